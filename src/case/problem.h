@@ -1,0 +1,51 @@
+/* A case after resolution: defaults filled in, numbers checked, formulas compiled. Read-only from here on. */
+#ifndef EFR_CASE_PROBLEM_H
+#define EFR_CASE_PROBLEM_H
+
+#include "base/status.h"
+#include "case/method.h"
+#include "formula/formula.h"
+
+typedef enum { SCHEME_EULER, SCHEME_BDF2, SCHEME_STEADY } TimeScheme;
+typedef enum { NORMALIZE_ABOVE_ONE, NORMALIZE_ALWAYS } Normalization;
+typedef enum { TEST_SPATIAL, TEST_TIME_DISCRETE } TestOperator;
+typedef enum { LOAD_ADAPTIVE, LOAD_P3 } LoadRule;
+typedef enum { NORMS_ADAPTIVE, NORMS_P5 } NormRule;
+typedef enum { PRECONDITIONER_POLYNOMIAL, PRECONDITIONER_JACOBI } PreconditionerKind;
+
+typedef struct {
+    int dim;
+    int cells[3];           /* 0 on an unused axis */
+    double low[3], high[3]; /* both 0 on an unused axis */
+
+    const Formula *mu, *sigma, *b[3];
+    const Formula *exact, *exact_gradient[3]; /* null when unknown */
+    const Formula *u0, *u_d, *dirichlet;
+    SplitFormula f, g;
+
+    TimeScheme scheme;
+    int64_t steps; /* 0 when steady */
+    double dt, t_end;
+
+    const Method *method;
+    const Formula *tau; /* of x, y, z and t, with mu, sigma and bnorm written out */
+    TestOperator test_operator;
+    double delta, chi;
+    int deconv_order;
+    Normalization normalize;
+
+    LoadRule load;
+    NormRule norms;
+    double rtol;
+    int max_iterations, restart;
+    PreconditionerKind preconditioner;
+
+    int64_t save_every, checkpoint_every; /* 0 for never */
+    double line_from[3], line_to[3];
+    int line_points; /* 0 for no profile */
+} Problem;
+
+/* Where a key was set, such as "hump.ini:12:6", to open a message with. */
+const char *problem_origin(const Problem *problem, const char *key);
+
+#endif

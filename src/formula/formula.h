@@ -1,0 +1,59 @@
+/* A compiled formula: immutable, and safe to evaluate from many threads. */
+#ifndef EFR_FORMULA_FORMULA_H
+#define EFR_FORMULA_FORMULA_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef enum {
+    VAR_X,
+    VAR_Y,
+    VAR_Z,
+    VAR_T,
+    VAR_NX,
+    VAR_NY,
+    VAR_NZ,
+    VAR_LEFT, /* side s = 2 axis + (1 at the high end) is VAR_LEFT + s */
+    VAR_RIGHT,
+    VAR_BOTTOM,
+    VAR_TOP,
+    VAR_BACK,
+    VAR_FRONT,
+    VAR_COUNT
+} Variable;
+
+typedef struct Formula Formula;
+
+/* A variable has a value for each point if its array is set, and else one value for all. */
+typedef struct {
+    const double *array[VAR_COUNT];
+    double value[VAR_COUNT];
+} FormulaInput;
+
+/* values[i] for i < count, with SIMD. Arrays need no padding or alignment. Allocates nothing. */
+void formula_evaluate(const Formula *formula, const FormulaInput *input, size_t count, double *values);
+
+/* The value of a formula that does not vary in space. */
+double formula_at_time(const Formula *formula, double time);
+
+bool formula_varies_in_time(const Formula *formula);
+
+/* True when it uses any variable but t. */
+bool formula_varies_in_space(const Formula *formula);
+
+bool formula_is_zero(const Formula *formula);
+
+/* Operations that a point costs, a library function counting as one. */
+int formula_operations(const Formula *formula);
+
+enum { SPLIT_MAX_TERMS = 4 };
+
+/* whole = sum over k < terms of time[k](t) space[k](x), plus rest(x, t). */
+typedef struct {
+    const Formula *whole;
+    int terms;
+    const Formula *time[SPLIT_MAX_TERMS], *space[SPLIT_MAX_TERMS];
+    const Formula *rest; /* null when everything splits */
+} SplitFormula;
+
+#endif
