@@ -1,0 +1,62 @@
+/* A case as the user wrote it: names with their text, and where each was set. case_resolve makes it a
+ * Problem. */
+#ifndef EFR_CASE_CASE_H
+#define EFR_CASE_CASE_H
+
+#include "case/keys.h"
+#include "case/problem.h"
+
+typedef struct Case Case;
+
+/* Each of these four leaves null in *created when it fails. */
+efr_status case_create(Case **created, efr_error *error);
+efr_status case_read(const char *path, Case **created, efr_error *error);
+/* bytes is the content of a case file, in any supported encoding. Messages call it name. */
+efr_status case_parse(const char *name, const char *bytes, size_t size, Case **created, efr_error *error);
+efr_status case_copy(const Case *original, Case **created, efr_error *error);
+
+void case_destroy(Case *input);
+
+/* Sets a key, or a name that is already defined, in place of its former value. Messages give the place as
+ * name=value. Setting cells also drops the file's cells_x, cells_y and cells_z, with a note.
+ * The value is checked by case_resolve. After a failure the case is unchanged. */
+efr_status case_set(Case *input, const char *name, const char *value, efr_error *error);
+
+/* case_set for the text "name=value". */
+efr_status case_assign(Case *input, const char *assignment, efr_error *error);
+
+/* Adds a name to [define], or changes it. */
+efr_status case_define(Case *input, const char *name, const char *formula, efr_error *error);
+
+/* Succeeds for a key or a defined name, in any letter case. Otherwise the error suggests the nearest one. */
+efr_status case_check_name(const Case *input, const char *name, efr_error *error);
+
+/* Fills in the defaults, checks every value and compiles the formulas. The problem outlives the case. */
+efr_status case_resolve(const Case *input, Problem **created, efr_error *error);
+
+void problem_destroy(Problem *problem);
+
+/* What the user should know about how the case was read, or null past the last note. */
+const char *problem_note(const Problem *problem, size_t index);
+
+/* A key or a defined name, as it was resolved. */
+typedef struct {
+    const char *section, *key;
+    const char
+        *text; /* valid UTF-8: a formula, a choice, or for a derived value a phrase such as "from exact" */
+    bool is_number; /* the value is one finite number */
+    double number;
+    bool is_given; /* by the user, and not a default */
+} Setting;
+
+/* The settings that have a value, section by section, or null past the last one. */
+const Setting *problem_setting(const Problem *problem, size_t index);
+
+/* A case file that resolves to this problem again, bit for bit. */
+const char *problem_text(const Problem *problem);
+
+/* A hash of all that decides the solution. Comments, order, spacing, letter case, names that nothing uses
+ * and the keys of [output] do not change it. */
+uint64_t problem_identity(const Problem *problem);
+
+#endif

@@ -1,0 +1,11 @@
+/* Problems for tests. overrides is "key=value key=value", with no space inside a value, or null.
+ * An error fails the test. The problems are released when the program ends. */
+#ifndef EFR_TESTS_PROBLEMS_H
+#define EFR_TESTS_PROBLEMS_H
+
+#include "case/case.h"
+
+const Problem *problem_from_text(const char *text, const char *overrides);
+const Problem *problem_from_file(const char *path, const char *overrides);
+
+#endif
