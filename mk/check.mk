@@ -1,0 +1,26 @@
+# The tests: each tests/test_*.c is one cmocka program. TESTS="formula case" picks some.
+
+TESTS ?= $(patsubst tests/test_%.c,%,$(sort $(wildcard tests/test_*.c)))
+TEST_SUPPORT := $(call objects,$(wildcard tests/support/*.c))
+TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/test_*.c))
+TEST_CFLAGS := -Itests -DEFR_PROGRAM=$(call quote,"$(abspath $(PROGRAM))")
+
+# Allocations pass through tests/support, which can make any one of them fail.
+WRAP_ALLOCATION := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=aligned_alloc
+
+# The emulator that runs programs built for another CPU.
+export EFR_RUNNER
+
+.PHONY: check have-cmocka
+
+check: $(if $(PROGRAM_SOURCES),$(PROGRAM)) $(TESTS:%=$(BUILD)/tests/test_%)
+	@mk/run-tests $(TESTS:%=$(BUILD)/tests/test_%)
+
+have-cmocka: have-compiler
+	$(call need_header,cmocka.h,libcmocka-dev)
+
+$(BUILD)/obj/tests/%.o: LOCAL_CFLAGS = $(TEST_CFLAGS)
+$(TEST_SUPPORT) $(call objects,$(wildcard tests/test_*.c)): | have-cmocka
+
+$(TEST_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(TEST_SUPPORT) $(INTERNAL_LIBRARY)
+	$(call link,$(WRAP_ALLOCATION) -lcmocka)
