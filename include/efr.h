@@ -100,7 +100,7 @@ typedef struct {
 /* A key of the case files, as the help describes it. */
 typedef struct {
     const char *section, *name;
-    const char *default_value; /* null when there is none */
+    const char *default_value; /* a value, or words such as "required" */
     const char *help;
 } efr_key;
 
@@ -117,6 +117,9 @@ const char *efr_version(void);
 
 /* Describes key number index, counted from 0. Returns 0 past the last one. */
 int efr_key_describe(size_t index, efr_key *key);
+
+/* One of the words that a key allows, counted from 0. Null past the last one, and for other kinds of key. */
+const char *efr_key_choice(size_t index, int choice);
 
 /* ---- Cases ---- */
 
@@ -213,6 +216,9 @@ void efr_output_close(efr_output *output);
 
 /* Call after each step: adds to the history, and writes what save_every and checkpoint_every ask for. */
 efr_status efr_output_record(efr_output *output, efr_error *error);
+
+/* Writes the history so far, as is worth doing after a failed step. */
+efr_status efr_output_flush(efr_output *output, efr_error *error);
 
 /* Writes the history so far and a checkpoint. */
 efr_status efr_output_checkpoint(efr_output *output, efr_error *error);

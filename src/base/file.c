@@ -101,6 +101,17 @@ efr_status file_write(const char *path, const void *data, size_t size, efr_error
     return file_end(&draft, EFR_OK, error);
 }
 
+efr_status file_write_text(const char *directory, const char *name, Text *text, efr_error *error) {
+    Path path;
+    efr_status status = text_status(text, error);
+    if (status == EFR_OK)
+        status = path_join(&path, directory, name, error);
+    if (status == EFR_OK)
+        status = file_write(path.text, text->data, text->length, error);
+    text_free(text);
+    return status;
+}
+
 efr_status file_make_directory(const char *path, efr_error *error) {
     if (!*path)
         return FAIL(error, EFR_BAD_INPUT, "the directory's name is empty");

@@ -2,9 +2,7 @@
 #ifndef EFR_BASE_FILE_H
 #define EFR_BASE_FILE_H
 
-#include "base/status.h"
-
-#include <stdbool.h>
+#include "base/text.h"
 
 enum { PATH_CAPACITY = 4096 };
 
@@ -30,6 +28,9 @@ efr_status file_read(const char *path, char **data, size_t *size, efr_error *err
 
 /* Creates or replaces a file in one go. */
 efr_status file_write(const char *path, const void *data, size_t size, efr_error *error);
+
+/* Writes text as directory/name, unless one of its appends failed. Frees the text in any case. */
+efr_status file_write_text(const char *directory, const char *name, Text *text, efr_error *error);
 
 /* Ends the name of every file that is still being written. */
 #define FILE_DRAFT_SUFFIX ".efr-draft"

@@ -63,9 +63,12 @@ int console_report(efr_status status, const efr_error *error);
 efr_status console_flush(efr_error *error);
 
 /* The mesh, the unknowns, the steps, Pe_h, the Courant number and the memory, on standard output. */
-void console_print_plan(const efr_plan *plan);
+void console_print_plan(const efr_plan *plan, const char *margin);
 
 /* ---- interrupt.c ---- */
+
+/* From here on SIGINT and SIGTERM end the program with EXIT_INTERRUPTED. main starts with this. */
+void interrupt_exit_at_once(void);
 
 /* From here on SIGINT and SIGTERM only ask the program to stop. If one comes again later, it ends at once. */
 void interrupt_catch(void);

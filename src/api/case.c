@@ -1,0 +1,112 @@
+#include "api/handles.h"
+#include "base/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *efr_version(void) {
+    return EFR_VERSION;
+}
+
+int efr_key_describe(size_t index, efr_key *key) {
+    if (index >= KEY_COUNT)
+        return 0;
+    *key = (efr_key){KEYS[index].section, KEYS[index].name, key_default((KeyId)index), KEYS[index].help};
+    return 1;
+}
+
+const char *efr_key_choice(size_t index, int choice) {
+    return index < KEY_COUNT && choice >= 0 ? key_choice((KeyId)index, choice) : NULL;
+}
+
+efr_status api_hand_over(Text *text, char **string, efr_error *error) {
+    text_append(text, ""); /* an empty text has no storage yet */
+    const efr_status status = text_status(text, error);
+    if (status != EFR_OK)
+        text_free(text);
+    *string = text->data;
+    return status;
+}
+
+/* Puts a handle around keys, which a call that returned status has made. */
+static efr_status wrap(efr_status status, Case *const *keys, efr_case **handle, efr_error *error) {
+    *handle = NULL;
+    TRY(status);
+    *handle = memory_allocate(1, sizeof **handle, error);
+    if (!*handle) {
+        case_destroy(*keys);
+        return EFR_NO_MEMORY;
+    }
+    (*handle)->keys = *keys;
+    return EFR_OK;
+}
+
+efr_status efr_case_create(efr_case **created, efr_error *error) {
+    Case *keys = NULL;
+    return wrap(case_create(&keys, error), &keys, created, error);
+}
+
+efr_status efr_case_load(const char *path, efr_case **loaded, efr_error *error) {
+    Case *keys = NULL;
+    return wrap(case_read(path, &keys, error), &keys, loaded, error);
+}
+
+efr_status efr_case_parse(const char *name, const char *text, efr_case **parsed, efr_error *error) {
+    Case *keys = NULL;
+    return wrap(case_parse(name, text, strlen(text), &keys, error), &keys, parsed, error);
+}
+
+efr_status efr_case_copy(const efr_case *original, efr_case **copy, efr_error *error) {
+    Case *keys = NULL;
+    return wrap(case_copy(original->keys, &keys, error), &keys, copy, error);
+}
+
+void efr_case_destroy(efr_case *input) {
+    if (input)
+        case_destroy(input->keys);
+    free(input);
+}
+
+efr_status efr_case_set(efr_case *input, const char *key, const char *value, efr_error *error) {
+    return case_set(input->keys, key, value, error);
+}
+
+efr_status efr_case_define(efr_case *input, const char *name, const char *formula, efr_error *error) {
+    return case_define(input->keys, name, formula, error);
+}
+
+efr_status efr_case_plan(const efr_case *input, efr_plan *plan, efr_error *error) {
+    Problem *problem = NULL;
+    TRY(case_resolve(input->keys, &problem, error));
+    const efr_status status = simulation_plan(problem, plan, error);
+    problem_destroy(problem);
+    return status;
+}
+
+static void append_resolved(Text *text, const Problem *problem) {
+    text_append(text, problem_text(problem));
+}
+
+static void append_notes(Text *text, const Problem *problem) {
+    for (size_t i = 0; problem_note(problem, i); i++)
+        text_format(text, "%s\n", problem_note(problem, i));
+}
+
+static efr_status describe(const efr_case *input, void (*append)(Text *, const Problem *), char **string,
+                           efr_error *error) {
+    *string = NULL;
+    Problem *problem = NULL;
+    TRY(case_resolve(input->keys, &problem, error));
+    Text text = {0};
+    append(&text, problem);
+    problem_destroy(problem);
+    return api_hand_over(&text, string, error);
+}
+
+efr_status efr_case_resolved(const efr_case *input, char **text, efr_error *error) {
+    return describe(input, append_resolved, text, error);
+}
+
+efr_status efr_case_notes(const efr_case *input, char **text, efr_error *error) {
+    return describe(input, append_notes, text, error);
+}

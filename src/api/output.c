@@ -1,0 +1,71 @@
+#include "api/handles.h"
+#include "base/memory.h"
+#include "output/checkpoint.h"
+#include "output/json.h"
+#include "output/recorder.h"
+#include "output/vtu.h"
+
+#include <stdlib.h>
+
+struct efr_output {
+    Recorder recorder;
+};
+
+efr_status efr_solver_json(const efr_solver *solver, const efr_result *result, int with_profile, char **json,
+                           efr_error *error) {
+    Text text = {0};
+    json_append_result(&text, solver->simulation, result, with_profile);
+    return api_hand_over(&text, json, error);
+}
+
+efr_status efr_solver_write_vtu(efr_solver *solver, const char *path, efr_error *error) {
+    return vtu_write(solver->simulation, path, error);
+}
+
+efr_status efr_solver_write_checkpoint(efr_solver *solver, const char *path, efr_error *error) {
+    return checkpoint_write(solver->simulation, path, error);
+}
+
+efr_status efr_solver_read_checkpoint(efr_solver *solver, const char *path, efr_error *error) {
+    return checkpoint_read(solver->simulation, path, error);
+}
+
+efr_status efr_output_open(efr_solver *solver, const char *directory, int resume, efr_output **opened,
+                           efr_error *error) {
+    *opened = NULL;
+    efr_output *output = memory_allocate(1, sizeof *output, error);
+    if (!output)
+        return EFR_NO_MEMORY;
+    const efr_status status = recorder_open(&output->recorder, solver->simulation, directory, resume, error);
+    if (status == EFR_OK)
+        *opened = output;
+    else
+        efr_output_close(output);
+    return status;
+}
+
+void efr_output_close(efr_output *output) {
+    if (output)
+        recorder_close(&output->recorder);
+    free(output);
+}
+
+efr_status efr_output_record(efr_output *output, efr_error *error) {
+    return recorder_record(&output->recorder, error);
+}
+
+efr_status efr_output_flush(efr_output *output, efr_error *error) {
+    return recorder_flush(&output->recorder, error);
+}
+
+efr_status efr_output_checkpoint(efr_output *output, efr_error *error) {
+    return recorder_checkpoint(&output->recorder, error);
+}
+
+efr_status efr_output_finish(efr_output *output, const efr_result *result, efr_error *error) {
+    return recorder_finish(&output->recorder, result, error);
+}
+
+const char *efr_output_note(const efr_output *output) {
+    return output->recorder.note;
+}

@@ -1,0 +1,150 @@
+#include "base/status.h"
+#include "cli/cli.h"
+#include "cli/summary.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+typedef struct {
+    const Arguments *arguments;
+    efr_solver *solver;
+    efr_output *output; /* null without --out */
+    Progress progress;
+} Run;
+
+static void print_warnings(Run *run) {
+    for (const char *warning = NULL; !run->arguments->quiet && (warning = efr_solver_next_warning(run->solver));) {
+        progress_clear(&run->progress);
+        console_note("%s", warning);
+    }
+}
+
+static efr_status open_output(Run *run, efr_error *error) {
+    const Arguments *arguments = run->arguments;
+    interrupt_catch();
+    TRY(efr_output_open(run->solver, arguments->out, arguments->resume, &run->output, error));
+    if (!arguments->resume || arguments->quiet)
+        return EFR_OK;
+    if (efr_solver_steps_done(run->solver) > 0)
+        console_note("resuming after step %" PRId64, efr_solver_steps_done(run->solver));
+    else
+        console_note("%s has no checkpoint past the start, so the run begins there", arguments->out);
+    return EFR_OK;
+}
+
+static efr_status start(Run *run, efr_error *error) {
+    if (run->arguments->resume && !run->arguments->out)
+        return FAIL(error, EFR_BAD_INPUT, "--resume needs --out DIR, the directory of the run to continue");
+    efr_case *input = NULL;
+    TRY(arguments_load_case(run->arguments, &input, error));
+    const efr_status status = efr_solver_create(input, run->arguments->threads, &run->solver, error);
+    efr_case_destroy(input);
+    TRY(status);
+    print_warnings(run);
+    return run->arguments->out ? open_output(run, error) : EFR_OK;
+}
+
+static efr_status step(Run *run, efr_error *error) {
+    const efr_status status = efr_solver_step(run->solver, error);
+    print_warnings(run);
+    if (!run->output)
+        return status;
+    if (status == EFR_OK)
+        return efr_output_record(run->output, error);
+    (void)efr_output_flush(run->output, NULL); /* shows how it came to fail; the step's failure is the news */
+    return status;
+}
+
+/* Steps until the end, a failure or an interrupt. */
+static efr_status advance(Run *run, efr_error *error) {
+    run->progress = progress_start("step", efr_solver_steps_done(run->solver), efr_solver_plan(run->solver)->steps,
+                                   run->arguments->quiet);
+    efr_status status = EFR_OK;
+    while (status == EFR_OK && !efr_solver_finished(run->solver) && !interrupt_requested()) {
+        status = step(run, error);
+        progress_update(&run->progress, efr_solver_steps_done(run->solver));
+    }
+    progress_clear(&run->progress);
+    return status;
+}
+
+static efr_status print_result(const Run *run, const efr_result *result, efr_error *error) {
+    const Arguments *arguments = run->arguments;
+    if (arguments->json) {
+        char *json = NULL;
+        TRY(efr_solver_json(run->solver, result, arguments->profile, &json, error));
+        (void)fputs(json, stdout);
+        free(json);
+    } else {
+        summary_print(run->solver, result);
+    }
+    if (arguments->profile && !(arguments->json && arguments->quiet))
+        summary_print_profile(arguments->json ? stderr : stdout, run->solver, result);
+    return console_flush(error);
+}
+
+/* A failure to print does not cost the files, nor the other way round. */
+static int finish(Run *run) {
+    efr_error error;
+    efr_result result;
+    const efr_status measured = efr_solver_result(run->solver, &result, &error);
+    print_warnings(run);
+    if (measured != EFR_OK)
+        return console_report(measured, &error);
+    const int printed = console_report(print_result(run, &result, &error), &error);
+    if (!run->output)
+        return printed;
+    const int written = console_report(efr_output_finish(run->output, &result, &error), &error);
+    if (written != EXIT_DONE)
+        return interrupt_requested() ? EXIT_INTERRUPTED : written; /* Ctrl-C also reaches gnuplot */
+    if (efr_output_note(run->output) && !run->arguments->quiet)
+        console_note("%s", efr_output_note(run->output));
+    return printed;
+}
+
+static int suspend(const Run *run) {
+    efr_error error;
+    const efr_status status = efr_output_checkpoint(run->output, &error);
+    if (status != EFR_OK)
+        return console_report(status, &error);
+    console_note("interrupted after step %" PRId64 "; %s has a checkpoint, and --resume continues from it",
+                 efr_solver_steps_done(run->solver), run->arguments->out);
+    return EXIT_INTERRUPTED;
+}
+
+static int solve(Run *run) {
+    efr_error error;
+    efr_status status = start(run, &error);
+    if (status == EFR_OK)
+        status = advance(run, &error);
+    if (status != EFR_OK)
+        return console_report(status, &error);
+    return efr_solver_finished(run->solver) ? finish(run) : suspend(run);
+}
+
+static int run_case(const Arguments *arguments) {
+    Run run = {.arguments = arguments};
+    const int exit_status = solve(&run);
+    efr_output_close(run.output);
+    efr_solver_destroy(run.solver);
+    return exit_status;
+}
+
+const Command RUN_COMMAND = {
+    .name = "run",
+    .operand = "CASE",
+    .usage = "CASE [key=value ...] [--json] [--out DIR] [--resume] [--threads N] [--profile] [--quiet]",
+    .summary = "solve a case",
+    .help = "Solves the case file CASE and prints a summary. Each key=value replaces a key of the file\n"
+            "(see efr keys) or a name of its [define] section.\n\n"
+            "  --json       print the result as one JSON object\n"
+            "  --out DIR    write the result, the history, VTK files and pictures into DIR;\n"
+            "               SIGINT and SIGTERM then leave a checkpoint there\n"
+            "  --resume     continue from the checkpoint in DIR, if there is one\n"
+            "  --threads N  use at most N threads (default: OMP_NUM_THREADS, else all cores)\n"
+            "  --profile    add the time, the iterations, GFlop/s and GB/s of each region\n"
+            "  --quiet      print no progress bar, notes or warnings\n\n"
+            "Example: efr run configs/hump.ini cells=100 'delta=2*hmin' --out hump\n",
+    .options = OPTION_JSON | OPTION_OUT | OPTION_RESUME | OPTION_THREADS | OPTION_PROFILE | OPTION_QUIET,
+    .run = run_case,
+};

@@ -1,0 +1,57 @@
+#include "cli/summary.h"
+
+#include "cli/cli.h"
+
+#include <inttypes.h>
+
+static void print_measures(const char *name, const efr_measures *measures, bool has_exact) {
+    const efr_statistics *statistics = &measures->statistics;
+    printf("%-12s%-14.6g%-14.6g", name, statistics->min, statistics->max);
+    if (has_exact)
+        printf("%-14.6g%-14.6g%.6g\n", statistics->integral, measures->errors.l2, measures->errors.h1);
+    else
+        printf("%.6g\n", statistics->integral);
+}
+
+static int64_t iterations(const efr_solver *solver, efr_region region) {
+    return efr_solver_profile(solver, region).iterations;
+}
+
+void summary_print(const efr_solver *solver, const efr_result *result) {
+    const efr_plan *plan = efr_solver_plan(solver);
+    console_print_plan(plan, "");
+    printf("iterations  %" PRId64 " evolve", iterations(solver, EFR_REGION_EVOLVE));
+    if (plan->has_filter)
+        printf(", %" PRId64 " helmholtz, %" PRId64 " filter", iterations(solver, EFR_REGION_INDICATOR),
+               iterations(solver, EFR_REGION_FILTER));
+    const int threads = efr_solver_threads(solver);
+    printf("\ntime        %.3f s on %d thread%s\n\n", result->seconds, threads, threads == 1 ? "" : "s");
+    printf("            min           max           integral%s\n",
+           plan->has_exact ? "      L2 error      H1 error" : "");
+    print_measures("solution", &result->solution, plan->has_exact);
+    if (plan->has_filter)
+        print_measures("filtered", &result->filtered, plan->has_exact);
+}
+
+static void print_time(FILE *stream, const char *name, double seconds, const efr_result *result) {
+    (void)fprintf(stream, "%-10s %9.4f %5.1f%%", name, seconds, 100 * seconds / result->seconds);
+}
+
+void summary_print_profile(FILE *stream, const efr_solver *solver, const efr_result *result) {
+    (void)fprintf(stream, "\n%-10s %9s %6s %9s %11s %11s %9s %8s\n", "region", "seconds", "share", "calls",
+                  "iterations", "products", "GFlop/s", "GB/s");
+    double elsewhere = result->seconds;
+    for (int region = 0; region < EFR_REGION_COUNT; region++) {
+        const efr_profile profile = efr_solver_profile(solver, (efr_region)region);
+        if (profile.calls == 0)
+            continue;
+        const double giga_rate = profile.seconds > 0 ? 1e-9 / profile.seconds : 0;
+        print_time(stream, profile.name, profile.seconds, result);
+        (void)fprintf(stream, " %9" PRId64 " %11" PRId64 " %11" PRId64 " %9.2f %8.2f\n", profile.calls,
+                      profile.iterations, profile.products,
+                      (profile.double_flops + profile.single_flops) * giga_rate, profile.bytes * giga_rate);
+        elsewhere -= profile.seconds;
+    }
+    print_time(stream, "other", elsewhere, result);
+    (void)fputs("   set-up, measures and files\n", stream);
+}

@@ -1,0 +1,115 @@
+#include "output/json.h"
+
+#include "case/case.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+void json_append_string(Text *json, const char *string) {
+    text_append(json, "\"");
+    for (const char *c = string; *c; c++) {
+        if (*c == '"' || *c == '\\')
+            text_format(json, "\\%c", *c);
+        else if ((unsigned char)*c < ' ')
+            text_format(json, "\\u%04x", (unsigned)*c);
+        else
+            text_append_bytes(json, c, 1);
+    }
+    text_append(json, "\"");
+}
+
+/* Each member brings the punctuation that stands before it. */
+static void append_key(Text *json, const char *before, const char *key) {
+    text_append(json, before);
+    json_append_string(json, key);
+    text_append(json, ": ");
+}
+
+static void append_number(Text *json, const char *before, const char *key, double value) {
+    append_key(json, before, key);
+    if (isfinite(value))
+        text_append_number(json, value);
+    else
+        text_append(json, "null");
+}
+
+static void append_integer(Text *json, const char *before, const char *key, int64_t value) {
+    append_key(json, before, key);
+    text_format(json, "%" PRId64, value);
+}
+
+static const char NEXT_LINE[] = ",\n  ";
+
+static void append_measures(Text *json, const char *key, const efr_measures *measures, bool has_exact) {
+    append_key(json, NEXT_LINE, key);
+    append_number(json, "{", "min", measures->statistics.min);
+    append_number(json, ", ", "max", measures->statistics.max);
+    append_number(json, ", ", "integral", measures->statistics.integral);
+    if (has_exact) {
+        append_number(json, ", ", "l2", measures->errors.l2);
+        append_number(json, ", ", "h1", measures->errors.h1);
+    }
+    text_append(json, "}");
+}
+
+static void append_iterations(Text *json, const Simulation *simulation) {
+    append_key(json, NEXT_LINE, "iterations");
+    append_integer(json, "{", "evolve", simulation_profile(simulation, EFR_REGION_EVOLVE).iterations);
+    append_integer(json, ", ", "helmholtz", simulation_profile(simulation, EFR_REGION_INDICATOR).iterations);
+    append_integer(json, ", ", "filter", simulation_profile(simulation, EFR_REGION_FILTER).iterations);
+    text_append(json, "}");
+}
+
+static void append_profile(Text *json, const Simulation *simulation) {
+    append_key(json, NEXT_LINE, "profile");
+    for (int region = 0; region < EFR_REGION_COUNT; region++) {
+        const efr_profile profile = simulation_profile(simulation, (efr_region)region);
+        append_key(json, region == 0 ? "{\n    " : ",\n    ", profile.name);
+        append_number(json, "{", "seconds", profile.seconds);
+        append_integer(json, ", ", "calls", profile.calls);
+        append_integer(json, ", ", "iterations", profile.iterations);
+        append_integer(json, ", ", "products", profile.products);
+        append_number(json, ", ", "double_flops", profile.double_flops);
+        append_number(json, ", ", "single_flops", profile.single_flops);
+        append_number(json, ", ", "bytes", profile.bytes);
+        text_append(json, "}");
+    }
+    text_append(json, "\n  }");
+}
+
+static void append_settings(Text *json, const Problem *problem) {
+    append_key(json, NEXT_LINE, "settings");
+    text_append(json, "{");
+    for (size_t i = 0; problem_setting(problem, i); i++) {
+        const Setting *setting = problem_setting(problem, i);
+        const char *before = i == 0 ? "\n    " : ",\n    ";
+        if (setting->is_number) {
+            append_number(json, before, setting->key, setting->number);
+        } else {
+            append_key(json, before, setting->key);
+            json_append_string(json, setting->text);
+        }
+    }
+    text_append(json, "\n  }");
+}
+
+void json_append_result(Text *json, const Simulation *simulation, const efr_result *result, bool with_profile) {
+    const efr_plan *plan = simulation_get_plan(simulation);
+    append_key(json, "{\n  ", "version");
+    json_append_string(json, EFR_VERSION);
+    append_integer(json, NEXT_LINE, "dofs", plan->dofs);
+    append_integer(json, NEXT_LINE, "steps", result->steps);
+    append_number(json, NEXT_LINE, "time", result->time);
+    append_number(json, NEXT_LINE, "seconds", result->seconds);
+    append_integer(json, NEXT_LINE, "threads", simulation_threads(simulation));
+    append_number(json, NEXT_LINE, "peclet", plan->peclet);
+    append_number(json, NEXT_LINE, "courant", plan->courant);
+    append_measures(json, "solution", &result->solution, plan->has_exact);
+    if (plan->has_filter)
+        append_measures(json, "filtered", &result->filtered, plan->has_exact);
+    append_iterations(json, simulation);
+    if (with_profile)
+        append_profile(json, simulation);
+    append_settings(json, simulation_problem(simulation));
+    text_append(json, "\n}\n");
+}

@@ -1,0 +1,112 @@
+#include "output/packing.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+enum {
+    BLOCK_BYTES = 1 << 16,
+    PACKED_BYTES = 2 * BLOCK_BYTES, /* far more than zlib needs for the worst block */
+    TABLE_HEAD = 3                  /* the number of blocks, their size, and that of a shorter last one or 0 */
+};
+
+typedef struct {
+    z_stream zlib;
+    size_t waiting; /* bytes at the start of packed that did not fill a group of 3 */
+    _Alignas(double) unsigned char block[BLOCK_BYTES];
+    unsigned char packed[PACKED_BYTES];
+    char text[PACKED_BYTES / 3 * 4 + 4];
+    uint64_t table[]; /* the head, then each block's packed size */
+} Packer;
+
+size_t packing_base64(const unsigned char *bytes, size_t count, char *text) {
+    static const char DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/=";
+    enum { PADDING = 64 };
+    size_t length = 0;
+    for (size_t first = 0; first < count; first += 3) {
+        uint32_t group = 0;
+        for (size_t k = 0; k < 3; k++)
+            group = group << 8 | (first + k < count ? bytes[first + k] : 0U);
+        for (size_t k = 0; k < 4; k++)
+            text[length++] = DIGITS[first + k <= count ? group >> (18 - 6 * k) & 63 : PADDING];
+    }
+    return length;
+}
+
+/* Writes bytes in base64 from offset on, and returns where that ends. */
+static int64_t encode_at(Packer *packer, FileDraft *draft, int64_t offset, const void *bytes, size_t count) {
+    const size_t most = (size_t)PACKED_BYTES / 3 * 3;
+    for (size_t first = 0; first < count; first += most) {
+        const size_t length = packing_base64((const unsigned char *)bytes + first,
+                                             count - first < most ? count - first : most, packer->text);
+        file_overwrite(draft, offset, packer->text, length);
+        offset += (int64_t)length;
+    }
+    return offset;
+}
+
+/* Returns the block's packed size, or 0 if zlib fails. */
+static size_t append_block(Packer *packer, FileDraft *draft, size_t bytes) {
+    z_stream *zlib = &packer->zlib;
+    deflateReset(zlib);
+    zlib->next_in = packer->block;
+    zlib->avail_in = (uInt)bytes;
+    zlib->next_out = packer->packed + packer->waiting;
+    zlib->avail_out = (uInt)(PACKED_BYTES - packer->waiting);
+    if (deflate(zlib, Z_FINISH) != Z_STREAM_END)
+        return 0;
+    const size_t ready = packer->waiting + zlib->total_out;
+    packer->waiting = ready % 3;
+    draft->size = encode_at(packer, draft, draft->size, packer->packed, ready - packer->waiting);
+    memmove(packer->packed, packer->packed + ready - packer->waiting, packer->waiting);
+    return zlib->total_out;
+}
+
+static efr_status append_blocks(Packer *packer, FileDraft *draft, const PackedArray *array, efr_error *error) {
+    const size_t blocks = packer->table[0];
+    const size_t table_bytes = (TABLE_HEAD + blocks) * sizeof *packer->table;
+    const int64_t table_offset = draft->size;
+    draft->size = encode_at(packer, draft, table_offset, packer->table, table_bytes); /* holds its place */
+    for (size_t b = 0; b < blocks && !draft->failure; b++) {
+        const size_t bytes = packer->table[b + 1 == blocks && packer->table[2] > 0 ? 2 : 1];
+        array->fill(array->source, (int64_t)(b * packer->table[1] / array->item_bytes), bytes / array->item_bytes,
+                    packer->block);
+        packer->table[TABLE_HEAD + b] = append_block(packer, draft, bytes);
+        if (packer->table[TABLE_HEAD + b] == 0)
+            return FAIL(error, EFR_IO_ERROR, "cannot write %s: zlib failed", draft->path.text);
+    }
+    draft->size = encode_at(packer, draft, draft->size, packer->packed, packer->waiting);
+    encode_at(packer, draft, table_offset, packer->table, table_bytes);
+    return EFR_OK;
+}
+
+static void *allocate_for_zlib(void *unused, uInt count, uInt size) {
+    (void)unused;
+    return memory_allocate(count, size, NULL);
+}
+
+static void release_for_zlib(void *unused, void *block) {
+    (void)unused;
+    free(block);
+}
+
+efr_status packing_append(FileDraft *draft, const PackedArray *array, efr_error *error) {
+    const size_t block_items = BLOCK_BYTES / array->item_bytes;
+    const size_t blocks = ((size_t)array->items + block_items - 1) / block_items;
+    Packer *packer = memory_allocate(1, sizeof *packer + (TABLE_HEAD + blocks) * sizeof *packer->table, error);
+    if (!packer)
+        return EFR_NO_MEMORY;
+    packer->table[0] = blocks;
+    packer->table[1] = block_items * array->item_bytes;
+    packer->table[2] = (size_t)array->items % block_items * array->item_bytes;
+    packer->zlib.zalloc = allocate_for_zlib;
+    packer->zlib.zfree = release_for_zlib;
+    const efr_status status = deflateInit(&packer->zlib, Z_BEST_SPEED) == Z_OK
+                                  ? append_blocks(packer, draft, array, error)
+                                  : FAIL(error, EFR_NO_MEMORY, "out of memory for compressing");
+    deflateEnd(&packer->zlib);
+    free(packer);
+    return status;
+}

@@ -1,0 +1,20 @@
+/* VTK's inline binary arrays: a table of block sizes in base64, then the zlib blocks in base64. */
+#ifndef EFR_OUTPUT_PACKING_H
+#define EFR_OUTPUT_PACKING_H
+
+#include "base/file.h"
+
+/* An array that is produced a block at a time, and so never has to exist whole. */
+typedef struct {
+    int64_t items;
+    size_t item_bytes;
+    void (*fill)(const void *source, int64_t first, size_t count, void *block);
+    const void *source;
+} PackedArray;
+
+efr_status packing_append(FileDraft *draft, const PackedArray *array, efr_error *error);
+
+/* Writes 4 characters for every 3 bytes or part of them, without a terminator, and returns their number. */
+size_t packing_base64(const unsigned char *bytes, size_t count, char *text);
+
+#endif

@@ -1,0 +1,175 @@
+#include "output/recorder.h"
+
+#include "base/memory.h"
+#include "base/number.h"
+#include "output/checkpoint.h"
+#include "output/directory.h"
+#include "output/json.h"
+#include "output/line.h"
+#include "output/vtu.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static const char HISTORY_HEAD[] = "step,time,min,max,integral,evolve,helmholtz,filter\n";
+static const char SERIES_HEAD[] = "<?xml version=\"1.0\"?>\n"
+                                  "<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
+static const char SERIES_TAIL[] = "</Collection>\n</VTKFile>\n";
+
+/* The iterations of a region since this was last asked. */
+static int64_t take_iterations(Recorder *recorder, efr_region region) {
+    const int64_t before = recorder->iterations[region];
+    recorder->iterations[region] = simulation_profile(recorder->simulation, region).iterations;
+    return recorder->iterations[region] - before;
+}
+
+static efr_status add_history_row(Recorder *recorder, efr_error *error) {
+    const int64_t step = simulation_steps_done(recorder->simulation);
+    if (step == recorder->history_step)
+        return EFR_OK;
+    efr_statistics statistics;
+    TRY(simulation_statistics(recorder->simulation, EFR_SOLUTION, &statistics, error));
+    text_format(&recorder->history.entries, "%" PRId64 ",%s,%s,%s,%s,%" PRId64 ",%" PRId64 ",%" PRId64 "\n", step,
+                number_text(simulation_time(recorder->simulation)).text, number_text(statistics.min).text,
+                number_text(statistics.max).text, number_text(statistics.integral).text,
+                take_iterations(recorder, EFR_REGION_EVOLVE), take_iterations(recorder, EFR_REGION_INDICATOR),
+                take_iterations(recorder, EFR_REGION_FILTER));
+    recorder->history_step = step;
+    return text_status(&recorder->history.entries, error);
+}
+
+/* The frame comes first, so that the series never names a missing file. */
+static efr_status add_frame(Recorder *recorder, efr_error *error) {
+    const int64_t step = simulation_steps_done(recorder->simulation);
+    if (step == recorder->series_step)
+        return EFR_OK;
+    char name[64];
+    number_format(name, sizeof name, FRAME_PREFIX "%06" PRId64 FRAME_SUFFIX, step);
+    Path path;
+    TRY(path_join(&path, recorder->directory.text, name, error));
+    TRY(vtu_write(recorder->simulation, path.text, error));
+    text_format(&recorder->series.entries, "<DataSet timestep=\"%s\" file=\"%s\"/>\n",
+                number_text(simulation_time(recorder->simulation)).text, name);
+    recorder->series_step = step;
+    return journal_write(&recorder->series, error);
+}
+
+static bool is_due(const Recorder *recorder, int64_t every) {
+    return every > 0 && simulation_steps_done(recorder->simulation) % every == 0;
+}
+
+static efr_status record_state(Recorder *recorder, efr_error *error) {
+    TRY(add_history_row(recorder, error));
+    return is_due(recorder, simulation_problem(recorder->simulation)->save_every) ? add_frame(recorder, error)
+                                                                                  : EFR_OK;
+}
+
+/* What a killed run wrote after its last checkpoint is dropped, and will be written again. */
+static efr_status resume_run(Recorder *recorder, efr_error *error) {
+    Simulation *simulation = recorder->simulation;
+    TRY(checkpoint_read(simulation, recorder->checkpoint.text, error));
+    const int64_t kept_step = simulation_steps_done(simulation);
+    TRY(journal_recover(&recorder->history, kept_step, error));
+    TRY(journal_recover(&recorder->series, kept_step - 1, error));
+    recorder->history_step = kept_step;
+    for (int region = 0; region < EFR_REGION_COUNT; region++)
+        take_iterations(recorder, (efr_region)region);
+    TRY(directory_prepare(recorder->directory.text, simulation_problem(simulation), kept_step, error));
+    TRY(journal_write(&recorder->series, error));
+    return record_state(recorder, error);
+}
+
+efr_status recorder_open(Recorder *recorder, Simulation *simulation, const char *directory, bool resume,
+                         efr_error *error) {
+    *recorder = (Recorder){.simulation = simulation,
+                           .lock = -1,
+                           .history = {.head = HISTORY_HEAD, .tail = "", .step_prefix = ""},
+                           .series = {.head = SERIES_HEAD, .tail = SERIES_TAIL, .step_prefix = FRAME_PREFIX},
+                           .history_step = -1,
+                           .series_step = -1};
+    const Problem *problem = simulation_problem(simulation);
+    TRY(path_join(&recorder->directory, "", directory, error));
+    TRY(path_join(&recorder->checkpoint, directory, CHECKPOINT_FILE, error));
+    TRY(path_join(&recorder->history.path, directory, HISTORY_FILE, error));
+    TRY(path_join(&recorder->series.path, directory, SERIES_FILE, error));
+    TRY(directory_lock(directory, &recorder->lock, error));
+    TRY(directory_check(directory, problem, resume, error));
+    if (resume && file_exists(recorder->checkpoint.text))
+        return resume_run(recorder, error);
+    TRY(directory_prepare(directory, problem, -1, error));
+    return problem->scheme == SCHEME_STEADY ? EFR_OK : record_state(recorder, error);
+}
+
+void recorder_close(Recorder *recorder) {
+    text_free(&recorder->history.entries);
+    text_free(&recorder->series.entries);
+    if (recorder->lock >= 0)
+        close(recorder->lock);
+}
+
+efr_status recorder_flush(const Recorder *recorder, efr_error *error) {
+    return journal_write(&recorder->history, error);
+}
+
+/* The history comes first, so that it is never behind the checkpoint. */
+efr_status recorder_checkpoint(Recorder *recorder, efr_error *error) {
+    TRY(recorder_flush(recorder, error));
+    return checkpoint_write(recorder->simulation, recorder->checkpoint.text, error);
+}
+
+efr_status recorder_record(Recorder *recorder, efr_error *error) {
+    TRY(record_state(recorder, error));
+    return is_due(recorder, simulation_problem(recorder->simulation)->checkpoint_every)
+               ? recorder_checkpoint(recorder, error)
+               : EFR_OK;
+}
+
+static efr_status draw_field(const Recorder *recorder, efr_field field, const char *name, bool *drawn,
+                             efr_error *error) {
+    const efr_plan *plan = simulation_get_plan(recorder->simulation);
+    double *values = memory_allocate((size_t)plan->dofs, sizeof *values, error);
+    efr_status status = values ? simulation_get(recorder->simulation, field, values, error) : EFR_NO_MEMORY;
+    if (status == EFR_OK)
+        status = plot_field(recorder->directory.text, name, name, plan, simulation_time(recorder->simulation),
+                            values, drawn, error);
+    free(values);
+    return status;
+}
+
+static efr_status draw_pictures(Recorder *recorder, const Line *line, efr_error *error) {
+    bool drawn = false;
+    TRY(draw_field(recorder, EFR_SOLUTION, SOLUTION_PICTURE, &drawn, error));
+    if (simulation_get_plan(recorder->simulation)->has_filter)
+        TRY(draw_field(recorder, EFR_INDICATOR, INDICATOR_PICTURE, &drawn, error));
+    if (line->points)
+        TRY(plot_profile(recorder->directory.text, LINE_PICTURE, &line->profile,
+                         simulation_time(recorder->simulation), &drawn, error));
+    if (!drawn)
+        recorder->note = "gnuplot is not installed, so there are no pictures; their data and .gp scripts are written";
+    return EFR_OK;
+}
+
+/* The result follows all other data, so its presence marks a finished run. */
+static efr_status write_data(Recorder *recorder, const efr_result *result, Line *line, efr_error *error) {
+    const Problem *problem = simulation_problem(recorder->simulation);
+    TRY(add_history_row(recorder, error));
+    TRY(recorder_flush(recorder, error));
+    TRY(add_frame(recorder, error));
+    if (problem->line_points > 0) {
+        TRY(line_sample(recorder->simulation, line, error));
+        TRY(line_write_csv(line, problem->dim, recorder->directory.text, LINE_FILE, error));
+    }
+    Text json = {0};
+    json_append_result(&json, recorder->simulation, result, false);
+    return file_write_text(recorder->directory.text, RESULT_FILE, &json, error);
+}
+
+efr_status recorder_finish(Recorder *recorder, const efr_result *result, efr_error *error) {
+    Line line = {0};
+    efr_status status = write_data(recorder, result, &line, error);
+    if (status == EFR_OK)
+        status = draw_pictures(recorder, &line, error);
+    line_free(&line);
+    return status;
+}

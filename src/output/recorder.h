@@ -1,0 +1,28 @@
+/* Records a run in a directory: decides which file is written when. include/efr.h describes each call. */
+#ifndef EFR_OUTPUT_RECORDER_H
+#define EFR_OUTPUT_RECORDER_H
+
+#include "output/journal.h"
+#include "scheme/simulation.h"
+
+typedef struct {
+    Simulation *simulation;
+    Path directory, checkpoint;
+    int lock; /* a descriptor, or -1 */
+    Journal history, series;
+    int64_t history_step, series_step;    /* of their last entries, or -1 */
+    int64_t iterations[EFR_REGION_COUNT]; /* the totals at history_step */
+    const char *note;
+} Recorder;
+
+/* Close the recorder also after a failure. */
+efr_status recorder_open(Recorder *recorder, Simulation *simulation, const char *directory, bool resume,
+                         efr_error *error);
+void recorder_close(Recorder *recorder);
+
+efr_status recorder_record(Recorder *recorder, efr_error *error);
+efr_status recorder_flush(const Recorder *recorder, efr_error *error);
+efr_status recorder_checkpoint(Recorder *recorder, efr_error *error);
+efr_status recorder_finish(Recorder *recorder, const efr_result *result, efr_error *error);
+
+#endif

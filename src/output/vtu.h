@@ -1,0 +1,10 @@
+/* The fields of a simulation as a VTK unstructured grid of quadratic triangles or tetrahedra. */
+#ifndef EFR_OUTPUT_VTU_H
+#define EFR_OUTPUT_VTU_H
+
+#include "scheme/simulation.h"
+
+/* Needs memory for two fields, and none for the mesh. */
+efr_status vtu_write(Simulation *simulation, const char *path, efr_error *error);
+
+#endif
