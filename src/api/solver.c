@@ -107,7 +107,8 @@ efr_status efr_solver_errors(efr_solver *solver, efr_field field, efr_norms *nor
 
 static efr_status measure(efr_solver *solver, efr_field field, efr_measures *measures, efr_error *error) {
     TRY(efr_solver_statistics(solver, field, &measures->statistics, error));
-    return efr_solver_plan(solver)->has_exact ? efr_solver_errors(solver, field, &measures->errors, error) : EFR_OK;
+    return efr_solver_plan(solver)->has_exact ? efr_solver_errors(solver, field, &measures->errors, error)
+                                              : EFR_OK;
 }
 
 efr_status efr_solver_result(efr_solver *solver, efr_result *result, efr_error *error) {

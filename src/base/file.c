@@ -154,7 +154,7 @@ efr_status file_read(const char *path, char **data, size_t *size, efr_error *err
     if (!stream)
         return FAIL_FILE(error, "read", path, errno);
     const efr_status status = read_all(stream, path, data, size, error);
-    (void)fclose(stream);
+    fclose(stream);
     if (status != EFR_OK) {
         free(*data);
         *data = NULL;

@@ -27,8 +27,8 @@ static efr_status parse_threads(const char *text, int *threads, efr_error *error
     char *end = NULL;
     const long count = strtol(text, &end, 10);
     if (*end || count < 1 || count > MAX_THREADS)
-        return FAIL(error, EFR_BAD_INPUT, "--threads needs a whole number from 1 to %d, not \"%s\"", MAX_THREADS,
-                    text);
+        return FAIL(error, EFR_BAD_INPUT, "--threads needs a whole number from 1 to %d, not \"%s\"",
+                    MAX_THREADS, text);
     *threads = (int)count;
     return EFR_OK;
 }
@@ -54,7 +54,8 @@ static efr_status take_option(const Command *command, const struct option *optio
 static efr_status take_operands(const Command *command, int count, char **operands, Arguments *arguments,
                                 efr_error *error) {
     if (!command->operand)
-        return count == 0 ? EFR_OK : FAIL(error, EFR_BAD_INPUT, "%s takes no \"%s\"", command->name, operands[0]);
+        return count == 0 ? EFR_OK
+                          : FAIL(error, EFR_BAD_INPUT, "%s takes no \"%s\"", command->name, operands[0]);
     if (count == 0)
         return FAIL(error, EFR_BAD_INPUT, "%s needs a %s", command->name, command->operand);
     for (int i = 1; i < count; i++)
@@ -74,10 +75,10 @@ efr_status arguments_parse(const Command *command, int argc, char **argv, Argume
     for (;;) {
         int index = 0;
         const int before = optind;
-        /* NOLINTNEXTLINE(concurrency-mt-unsafe): there is one thread so far */
         const int found = getopt_long(argc, argv, ":h", OPTIONS, &index);
         if (found == -1)
-            return arguments->help ? EFR_OK : take_operands(command, argc - optind, argv + optind, arguments, error);
+            return arguments->help ? EFR_OK
+                                   : take_operands(command, argc - optind, argv + optind, arguments, error);
         /* In the middle of a word such as -json, optind has not passed it yet. */
         const char *word = optind > before && argv[optind - 1][0] == '-' ? argv[optind - 1] : argv[optind];
         if (found == UNKNOWN_OPTION)

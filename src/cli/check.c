@@ -42,7 +42,8 @@ const Command CHECK_COMMAND = {
     .operand = "CASE",
     .usage = "CASE [key=value ...]",
     .summary = "validate a case and show its settings, without solving",
-    .help = "Validates the case file CASE without solving it. Prints the settings with every default filled in,\n"
-            "then Pe_h, the Courant number and the memory needed. The output is itself a case file.\n",
+    .help =
+        "Validates the case file CASE without solving it. Prints the settings with every default filled in,\n"
+        "then Pe_h, the Courant number and the memory needed. The output is itself a case file.\n",
     .run = check_case,
 };

@@ -9,9 +9,9 @@
 void console_note(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    (void)fputs("efr: ", stderr);
-    (void)vfprintf(stderr, format, arguments);
-    (void)fputc('\n', stderr);
+    fputs("efr: ", stderr);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
     va_end(arguments);
 }
 
@@ -43,7 +43,8 @@ void console_print_plan(const efr_plan *plan, const char *margin) {
         printf(" x %d", plan->cells[axis]);
     printf(" cells, %" PRId64 " unknowns\n", plan->dofs);
     if (plan->steps > 0)
-        printf("%ssteps       %" PRId64 " of dt = %g, to t = %g\n", margin, plan->steps, plan->dt, plan->t_end);
+        printf("%ssteps       %" PRId64 " of dt = %g, to t = %g\n", margin, plan->steps, plan->dt,
+               plan->t_end);
     else
         printf("%ssteps       none: the problem is steady\n", margin);
     printf("%sPe_h        %g\n", margin, plan->peclet);

@@ -7,16 +7,16 @@
 static const Command *const COMMANDS[] = {&RUN_COMMAND, &CHECK_COMMAND, &KEYS_COMMAND, NULL};
 
 static void print_help(FILE *stream) {
-    (void)fputs("Usage: efr COMMAND [ARGUMENTS]\n\n"
-                "Solves advection-diffusion-reaction problems with P2 finite elements, stabilized by\n"
-                "evolve-filter-relax or by a classical method.\n\nCommands:\n",
-                stream);
+    fputs("Usage: efr COMMAND [ARGUMENTS]\n\n"
+          "Solves advection-diffusion-reaction problems with P2 finite elements, stabilized by\n"
+          "evolve-filter-relax or by a classical method.\n\nCommands:\n",
+          stream);
     for (const Command *const *command = COMMANDS; *command; command++)
-        (void)fprintf(stream, "  %-7s%s\n", (*command)->name, (*command)->summary);
-    (void)fputs("\nExample: efr run configs/hump.ini cells=100 method=supg\n"
-                "See also: efr COMMAND --help, efr --version, man efr\n"
-                "Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted\n",
-                stream);
+        fprintf(stream, "  %-7s%s\n", (*command)->name, (*command)->summary);
+    fputs("\nExample: efr run configs/hump.ini cells=100 method=supg\n"
+          "See also: efr COMMAND --help, efr --version, man efr\n"
+          "Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted\n",
+          stream);
 }
 
 static int run_command(const Command *command, int argc, char **argv) {
@@ -59,8 +59,8 @@ static int dispatch(int argc, char **argv) {
 
 int main(int argc, char **argv) {
     /* A closed pipe and a file past its size limit then fail like any other write. */
-    (void)signal(SIGPIPE, SIG_IGN);
-    (void)signal(SIGXFSZ, SIG_IGN);
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
     interrupt_exit_at_once();
     const int exit_status = dispatch(argc, argv);
     if (exit_status != EXIT_DONE)

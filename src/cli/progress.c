@@ -29,11 +29,12 @@ static void draw(const Progress *progress, int64_t done, double elapsed) {
     char bar[BAR_WIDTH + 1] = "";
     for (int i = 0; i < BAR_WIDTH; i++)
         bar[i] = (i + 1) * progress->total <= BAR_WIDTH * done ? '#' : '.';
-    const long long left = llround(elapsed * (double)(progress->total - done) / (double)(done - progress->first));
+    const long long left =
+        llround(elapsed * (double)(progress->total - done) / (double)(done - progress->first));
     char line[128];
-    (void)snprintf(line, sizeof line, "[%s] %s %" PRId64 " of %" PRId64 ", %lld:%02lld:%02lld left", bar,
-                   progress->unit, done, progress->total, left / 3600, left / 60 % 60, left % 60);
-    (void)fprintf(stderr, "\r%.*s\033[K", terminal_columns() - 1, line); /* a wrapped line could not be redrawn */
+    snprintf(line, sizeof line, "[%s] %s %" PRId64 " of %" PRId64 ", %lld:%02lld:%02lld left", bar,
+             progress->unit, done, progress->total, left / 3600, left / 60 % 60, left % 60);
+    fprintf(stderr, "\r%.*s\033[K", terminal_columns() - 1, line); /* a wrapped line could not be redrawn */
 }
 
 void progress_update(Progress *progress, int64_t done) {
@@ -49,6 +50,6 @@ void progress_update(Progress *progress, int64_t done) {
 
 void progress_clear(Progress *progress) {
     if (progress->visible)
-        (void)fputs("\r\033[K", stderr);
+        fputs("\r\033[K", stderr);
     progress->visible = false;
 }

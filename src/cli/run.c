@@ -13,7 +13,8 @@ typedef struct {
 } Run;
 
 static void print_warnings(Run *run) {
-    for (const char *warning = NULL; !run->arguments->quiet && (warning = efr_solver_next_warning(run->solver));) {
+    for (const char *warning = NULL;
+         !run->arguments->quiet && (warning = efr_solver_next_warning(run->solver));) {
         progress_clear(&run->progress);
         console_note("%s", warning);
     }
@@ -57,8 +58,8 @@ static efr_status step(Run *run, efr_error *error) {
 
 /* Steps until the end, a failure or an interrupt. */
 static efr_status advance(Run *run, efr_error *error) {
-    run->progress = progress_start("step", efr_solver_steps_done(run->solver), efr_solver_plan(run->solver)->steps,
-                                   run->arguments->quiet);
+    run->progress = progress_start("step", efr_solver_steps_done(run->solver),
+                                   efr_solver_plan(run->solver)->steps, run->arguments->quiet);
     efr_status status = EFR_OK;
     while (status == EFR_OK && !efr_solver_finished(run->solver) && !interrupt_requested()) {
         status = step(run, error);
@@ -73,7 +74,7 @@ static efr_status print_result(const Run *run, const efr_result *result, efr_err
     if (arguments->json) {
         char *json = NULL;
         TRY(efr_solver_json(run->solver, result, arguments->profile, &json, error));
-        (void)fputs(json, stdout);
+        fputs(json, stdout);
         free(json);
     } else {
         summary_print(run->solver, result);

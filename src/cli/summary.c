@@ -34,12 +34,12 @@ void summary_print(const efr_solver *solver, const efr_result *result) {
 }
 
 static void print_time(FILE *stream, const char *name, double seconds, const efr_result *result) {
-    (void)fprintf(stream, "%-10s %9.4f %5.1f%%", name, seconds, 100 * seconds / result->seconds);
+    fprintf(stream, "%-10s %9.4f %5.1f%%", name, seconds, 100 * seconds / result->seconds);
 }
 
 void summary_print_profile(FILE *stream, const efr_solver *solver, const efr_result *result) {
-    (void)fprintf(stream, "\n%-10s %9s %6s %9s %11s %11s %9s %8s\n", "region", "seconds", "share", "calls",
-                  "iterations", "products", "GFlop/s", "GB/s");
+    fprintf(stream, "\n%-10s %9s %6s %9s %11s %11s %9s %8s\n", "region", "seconds", "share", "calls",
+            "iterations", "products", "GFlop/s", "GB/s");
     double elsewhere = result->seconds;
     for (int region = 0; region < EFR_REGION_COUNT; region++) {
         const efr_profile profile = efr_solver_profile(solver, (efr_region)region);
@@ -47,11 +47,11 @@ void summary_print_profile(FILE *stream, const efr_solver *solver, const efr_res
             continue;
         const double giga_rate = profile.seconds > 0 ? 1e-9 / profile.seconds : 0;
         print_time(stream, profile.name, profile.seconds, result);
-        (void)fprintf(stream, " %9" PRId64 " %11" PRId64 " %11" PRId64 " %9.2f %8.2f\n", profile.calls,
-                      profile.iterations, profile.products,
-                      (profile.double_flops + profile.single_flops) * giga_rate, profile.bytes * giga_rate);
+        fprintf(stream, " %9" PRId64 " %11" PRId64 " %11" PRId64 " %9.2f %8.2f\n", profile.calls,
+                profile.iterations, profile.products,
+                (profile.double_flops + profile.single_flops) * giga_rate, profile.bytes * giga_rate);
         elsewhere -= profile.seconds;
     }
     print_time(stream, "other", elsewhere, result);
-    (void)fputs("   set-up, measures and files\n", stream);
+    fputs("   set-up, measures and files\n", stream);
 }

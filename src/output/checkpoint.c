@@ -13,7 +13,8 @@ enum { FORMAT_VERSION = 1, NAME_BYTES = 32, CHUNK_WORDS = 4096 };
 
 static const char MAGIC[8] = {'E', 'F', 'R', 'S', 'T', 'A', 'T', 'E'};
 
-/* The file is a Header, then a Label and its values for each record, then a checksum. All is little-endian. */
+/* The file is a Header, then a Label and its values for each record, then a checksum. All is little-endian.
+ */
 typedef struct {
     char magic[sizeof MAGIC];
     uint64_t version, identity;
@@ -52,7 +53,8 @@ static void put(Writer *writer, const void *data, size_t size) {
     file_append(&writer->draft, data, size);
 }
 
-static efr_status write_record(void *context, const char *name, double *values, size_t count, efr_error *error) {
+static efr_status write_record(void *context, const char *name, double *values, size_t count,
+                               efr_error *error) {
     (void)error; /* the draft keeps any failure for its end */
     const Label label = label_of(name, count);
     put(context, &label, sizeof label);
@@ -93,7 +95,8 @@ static efr_status take(const Reader *reader, void *data, size_t size, efr_error 
 }
 
 static efr_status seek(const Reader *reader, off_t offset, int origin, efr_error *error) {
-    return fseeko(reader->stream, offset, origin) == 0 ? EFR_OK : FAIL_FILE(error, "read", reader->name, errno);
+    return fseeko(reader->stream, offset, origin) == 0 ? EFR_OK
+                                                       : FAIL_FILE(error, "read", reader->name, errno);
 }
 
 /* Reads the whole file once, and counts the bytes of its records. */
@@ -115,7 +118,8 @@ static efr_status verify_checksum(Reader *reader, efr_error *error) {
     Checksum checksum = 0;
     TRY(take(reader, &checksum, sizeof checksum, error));
     if (le64toh(checksum) != crc)
-        return FAIL(error, EFR_BAD_INPUT, "%s: the checkpoint is damaged: its checksum is wrong", reader->name);
+        return FAIL(error, EFR_BAD_INPUT, "%s: the checkpoint is damaged: its checksum is wrong",
+                    reader->name);
     return EFR_OK;
 }
 
@@ -123,7 +127,8 @@ static efr_status verify(Reader *reader, const Problem *problem, efr_error *erro
     Header header;
     TRY(take(reader, &header, sizeof header, error));
     if (memcmp(header.magic, MAGIC, sizeof MAGIC) != 0)
-        return FAIL(error, EFR_BAD_INPUT, "%s: this is not a checkpoint of efr, or it is damaged", reader->name);
+        return FAIL(error, EFR_BAD_INPUT, "%s: this is not a checkpoint of efr, or it is damaged",
+                    reader->name);
     TRY(verify_checksum(reader, error));
     if (le64toh(header.version) != FORMAT_VERSION)
         return FAIL(error, EFR_BAD_INPUT,
@@ -134,7 +139,8 @@ static efr_status verify(Reader *reader, const Problem *problem, efr_error *erro
     return EFR_OK;
 }
 
-static efr_status read_record(void *context, const char *name, double *values, size_t count, efr_error *error) {
+static efr_status read_record(void *context, const char *name, double *values, size_t count,
+                              efr_error *error) {
     Reader *reader = context;
     const Label expected = label_of(name, count);
     const uint64_t bytes = sizeof expected + (count * sizeof *values);
@@ -165,6 +171,6 @@ efr_status checkpoint_read(Simulation *simulation, const char *path, efr_error *
     if (!stream)
         return FAIL_FILE(error, "read", path, errno);
     const efr_status status = checkpoint_read_stream(simulation, stream, path, error);
-    (void)fclose(stream);
+    fclose(stream);
     return status;
 }

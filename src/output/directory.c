@@ -26,7 +26,8 @@ static const int64_t NOT_A_RESULT = -1;
 
 /* The step from which a file of this name dates. Those that a resumed run continues count as step 0. */
 static int64_t step_of_file(const char *name) {
-    if (strcmp(name, HISTORY_FILE) == 0 || strcmp(name, SERIES_FILE) == 0 || strcmp(name, CHECKPOINT_FILE) == 0)
+    if (strcmp(name, HISTORY_FILE) == 0 || strcmp(name, SERIES_FILE) == 0 ||
+        strcmp(name, CHECKPOINT_FILE) == 0)
         return 0;
     for (size_t i = 0; i < sizeof FINAL_FILES / sizeof *FINAL_FILES; i++)
         if (strcmp(name, FINAL_FILES[i]) == 0)
@@ -58,7 +59,6 @@ static efr_status visit_files(const char *directory, Visitor *visit, const void 
     if (!listing)
         return FAIL_FILE(error, "read", directory, errno);
     efr_status status = EFR_OK;
-    /* NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread has this listing */
     for (const struct dirent *entry = NULL; status == EFR_OK && (entry = readdir(listing));)
         status = visit(directory, entry->d_name, context, error);
     closedir(listing);
@@ -105,7 +105,8 @@ typedef struct {
     bool resume;
 } Claim;
 
-static efr_status refuse_foreign(const char *directory, const char *name, const void *context, efr_error *error) {
+static efr_status refuse_foreign(const char *directory, const char *name, const void *context,
+                                 efr_error *error) {
     const Claim *claim = context;
     if (claim->resume && strcmp(name, CHECKPOINT_FILE) == 0)
         return EFR_OK; /* it names its case itself */
@@ -129,8 +130,8 @@ efr_status directory_check(const char *directory, const Problem *problem, bool r
         return visit_files(directory, refuse_foreign, &claim, error);
     if (!resume && holds(directory, CHECKPOINT_FILE) && !holds(directory, RESULT_FILE))
         return FAIL(error, EFR_BAD_INPUT,
-                    "%s holds an unfinished run of this case; continue it with --resume, or remove its " CHECKPOINT_FILE
-                    " to start over",
+                    "%s holds an unfinished run of this case; continue it with --resume, or remove "
+                    "its " CHECKPOINT_FILE " to start over",
                     directory);
     return EFR_OK;
 }
@@ -141,12 +142,14 @@ static efr_status remove_file(const char *directory, const char *name, efr_error
     return unlink(path.text) == 0 || errno == ENOENT ? EFR_OK : FAIL_FILE(error, "remove", path.text, errno);
 }
 
-static efr_status remove_stale(const char *directory, const char *name, const void *kept_step, efr_error *error) {
+static efr_status remove_stale(const char *directory, const char *name, const void *kept_step,
+                               efr_error *error) {
     const bool stale = step_of_file(name) > *(const int64_t *)kept_step || is_draft_of_result(name);
     return stale ? remove_file(directory, name, error) : EFR_OK;
 }
 
-efr_status directory_prepare(const char *directory, const Problem *problem, int64_t kept_step, efr_error *error) {
+efr_status directory_prepare(const char *directory, const Problem *problem, int64_t kept_step,
+                             efr_error *error) {
     if (kept_step < 0) /* first, so that a kill cannot leave it without its history */
         TRY(remove_file(directory, CHECKPOINT_FILE, error));
     TRY(visit_files(directory, remove_stale, &kept_step, error));

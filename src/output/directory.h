@@ -26,6 +26,7 @@ efr_status directory_check(const char *directory, const Problem *problem, bool r
 
 /* Removes what an earlier run of this case wrote after its step kept_step, or all of it when that is -1.
  * Then writes the case. */
-efr_status directory_prepare(const char *directory, const Problem *problem, int64_t kept_step, efr_error *error);
+efr_status directory_prepare(const char *directory, const Problem *problem, int64_t kept_step,
+                             efr_error *error);
 
 #endif

@@ -93,7 +93,8 @@ static void append_settings(Text *json, const Problem *problem) {
     text_append(json, "\n  }");
 }
 
-void json_append_result(Text *json, const Simulation *simulation, const efr_result *result, bool with_profile) {
+void json_append_result(Text *json, const Simulation *simulation, const efr_result *result,
+                        bool with_profile) {
     const efr_plan *plan = simulation_get_plan(simulation);
     append_key(json, "{\n  ", "version");
     json_append_string(json, EFR_VERSION);

@@ -9,6 +9,7 @@
 void json_append_string(Text *json, const char *string);
 
 /* Numbers read back exactly; one that is not finite becomes null. */
-void json_append_result(Text *json, const Simulation *simulation, const efr_result *result, bool with_profile);
+void json_append_result(Text *json, const Simulation *simulation, const efr_result *result,
+                        bool with_profile);
 
 #endif

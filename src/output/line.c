@@ -19,8 +19,10 @@ static void place_points(const PlotProfile *profile, double (*points)[3]) {
 
 /* From the formula itself: its interpolant would smear a thin layer. */
 static double exact_at(const Simulation *simulation, const double point[3]) {
-    const FormulaInput input = {
-        .value = {[VAR_X] = point[0], [VAR_Y] = point[1], [VAR_Z] = point[2], [VAR_T] = simulation_time(simulation)}};
+    const FormulaInput input = {.value = {[VAR_X] = point[0],
+                                          [VAR_Y] = point[1],
+                                          [VAR_Z] = point[2],
+                                          [VAR_T] = simulation_time(simulation)}};
     double value = 0;
     formula_evaluate(simulation_problem(simulation)->exact, &input, 1, &value);
     return value;
@@ -49,7 +51,8 @@ void line_free(Line *line) {
     line->points = NULL;
 }
 
-efr_status line_write_csv(const Line *line, int dim, const char *directory, const char *name, efr_error *error) {
+efr_status line_write_csv(const Line *line, int dim, const char *directory, const char *name,
+                          efr_error *error) {
     const PlotProfile *profile = &line->profile;
     const double *from = profile->from;
     Text csv = {0};

@@ -14,6 +14,7 @@ typedef struct {
 efr_status line_sample(Simulation *simulation, Line *line, efr_error *error);
 void line_free(Line *line);
 
-efr_status line_write_csv(const Line *line, int dim, const char *directory, const char *name, efr_error *error);
+efr_status line_write_csv(const Line *line, int dim, const char *directory, const char *name,
+                          efr_error *error);
 
 #endif

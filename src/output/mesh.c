@@ -14,7 +14,8 @@ void mesh_points(const efr_plan *plan, int64_t first, size_t count, double *poin
             const int64_t last = 2 * (int64_t)plan->cells[axis];
             const int64_t index = rest % (last + 1);
             const double length = plan->high[axis] - plan->low[axis];
-            *points++ = index == last ? plan->high[axis] : plan->low[axis] + length * (double)index / (double)last;
+            *points++ =
+                index == last ? plan->high[axis] : plan->low[axis] + length * (double)index / (double)last;
             rest /= last + 1;
         }
     }

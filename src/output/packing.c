@@ -9,7 +9,7 @@
 enum {
     BLOCK_BYTES = 1 << 16,
     PACKED_BYTES = 2 * BLOCK_BYTES, /* far more than zlib needs for the worst block */
-    TABLE_HEAD = 3                  /* the number of blocks, their size, and that of a shorter last one or 0 */
+    TABLE_HEAD = 3 /* the number of blocks, their size, and that of a shorter last one or 0 */
 };
 
 typedef struct {
@@ -64,15 +64,16 @@ static size_t append_block(Packer *packer, FileDraft *draft, size_t bytes) {
     return zlib->total_out;
 }
 
-static efr_status append_blocks(Packer *packer, FileDraft *draft, const PackedArray *array, efr_error *error) {
+static efr_status append_blocks(Packer *packer, FileDraft *draft, const PackedArray *array,
+                                efr_error *error) {
     const size_t blocks = packer->table[0];
     const size_t table_bytes = (TABLE_HEAD + blocks) * sizeof *packer->table;
     const int64_t table_offset = draft->size;
     draft->size = encode_at(packer, draft, table_offset, packer->table, table_bytes); /* holds its place */
     for (size_t b = 0; b < blocks && !draft->failure; b++) {
         const size_t bytes = packer->table[b + 1 == blocks && packer->table[2] > 0 ? 2 : 1];
-        array->fill(array->source, (int64_t)(b * packer->table[1] / array->item_bytes), bytes / array->item_bytes,
-                    packer->block);
+        array->fill(array->source, (int64_t)(b * packer->table[1] / array->item_bytes),
+                    bytes / array->item_bytes, packer->block);
         packer->table[TABLE_HEAD + b] = append_block(packer, draft, bytes);
         if (packer->table[TABLE_HEAD + b] == 0)
             return FAIL(error, EFR_IO_ERROR, "cannot write %s: zlib failed", draft->path.text);
@@ -95,7 +96,8 @@ static void release_for_zlib(void *unused, void *block) {
 efr_status packing_append(FileDraft *draft, const PackedArray *array, efr_error *error) {
     const size_t block_items = BLOCK_BYTES / array->item_bytes;
     const size_t blocks = ((size_t)array->items + block_items - 1) / block_items;
-    Packer *packer = memory_allocate(1, sizeof *packer + (TABLE_HEAD + blocks) * sizeof *packer->table, error);
+    Packer *packer =
+        memory_allocate(1, sizeof *packer + (TABLE_HEAD + blocks) * sizeof *packer->table, error);
     if (!packer)
         return EFR_NO_MEMORY;
     packer->table[0] = blocks;

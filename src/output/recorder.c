@@ -30,10 +30,11 @@ static efr_status add_history_row(Recorder *recorder, efr_error *error) {
         return EFR_OK;
     efr_statistics statistics;
     TRY(simulation_statistics(recorder->simulation, EFR_SOLUTION, &statistics, error));
-    text_format(&recorder->history.entries, "%" PRId64 ",%s,%s,%s,%s,%" PRId64 ",%" PRId64 ",%" PRId64 "\n", step,
-                number_text(simulation_time(recorder->simulation)).text, number_text(statistics.min).text,
-                number_text(statistics.max).text, number_text(statistics.integral).text,
-                take_iterations(recorder, EFR_REGION_EVOLVE), take_iterations(recorder, EFR_REGION_INDICATOR),
+    text_format(&recorder->history.entries, "%" PRId64 ",%s,%s,%s,%s,%" PRId64 ",%" PRId64 ",%" PRId64 "\n",
+                step, number_text(simulation_time(recorder->simulation)).text,
+                number_text(statistics.min).text, number_text(statistics.max).text,
+                number_text(statistics.integral).text, take_iterations(recorder, EFR_REGION_EVOLVE),
+                take_iterations(recorder, EFR_REGION_INDICATOR),
                 take_iterations(recorder, EFR_REGION_FILTER));
     recorder->history_step = step;
     return text_status(&recorder->history.entries, error);
@@ -146,7 +147,8 @@ static efr_status draw_pictures(Recorder *recorder, const Line *line, efr_error 
         TRY(plot_profile(recorder->directory.text, LINE_PICTURE, &line->profile,
                          simulation_time(recorder->simulation), &drawn, error));
     if (!drawn)
-        recorder->note = "gnuplot is not installed, so there are no pictures; their data and .gp scripts are written";
+        recorder->note =
+            "gnuplot is not installed, so there are no pictures; their data and .gp scripts are written";
     return EFR_OK;
 }
 

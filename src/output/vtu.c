@@ -32,7 +32,8 @@ static void fill_offsets(const void *plan, int64_t first, size_t count, void *bl
 
 static void fill_types(const void *plan, int64_t first, size_t count, void *block) {
     (void)first;
-    memset(block, ((const efr_plan *)plan)->dim == 2 ? VTK_QUADRATIC_TRIANGLE : VTK_QUADRATIC_TETRAHEDRON, count);
+    memset(block, ((const efr_plan *)plan)->dim == 2 ? VTK_QUADRATIC_TRIANGLE : VTK_QUADRATIC_TETRAHEDRON,
+           count);
 }
 
 /* Only fixed names and numbers pass through here, so nothing needs escaping and all of it fits. */
@@ -62,8 +63,8 @@ static efr_status put_mesh(FileDraft *draft, const efr_plan *plan, efr_error *er
     put_xml(draft, "</Points>\n<Cells>\n");
     TRY(put_array(draft, "type=\"Int64\"", "connectivity",
                   (PackedArray){simplices, simplex_bytes, fill_connectivity, plan}, error));
-    TRY(put_array(draft, "type=\"Int64\"", "offsets", (PackedArray){simplices, sizeof(int64_t), fill_offsets, plan},
-                  error));
+    TRY(put_array(draft, "type=\"Int64\"", "offsets",
+                  (PackedArray){simplices, sizeof(int64_t), fill_offsets, plan}, error));
     TRY(put_array(draft, "type=\"UInt8\"", "types", (PackedArray){simplices, 1, fill_types, plan}, error));
     put_xml(draft, "</Cells>\n");
     return EFR_OK;
@@ -71,8 +72,8 @@ static efr_status put_mesh(FileDraft *draft, const efr_plan *plan, efr_error *er
 
 static efr_status put_field(FileDraft *draft, const efr_plan *plan, const char *name, const double *values,
                             efr_error *error) {
-    return put_array(draft, "type=\"Float64\"", name, (PackedArray){plan->dofs, sizeof *values, fill_values, values},
-                     error);
+    return put_array(draft, "type=\"Float64\"", name,
+                     (PackedArray){plan->dofs, sizeof *values, fill_values, values}, error);
 }
 
 /* work[2][dofs] */
@@ -102,7 +103,8 @@ static efr_status put_grid(FileDraft *draft, Simulation *simulation, efr_error *
             "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"%s\" header_type=\"UInt64\" "
             "compressor=\"vtkZLibDataCompressor\">\n"
             "<UnstructuredGrid>\n<FieldData>\n"
-            "<DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" format=\"ascii\">%s</DataArray>\n"
+            "<DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" "
+            "format=\"ascii\">%s</DataArray>\n"
             "</FieldData>\n"
             "<Piece NumberOfPoints=\"%" PRId64 "\" NumberOfCells=\"%" PRId64 "\">\n",
             __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian",
