@@ -144,6 +144,12 @@ efr_status efr_case_plan(const efr_case *input, efr_plan *plan, efr_error *error
 /* A case file with every default filled in, which runs to the same result. Release it with free. */
 efr_status efr_case_resolved(const efr_case *input, char **text, efr_error *error);
 
+/* The value of a key or a defined name that stands for one number. */
+efr_status efr_case_number(const efr_case *input, const char *key, double *value, efr_error *error);
+
+/* A hash of all that decides the results, and of nothing else: equal for cases that need only one run. */
+efr_status efr_case_identity(const efr_case *input, uint64_t *identity, efr_error *error);
+
 /* What the user should know about the settings, a line each; often empty. Release it with free. */
 efr_status efr_case_notes(const efr_case *input, char **text, efr_error *error);
 

@@ -83,6 +83,28 @@ efr_status efr_case_plan(const efr_case *input, efr_plan *plan, efr_error *error
     return status;
 }
 
+efr_status efr_case_number(const efr_case *input, const char *key, double *value, efr_error *error) {
+    Problem *problem = NULL;
+    TRY(case_check_name(input->keys, key, error));
+    TRY(case_resolve(input->keys, &problem, error));
+    const Setting *setting = problem_setting(problem, 0);
+    for (size_t i = 1; setting && strcasecmp(setting->key, key) != 0; i++)
+        setting = problem_setting(problem, i);
+    const bool is_number = setting && setting->is_number;
+    if (is_number)
+        *value = setting->number;
+    problem_destroy(problem);
+    return is_number ? EFR_OK : FAIL(error, EFR_BAD_INPUT, "%.200s is not one number in this case", key);
+}
+
+efr_status efr_case_identity(const efr_case *input, uint64_t *identity, efr_error *error) {
+    Problem *problem = NULL;
+    TRY(case_resolve(input->keys, &problem, error));
+    *identity = problem_identity(problem);
+    problem_destroy(problem);
+    return EFR_OK;
+}
+
 static void append_resolved(Text *text, const Problem *problem) {
     text_append(text, problem_text(problem));
 }

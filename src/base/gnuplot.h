@@ -5,6 +5,9 @@
 #include "base/file.h"
 #include "base/text.h"
 
+#define GNUPLOT_MISSING                                                                                      \
+    "gnuplot is not installed, so there are no pictures; their data and .gp scripts are written"
+
 /* A picture NAME.png, which `gnuplot NAME.gp` draws again in its directory. */
 typedef struct {
     const char *directory, *name;

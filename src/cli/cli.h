@@ -40,7 +40,7 @@ typedef struct {
     int (*run)(const Arguments *arguments); /* returns the exit status */
 } Command;
 
-extern const Command RUN_COMMAND, CHECK_COMMAND, KEYS_COMMAND;
+extern const Command RUN_COMMAND, SWEEP_COMMAND, REPORT_COMMAND, CHECK_COMMAND, KEYS_COMMAND;
 
 /* ---- arguments.c ---- */
 

@@ -4,7 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-static const Command *const COMMANDS[] = {&RUN_COMMAND, &CHECK_COMMAND, &KEYS_COMMAND, NULL};
+static const Command *const COMMANDS[] = {&RUN_COMMAND,   &SWEEP_COMMAND, &REPORT_COMMAND,
+                                          &CHECK_COMMAND, &KEYS_COMMAND,  NULL};
 
 static void print_help(FILE *stream) {
     fputs("Usage: efr COMMAND [ARGUMENTS]\n\n"

@@ -1,5 +1,6 @@
 #include "output/packing.h"
 
+#include "base/base64.h"
 #include "base/memory.h"
 
 #include <stdlib.h>
@@ -21,26 +22,12 @@ typedef struct {
     uint64_t table[]; /* the head, then each block's packed size */
 } Packer;
 
-size_t packing_base64(const unsigned char *bytes, size_t count, char *text) {
-    static const char DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/=";
-    enum { PADDING = 64 };
-    size_t length = 0;
-    for (size_t first = 0; first < count; first += 3) {
-        uint32_t group = 0;
-        for (size_t k = 0; k < 3; k++)
-            group = group << 8 | (first + k < count ? bytes[first + k] : 0U);
-        for (size_t k = 0; k < 4; k++)
-            text[length++] = DIGITS[first + k <= count ? group >> (18 - 6 * k) & 63 : PADDING];
-    }
-    return length;
-}
-
 /* Writes bytes in base64 from offset on, and returns where that ends. */
 static int64_t encode_at(Packer *packer, FileDraft *draft, int64_t offset, const void *bytes, size_t count) {
     const size_t most = (size_t)PACKED_BYTES / 3 * 3;
     for (size_t first = 0; first < count; first += most) {
-        const size_t length = packing_base64((const unsigned char *)bytes + first,
-                                             count - first < most ? count - first : most, packer->text);
+        const size_t length = base64_encode((const unsigned char *)bytes + first,
+                                            count - first < most ? count - first : most, packer->text);
         file_overwrite(draft, offset, packer->text, length);
         offset += (int64_t)length;
     }

@@ -14,7 +14,4 @@ typedef struct {
 
 efr_status packing_append(FileDraft *draft, const PackedArray *array, efr_error *error);
 
-/* Writes 4 characters for every 3 bytes or part of them, without a terminator, and returns their number. */
-size_t packing_base64(const unsigned char *bytes, size_t count, char *text);
-
 #endif

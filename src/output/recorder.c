@@ -1,5 +1,6 @@
 #include "output/recorder.h"
 
+#include "base/gnuplot.h"
 #include "base/memory.h"
 #include "base/number.h"
 #include "output/checkpoint.h"
@@ -147,8 +148,7 @@ static efr_status draw_pictures(Recorder *recorder, const Line *line, efr_error 
         TRY(plot_profile(recorder->directory.text, LINE_PICTURE, &line->profile,
                          simulation_time(recorder->simulation), &drawn, error));
     if (!drawn)
-        recorder->note =
-            "gnuplot is not installed, so there are no pictures; their data and .gp scripts are written";
+        recorder->note = GNUPLOT_MISSING;
     return EFR_OK;
 }
 

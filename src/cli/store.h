@@ -1,0 +1,31 @@
+/* The finished runs of an output directory: a file for each in DIRECTORY/runs, named by its identity.
+ * So no run replaces one with other settings, and any number of processes may share the directory. */
+#ifndef EFR_CLI_STORE_H
+#define EFR_CLI_STORE_H
+
+#include "cli/trial.h"
+
+efr_status store_create(const char *directory, efr_error *error);
+
+/* Writes the finished trial as a case file, with the outcome in its first comments. */
+efr_status store_save(const char *directory, const Trial *trial, efr_error *error);
+
+/* Finishes the trial from its record. A record that is missing, damaged or of another version leaves the
+ * trial as it is, and so does one that lacks a kept field, or, unless failures are wanted too, one of a
+ * failure. */
+efr_status store_load(const char *directory, Trial *trial, bool failures_too, efr_error *error);
+
+efr_status store_save_fields(const char *directory, const Trial *trial, efr_solver *solver, efr_error *error);
+
+/* Release values with free, also after a failure. */
+efr_status store_load_field(const char *directory, const Trial *trial, efr_field field, double **values,
+                            efr_error *error);
+
+/* Tells whether DIRECTORY/name is taken: by runs that are not among these trials, or by a file of the user's.
+ * store_claim notes that the name now stands for the trials. */
+efr_status store_is_taken(const char *directory, const char *name, Trial *const *trials, size_t count,
+                          bool *taken, efr_error *error);
+efr_status store_claim(const char *directory, const char *name, Trial *const *trials, size_t count,
+                       efr_error *error);
+
+#endif
