@@ -27,4 +27,4 @@ paper: $(PAPER)/runs.stamp
 
 # Finished runs are used again, but not those of an older program.
 $(PAPER)/runs.stamp: $(PROGRAM)
-	$(Q)rm -rf $(PAPER) && mkdir -p $(PAPER) && touch $@
+	$(Q)rm -rf $(PAPER)/runs $(PAPER)/paper.html && mkdir -p $(PAPER) && touch $@
