@@ -18,7 +18,7 @@
 /* The first line of CASE_FILE: this, and the problem's identity in hexadecimal. */
 static const char STAMP[] = "# Resolved by efr. Case identity: ";
 
-#define PICTURE_FILES(name) name ".png", name ".gp", name ".dat"
+#define PICTURE_FILES(name) name ".png", name ".gp", name "-1.bin"
 static const char *const FINAL_FILES[] = {RESULT_FILE, LINE_FILE, PICTURE_FILES(SOLUTION_PICTURE),
                                           PICTURE_FILES(INDICATOR_PICTURE), PICTURE_FILES(LINE_PICTURE)};
 
