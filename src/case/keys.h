@@ -60,7 +60,7 @@ typedef struct {
 typedef struct {
     const char *section, *name;
     KeyKind kind;
-    unsigned variables;   /* bit v is set if the value may depend on Variable v */
+    unsigned variables;   /* that the value may depend on, as USES_ flags */
     const char *fallback; /* the default as a case file would give it, or null */
     const char *absent;   /* with no fallback, what an unset key means: "required", "from exact, else 0" */
     Range range;
@@ -71,6 +71,9 @@ extern const Key KEYS[KEY_COUNT];
 
 /* The key of this lower-case name, or KEY_COUNT. */
 KeyId key_find(const char *name);
+
+/* True for a key that only matters when dim is 3. */
+bool key_is_of_third_axis(KeyId key);
 
 /* The default in words, for help. */
 const char *key_default(KeyId key);

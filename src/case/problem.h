@@ -43,6 +43,8 @@ typedef struct {
     int64_t save_every, checkpoint_every; /* 0 for never */
     double line_from[3], line_to[3];
     int line_points; /* 0 for no profile */
+
+    struct Record *record; /* owns the formulas, and says how the case was read */
 } Problem;
 
 /* Where a key was set, such as "hump.ini:12:6", to open a message with. */

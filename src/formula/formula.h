@@ -46,7 +46,7 @@ bool formula_is_zero(const Formula *formula);
 /* Operations that a point costs, a library function counting as one. */
 int formula_operations(const Formula *formula);
 
-enum { SPLIT_MAX_TERMS = 4 };
+enum { SPLIT_MAX_TERMS = 8 };
 
 /* whole = sum over k < terms of time[k](t) space[k](x), plus rest(x, t). */
 typedef struct {

@@ -37,8 +37,7 @@ static bool must_fail(void) {
     return true;
 }
 
-/* The linker fixes these names.
- * NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming) */
+/* The linker fixes these names. */
 #define WRAP(type, name, parameters, arguments, failure)                                                     \
     type __real_##name parameters;                                                                           \
     type __wrap_##name parameters;                                                                           \
@@ -51,4 +50,3 @@ WRAP(void *, calloc, (size_t count, size_t size), (count, size), NULL)
 WRAP(void *, realloc, (void *block, size_t size), (block, size), NULL)
 WRAP(void *, aligned_alloc, (size_t alignment, size_t size), (alignment, size), NULL)
 WRAP(int, posix_memalign, (void **block, size_t alignment, size_t size), (block, alignment, size), ENOMEM)
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming) */

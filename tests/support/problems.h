@@ -8,4 +8,7 @@
 const Problem *problem_from_text(const char *text, const char *overrides);
 const Problem *problem_from_file(const char *path, const char *overrides);
 
+/* The same for a case, which it destroys, with errors left to the caller. */
+efr_status resolve_with(Case *input, const char *overrides, Problem **problem, efr_error *error);
+
 #endif

@@ -1,0 +1,49 @@
+#include "base/spelling.h"
+
+#include "base/number.h"
+
+#include <string.h>
+
+bool spelling_lower(const char *text, size_t length, char lower[NAME_SIZE]) {
+    size_t kept = length < NAME_SIZE ? length : NAME_SIZE - 1;
+    while (kept > 0 && kept < length && ((unsigned char)text[kept] & 0xC0) == 0x80)
+        kept--; /* never cut inside a UTF-8 character */
+    for (size_t i = 0; i < kept; i++)
+        lower[i] = (char)(text[i] >= 'A' && text[i] <= 'Z' ? text[i] - 'A' + 'a' : text[i]);
+    lower[kept] = '\0';
+    return kept == length;
+}
+
+static int least(int a, int b) {
+    return a < b ? a : b;
+}
+
+/* The fewest insertions, deletions, changes and swaps of neighbours that turn a into b. */
+static int edit_distance(const char *a, int rows, const char *b, int columns) {
+    int cost[NAME_SIZE][NAME_SIZE] = {{0}};
+    for (int i = 0; i <= rows; i++)
+        for (int j = 0; j <= columns; j++) {
+            if (i == 0 || j == 0) {
+                cost[i][j] = i + j;
+                continue;
+            }
+            const int changed = cost[i - 1][j - 1] + (a[i - 1] != b[j - 1]);
+            cost[i][j] = least(changed, 1 + least(cost[i - 1][j], cost[i][j - 1]));
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                cost[i][j] = least(cost[i][j], 1 + cost[i - 2][j - 2]);
+        }
+    return cost[rows][columns];
+}
+
+void spelling_offer(Suggestion *suggestion, const char *candidate) {
+    const int typed_length = (int)strnlen(suggestion->typed, NAME_SIZE - 1);
+    const int length = (int)strnlen(candidate, NAME_SIZE - 1);
+    const int distance = edit_distance(suggestion->typed, typed_length, candidate, length);
+    const int shorter = least(typed_length, length);
+    const bool same_start = shorter >= 3 && strncmp(suggestion->typed, candidate, (size_t)shorter) == 0;
+    const bool near = same_start || (distance < typed_length && distance <= 1 + typed_length / 4);
+    if (!near || (suggestion->hint[0] && distance >= suggestion->distance))
+        return;
+    suggestion->distance = distance;
+    number_format(suggestion->hint, sizeof suggestion->hint, "; did you mean '%s'?", candidate);
+}

@@ -1,0 +1,22 @@
+/* Letter case without the locale, and the nearest name to one that is mistyped. */
+#ifndef EFR_BASE_SPELLING_H
+#define EFR_BASE_SPELLING_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { NAME_SIZE = 64 }; /* of the longest name, with its terminator */
+
+/* Copies length bytes in lower case. False if they had to be cut. */
+bool spelling_lower(const char *text, size_t length, char lower[NAME_SIZE]);
+
+/* Start from Suggestion suggestion = {.typed = name}, and offer each candidate. */
+typedef struct {
+    const char *typed;
+    int distance;
+    char hint[NAME_SIZE + 24]; /* "; did you mean 'name'?", or empty when nothing is near */
+} Suggestion;
+
+void spelling_offer(Suggestion *suggestion, const char *candidate);
+
+#endif

@@ -1,0 +1,115 @@
+/* Creating, copying and changing a case. */
+#include "base/memory.h"
+#include "case/decode.h"
+#include "case/entries.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+efr_status case_create_named(const char *name, int capacity, Case **created, efr_error *error) {
+    *created = NULL;
+    Case *input = memory_allocate(1, sizeof *input, error);
+    if (!input)
+        return EFR_NO_MEMORY;
+    input->name = text_duplicate(name, error);
+    input->entries = memory_allocate((size_t)capacity, sizeof *input->entries, error);
+    if (!input->name || !input->entries) {
+        case_destroy(input);
+        return EFR_NO_MEMORY;
+    }
+    input->capacity = capacity;
+    for (; input->count < KEY_COUNT; input->count++) {
+        const char *key = KEYS[input->count].name;
+        spelling_lower(key, strlen(key), input->entries[input->count].name);
+    }
+    *created = input;
+    return EFR_OK;
+}
+
+efr_status case_create(Case **created, efr_error *error) {
+    return case_create_named("case", KEY_COUNT, created, error);
+}
+
+efr_status case_copy(const Case *original, Case **created, efr_error *error) {
+    TRY(case_create_named(original->name, original->count, created, error));
+    Case *copy = *created;
+    copy->count = original->count;
+    for (int i = 0; i < original->count; i++) {
+        const char *text = original->entries[i].text;
+        copy->entries[i] = original->entries[i];
+        copy->entries[i].text = text ? text_duplicate(text, error) : NULL;
+        if (text && !copy->entries[i].text) {
+            case_destroy(copy);
+            *created = NULL;
+            return EFR_NO_MEMORY;
+        }
+    }
+    return EFR_OK;
+}
+
+void case_destroy(Case *input) {
+    if (!input)
+        return;
+    for (int i = 0; i < input->count; i++)
+        free(input->entries[i].text);
+    free(input->entries);
+    free(input->name);
+    free(input);
+}
+
+typedef efr_status EntryFinder(const Case *input, const Assignment *assignment, int *index, efr_error *error);
+
+/* Writes "name=value" in line, cleaned as a line of a file would be, and finds the entry. */
+static efr_status locate(const Case *input, EntryFinder *find, const char *name, const char *value,
+                         Text *line, Assignment *assignment, int *index, efr_error *error) {
+    decode_line(name, strlen(name), line);
+    const size_t separator = line->length;
+    text_append(line, "=");
+    decode_line(value, strlen(value), line);
+    TRY(text_status(line, error));
+    *assignment = assignment_at((Source){.text = line->data}, line->data, line->data + separator,
+                                line->data + line->length);
+    return find(input, assignment, index, error);
+}
+
+static efr_status assign(Case *input, EntryFinder *find, const char *name, const char *value,
+                         efr_error *error) {
+    Text line = {0};
+    Assignment assignment;
+    int index = 0;
+    efr_status status = locate(input, find, name, value, &line, &assignment, &index, error);
+    if (status == EFR_OK)
+        status = entry_store(input, index, &assignment, error);
+    text_free(&line);
+    return status;
+}
+
+efr_status case_set(Case *input, const char *name, const char *value, efr_error *error) {
+    return assign(input, entry_for_key, name, value, error);
+}
+
+efr_status case_define(Case *input, const char *name, const char *formula, efr_error *error) {
+    return assign(input, entry_for_definition, name, formula, error);
+}
+
+efr_status case_assign(Case *input, const char *assignment, efr_error *error) {
+    const char *separator = strchr(assignment, '=');
+    if (!separator)
+        return FAIL(error, EFR_BAD_INPUT, "%.200s: expected key=value", assignment);
+    Text name = {0};
+    text_append_bytes(&name, assignment, (size_t)(separator - assignment));
+    efr_status status = text_status(&name, error);
+    if (status == EFR_OK)
+        status = case_set(input, name.data, separator + 1, error);
+    text_free(&name);
+    return status;
+}
+
+efr_status case_check_name(const Case *input, const char *name, efr_error *error) {
+    Text line = {0};
+    Assignment assignment;
+    int index = 0;
+    const efr_status status = locate(input, entry_for_key, name, "...", &line, &assignment, &index, error);
+    text_free(&line);
+    return status;
+}

@@ -1,0 +1,14 @@
+/* From bytes as people save them to UTF-8 in which look-alikes of ASCII are ASCII. Each character stays one
+ * character, so columns keep their meaning. */
+#ifndef EFR_CASE_DECODE_H
+#define EFR_CASE_DECODE_H
+
+#include "base/text.h"
+
+/* Appends the content of the file of this name, with every line ended by \n. */
+efr_status decode_file(const char *name, const char *bytes, size_t size, Text *text, efr_error *error);
+
+/* Appends one line of UTF-8, or else of Windows-1252. Control characters become spaces. */
+void decode_line(const char *bytes, size_t size, Text *text);
+
+#endif

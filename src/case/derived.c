@@ -1,0 +1,182 @@
+/* What follows from other keys: the mesh's sizes, the speed, and the data of a manufactured solution. */
+#include "base/memory.h"
+#include "base/number.h"
+#include "case/resolver.h"
+#include "formula/compile.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* A cell's edge must stand out from the rounding of its coordinates, and its powers must not underflow. */
+static const double SMALLEST_RELATIVE_EDGE = 1e-12;
+static const double SMALLEST_EDGE = 1e-30;
+
+static efr_status derive_axis(Resolver *resolver, int axis, Box *box) {
+    const KeyId low_key = KEY_XMIN + axis;
+    const KeyId high_key = KEY_XMAX + axis;
+    TRY(resolve_integer(resolver, KEY_CELLS_X + axis, &box->cells[axis]));
+    TRY(resolve_number(resolver, low_key, &box->low[axis]));
+    TRY(resolve_number(resolver, high_key, &box->high[axis]));
+    const double low = box->low[axis];
+    const double high = box->high[axis];
+    const KeyId blamed = resolver_is_given(resolver, high_key) ? high_key : low_key;
+    if (high <= low)
+        return FAIL_ENTRY(resolver, blamed, "%s must be above %s, but they are %.15g and %.15g",
+                          KEYS[high_key].name, KEYS[low_key].name, high, low);
+    const double edge = (high - low) / box->cells[axis];
+    if (edge < fmax(SMALLEST_EDGE, SMALLEST_RELATIVE_EDGE * fmax(fabs(low), fabs(high))))
+        return FAIL_ENTRY(resolver, blamed,
+                          "cells %g wide along %s are too small for double precision; shift or scale the box",
+                          edge, BUILTINS[axis]);
+    return EFR_OK;
+}
+
+efr_status derive_box(Resolver *resolver, Box *box) {
+    *box = (Box){0};
+    TRY(resolve_integer(resolver, KEY_DIM, &box->dim));
+    for (int axis = 0; axis < box->dim; axis++)
+        TRY(derive_axis(resolver, axis, box));
+    return EFR_OK;
+}
+
+efr_status derive_cell_size(Resolver *resolver, double *h, double *hmin) {
+    Box box;
+    TRY(derive_box(resolver, &box));
+    *h = 0;
+    *hmin = INFINITY;
+    for (int axis = 0; axis < box.dim; axis++) {
+        const double edge = (box.high[axis] - box.low[axis]) / box.cells[axis];
+        *h = hypot(*h, edge);
+        *hmin = fmin(*hmin, edge);
+    }
+    return EFR_OK;
+}
+
+/* mu du/dx along an axis. */
+static efr_status diffusive_flux(Resolver *resolver, Expr u, int axis, Expr *flux) {
+    Expr mu = EXPR_ZERO;
+    TRY(resolve_entry(resolver, KEY_MU, &mu));
+    *flux = expr_multiply(&resolver->graph, mu, expr_derivative(&resolver->graph, u, VAR_X + axis));
+    return EFR_OK;
+}
+
+/* f = du/dt + sigma u + div(b u - mu grad u) */
+static efr_status manufactured_source(Resolver *resolver, Expr u, int dim, Expr *f) {
+    Graph *graph = &resolver->graph;
+    Expr sigma = EXPR_ZERO;
+    TRY(resolve_entry(resolver, KEY_SIGMA, &sigma));
+    *f = expr_derivative(graph, u, VAR_T);
+    *f = expr_add(graph, *f, expr_multiply(graph, sigma, u));
+    for (int axis = 0; axis < dim; axis++) {
+        Expr b = EXPR_ZERO;
+        Expr flux = EXPR_ZERO;
+        TRY(resolve_entry(resolver, KEY_BX + axis, &b));
+        TRY(diffusive_flux(resolver, u, axis, &flux));
+        flux = expr_subtract(graph, expr_multiply(graph, b, u), flux);
+        *f = expr_add(graph, *f, expr_derivative(graph, flux, VAR_X + axis));
+    }
+    return EFR_OK;
+}
+
+/* g = mu grad(u).n */
+static efr_status manufactured_flux(Resolver *resolver, Expr u, int dim, Expr *g) {
+    Graph *graph = &resolver->graph;
+    for (int axis = 0; axis < dim; axis++) {
+        Expr flux = EXPR_ZERO;
+        TRY(diffusive_flux(resolver, u, axis, &flux));
+        *g = expr_add(graph, *g, expr_multiply(graph, flux, graph_variable(graph, VAR_NX + axis)));
+    }
+    return EFR_OK;
+}
+
+efr_status derive_data(Resolver *resolver, KeyId key, Expr *value) {
+    *value = EXPR_ZERO;
+    if (!resolver_is_given(resolver, KEY_EXACT))
+        return EFR_OK;
+    if (key == KEY_U0 || key == KEY_U_D)
+        return resolve_entry(resolver, KEY_EXACT, value);
+    Expr exact = EXPR_ZERO;
+    int dim = 0;
+    TRY(resolve_entry(resolver, KEY_EXACT, &exact));
+    TRY(resolve_integer(resolver, KEY_DIM, &dim));
+    return (key == KEY_F ? manufactured_source : manufactured_flux)(resolver, exact, dim, value);
+}
+
+efr_status derive_speed(Resolver *resolver, Expr *speed) {
+    Graph *graph = &resolver->graph;
+    int dim = 0;
+    TRY(resolve_integer(resolver, KEY_DIM, &dim));
+    Expr sum = EXPR_ZERO;
+    for (int axis = 0; axis < dim; axis++) {
+        Expr b = EXPR_ZERO;
+        TRY(resolve_entry(resolver, KEY_BX + axis, &b));
+        sum = expr_add(graph, sum, expr_multiply(graph, b, b));
+    }
+    *speed = expr_unary(graph, OP_SQRT, sum);
+    return EFR_OK;
+}
+
+static double node_coordinate(const Box *box, int axis, int node) {
+    if (node == 2 * box->cells[axis])
+        return box->high[axis];
+    return box->low[axis] + node * (box->high[axis] - box->low[axis]) / (2 * box->cells[axis]);
+}
+
+/* Raises *top to the largest speed on the row of nodes at y and z. */
+static efr_status scan_row(const Resolver *resolver, const Formula *speed, const Box *box, double y, double z,
+                           double *top) {
+    enum { CHUNK = 256 };
+    double x[CHUNK];
+    double values[CHUNK];
+    const FormulaInput input = {.array[VAR_X] = x, .value = {[VAR_Y] = y, [VAR_Z] = z}};
+    for (int first = 0; first <= 2 * box->cells[0]; first += CHUNK) {
+        int count = 0;
+        for (; count < CHUNK && first + count <= 2 * box->cells[0]; count++)
+            x[count] = node_coordinate(box, 0, first + count);
+        formula_evaluate(speed, &input, (size_t)count, values);
+        for (int i = 0; i < count; i++) {
+            if (!isfinite(values[i]))
+                return FAIL_ENTRY(resolver, resolver->current,
+                                  "bnorm is not finite at x = %g, y = %g, z = %g, t = 0", x[i], y, z);
+            *top = fmax(*top, values[i]);
+        }
+    }
+    return EFR_OK;
+}
+
+/* Refuses at once a mesh that would take hours to scan and could never be solved. */
+static efr_status check_mesh_fits(const Resolver *resolver, const Box *box) {
+    double bytes = sizeof(double);
+    for (int axis = 0; axis < box->dim; axis++)
+        bytes *= 2.0 * box->cells[axis] + 1;
+    const double limit = memory_limit();
+    if (bytes > limit)
+        return FAIL(
+            resolver->error, EFR_NO_MEMORY,
+            "%s: one field on this mesh needs %.3g GB of memory, and %.3g GB is available; use fewer cells",
+            resolver->input->name, bytes / 1e9, limit / 1e9);
+    return EFR_OK;
+}
+
+__attribute__((noinline)) efr_status derive_top_speed(Resolver *resolver, Expr *speed) {
+    Graph *graph = &resolver->graph;
+    TRY(derive_speed(resolver, speed));
+    *speed = expr_substitute(graph, *speed, VAR_T, EXPR_ZERO);
+    if (expr_is_constant(graph, *speed))
+        return EFR_OK;
+    Box box;
+    TRY(derive_box(resolver, &box));
+    TRY(check_mesh_fits(resolver, &box));
+    Formula *formula = NULL;
+    const Place place = resolver_place(resolver, resolver->current);
+    TRY(formula_compile(graph, *speed, place.text, &formula, resolver->error));
+    double top = 0;
+    efr_status status = EFR_OK;
+    for (int k = 0; k <= 2 * box.cells[2]; k++)
+        for (int j = 0; j <= 2 * box.cells[1] && status == EFR_OK; j++)
+            status = scan_row(resolver, formula, &box, node_coordinate(&box, 1, j),
+                              node_coordinate(&box, 2, k), &top);
+    free(formula);
+    *speed = graph_constant(graph, top);
+    return status;
+}

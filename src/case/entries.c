@@ -1,0 +1,131 @@
+#include "case/entries.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *const BUILTINS[BUILTIN_COUNT] = {"x",    "y",     "z",      "t",   "nx",   "ny",    "nz",
+                                             "left", "right", "bottom", "top", "back", "front", "bnorm",
+                                             "pi",   "h",     "hmin",   "all", "none"};
+
+int builtin_find(const char *name) {
+    for (int i = 0; i < BUILTIN_COUNT; i++)
+        if (strcmp(BUILTINS[i], name) == 0)
+            return i;
+    return -1;
+}
+
+int entry_find(const Case *input, const char *name) {
+    for (int i = 0; i < input->count; i++)
+        if (strcmp(input->entries[i].name, name) == 0)
+            return i;
+    return -1;
+}
+
+void entry_suggest(const Case *input, Suggestion *suggestion) {
+    for (int i = 0; i < input->count; i++)
+        spelling_offer(suggestion, input->entries[i].name);
+}
+
+Source entry_source(const Case *input, int index) {
+    const Entry *entry = &input->entries[index];
+    return (Source){entry->text ? entry->text : KEYS[index].fallback,
+                    entry->line > 0 ? input->name : entry->name, entry->line, entry->column};
+}
+
+void trim_spaces(const char **start, const char **end) {
+    while (*start < *end && **start == ' ')
+        ++*start;
+    while (*start < *end && (*end)[-1] == ' ')
+        --*end;
+}
+
+static void unquote(const char **start, const char **end) {
+    trim_spaces(start, end);
+    if (*end - *start >= 2 && (**start == '"' || **start == '\'') && (*end)[-1] == **start) {
+        ++*start;
+        --*end;
+        trim_spaces(start, end);
+    }
+}
+
+Assignment assignment_at(Source source, const char *start, const char *separator, const char *end) {
+    Assignment assignment = {source, start, separator, separator + 1, end};
+    unquote(&assignment.name, &assignment.name_end);
+    unquote(&assignment.value, &assignment.value_end);
+    return assignment;
+}
+
+static bool lower_name(const Assignment *assignment, char name[NAME_SIZE]) {
+    return spelling_lower(assignment->name, (size_t)(assignment->name_end - assignment->name), name);
+}
+
+#define FAIL_NAME(assignment, error, ...)                                                                    \
+    FAIL_AT(&(assignment)->source, (assignment)->name, error, __VA_ARGS__)
+
+efr_status entry_for_key(const Case *input, const Assignment *assignment, int *index, efr_error *error) {
+    char name[NAME_SIZE];
+    *index = lower_name(assignment, name) ? entry_find(input, name) : -1;
+    if (*index >= 0)
+        return EFR_OK;
+    if (!name[0])
+        return FAIL_NAME(assignment, error, "a key is missing before the =");
+    Suggestion suggestion = {.typed = name};
+    entry_suggest(input, &suggestion);
+    return FAIL_NAME(assignment, error, "unknown key '%s'%s", name,
+                     suggestion.hint[0]
+                         ? suggestion.hint
+                         : "; 'efr keys' lists the keys, and names of your own go in [define]");
+}
+
+efr_status entry_for_definition(const Case *input, const Assignment *assignment, int *index,
+                                efr_error *error) {
+    char name[NAME_SIZE];
+    if (!lower_name(assignment, name))
+        return FAIL_NAME(assignment, error, "a name has at most %d characters", NAME_SIZE - 1);
+    if (!name[0] || name[token_name_length(name)])
+        return FAIL_NAME(assignment, error,
+                         "'%s' is not a name: use ASCII letters, digits and _, and start with a letter",
+                         name);
+    const KeyId key = key_find(name);
+    if (key != KEY_COUNT)
+        return FAIL_NAME(assignment, error, "'%s' is a key of [%s]; set it there, or choose another name",
+                         name, KEYS[key].section);
+    if (builtin_find(name) >= 0 || token_is_keyword(name))
+        return FAIL_NAME(assignment, error, "'%s' is built in, in any letter case; choose another name",
+                         name);
+    *index = entry_find(input, name);
+    if (*index >= 0)
+        return EFR_OK;
+    *index = input->count;
+    if (input->count - KEY_COUNT == CASE_MAX_DEFINES)
+        return FAIL_NAME(assignment, error, "[define] passes the limit of %d names", CASE_MAX_DEFINES);
+    return EFR_OK;
+}
+
+efr_status entry_store(Case *input, int index, const Assignment *assignment, efr_error *error) {
+    const Source *source = &assignment->source;
+    const size_t length = (size_t)(assignment->value_end - assignment->value);
+    Entry entry = {.line = source->line, .column = 1 + source_characters(source->text, assignment->value)};
+    lower_name(assignment, entry.name);
+    if (length == 0)
+        return FAIL_AT(source, assignment->value, error, "%s has no value", entry.name);
+    if (index == input->capacity) {
+        Entry *entries = memory_resize(input->entries, 2 * (size_t)input->capacity, sizeof *entries, error);
+        if (!entries)
+            return EFR_NO_MEMORY;
+        input->entries = entries;
+        input->capacity *= 2;
+    }
+    entry.text = memory_allocate(length + 1, 1, error);
+    if (!entry.text)
+        return EFR_NO_MEMORY;
+    memcpy(entry.text, assignment->value, length);
+    if (index == input->count)
+        input->count++;
+    else
+        free(input->entries[index].text);
+    input->entries[index] = entry;
+    return EFR_OK;
+}

@@ -1,0 +1,58 @@
+/* The inside of a Case, for the files of this folder. */
+#ifndef EFR_CASE_ENTRIES_H
+#define EFR_CASE_ENTRIES_H
+
+#include "case/case.h"
+#include "formula/token.h"
+
+enum { CASE_MAX_BYTES = 16 << 20, CASE_MAX_DEFINES = 10000, CASE_MAX_STEPS = 1000000000 };
+
+typedef struct {
+    char name[NAME_SIZE];
+    char *text;       /* null for a key that is not set */
+    int line, column; /* of text in the file; 0 if it was set later */
+} Entry;
+
+struct Case {
+    char *name;
+    Entry *entries; /* [capacity]: the keys by KeyId, then the defined names */
+    int count, capacity;
+};
+
+/* capacity is at least KEY_COUNT. */
+efr_status case_create_named(const char *name, int capacity, Case **created, efr_error *error);
+
+/* The names that formulas know by themselves. The variables come first, by their numbers. */
+enum { BUILTIN_PI = VAR_BNORM + 1, BUILTIN_H, BUILTIN_HMIN, BUILTIN_ALL, BUILTIN_NONE, BUILTIN_COUNT };
+extern const char *const BUILTINS[BUILTIN_COUNT];
+
+/* The index of this lower-case name, or -1. */
+int builtin_find(const char *name);
+int entry_find(const Case *input, const char *name);
+
+void entry_suggest(const Case *input, Suggestion *suggestion);
+
+/* The entry's text, or for a key that is not set its fallback, which may be null. */
+Source entry_source(const Case *input, int index);
+
+/* "name = value" within a source. Both parts are without surrounding spaces. */
+typedef struct {
+    Source source;
+    const char *name, *name_end, *value, *value_end;
+} Assignment;
+
+/* For the text from start to end, with its = at separator. */
+Assignment assignment_at(Source source, const char *start, const char *separator, const char *end);
+
+/* Finds the entry, or gives input->count if the name is new and may be defined. */
+efr_status entry_for_definition(const Case *input, const Assignment *assignment, int *index,
+                                efr_error *error);
+efr_status entry_for_key(const Case *input, const Assignment *assignment, int *index, efr_error *error);
+
+/* Stores the value without its quotes. The index input->count adds an entry. */
+efr_status entry_store(Case *input, int index, const Assignment *assignment, efr_error *error);
+
+/* Narrows a range to what is between its leading and trailing spaces. */
+void trim_spaces(const char **start, const char **end);
+
+#endif

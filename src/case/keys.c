@@ -1,0 +1,123 @@
+#include "case/keys.h"
+
+#include "case/method.h"
+#include "formula/graph.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { FIELD = USES_POSITION | USES_TIME };
+
+/* clang-format off */
+#define ANY {-INFINITY, INFINITY, false}
+#define NOT_NEGATIVE {0, INFINITY, false}
+#define POSITIVE {0, INFINITY, true}
+#define FROM_TO(low, high) {low, high, false}
+#define CELLS FROM_TO(1, 1e6)
+#define COORDINATE FROM_TO(-1e30, 1e30)
+#define FROM_EXACT "from exact, else 0"
+
+/* Section, name, kind, variables, fallback, absent, range, help. */
+const Key KEYS[KEY_COUNT] = {
+    [KEY_DIM] = {"mesh", "dim", KIND_INTEGER, 0, "2", NULL, FROM_TO(2, 3),
+        "the dimension, 2 or 3"},
+    [KEY_CELLS] = {"mesh", "cells", KIND_INTEGER, 0, NULL, "required", CELLS,
+        "cells along each axis that has no count of its own"},
+    [KEY_CELLS_X] = {"mesh", "cells_x", KIND_INTEGER, 0, NULL, "cells", CELLS, "cells along x"},
+    [KEY_CELLS_Y] = {"mesh", "cells_y", KIND_INTEGER, 0, NULL, "cells", CELLS, "cells along y"},
+    [KEY_CELLS_Z] = {"mesh", "cells_z", KIND_INTEGER, 0, NULL, "cells", CELLS, "cells along z"},
+    [KEY_XMIN] = {"mesh", "xmin", KIND_NUMBER, 0, "0", NULL, COORDINATE, "x at the left side"},
+    [KEY_YMIN] = {"mesh", "ymin", KIND_NUMBER, 0, "0", NULL, COORDINATE, "y at the bottom"},
+    [KEY_ZMIN] = {"mesh", "zmin", KIND_NUMBER, 0, "0", NULL, COORDINATE, "z at the back"},
+    [KEY_XMAX] = {"mesh", "xmax", KIND_NUMBER, 0, "1", NULL, COORDINATE, "x at the right side"},
+    [KEY_YMAX] = {"mesh", "ymax", KIND_NUMBER, 0, "1", NULL, COORDINATE, "y at the top"},
+    [KEY_ZMAX] = {"mesh", "zmax", KIND_NUMBER, 0, "1", NULL, COORDINATE, "z at the front"},
+
+    [KEY_MU] = {"equation", "mu", KIND_FORMULA, FIELD, NULL, "required", NOT_NEGATIVE,
+        "the diffusion coefficient, 0 or more"},
+    [KEY_BX] = {"equation", "bx", KIND_FORMULA, FIELD, "0", NULL, ANY, "the velocity along x"},
+    [KEY_BY] = {"equation", "by", KIND_FORMULA, FIELD, "0", NULL, ANY, "the velocity along y"},
+    [KEY_BZ] = {"equation", "bz", KIND_FORMULA, FIELD, "0", NULL, ANY, "the velocity along z"},
+    [KEY_SIGMA] = {"equation", "sigma", KIND_FORMULA, FIELD, "0", NULL, ANY, "the reaction coefficient"},
+    [KEY_EXACT] = {"equation", "exact", KIND_FORMULA, FIELD, NULL, "none", ANY,
+        "the exact solution, for the errors and for data that are not set"},
+    [KEY_F] = {"equation", "f", KIND_FORMULA, FIELD, NULL, FROM_EXACT, ANY, "the source"},
+    [KEY_U0] = {"equation", "u0", KIND_FORMULA, FIELD, NULL, FROM_EXACT, ANY, "the solution at t = 0"},
+
+    [KEY_DIRICHLET] = {"boundary", "dirichlet", KIND_FORMULA, USES_POSITION | USES_SIDES, "all", NULL, ANY,
+        "where u is given: all, none, or a condition such as left or top"},
+    [KEY_U_D] = {"boundary", "u_d", KIND_FORMULA, FIELD | USES_SIDES, NULL, FROM_EXACT, ANY,
+        "u on the Dirichlet part"},
+    [KEY_G] = {"boundary", "g", KIND_FORMULA, FIELD | USES_SIDES | USES_NORMAL, NULL, FROM_EXACT, ANY,
+        "mu grad(u).n on the rest of the boundary"},
+
+    [KEY_DT] = {"time", "dt", KIND_NUMBER, 0, NULL, "required unless steady", POSITIVE,
+        "the time step; it shrinks if need be to land on t_end"},
+    [KEY_T_END] = {"time", "t_end", KIND_NUMBER, 0, NULL, "required unless steady", POSITIVE,
+        "the final time"},
+    [KEY_SCHEME] = {"time", "scheme", KIND_CHOICE, 0, "euler", NULL, ANY, "the time scheme"},
+
+    [KEY_METHOD] = {"method", "method", KIND_CHOICE, 0, "efr", NULL, ANY, "the stabilization"},
+    [KEY_DELTA] = {"method", "delta", KIND_NUMBER, USES_BNORM, "hmin", NULL, NOT_NEGATIVE,
+        "the filter radius of efr, 0 or more"},
+    [KEY_CHI] = {"method", "chi", KIND_NUMBER, USES_BNORM, "1", NULL, FROM_TO(0, 1),
+        "the relaxation of efr, from 0 (Galerkin) to 1 (the filtered field)"},
+    [KEY_DECONV_ORDER] = {"method", "deconv_order", KIND_INTEGER, 0, "0", NULL, FROM_TO(0, 100),
+        "the order N of the deconvolution in the indicator of efr"},
+    [KEY_NORMALIZE] = {"method", "normalize", KIND_CHOICE, 0, "above-one", NULL, ANY,
+        "when the indicator of efr is divided by its maximum"},
+    [KEY_TAU] = {"method", "tau", KIND_FORMULA, FIELD | USES_BNORM, NULL, "the method's own", NOT_NEGATIVE,
+        "the parameter of a classical stabilization, at each element's centroid"},
+    [KEY_TEST_OPERATOR] = {"method", "test_operator", KIND_CHOICE, 0, "spatial", NULL, ANY,
+        "whether the test function of gls, douglas-wang and asgs has the 1/dt term"},
+
+    [KEY_LOAD] = {"numerics", "load", KIND_CHOICE, 0, "adaptive", NULL, ANY, "how f and g are integrated"},
+    [KEY_NORMS] = {"numerics", "norms", KIND_CHOICE, 0, "adaptive", NULL, ANY,
+        "how the errors are integrated"},
+    [KEY_RTOL] = {"numerics", "rtol", KIND_NUMBER, 0, "1e-10", NULL, {0, 0.5, true},
+        "the relative residual at which a linear solve stops"},
+    [KEY_MAX_ITERATIONS] = {"numerics", "max_iterations", KIND_INTEGER, 0, "20000", NULL, FROM_TO(1, 1e9),
+        "the most iterations of one linear solve"},
+    [KEY_RESTART] = {"numerics", "restart", KIND_INTEGER, 0, "6", NULL, FROM_TO(1, 1000),
+        "the restart length that GMRES starts with; it grows on a stall"},
+    [KEY_PRECONDITIONER] = {"numerics", "preconditioner", KIND_CHOICE, 0, "polynomial", NULL, ANY,
+        "Jacobi sweeps in single precision, or plain Jacobi in double"},
+
+    [KEY_SAVE_EVERY] = {"output", "save_every", KIND_INTEGER, 0, "0", NULL, FROM_TO(0, 1e9),
+        "steps between saved fields; 0 saves none along the way"},
+    [KEY_CHECKPOINT_EVERY] = {"output", "checkpoint_every", KIND_INTEGER, 0, "0", NULL, FROM_TO(0, 1e9),
+        "steps between checkpoints; 0 writes none along the way"},
+    [KEY_LINE] = {"output", "line", KIND_LINE, 0, NULL, "none", FROM_TO(2, 1e6),
+        "a profile: two points and a count, as in (0, 0), (1, 0), 11"},
+};
+/* clang-format on */
+
+static const char *const CHOICES[KEY_COUNT][4] = {
+    [KEY_SCHEME] = {"euler", "bdf2", "steady"},
+    [KEY_NORMALIZE] = {"above-one", "always"},
+    [KEY_TEST_OPERATOR] = {"spatial", "time-discrete"},
+    [KEY_LOAD] = {"adaptive", "p3"},
+    [KEY_NORMS] = {"adaptive", "p5"},
+    [KEY_PRECONDITIONER] = {"polynomial", "jacobi"},
+};
+
+KeyId key_find(const char *name) {
+    int key = 0;
+    while (key < KEY_COUNT && strcmp(KEYS[key].name, name) != 0)
+        key++;
+    return (KeyId)key;
+}
+
+bool key_is_of_third_axis(KeyId key) {
+    return key == KEY_CELLS_Z || key == KEY_ZMIN || key == KEY_ZMAX || key == KEY_BZ;
+}
+
+const char *key_default(KeyId key) {
+    return KEYS[key].fallback ? KEYS[key].fallback : KEYS[key].absent;
+}
+
+const char *key_choice(KeyId key, int index) {
+    if (key == KEY_METHOD)
+        return index < METHOD_COUNT ? METHODS[index].name : NULL;
+    return index < (int)(sizeof *CHOICES / sizeof **CHOICES) ? CHOICES[key][index] : NULL;
+}

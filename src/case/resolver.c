@@ -1,0 +1,284 @@
+#include "case/resolver.h"
+
+#include "base/number.h"
+#include "base/text.h"
+
+#include <math.h>
+#include <string.h>
+
+/* These keep their buffers off the stack of the recursion through names. */
+#define OUT_OF_LINE __attribute__((noinline))
+
+Place resolver_place(const Resolver *resolver, int index) {
+    const Source source = entry_source(resolver->input, index);
+    if (resolver_is_given(resolver, index))
+        return source_place(&source, source.text);
+    Place place;
+    number_format(place.text, sizeof place.text, "%s", resolver->input->name);
+    return place;
+}
+
+KeyId resolver_origin(const Resolver *resolver, KeyId key) {
+    if (resolver_is_given(resolver, key))
+        return key;
+    if (key >= KEY_CELLS_X && key <= KEY_CELLS_Z)
+        return KEY_CELLS;
+    if (key == KEY_F || key == KEY_U0 || key == KEY_U_D || key == KEY_G)
+        return KEY_EXACT;
+    return key == KEY_CELLS ? KEY_CELLS_X : key == KEY_TAU ? KEY_METHOD : key;
+}
+
+void resolver_describe(const Resolver *resolver, int index, const char *format, ...) {
+    char cause[sizeof resolver->error->message];
+    va_list arguments;
+    va_start(arguments, format);
+    number_vformat(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    const Place place = resolver_place(resolver, index);
+    error_describe(resolver->error, EFR_BAD_INPUT, "%s: %s", place.text, cause);
+}
+
+/* Fails unless the current key may depend on these variables, which the parser's name brings in. */
+static efr_status check_variables(const Resolver *resolver, const Parser *parser, unsigned variables) {
+    if (resolver->current >= KEY_COUNT)
+        return EFR_OK;
+    const Key *key = &KEYS[resolver->current];
+    const unsigned forbidden = variables & ~key->variables;
+    if (!forbidden)
+        return EFR_OK;
+    const int variable = __builtin_ctz(forbidden);
+    const char *scope = variable == VAR_BNORM  ? ", which only tau, chi and delta know"
+                        : variable >= VAR_LEFT ? ", which only dirichlet, u_d and g know"
+                        : variable >= VAR_NX   ? ", which only g knows"
+                                               : "";
+    if (builtin_find(parser->token.name) >= 0)
+        return FAIL_TOKEN(parser, "%s cannot depend on %s%s", key->name, BUILTINS[variable], scope);
+    return FAIL_TOKEN(parser, "%s cannot use %s: it depends on %s%s", key->name, parser->token.name,
+                      BUILTINS[variable], scope);
+}
+
+/* The third axis is 0 in two dimensions, and so is t in a steady problem. */
+static efr_status variable_value(Resolver *resolver, int variable, Expr *value) {
+    int dim = 3;
+    int scheme = SCHEME_EULER;
+    if (variable == VAR_Z || variable == VAR_NZ || variable == VAR_BACK || variable == VAR_FRONT)
+        TRY(resolve_integer(resolver, KEY_DIM, &dim));
+    if (variable == VAR_T)
+        TRY(resolve_integer(resolver, KEY_SCHEME, &scheme));
+    resolver->met_third_axis |= dim == 2;
+    *value = dim == 2 || scheme == SCHEME_STEADY ? EXPR_ZERO : graph_variable(&resolver->graph, variable);
+    return EFR_OK;
+}
+
+static efr_status builtin_value(Resolver *resolver, const Parser *parser, int builtin, Expr *value) {
+    if (builtin <= VAR_BNORM) {
+        TRY(check_variables(resolver, parser, 1U << builtin));
+        return variable_value(resolver, builtin, value);
+    }
+    double number[BUILTIN_COUNT] = {[BUILTIN_PI] = M_PI, [BUILTIN_ALL] = 1};
+    if (builtin == BUILTIN_H || builtin == BUILTIN_HMIN)
+        TRY(derive_cell_size(resolver, &number[BUILTIN_H], &number[BUILTIN_HMIN]));
+    *value = graph_constant(&resolver->graph, number[builtin]);
+    return EFR_OK;
+}
+
+OUT_OF_LINE static efr_status reject_name(const Resolver *resolver, const Parser *parser) {
+    Suggestion suggestion = {.typed = parser->token.name};
+    entry_suggest(resolver->input, &suggestion);
+    for (int i = 0; i < BUILTIN_COUNT; i++)
+        spelling_offer(&suggestion, BUILTINS[i]);
+    return FAIL_TOKEN(parser, "unknown name '%s'%s", parser->token.name,
+                      suggestion.hint[0] ? suggestion.hint : "; names of your own go in [define]");
+}
+
+static efr_status look_up(const Parser *parser, Expr *value) {
+    Resolver *resolver = parser->context;
+    const int builtin = builtin_find(parser->token.name);
+    if (builtin >= 0)
+        return builtin_value(resolver, parser, builtin, value);
+    const int index = entry_find(resolver->input, parser->token.name);
+    if (index < 0)
+        return reject_name(resolver, parser);
+    if (index < KEY_COUNT && (KEYS[index].kind == KIND_CHOICE || KEYS[index].kind == KIND_LINE))
+        return FAIL_TOKEN(parser, "%s is not a number, so a formula cannot use it", KEYS[index].name);
+    TRY(resolve_entry(resolver, index, value));
+    return check_variables(resolver, parser, resolver->graph.nodes[*value].variables);
+}
+
+static Parser parser_for(Resolver *resolver, Source source) {
+    return (Parser){.graph = &resolver->graph,
+                    .source = source,
+                    .lookup = look_up,
+                    .context = resolver,
+                    .depth = &resolver->depth,
+                    .error = resolver->error};
+}
+
+static efr_status parse_source(Resolver *resolver, Source source, Expr *value) {
+    const Parser *outer = resolver->parser;
+    Parser parser = parser_for(resolver, source);
+    resolver->parser = &parser;
+    const efr_status status = parse_formula(&parser, value);
+    resolver->parser = outer;
+    return status;
+}
+
+efr_status resolve_list(Resolver *resolver, KeyId key, Expr *values, int capacity, int *count) {
+    Parser parser = parser_for(resolver, entry_source(resolver->input, key));
+    resolver->current = (int)key;
+    const efr_status status = parse_list(&parser, values, capacity, count);
+    resolver->current = -1;
+    return status;
+}
+
+OUT_OF_LINE static efr_status parse_choice(Resolver *resolver, KeyId key, const char *text, Expr *value) {
+    char word[NAME_SIZE];
+    spelling_lower(text, strlen(text), word);
+    Suggestion suggestion = {.typed = word};
+    char choices[256];
+    int length = 0;
+    for (int i = 0; key_choice(key, i); i++) {
+        if (strcmp(word, key_choice(key, i)) == 0) {
+            *value = graph_constant(&resolver->graph, i);
+            return EFR_OK;
+        }
+        spelling_offer(&suggestion, key_choice(key, i));
+        length += number_format(choices + length, sizeof choices - (size_t)length, "%s%s", i > 0 ? ", " : "",
+                                key_choice(key, i));
+    }
+    return FAIL_ENTRY(resolver, key, "unknown %s '%s' (the choices are %s)%s", KEYS[key].name, word, choices,
+                      suggestion.hint);
+}
+
+static efr_status reject_missing(const Resolver *resolver, KeyId key) {
+    if (resolver->parser && resolver->parser->source.line > 0)
+        return FAIL_TOKEN(resolver->parser, "this needs %s, which is not set; add it to [%s]", KEYS[key].name,
+                          KEYS[key].section);
+    return FAIL_ENTRY(resolver, key, "%s is not set; add it to [%s]", KEYS[key].name, KEYS[key].section);
+}
+
+/* A key with neither a value nor a fallback. */
+static efr_status implied_value(Resolver *resolver, KeyId key, Expr *value) {
+    int method = 0;
+    switch (key) {
+    case KEY_CELLS_X:
+    case KEY_CELLS_Y:
+    case KEY_CELLS_Z:
+        return resolve_entry(resolver, KEY_CELLS, value);
+    case KEY_F:
+    case KEY_U0:
+    case KEY_U_D:
+    case KEY_G:
+        return derive_data(resolver, key, value);
+    case KEY_TAU:
+        TRY(resolve_integer(resolver, KEY_METHOD, &method));
+        return parse_source(resolver, (Source){METHODS[method].default_tau, KEYS[key].name, 0, 0}, value);
+    default:
+        return reject_missing(resolver, key);
+    }
+}
+
+efr_status resolver_check(const Resolver *resolver, KeyId key, const char *subject, bool whole,
+                          double *value) {
+    const Range range = KEYS[key].range;
+    const NumberText shown = number_text(*value);
+    if (!isfinite(*value))
+        return FAIL_ENTRY(resolver, resolver_origin(resolver, key), "%s is not finite: it comes to %s",
+                          subject, shown.text);
+    if (whole && fabs(*value - round(*value)) > 1e-13 * fabs(*value))
+        return FAIL_ENTRY(resolver, key, "%s must be a whole number, not %s", subject, shown.text);
+    if (whole)
+        *value = round(*value);
+    if (*value <= range.high && (range.excludes_low ? *value > range.low : *value >= range.low))
+        return EFR_OK;
+    if (isinf(range.high))
+        return FAIL_ENTRY(resolver, key, "%s must be %s %.15g, not %s", subject,
+                          range.excludes_low ? "above" : "at least", range.low, shown.text);
+    return FAIL_ENTRY(resolver, key, "%s must be %s %.15g %s %.15g, not %s", subject,
+                      range.excludes_low ? "above" : "from", range.low,
+                      range.excludes_low ? "and at most" : "to", range.high, shown.text);
+}
+
+/* Gives bnorm its meaning in this key, and checks a value that is constant. */
+OUT_OF_LINE static efr_status finish_key(Resolver *resolver, KeyId key, Expr *value) {
+    Graph *graph = &resolver->graph;
+    if (graph->nodes[*value].variables & USES_BNORM) {
+        Expr speed = EXPR_ZERO;
+        TRY((key == KEY_TAU ? derive_speed : derive_top_speed)(resolver, &speed));
+        *value = expr_substitute(graph, *value, VAR_BNORM, speed);
+    }
+    if (key == KEY_U0)
+        *value = expr_substitute(graph, *value, VAR_T, EXPR_ZERO);
+    if (expr_is_constant(graph, *value) && graph->status == EFR_OK) {
+        double number = graph->nodes[*value].value;
+        TRY(resolver_check(resolver, key, KEYS[key].name, KEYS[key].kind == KIND_INTEGER, &number));
+        *value = graph_constant(graph, number);
+    }
+    const Place place = resolver_place(resolver, resolver_origin(resolver, key));
+    return graph_status(graph, place.text, resolver->error);
+}
+
+static efr_status work_out(Resolver *resolver, int index, Expr *value) {
+    const Source source = entry_source(resolver->input, index);
+    if (index >= KEY_COUNT)
+        return parse_source(resolver, source, value);
+    const KeyId key = (KeyId)index;
+    if (!source.text)
+        TRY(implied_value(resolver, key, value));
+    else if (KEYS[key].kind == KIND_CHOICE)
+        TRY(parse_choice(resolver, key, source.text, value));
+    else
+        TRY(parse_source(resolver, source, value));
+    return finish_key(resolver, key, value);
+}
+
+/* Points at the last entry of the cycle that the user wrote. */
+static efr_status reject_cycle(const Resolver *resolver, int start) {
+    const Entry *entries = resolver->input->entries;
+    Text path = {0};
+    int written = start;
+    int index = start;
+    do {
+        text_format(&path, "%s -> ", entries[index].name);
+        written = resolver_is_given(resolver, index) ? index : written;
+        index = resolver->values[index].needs;
+    } while (index != start);
+    efr_status status = text_status(&path, resolver->error);
+    if (status == EFR_OK)
+        status = FAIL_ENTRY(resolver, written, "%s depends on itself, in the cycle %s%s", entries[start].name,
+                            path.data, entries[start].name);
+    text_free(&path);
+    return status;
+}
+
+efr_status resolve_entry(Resolver *resolver, int index, Expr *value) {
+    Value *entry = &resolver->values[index];
+    const int user = resolver->current;
+    if (user >= 0)
+        resolver->values[user].needs = index;
+    if (entry->state == VALUE_BUSY)
+        return reject_cycle(resolver, index);
+    if (entry->state == VALUE_NEW) {
+        entry->state = VALUE_BUSY;
+        resolver->current = index;
+        TRY(work_out(resolver, index, &entry->expr));
+        resolver->current = user;
+        entry->state = VALUE_DONE;
+    }
+    *value = entry->expr;
+    return EFR_OK;
+}
+
+efr_status resolve_number(Resolver *resolver, KeyId key, double *value) {
+    Expr constant = EXPR_ZERO;
+    TRY(resolve_entry(resolver, key, &constant));
+    *value = resolver->graph.nodes[constant].value;
+    return EFR_OK;
+}
+
+efr_status resolve_integer(Resolver *resolver, KeyId key, int *value) {
+    double number = 0;
+    TRY(resolve_number(resolver, key, &number));
+    *value = (int)number;
+    return EFR_OK;
+}

@@ -1,0 +1,22 @@
+/* Interval arithmetic: how large an expression can get while its variables stay in a box. */
+#ifndef EFR_FORMULA_BOUNDS_H
+#define EFR_FORMULA_BOUNDS_H
+
+#include "formula/graph.h"
+
+typedef struct {
+    double low, high;
+} Interval;
+
+/* Start from Bounds bounds = {.graph = graph, .ranges = ranges}, and release known with free. */
+typedef struct {
+    Graph *graph;
+    const Interval *ranges; /* [VAR_COUNT] */
+    Interval *known;        /* [capacity], filled for the graph's first count nodes */
+    int count, capacity;
+} Bounds;
+
+/* An upper bound of |e|, up to rounding. Infinite if e might be infinite or NaN. */
+double bounds_magnitude(Bounds *bounds, Expr e);
+
+#endif

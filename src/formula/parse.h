@@ -1,0 +1,35 @@
+/* From text to an expression. */
+#ifndef EFR_FORMULA_PARSE_H
+#define EFR_FORMULA_PARSE_H
+
+#include "formula/token.h"
+
+enum { PARSE_MAX_DEPTH = 1000 };
+
+typedef struct Parser Parser;
+
+/* Gives the value of the name in parser->token, or fails at its place. It may run other parsers. */
+typedef efr_status NameLookup(const Parser *parser, Expr *value);
+
+struct Parser {
+    Graph *graph;
+    Source source;
+    NameLookup *lookup;
+    void *context; /* for lookup */
+    int *depth;    /* of nesting, shared with the parsers that wait for this one */
+    efr_error *error;
+    Token token; /* the next one */
+};
+
+/* Bad input at the parser's token. */
+#define FAIL_TOKEN(parser, ...)                                                                              \
+    FAIL_AT(&(parser)->source, (parser)->token.start, (parser)->error, __VA_ARGS__)
+
+/* The whole text is one formula. */
+efr_status parse_formula(Parser *parser, Expr *value);
+
+/* The text is a list of formulas, in which brackets may group coordinates: (0, 0), (1, pi/4), 11.
+ * Counts them all, and stores the first capacity. */
+efr_status parse_list(Parser *parser, Expr *values, int capacity, int *count);
+
+#endif

@@ -1,0 +1,58 @@
+#include "formula/source.h"
+
+#include "base/number.h"
+
+#include <stdbool.h>
+#include <string.h>
+
+/* Longer values lose their end in a place, and longer paths their start. */
+enum { LONGEST_VALUE = 60, LONGEST_PATH = 400 };
+
+static bool continues_character(char byte) {
+    return ((unsigned char)byte & 0xC0) == 0x80;
+}
+
+int source_characters(const char *start, const char *end) {
+    int count = 0;
+    for (; start < end; start++)
+        count += !continues_character(*start);
+    return count;
+}
+
+static Place place_in_file(const Source *source, int column) {
+    const size_t length = strlen(source->name);
+    const char *shown = source->name + (length > LONGEST_PATH ? length - LONGEST_PATH : 0);
+    while (shown > source->name && continues_character(*shown))
+        shown++;
+    Place place;
+    number_format(place.text, sizeof place.text, "%s%s:%d:%d", shown > source->name ? "..." : "", shown,
+                  source->line, column);
+    return place;
+}
+
+Place source_place(const Source *source, const char *at) {
+    const int offset = source_characters(source->text, at);
+    if (source->line > 0)
+        return place_in_file(source, source->column + offset);
+    int shown = (int)strnlen(source->text, LONGEST_VALUE);
+    while (continues_character(source->text[shown]))
+        shown--;
+    Place place;
+    const int length =
+        number_format(place.text, sizeof place.text, "%s%s%.*s%s", source->name ? source->name : "",
+                      source->name ? "=" : "", shown, source->text, source->text[shown] ? "..." : "");
+    if (offset > 0)
+        number_format(place.text + length, sizeof place.text - (size_t)length, ", column %d",
+                      (source->name ? (int)strlen(source->name) + 1 : 0) + 1 + offset);
+    return place;
+}
+
+void source_describe(const Source *source, const char *at, efr_error *error, const char *format, ...) {
+    char cause[sizeof error->message];
+    va_list arguments;
+    va_start(arguments, format);
+    number_vformat(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    const Place place = source_place(source, at);
+    error_describe(error, EFR_BAD_INPUT, "%s: %s", place.text, cause);
+}
