@@ -56,7 +56,7 @@ efr_status derive_cell_size(Resolver *resolver, double *h, double *hmin) {
 static efr_status diffusive_flux(Resolver *resolver, Expr u, int axis, Expr *flux) {
     Expr mu = EXPR_ZERO;
     TRY(resolve_entry(resolver, KEY_MU, &mu));
-    *flux = expr_multiply(&resolver->graph, mu, expr_derivative(&resolver->graph, u, VAR_X + axis));
+    *flux = expr_collect_product(&resolver->graph, mu, expr_derivative(&resolver->graph, u, VAR_X + axis));
     return EFR_OK;
 }
 
@@ -66,14 +66,14 @@ static efr_status manufactured_source(Resolver *resolver, Expr u, int dim, Expr 
     Expr sigma = EXPR_ZERO;
     TRY(resolve_entry(resolver, KEY_SIGMA, &sigma));
     *f = expr_derivative(graph, u, VAR_T);
-    *f = expr_add(graph, *f, expr_multiply(graph, sigma, u));
+    *f = expr_collect_sum(graph, OP_ADD, *f, expr_collect_product(graph, sigma, u));
     for (int axis = 0; axis < dim; axis++) {
         Expr b = EXPR_ZERO;
         Expr flux = EXPR_ZERO;
         TRY(resolve_entry(resolver, KEY_BX + axis, &b));
         TRY(diffusive_flux(resolver, u, axis, &flux));
-        flux = expr_subtract(graph, expr_multiply(graph, b, u), flux);
-        *f = expr_add(graph, *f, expr_derivative(graph, flux, VAR_X + axis));
+        flux = expr_collect_sum(graph, OP_SUBTRACT, expr_collect_product(graph, b, u), flux);
+        *f = expr_collect_sum(graph, OP_ADD, *f, expr_derivative(graph, flux, VAR_X + axis));
     }
     return EFR_OK;
 }
@@ -84,7 +84,7 @@ static efr_status manufactured_flux(Resolver *resolver, Expr u, int dim, Expr *g
     for (int axis = 0; axis < dim; axis++) {
         Expr flux = EXPR_ZERO;
         TRY(diffusive_flux(resolver, u, axis, &flux));
-        *g = expr_add(graph, *g, expr_multiply(graph, flux, graph_variable(graph, VAR_NX + axis)));
+        *g = expr_add(graph, *g, expr_collect_product(graph, flux, graph_variable(graph, VAR_NX + axis)));
     }
     return EFR_OK;
 }

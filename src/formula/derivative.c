@@ -11,7 +11,7 @@ static Expr chain(Graph *graph, Expr slope, Expr factor) {
         return EXPR_ZERO;
     const Node node = graph->nodes[slope];
     if (node.op != OP_IF || (node.argument[1] != EXPR_ZERO && node.argument[2] != EXPR_ZERO))
-        return expr_multiply(graph, slope, factor);
+        return expr_collect_product(graph, slope, factor);
     if (node.argument[1] == EXPR_ZERO)
         return expr_if(graph, node.argument[0], EXPR_ZERO, expr_multiply(graph, node.argument[2], factor));
     return expr_if(graph, node.argument[0], expr_multiply(graph, node.argument[1], factor), EXPR_ZERO);
@@ -84,11 +84,13 @@ static Expr node_derivative(Graph *graph, Expr e, const Expr *slope) {
         return EXPR_ONE;
     case OP_ADD:
     case OP_SUBTRACT:
-        return expr_binary(graph, node.op, da, db);
+        if (da == EXPR_ZERO)
+            return chain(graph, db, expr_binary(graph, node.op, EXPR_ZERO, EXPR_ONE));
+        return expr_collect_sum(graph, node.op, da, db);
     case OP_MULTIPLY:
-        return expr_add(graph, chain(graph, da, b), chain(graph, db, a));
+        return expr_collect_sum(graph, OP_ADD, chain(graph, da, b), chain(graph, db, a));
     case OP_DIVIDE:
-        return chain(graph, expr_subtract(graph, da, chain(graph, db, e)), inverse(graph, b));
+        return chain(graph, expr_collect_sum(graph, OP_SUBTRACT, da, chain(graph, db, e)), inverse(graph, b));
     case OP_IF:
         return expr_if(graph, a, db, slope[node.argument[2]]);
     case OP_MIN:

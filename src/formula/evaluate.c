@@ -6,7 +6,7 @@
 
 enum {
     CACHED_VECTORS = 32768 / sizeof(Lanes), /* the registers of an ordinary formula */
-    LONGEST_BATCH = 256 / LANE_COUNT,       /* in vectors */
+    LONGEST_BATCH = 200 / LANE_COUNT, /* in vectors; no power of two, which would crowd a few cache sets */
     SHORTEST_BATCH = 64 / LANE_COUNT
 };
 
@@ -73,7 +73,8 @@ static inline Lanes flushed_exp(Lanes a) {
             *out = (value);                                                                                  \
         break
 
-static inline void execute(const Batch *batch, const Instruction *instruction) {
+__attribute__((always_inline)) static inline void execute(const Batch *batch,
+                                                          const Instruction *instruction) {
     const Operand *operand = instruction->operand;
     Lanes *out = batch->registers + (size_t)instruction->result.index * batch->stride;
     const Lanes *end = out + (varies(batch, instruction->result) ? vectors_for(batch->points) : 1);

@@ -7,6 +7,10 @@
 /* op(a, b, c), with EXPR_ZERO for arguments past the arity. */
 Expr expr_apply(Graph *graph, Op op, Expr a, Expr b, Expr c);
 
+/* a b, and a + b or a - b, rearranged to share work. For expressions that the user did not write. */
+Expr expr_collect_product(Graph *graph, Expr a, Expr b);
+Expr expr_collect_sum(Graph *graph, Op op, Expr a, Expr b);
+
 /* e with a variable replaced. */
 Expr expr_substitute(Graph *graph, Expr e, int variable, Expr replacement);
 
