@@ -1,0 +1,204 @@
+#include "grid/pipeline.h"
+
+#include "grid/denormals.h"
+
+#include <math.h>
+#include <omp.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    NODES_PER_THREAD = 4000, /* below this, meeting at barriers costs more than a thread gains */
+    BAND_PER_LAG = 6,        /* keeps the seams, which fewer threads share, a small part of a pass */
+    LONGEST_LAG = 40,
+    USUAL_CACHE_BYTES = 512 << 10
+};
+
+/* Stages that go over the grid together, stage k trailing the first by lag[k] slabs. */
+typedef struct {
+    const Stage *stage;
+    int stages;
+    int lag[PIPELINE_STAGES];
+    double *partial[PIPELINE_STAGES];
+} Pass;
+
+/* The distinct fields of a pass. */
+typedef struct {
+    const void *data[PIPELINE_STAGES * (STAGE_INPUTS + 1)];
+    bool written[PIPELINE_STAGES * (STAGE_INPUTS + 1)];
+    int count;
+    size_t held, moved; /* bytes for each position: in the cache, and to or from memory */
+} Footprint;
+
+static size_t carry_bytes(const Grid *grid) {
+    return (grid->slab_size / 2 + grid->stride[1]) * sizeof(double);
+}
+
+int pipeline_useful_threads(const Grid *grid, int available) {
+    const double useful = fmin((double)grid->nodes / NODES_PER_THREAD, grid->slabs / 3.0);
+    return (int)fmax(1, fmin(useful, available));
+}
+
+static size_t private_cache_bytes(void) {
+#ifdef _SC_LEVEL2_CACHE_SIZE
+    const long bytes = sysconf(_SC_LEVEL2_CACHE_SIZE);
+    if (bytes > 0)
+        return (size_t)bytes;
+#endif
+    return USUAL_CACHE_BYTES;
+}
+
+efr_status pipeline_init(Pipeline *pipeline, const Grid *grid, int threads, Arena *arena, efr_error *error) {
+    *pipeline = (Pipeline){.grid = grid, .arena = arena, .cache_bytes = private_cache_bytes() * 3 / 4};
+    pipeline->threads = threads < grid->slabs ? threads : grid->slabs;
+    const int by_band = grid->slabs / pipeline->threads / BAND_PER_LAG;
+    const size_t by_cache = pipeline->cache_bytes / carry_bytes(grid) + 1;
+    pipeline->max_lag = (int)fmin(fmin(by_band, (double)by_cache), LONGEST_LAG);
+    const size_t carries = (size_t)pipeline->threads * (size_t)(pipeline->max_lag + 1);
+    TRY_ALLOCATE(pipeline->carry, carries * carry_bytes(grid), arena, error);
+    TRY_ALLOCATE(pipeline->partial, PIPELINE_RESULTS * (size_t)grid->slabs, arena, error);
+    return EFR_OK;
+}
+
+static void clear_slab(const Stage *stage, const Turn *turn) {
+    const size_t bytes = turn->grid->slab_size * precision_bytes(stage->out.precision);
+    memset((char *)stage->out.data + (size_t)turn->slab * bytes, 0, bytes);
+}
+
+efr_status pipeline_new_field(Pipeline *pipeline, Precision precision, Field *field, efr_error *error) {
+    void *data = arena_allocate(pipeline->arena, pipeline->grid->size, precision_bytes(precision), error);
+    if (!data)
+        return EFR_NO_MEMORY;
+    *field = (Field){data, precision};
+    pipeline_queue(pipeline, &(Stage){.run = clear_slab, .out = *field});
+    return EFR_OK;
+}
+
+void pipeline_queue(Pipeline *pipeline, const Stage *stage) {
+    if (pipeline->queued == PIPELINE_STAGES || pipeline->results + stage->results > PIPELINE_RESULTS)
+        pipeline_run(pipeline);
+    pipeline->stage[pipeline->queued++] = *stage;
+    pipeline->results += stage->results;
+}
+
+static void touch(Footprint *footprint, Field field, bool writes) {
+    if (!field.data)
+        return;
+    const size_t bytes = precision_bytes(field.precision);
+    int k = 0;
+    while (k < footprint->count && footprint->data[k] != field.data)
+        k++;
+    if (k == footprint->count) {
+        footprint->data[footprint->count++] = field.data;
+        footprint->written[k] = false;
+        footprint->held += bytes;
+        footprint->moved += writes ? 0 : bytes;
+    }
+    if (writes && !footprint->written[k]) {
+        footprint->written[k] = true;
+        footprint->moved += bytes;
+    }
+}
+
+static bool overwrites_input(const Stage *writer, const Stage *reader) {
+    for (int k = 0; k < reader->inputs; k++)
+        if (writer->out.data && writer->out.data == reader->in[k].data)
+            return true;
+    return false;
+}
+
+/* Takes as many stages as fit, from `first` on. Returns the bytes that the pass moves for each position. */
+static size_t plan_pass(const Pipeline *pipeline, int first, Pass *pass) {
+    Footprint footprint;
+    footprint.count = 0;
+    footprint.held = footprint.moved = 0;
+    pass->stage = &pipeline->stage[first];
+    pass->stages = 0;
+    const Stage *wide = NULL; /* the stage at the current lag that reads its neighbours */
+    size_t moved = 0;
+    for (int lag = 0; first + pass->stages < pipeline->queued; pass->stages++) {
+        const Stage *stage = &pass->stage[pass->stages];
+        const bool trails = stage->reads_neighbours ? pass->stages > 0 : wide && overwrites_input(stage, wide);
+        if (trails || stage->reads_neighbours)
+            wide = stage->reads_neighbours ? stage : NULL;
+        lag += trails;
+        for (int k = 0; k < stage->inputs; k++)
+            touch(&footprint, stage->in[k], false);
+        touch(&footprint, stage->out, true);
+        const size_t held = footprint.held * pipeline->grid->slab_size * (size_t)lag;
+        if (trails && (lag > pipeline->max_lag || (lag > 1 && held > pipeline->cache_bytes)))
+            break;
+        pass->lag[pass->stages] = lag;
+        moved = footprint.moved;
+    }
+    return moved;
+}
+
+/* A stage with lag l works on the slabs [low + l low_slope, high + l high_slope). */
+typedef struct {
+    int low, low_slope, high, high_slope;
+} Trapezoid;
+
+static void run_wavefront(const Pipeline *pipeline, const Pass *pass, int thread, Trapezoid area) {
+    const size_t bytes = carry_bytes(pipeline->grid);
+    char *carries = pipeline->carry + (size_t)thread * (size_t)(pipeline->max_lag + 1) * bytes;
+    const int last_front = area.high + pass->lag[pass->stages - 1] * (1 + area.high_slope);
+    for (int front = area.low; front < last_front; front++) {
+        for (int k = 0; k < pass->stages; k++) {
+            const int lag = pass->lag[k], slab = front - lag, first = area.low + lag * area.low_slope;
+            if (slab < first || slab >= area.high + lag * area.high_slope)
+                continue;
+            const Turn turn = {pipeline->grid, slab, slab > first, carries + (size_t)lag * bytes, pass->partial[k]};
+            pass->stage[k].run(&pass->stage[k], &turn);
+        }
+    }
+}
+
+/* Each thread first does what needs nothing from its neighbours, and then the wedge left at one seam:
+ *
+ *     lag  ^   band 0     \ seam /     band 1
+ *          |               \    /
+ *          +----------------\--/-------------------> slab */
+static void run_share(const Pipeline *pipeline, const Pass *pass, int thread, int threads) {
+    const int slabs = pipeline->grid->slabs;
+    const int low = band_start(slabs, thread, threads), high = band_start(slabs, thread + 1, threads);
+    const FloatingMode mode = denormals_flush();
+    run_wavefront(pipeline, pass, thread, (Trapezoid){low, low > 0, high, -(high < slabs)});
+    if (threads > 1 && pass->lag[pass->stages - 1] > 0) {
+#pragma omp barrier
+        if (high < slabs)
+            run_wavefront(pipeline, pass, thread, (Trapezoid){high, -1, high, 1});
+    }
+    denormals_restore(mode);
+}
+
+static void gather_results(const Stage *stage, const double *partial, int slabs) {
+    for (int k = 0; k < stage->results; k++, partial += slabs) {
+        double total = partial[0];
+        for (int slab = 1; slab < slabs; slab++)
+            total = stage->takes_maxima ? (partial[slab] > total ? partial[slab] : total) : total + partial[slab];
+        stage->result[k] = total;
+    }
+}
+
+void pipeline_run(Pipeline *pipeline) {
+    const Grid *grid = pipeline->grid;
+    Pass pass;
+    for (int first = 0; first < pipeline->queued; first += pass.stages) {
+        pipeline->work.bytes += (double)plan_pass(pipeline, first, &pass) * (double)grid->nodes;
+        double *partial = pipeline->partial;
+        for (int k = 0; k < pass.stages; k++) {
+            pass.partial[k] = partial;
+            partial += (size_t)pass.stage[k].results * (size_t)grid->slabs;
+        }
+        if (pipeline->threads == 1) {
+            run_share(pipeline, &pass, 0, 1);
+        } else {
+#pragma omp parallel num_threads(pipeline->threads)
+            run_share(pipeline, &pass, omp_get_thread_num(), omp_get_num_threads());
+        }
+        for (int k = 0; k < pass.stages; k++)
+            gather_results(&pass.stage[k], pass.partial[k], grid->slabs);
+    }
+    pipeline->queued = pipeline->results = 0;
+}

@@ -1,0 +1,268 @@
+/* Any method with coefficients that vary in space, by quadrature of degree 5 from their nodal values:
+ *
+ *     (mu grad v, grad w) + (div(b v) + (sigma + rate) v, w) + the method's term
+ *
+ * A simplex works in its own axes, the edges of its path through the cell, so one body serves them all. */
+#include "operator/points.h"
+
+typedef struct Cells Cells;
+
+/* out = A u on one simplex of the LANES cells from i on. */
+typedef void SimplexProduct(const Cells *cells, size_t i, int simplex, const Reals u[NODES], Reals out[NODES]);
+
+struct Cells {
+    SimplexProduct *product;
+    size_t width, step[SIMPLICES][NODES]; /* from a cell's first node to each node */
+    const Real *field[COEFFICIENTS];      /* from the row's start on; null if constant */
+    Real value[COEFFICIENTS];
+    Real per_slope[DIM]; /* a derivative along each axis, for a slope of 1 */
+    Real rate, test_rate, viscosity, streamline, residual; /* the last three pick the method's term */
+    Real diffusion, advection, divergence, reaction;       /* of W */
+};
+
+#include "operator/walk.h"
+
+typedef enum { GALERKIN, STABILIZED, MASS } Variant;
+
+/* A function with its derivatives along the simplex's axes. */
+typedef struct {
+    Quadratic value;
+    Linear gradient[DIM];
+    Reals laplacian;
+} Function;
+
+typedef struct {
+    Function mu;
+    Quadratic sigma, b[DIM];
+    Linear divergence;
+    Reals tau;
+} Medium;
+
+INLINE void load_coefficient(const Cells *cells, int name, size_t i, int simplex, Quadratic *coefficient) {
+    UNROLL
+    for (int node = 0; node < NODES; node++)
+        coefficient->nodal[node] = cells->field[name] ? load_lanes(cells->field[name] + i + cells->step[simplex][node])
+                                                      : broadcast(cells->value[name]);
+    coefficient->sums = sums_of(coefficient->nodal);
+}
+
+INLINE void differentiate(const Real per_slope[DIM], Function *function) {
+    function->laplacian = EMPTY_SUM;
+    UNROLL
+    for (int step = 0; step < DIM; step++) {
+        Reals *derivative = function->gradient[step].vertex;
+        slopes_of(function->value.nodal, step, derivative);
+        UNROLL
+        for (int vertex = 0; vertex < VERTICES; vertex++)
+            derivative[vertex] *= per_slope[step];
+        linear_complete(&function->gradient[step]);
+        function->laplacian += per_slope[step] / 4 * (derivative[step + 1] - derivative[step]);
+    }
+}
+
+INLINE void load_medium(const Cells *cells, size_t i, int simplex, const Real per_slope[DIM], Medium *medium) {
+    clear_sums(medium->divergence.vertex, VERTICES);
+    UNROLL
+    for (int step = 0; step < DIM; step++) {
+        Reals slope[VERTICES];
+        load_coefficient(cells, BX + simplex_axis(simplex, step), i, simplex, &medium->b[step]);
+        slopes_of(medium->b[step].nodal, step, slope);
+        UNROLL
+        for (int vertex = 0; vertex < VERTICES; vertex++)
+            medium->divergence.vertex[vertex] += per_slope[step] * slope[vertex];
+    }
+    linear_complete(&medium->divergence);
+    load_coefficient(cells, MU, i, simplex, &medium->mu.value);
+    differentiate(per_slope, &medium->mu);
+    load_coefficient(cells, SIGMA, i, simplex, &medium->sigma);
+    medium->tau = cells->field[TAU] ? load_lanes(cells->field[TAU] + i + (size_t)simplex * cells->width)
+                                    : broadcast(cells->value[TAU]);
+}
+
+/* Adds one point's weights of w, grad w and lap w to `test`. The compiler drops what a variant does not use. */
+INLINE void add_point(Variant variant, bool only_velocity, const Cells *cells, const Medium *medium, const Function *v,
+                      SymmetricPoint point, Function *test) {
+    const Reals mu = only_velocity ? broadcast(cells->value[MU]) : quadratic_at(&medium->mu.value, point);
+    const Reals sigma = only_velocity ? broadcast(cells->value[SIGMA]) : quadratic_at(&medium->sigma, point);
+    const Reals divergence = linear_at(&medium->divergence, point), value = quadratic_at(&v->value, point);
+    Reals b[DIM], gradient[DIM], mu_gradient[DIM], along = EMPTY_SUM, diffused = mu * v->laplacian;
+    UNROLL
+    for (int step = 0; step < DIM; step++) {
+        b[step] = quadratic_at(&medium->b[step], point);
+        gradient[step] = linear_at(&v->gradient[step], point);
+        mu_gradient[step] = linear_at(&medium->mu.gradient[step], point);
+        along += b[step] * gradient[step];
+        if (!only_velocity)
+            diffused += mu_gradient[step] * gradient[step];
+    }
+    const Reals transport = variant == MASS ? value : along + (divergence + (sigma + cells->rate)) * value;
+    if (variant == GALERKIN) {
+        quadratic_test(&test->value, point, transport);
+        UNROLL
+        for (int step = 0; step < DIM; step++)
+            linear_test(&test->gradient[step], point, mu * gradient[step]);
+        return;
+    }
+    const Reals residual = cells->residual * medium->tau * (variant == MASS ? value : transport - diffused);
+    const Reals against_diffusion = cells->diffusion * residual;
+    Reals upwind = cells->advection * residual;
+    if (variant != MASS)
+        upwind += cells->streamline * medium->tau * along;
+    quadratic_test(&test->value, point,
+                   transport + residual * (cells->divergence * divergence + cells->reaction * (sigma + cells->test_rate)));
+    UNROLL
+    for (int step = 0; step < DIM; step++) {
+        Reals flux = upwind * b[step];
+        if (variant != MASS)
+            flux += (mu + cells->viscosity * medium->tau) * gradient[step];
+        if (!only_velocity)
+            flux -= against_diffusion * mu_gradient[step];
+        linear_test(&test->gradient[step], point, flux);
+    }
+    test->laplacian -= (Real)(point.weight / SIMPLICES) * mu * against_diffusion;
+}
+
+INLINE void simplex_product(Variant variant, bool only_velocity, const Cells *cells, size_t i, int simplex,
+                            const Reals u[NODES], Reals out[NODES]) {
+    Real per_slope[DIM];
+    UNROLL
+    for (int step = 0; step < DIM; step++)
+        per_slope[step] = cells->per_slope[simplex_axis(simplex, step)];
+    Medium medium;
+    load_medium(cells, i, simplex, per_slope, &medium);
+    Function v, test;
+    UNROLL
+    for (int node = 0; node < NODES; node++)
+        v.value.nodal[node] = u[node];
+    v.value.sums = sums_of(u);
+    differentiate(per_slope, &v);
+
+    quadratic_clear(&test.value);
+    test.laplacian = EMPTY_SUM;
+    UNROLL
+    for (int step = 0; step < DIM; step++) {
+        clear_sums(test.gradient[step].vertex, VERTICES);
+        test.gradient[step].sum = EMPTY_SUM;
+    }
+    UNROLL
+    for (int q = 0; q < symmetric_points(DIM); q++)
+        add_point(variant, only_velocity, cells, &medium, &v, symmetric_point(DIM, q), &test);
+
+    /* The transpose of differentiate. */
+    Reals sum[NODES];
+    quadratic_spread(&test.value, sum);
+    UNROLL
+    for (int step = 0; step < DIM; step++) {
+        Reals *flux = test.gradient[step].vertex;
+        UNROLL
+        for (int vertex = 0; vertex < VERTICES; vertex++)
+            flux[vertex] += test.gradient[step].sum;
+        if (variant != GALERKIN) {
+            flux[step + 1] += per_slope[step] / 4 * test.laplacian;
+            flux[step] -= per_slope[step] / 4 * test.laplacian;
+        }
+        add_slopes_transposed(flux, step, per_slope[step], sum);
+    }
+    UNROLL
+    for (int node = 0; node < NODES; node++)
+        out[node] = sum[node];
+}
+
+#define DEFINE_VARIANT(name, variant, only_velocity)                                                         \
+    static void name(const Cells *cells, size_t i, int simplex, const Reals u[NODES], Reals out[NODES]) {    \
+        simplex_product(variant, only_velocity, cells, i, simplex, u, out);                                  \
+    }
+
+DEFINE_VARIANT(galerkin_general, GALERKIN, false)
+DEFINE_VARIANT(galerkin_velocity, GALERKIN, true)
+DEFINE_VARIANT(stabilized_general, STABILIZED, false)
+DEFINE_VARIANT(stabilized_velocity, STABILIZED, true)
+DEFINE_VARIANT(mass_general, MASS, false)
+DEFINE_VARIANT(mass_velocity, MASS, true)
+
+static void prepare_row(const Operator *op, const Row *row, Cells *cells) {
+    static SimplexProduct *const VARIANTS[3][2] = {{galerkin_general, galerkin_velocity},
+                                                   {stabilized_general, stabilized_velocity},
+                                                   {mass_general, mass_velocity}};
+    const Form *form = &op->form;
+    const Variant variant = form->kind == FORM_MASS ? MASS : form->term == TERM_NONE ? GALERKIN : STABILIZED;
+    *cells = (Cells){.product = VARIANTS[variant][only_velocity_varies(form)],
+                     .width = row->width,
+                     .rate = (Real)form->rate,
+                     .test_rate = (Real)form->test_rate,
+                     .viscosity = form->term == TERM_VISCOSITY,
+                     .streamline = form->term == TERM_STREAMLINE,
+                     .residual = form->term == TERM_RESIDUAL,
+                     .diffusion = (Real)form->test.diffusion,
+                     .advection = (Real)form->test.advection,
+                     .divergence = (Real)form->test.divergence,
+                     .reaction = (Real)form->test.reaction};
+    for (int name = 0; name < COEFFICIENTS; name++) {
+        cells->field[name] = row_of(form->coefficient[name].field[PRECISION], row);
+        cells->value[name] = (Real)form->coefficient[name].value;
+    }
+    for (int axis = 0; axis < DIM; axis++)
+        cells->per_slope[axis] = (Real)(4 / op->grid->edge[axis]);
+    UNROLL
+    for (int simplex = 0; simplex < SIMPLICES; simplex++) {
+        UNROLL
+        for (int node = 0; node < NODES; node++)
+            cells->step[simplex][node] = node_step(row, cell_node(simplex, node));
+    }
+}
+
+INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *row, Cells *cells) {
+    (void)cell;
+    prepare_row(op, row, cells);
+    return row_has_cells(row);
+}
+
+INLINE void cells_product(const Cells *cells, size_t i, const Reals u[CELL_NODES], Reals out[CELL_NODES]) {
+    clear_sums(out, CELL_NODES);
+    UNROLL
+    for (int simplex = 0; simplex < SIMPLICES; simplex++) {
+        Reals own[NODES];
+        UNROLL
+        for (int node = 0; node < NODES; node++)
+            own[node] = u[cell_node(simplex, node)];
+        cells->product(cells, i, simplex, own, own);
+        UNROLL
+        for (int node = 0; node < NODES; node++)
+            out[cell_node(simplex, node)] += own[node];
+    }
+}
+
+/* A product with each basis function. */
+INLINE void cells_diagonal(const Cells *cells, size_t i, Reals out[CELL_NODES]) {
+    clear_sums(out, CELL_NODES);
+    for (int simplex = 0; simplex < SIMPLICES; simplex++) {
+        for (int node = 0; node < NODES; node++) {
+            Reals own[NODES] = {0};
+            own[node] = broadcast(1);
+            cells->product(cells, i, simplex, own, own);
+            out[cell_node(simplex, node)] += own[node];
+        }
+    }
+}
+
+void KERNEL_NAME(varying)(const Stage *stage, const Turn *turn) {
+    walk(stage, turn);
+}
+
+#if !SINGLE
+void KERNEL_NAME(test_row)(const Operator *op, const int cell[MAX_DIM], double *values) {
+    const Row row = row_at(op->grid, cell);
+    Cells cells;
+    prepare_row(op, &row, &cells);
+    for (int simplex = 0; simplex < SIMPLICES; simplex++, values += NODES * row.width) {
+        for (size_t i = 0; i < (size_t)op->grid->cells[0]; i += LANES) {
+            Reals own[NODES];
+            for (size_t node = 0; node < NODES; node++)
+                own[node] = load_lanes(values + node * row.width + i);
+            cells.product(&cells, i, simplex, own, own);
+            for (size_t node = 0; node < NODES; node++)
+                store_lanes(values + node * row.width + i, own[node]);
+        }
+    }
+}
+#endif

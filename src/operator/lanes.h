@@ -1,0 +1,113 @@
+/* The types and sizes of one compilation of a kernel. A SIMD lane is a cell. */
+#ifndef EFR_OPERATOR_LANES_H
+#define EFR_OPERATOR_LANES_H
+
+#include "operator/kernels.h"
+
+#if SINGLE
+typedef float Real;
+typedef Floats Reals;
+typedef FloatBits RealBits;
+#define PRECISION SINGLE_PRECISION
+#define LANES (SIMD_BYTES / 4)
+#define MAGNITUDE_BITS INT32_MAX
+#define JOIN_NAME(name, dim) name##_##dim##d_single
+#else
+typedef double Real;
+typedef Doubles Reals;
+typedef DoubleBits RealBits;
+#define PRECISION DOUBLE_PRECISION
+#define LANES (SIMD_BYTES / 8)
+#define MAGNITUDE_BITS INT64_MAX
+#define JOIN_NAME(name, dim) name##_##dim##d_double
+#endif
+
+/* KERNEL_NAME(filter) is filter_2d_double, and so on. */
+#define EXPAND_NAME(name, dim) JOIN_NAME(name, dim)
+#define KERNEL_NAME(name) EXPAND_NAME(name, DIM)
+
+enum {
+    VERTICES = DIM + 1,
+    NODES = (DIM + 1) * (DIM + 2) / 2,
+    SIMPLICES = DIM == 2 ? 2 : 6,
+    CELL_NODES = DIM == 2 ? 9 : 27,
+    LINES = CELL_NODES / 3 /* of three nodes along x */
+};
+
+#if LANES == 2
+#define LANE_NUMBERS(from) from, from + 1
+#elif LANES == 4
+#define LANE_NUMBERS(from) from, from + 1, from + 2, from + 3
+#elif LANES == 8
+#define LANE_NUMBERS(from) from, from + 1, from + 2, from + 3, from + 4, from + 5, from + 6, from + 7
+#else
+#define LANE_NUMBERS(from)                                                                                   \
+    from, from + 1, from + 2, from + 3, from + 4, from + 5, from + 6, from + 7, from + 8, from + 9, from + 10, \
+        from + 11, from + 12, from + 13, from + 14, from + 15
+#endif
+
+/* Moves every lane one up, and fills the first from the last lane of `before`. */
+INLINE Reals shift_in(Reals before, Reals now) {
+#ifdef __clang__
+    return __builtin_shufflevector(before, now, LANE_NUMBERS(LANES - 1));
+#else
+    return __builtin_shuffle(before, now, (RealBits){LANE_NUMBERS(LANES - 1)});
+#endif
+}
+
+/* Zeroes all but the first `count` lanes. */
+INLINE Reals keep_lanes(Reals values, size_t count) {
+    return (Reals)((RealBits)values & (RealBits)((Reals){LANE_NUMBERS(0)} < (Real)count));
+}
+
+INLINE Reals magnitude(Reals values) {
+    return (Reals)((RealBits)values & MAGNITUDE_BITS);
+}
+
+INLINE Reals broadcast(Real value) {
+    return value - (Reals){0};
+}
+
+INLINE Reals load_lanes(const Real *source) {
+    return *(const Reals *)source;
+}
+
+INLINE void store_lanes(Real *target, Reals values) {
+    *(Reals *)target = values;
+}
+
+/* A row of cells. A cell's node n lies at start + i + node_step(row, n) in every field. */
+typedef struct {
+    size_t start, width;
+    size_t next[DIM]; /* to the next cell */
+} Row;
+
+/* The row beyond the last has no next one. It points at itself, to stay inside the field. */
+INLINE Row row_at(const Grid *grid, const int cell[MAX_DIM]) {
+    Row row = {.width = grid->width, .next = {1}};
+    UNROLL
+    for (int axis = 1; axis < DIM; axis++) {
+        row.start += (size_t)cell[axis] * grid->stride[axis];
+        row.next[axis] = cell[axis] < grid->cells[axis] ? grid->stride[axis] : 0;
+    }
+    return row;
+}
+
+INLINE size_t node_step(const Row *row, int node) {
+    size_t step = 0;
+    UNROLL
+    for (int axis = 0; axis < DIM; axis++) {
+        const int offset = cell_node_offset(node, axis);
+        step += offset == 0 ? 0 : offset == 1 ? row->width << axis : row->next[axis];
+    }
+    return step;
+}
+
+/* The nodal values of the cells that start at `first`. */
+INLINE void gather(const Row *row, const Real *first, Reals values[CELL_NODES]) {
+    UNROLL
+    for (int node = 0; node < CELL_NODES; node++)
+        values[node] = load_lanes(first + node_step(row, node));
+}
+
+#endif

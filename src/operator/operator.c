@@ -1,0 +1,110 @@
+#include "operator/operator.h"
+
+#include "operator/cell_matrix.h"
+#include "operator/kernels.h"
+
+#include <math.h>
+#include <string.h>
+
+/* [kernel][dim - 2][precision] */
+static SlabKernel *const SLAB_KERNELS[KERNELS][2][2] = {
+    {{constant_2d_double, constant_2d_single}, {constant_3d_double, constant_3d_single}},
+    {{filter_2d_double, filter_2d_single}, {filter_3d_double, filter_3d_single}},
+    {{varying_2d_double, varying_2d_single}, {varying_3d_double, varying_3d_single}},
+};
+
+static KernelKind choose_kernel(const Form *form) {
+    if (form->kind == FORM_MASS && form->term != TERM_RESIDUAL)
+        return KERNEL_CONSTANT;
+    for (int name = 0; name < COEFFICIENTS; name++)
+        if (coefficient_varies(&form->coefficient[name]))
+            return form->kind == FORM_FILTER ? KERNEL_FILTER : KERNEL_VARYING;
+    return KERNEL_CONSTANT;
+}
+
+void operator_init(Operator *op, const Boundary *boundary, const Form *form) {
+    op->grid = boundary->grid;
+    op->boundary = boundary;
+    op->form = *form;
+    op->kernel = choose_kernel(form);
+    if (op->kernel == KERNEL_CONSTANT)
+        cell_matrix_init(op);
+}
+
+/* Counted in the compiled kernels: see docs/performance.md. */
+int operator_cell_flops(const Operator *op) {
+    static const int CONSTANT[2] = {108, 552}, FILTER[2] = {300, 3000};
+    /* [dim - 2][only the velocity varies][Galerkin, stabilized, mass] */
+    static const int VARYING[2][2][3] = {{{1000, 1000, 1000}, {600, 600, 600}},
+                                         {{10000, 10000, 10000}, {8000, 8000, 8000}}};
+    const Form *form = &op->form;
+    const int d = op->grid->dim - 2;
+    if (op->kernel == KERNEL_VARYING)
+        return VARYING[d][only_velocity_varies(form)][form->kind == FORM_MASS ? 2 : form->term != TERM_NONE];
+    return op->kernel == KERNEL_FILTER ? FILTER[d] : CONSTANT[d];
+}
+
+static double product_flops(const Operator *op, ProductKind kind) {
+    static const int FLOPS_PER_NODE[] = {[PRODUCT_PLAIN] = 0, [PRODUCT_RESIDUAL] = 2, [PRODUCT_SWEEP] = 7};
+    const Grid *grid = op->grid;
+    double per_cell = operator_cell_flops(op);
+    if (kind != PRODUCT_DIAGONAL)
+        return per_cell * (double)grid->cell_count + FLOPS_PER_NODE[kind] * (double)grid->nodes;
+    /* The varying kernel takes a product for each node of a simplex; the filter's costs about one. */
+    if (op->kernel != KERNEL_FILTER)
+        per_cell *= op->kernel == KERNEL_VARYING ? nodes_per_simplex(grid->dim) : 0;
+    return per_cell * (double)grid->cell_count;
+}
+
+void operator_queue(Pipeline *pipeline, const Operator *op, const Product *product) {
+    const Precision precision = product->kind == PRODUCT_DIAGONAL ? SINGLE_PRECISION : product->x.precision;
+    Stage stage = {.run = SLAB_KERNELS[op->kernel][op->grid->dim - 2][precision],
+                   .context = op,
+                   .mode = (int)product->kind,
+                   .inputs = PRODUCT_INPUTS,
+                   .in = {[IN_X] = product->x, [IN_B] = product->b, [IN_INVERSE_DIAGONAL] = product->inverse_diagonal},
+                   .out = product->y,
+                   .weight = {[WEIGHT_SCALE] = product->scale, [WEIGHT_KEEP] = product->keep, [WEIGHT_DROP] = product->drop},
+                   .reads_neighbours = true};
+    /* With drop = 0 the old y must not be read, as 0 times a NaN is not 0. */
+    if (product->kind == PRODUCT_SWEEP)
+        stage.in[IN_Y] = product->drop != 0 ? product->y : product->x;
+    for (int name = 0; name < COEFFICIENTS && op->kernel != KERNEL_CONSTANT; name++)
+        stage.in[stage.inputs++] = op->form.coefficient[name].field[precision];
+    pipeline_queue(pipeline, &stage);
+
+    Work *work = &pipeline->work;
+    *(precision == SINGLE_PRECISION ? &work->single_flops : &work->double_flops) += product_flops(op, product->kind);
+    work->products += product->kind != PRODUCT_DIAGONAL;
+}
+
+void operator_multiply(Pipeline *pipeline, const Operator *op, Field x, Field y) {
+    operator_queue(pipeline, op, &(Product){.kind = PRODUCT_PLAIN, .x = x, .y = y});
+}
+
+static void invert_slab(const Stage *stage, const Turn *turn) {
+    const float typical = (float)stage->weight[0], negligible = 1e-9F * typical;
+    float *entry = (float *)stage->out.data + (size_t)turn->slab * turn->grid->slab_size;
+    int negative = 0;
+#pragma omp simd reduction(| : negative)
+    for (size_t i = 0; i < turn->grid->slab_size; i++) {
+        negative |= entry[i] < 0;
+        entry[i] = 1 / (fabsf(entry[i]) > negligible ? entry[i] : typical);
+    }
+    boundary_clear_slab(stage->context, turn->slab, stage->out);
+    turn->partial[turn->slab] = negative;
+}
+
+void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typical, Field inverse,
+                              double *negative) {
+    operator_queue(pipeline, op, &(Product){.kind = PRODUCT_DIAGONAL, .y = inverse});
+    Stage stage = {.run = invert_slab, .context = op->boundary, .inputs = 1, .in = {inverse}, .out = inverse,
+                   .weight = {typical}, .results = 1, .takes_maxima = true};
+    stage.result = negative;
+    pipeline_queue(pipeline, &stage);
+    pipeline->work.single_flops += (double)op->grid->nodes;
+}
+
+void operator_test_row(const Operator *op, const int cell[MAX_DIM], double *values) {
+    (op->grid->dim == 2 ? test_row_2d_double : test_row_3d_double)(op, cell, values);
+}

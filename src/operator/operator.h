@@ -1,0 +1,46 @@
+/* A form as a matrix-free operator. It picks the kernel that fits its coefficients. */
+#ifndef EFR_OPERATOR_OPERATOR_H
+#define EFR_OPERATOR_OPERATOR_H
+
+#include "element/form.h"
+#include "grid/boundary.h"
+#include "operator/product.h"
+
+typedef enum { KERNEL_CONSTANT, KERNEL_FILTER, KERNEL_VARYING, KERNELS } KernelKind;
+
+enum { ROW_KINDS = 9 }; /* first, inner or beyond the last, in y and in z */
+
+typedef struct {
+    const Grid *grid;
+    const Boundary *boundary;
+    Form form;
+    KernelKind kernel;
+    /* For the constant kernel: [kind of row][test node][trial node] of a cell. See cell_matrix.h. */
+    double cell_double[ROW_KINDS][MAX_CELL_NODES * MAX_CELL_NODES];
+    float cell_single[ROW_KINDS][MAX_CELL_NODES * MAX_CELL_NODES];
+} Operator;
+
+/* No product of this operator may be waiting in a pipeline. */
+void operator_init(Operator *op, const Boundary *boundary, const Form *form);
+
+void operator_queue(Pipeline *pipeline, const Operator *op, const Product *product);
+
+/* Queues y = A x. */
+void operator_multiply(Pipeline *pipeline, const Operator *op, Field x, Field y);
+
+/* Queues inverse = 1 / diag(A) in single, with 0 at Dirichlet nodes. Entries far below `typical` count as that.
+ * *negative becomes 1 if a free node's entry is below 0, and else 0. */
+void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typical, Field inverse,
+                              double *negative);
+
+/* The flops that the kernel spends on one cell's A x. */
+int operator_cell_flops(const Operator *op);
+
+/* Replaces values[simplex][node][width], a polynomial on each simplex of a row of cells,
+ * by its integrals against the test functions of a FORM_MASS operator. */
+void operator_test_row(const Operator *op, const int cell[MAX_DIM], double *values);
+
+/* y = A x in double, an element matrix at a time, on one thread: what every kernel must reproduce. */
+void operator_reference(const Operator *op, const double *x, double *y);
+
+#endif

@@ -1,0 +1,21 @@
+/* What to do with A x while it is still in registers. */
+#ifndef EFR_OPERATOR_PRODUCT_H
+#define EFR_OPERATOR_PRODUCT_H
+
+#include "grid/field.h"
+
+typedef enum {
+    PRODUCT_PLAIN,    /* y = A x, with x and y in one precision */
+    PRODUCT_RESIDUAL, /* y = scale (b - A x), computed in double and stored in either precision */
+    PRODUCT_SWEEP,    /* y = keep x - drop y + scale inverse_diagonal (b - A x), all in single */
+    PRODUCT_DIAGONAL  /* y = the diagonal of A, in single */
+} ProductKind;
+
+/* y is not x. It comes out 0 at Dirichlet nodes. */
+typedef struct {
+    ProductKind kind;
+    Field x, y, b, inverse_diagonal;
+    double scale, keep, drop;
+} Product;
+
+#endif
