@@ -85,14 +85,15 @@ static Piece child_of(const Piece *piece, int dim, int child) {
     return half;
 }
 
-void adaptive_integrate(const Adaptive *adaptive, const Corners *corners, Integrand *integrand, const void *context,
+int adaptive_integrate(const Adaptive *adaptive, const Corners *corners, Integrand *integrand, const void *context,
                         double *means) {
     const int dim = adaptive->both.dim;
     Piece pending[MOST_PENDING];
     pending[0] = (Piece){0, {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}}};
     for (int c = 0; c < adaptive->components; c++)
         means[c] = 0;
-    for (int count = 1; count > 0;) {
+    int evaluated = 0;
+    for (int count = 1; count > 0; evaluated += adaptive->both.count) {
         const Piece piece = pending[--count];
         Points points;
         double values[MAX_NODES][MAX_RULE_POINTS], mean[MAX_NODES];
@@ -110,4 +111,5 @@ void adaptive_integrate(const Adaptive *adaptive, const Corners *corners, Integr
                 pending[count++] = child_of(&piece, dim, child);
         }
     }
+    return evaluated;
 }

@@ -25,8 +25,8 @@ typedef struct {
 
 void adaptive_init(Adaptive *adaptive, const Rule *better, const Rule *other, int components, double tolerance);
 
-/* means[component] over the simplex. */
-void adaptive_integrate(const Adaptive *adaptive, const Corners *corners, Integrand *integrand, const void *context,
+/* means[component] over the simplex. Returns the number of points evaluated. */
+int adaptive_integrate(const Adaptive *adaptive, const Corners *corners, Integrand *integrand, const void *context,
                         double *means);
 
 #endif

@@ -200,5 +200,9 @@ void pipeline_run(Pipeline *pipeline) {
         for (int k = 0; k < pass.stages; k++)
             gather_results(&pass.stage[k], pass.partial[k], grid->slabs);
     }
+    pipeline_discard(pipeline);
+}
+
+void pipeline_discard(Pipeline *pipeline) {
     pipeline->queued = pipeline->results = 0;
 }

@@ -61,6 +61,9 @@ efr_status pipeline_new_field(Pipeline *pipeline, Precision precision, Field *fi
 void pipeline_queue(Pipeline *pipeline, const Stage *stage);
 void pipeline_run(Pipeline *pipeline);
 
+/* Forgets what is queued. */
+void pipeline_discard(Pipeline *pipeline);
+
 /* The first slab of a thread's band. */
 static inline int band_start(int slabs, int thread, int threads) {
     return (int)((int64_t)slabs * thread / threads);

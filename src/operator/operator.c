@@ -105,6 +105,10 @@ void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typ
     pipeline->work.single_flops += (double)op->grid->nodes;
 }
 
+int operator_test_flops(const Operator *op) {
+    return 1000;
+}
+
 void operator_test_row(const Operator *op, const int cell[MAX_DIM], double *values) {
     (op->grid->dim == 2 ? test_row_2d_double : test_row_3d_double)(op, cell, values);
 }

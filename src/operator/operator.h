@@ -40,6 +40,8 @@ int operator_cell_flops(const Operator *op);
  * by its integrals against the test functions of a FORM_MASS operator. */
 void operator_test_row(const Operator *op, const int cell[MAX_DIM], double *values);
 
+int operator_test_flops(const Operator *op); /* for each cell */
+
 /* y = A x in double, an element matrix at a time, on one thread: what every kernel must reproduce. */
 void operator_reference(const Operator *op, const double *x, double *y);
 

@@ -1,0 +1,27 @@
+/* One cycle of either solver: from the residual in the workspace's first vector to a queued update of x. */
+#ifndef EFR_KRYLOV_CYCLE_H
+#define EFR_KRYLOV_CYCLE_H
+
+#include "krylov/solve.h"
+
+typedef struct {
+    Workspace *workspace;
+    const LinearSystem *system;
+    Field x;
+    Precision precision;
+    double scale;     /* residuals are stored times this, to suit single precision; so are the norms below */
+    double residual;  /* at the start of a cycle, and then its running estimate */
+    double tolerance; /* of the solve */
+    double target;    /* of this cycle */
+    int marked_iterations; /* an earlier point of the solve, to measure progress from */
+    double marked_residual;
+    Outcome *outcome;
+} Cycle;
+
+/* Counts the iterations that led to cycle->residual. Returns true, and sets the reason, if the cycle must end. */
+bool cycle_advance(Cycle *cycle, int iterations);
+
+efr_status gmres_cycle(Cycle *cycle, efr_error *error);
+efr_status cg_cycle(Cycle *cycle, efr_error *error);
+
+#endif

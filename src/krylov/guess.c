@@ -1,0 +1,97 @@
+#include "krylov/guess.h"
+
+#include "grid/vector.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { FEWEST_SAMPLES = 128, MOST_SAMPLES = 2048, NODES_PER_SAMPLE = 128 };
+
+efr_status history_init(History *history, Pipeline *pipeline, int depth, Precision precision, efr_error *error) {
+    const Grid *grid = pipeline->grid;
+    const int64_t wanted = grid->nodes / NODES_PER_SAMPLE / FEWEST_SAMPLES * FEWEST_SAMPLES + FEWEST_SAMPLES;
+    *history = (History){.depth = depth, .samples = (size_t)(wanted < MOST_SAMPLES ? wanted : MOST_SAMPLES)};
+    const size_t values = (size_t)(depth + 1) * history->samples;
+    TRY_ALLOCATE(history->offset, history->samples, pipeline->arena, error);
+    TRY_ALLOCATE(history->sample, values, pipeline->arena, error);
+    TRY_ALLOCATE(history->work, values, pipeline->arena, error);
+    memset(history->sample, 0, values * sizeof(double));
+    for (size_t k = 0; k < history->samples; k++) {
+        int node[MAX_DIM];
+        grid_node_at(grid, grid_scatter((int64_t)k, grid->nodes), node);
+        history->offset[k] = grid_offset(grid, node);
+    }
+    for (int k = 0; k < depth; k++)
+        TRY(pipeline_new_field(pipeline, precision, &history->change[k], error));
+    return EFR_OK;
+}
+
+static double dot(const double *a, const double *b, size_t count) {
+    Doubles sum[4] = {0};
+    for (size_t i = 0; i < count; i += 4 * (size_t)DOUBLE_LANES)
+        for (size_t k = 0; k < 4; k++)
+            sum[k] += ((const Doubles *)&a[i])[k] * ((const Doubles *)&b[i])[k];
+    return sum_lanes(sum[0] + sum[1] + sum[2] + sum[3]);
+}
+
+/* Modified Gram-Schmidt on the older samples, carrying the newest along: older[j] = sum over i <= j of
+ * factor[i][j] q_i, and the newest is column `terms`. Returns how many are independent. */
+static int factorize(const History *history, int terms, double factor[MAX_HISTORY][MAX_HISTORY + 1]) {
+    const size_t count = history->samples;
+    memcpy(history->work, history->sample + count, (size_t)terms * count * sizeof(double));
+    memcpy(history->work + (size_t)terms * count, history->sample, count * sizeof(double));
+    double first = 0;
+    for (int i = 0; i < terms; i++) {
+        const double *q = history->work + (size_t)i * count, square = dot(q, q, count);
+        first = fmax(first, square);
+        if (!(square > 1e-28 * first))
+            return i;
+        for (int j = i + 1; j <= terms; j++) {
+            double *other = history->work + (size_t)j * count;
+            const double share = factor[i][j] = dot(q, other, count) / square;
+            for (size_t k = 0; k < count; k++)
+                other[k] -= share * q[k];
+        }
+    }
+    return terms;
+}
+
+/* Least-squares weights for the newest changes. Returns how many there are. */
+static int fit(const History *history, double weight[MAX_HISTORY]) {
+    const int terms = history->recorded - 1;
+    double factor[MAX_HISTORY][MAX_HISTORY + 1];
+    for (int used = terms > 0 ? factorize(history, terms, factor) : 0; used > 0; used--) {
+        double total = 0;
+        for (int i = used - 1; i >= 0; i--) {
+            weight[i] = factor[i][terms];
+            for (int j = i + 1; j < used; j++)
+                weight[i] -= factor[i][j] * weight[j];
+            total += fabs(weight[i]);
+        }
+        /* Weights beyond those of any extrapolation mean that the sample has seen too little. */
+        if (total <= 2 << used)
+            return used;
+    }
+    weight[0] = 1;
+    return history->recorded > 0;
+}
+
+void history_guess(const History *history, Pipeline *pipeline, Field base, Field x) {
+    double weight[MAX_HISTORY + 1] = {1};
+    Field in[MAX_HISTORY + 1] = {base};
+    const int terms = fit(history, weight + 1);
+    memcpy(in + 1, history->change, (size_t)terms * sizeof(Field));
+    vector_combine(pipeline, x, terms + 1, weight, in);
+}
+
+void history_record(History *history, Pipeline *pipeline, Field base, Field x) {
+    const size_t count = history->samples, depth = (size_t)history->depth;
+    memmove(history->sample + count, history->sample, depth * count * sizeof(double));
+    for (size_t k = 0; k < count; k++)
+        history->sample[k] = field_get(x, history->offset[k]) - field_get(base, history->offset[k]);
+    const Field oldest = history->change[depth - 1];
+    memmove(history->change + 1, history->change, (depth - 1) * sizeof(Field));
+    history->change[0] = oldest;
+    history->recorded += history->recorded <= history->depth;
+    vector_add(pipeline, oldest, 1, x, -1, base);
+}

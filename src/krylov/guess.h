@@ -1,0 +1,29 @@
+/* Starting guesses from earlier steps.
+ *
+ * Each solve moves x away from a known field, its base, and those changes vary smoothly in time. The next change is
+ * predicted as a combination of the last few, with the weights that would have predicted the last one best on a
+ * sample of the nodes. Unlike a fixed extrapolation, this fit does not amplify the solver's own error. */
+#ifndef EFR_KRYLOV_GUESS_H
+#define EFR_KRYLOV_GUESS_H
+
+#include "grid/pipeline.h"
+
+enum { MAX_HISTORY = STAGE_INPUTS - 1 };
+
+typedef struct {
+    int depth, recorded;       /* recorded stops counting at depth + 1 */
+    Field change[MAX_HISTORY]; /* the newest first */
+    size_t samples, *offset;
+    double *sample; /* [depth + 1][samples], the newest first */
+    double *work;   /* the same shape */
+} History;
+
+efr_status history_init(History *history, Pipeline *pipeline, int depth, Precision precision, efr_error *error);
+
+/* Queues x = base + the predicted change. */
+void history_guess(const History *history, Pipeline *pipeline, Field base, Field x);
+
+/* Queues the recording of x - base. Nothing that writes those two may be waiting. */
+void history_record(History *history, Pipeline *pipeline, Field base, Field x);
+
+#endif

@@ -1,0 +1,133 @@
+#include "krylov/solve.h"
+
+#include "grid/vector.h"
+#include "krylov/cycle.h"
+#include "krylov/polynomial.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+#include <stdio.h>
+static double E(const char*n,double d){const char*s=getenv(n);return s?atof(s):d;}
+
+/* Each time the count has doubled, projects the rate since then. Early rates say little: GMRES often starts slowly. */
+static bool is_hopeless(Cycle *cycle) {
+    const int done = cycle->outcome->iterations, limit = cycle->workspace->max_iterations;
+    if (done < 2 * cycle->marked_iterations)
+        return false;
+    const double rate = log(cycle->marked_residual / cycle->residual) / (done - cycle->marked_iterations);
+    cycle->marked_iterations = done;
+    cycle->marked_residual = cycle->residual;
+    return done >= 1000 && done >= limit / 10 && log(cycle->residual / cycle->tolerance) > rate * 5 * limit;
+}
+
+bool cycle_advance(Cycle *cycle, int iterations) {
+    Outcome *outcome = cycle->outcome;
+    outcome->iterations += iterations;
+    if (cycle->residual <= cycle->target)
+        return true;
+    if (is_hopeless(cycle))
+        outcome->reason = STOP_HOPELESS;
+    return outcome->reason == STOP_HOPELESS || outcome->iterations >= cycle->workspace->max_iterations;
+}
+
+/* Puts scale (b - A x) into the first vector, and its norm into cycle->residual. */
+static efr_status compute_residual(Cycle *cycle, Field b, efr_error *error) {
+    Workspace *workspace = cycle->workspace;
+    TRY(workspace_reserve(workspace, cycle->precision, 1, error));
+    const Field r = workspace->vector[cycle->precision][0];
+    double square;
+    cycle->system->queue(workspace->pipeline, cycle->system->context,
+                         &(Product){.kind = PRODUCT_RESIDUAL, .x = cycle->x, .b = b, .y = r, .scale = cycle->scale});
+    vector_square(workspace->pipeline, r, &square);
+    pipeline_run(workspace->pipeline);
+    cycle->residual = sqrt(square);
+    return EFR_OK;
+}
+
+/* The first residual. Returns the norm that it is measured against, scaled alike. */
+static efr_status begin(Cycle *cycle, Field b, double *reference, efr_error *error) {
+    TRY(workspace_reserve(cycle->workspace, cycle->precision, 1, error));
+    double square;
+    vector_square(cycle->workspace->pipeline, b, &square);
+    TRY(compute_residual(cycle, b, error));
+    const double norm = sqrt(square);
+    if (isfinite(norm) && norm > 0 && (norm < 1e-8 || norm > 1e12)) {
+        cycle->scale = ldexp(1, -ilogb(norm));
+        TRY(compute_residual(cycle, b, error));
+    }
+    *reference = norm == 0 ? cycle->residual : norm * cycle->scale;
+    return EFR_OK;
+}
+
+/* On an ill-conditioned system, rounding in A x alone can exceed the tolerance. No x in double does better. */
+static bool is_at_rounding_level(const Cycle *cycle) {
+    if (cycle->residual > 1e4 * cycle->tolerance)
+        return false;
+    double square;
+    vector_square(cycle->workspace->pipeline, cycle->x, &square);
+    pipeline_run(cycle->workspace->pipeline);
+    return cycle->residual <= 16 * DBL_EPSILON * cycle->system->magnitude * sqrt(square) * cycle->scale;
+}
+
+/* Runs a cycle, and deals with whatever went wrong in it. Sets *settled if rounding allows no better x. */
+static efr_status run_cycle(Cycle *cycle, LinearSystem *system, Field b, bool use_cg, bool *settled, efr_error *error) {
+    Outcome *outcome = cycle->outcome;
+    const double start = cycle->residual;
+    const bool single = cycle->precision == SINGLE_PRECISION;
+    cycle->target = fmax(E("AIM",0.9) * cycle->tolerance, single ? SINGLE_REDUCTION * start : 0);
+    if(start<cycle->tolerance) cycle->target=start*E("AIM",0.9);
+    TRY((use_cg ? cg_cycle : gmres_cycle)(cycle, error));
+    if (outcome->reason == STOP_INDEFINITE)
+        outcome->handed_over = true;
+    if (outcome->reason == STOP_INDEFINITE || outcome->reason == STOP_AMPLIFIED) {
+        outcome->amplified |= outcome->reason == STOP_AMPLIFIED;
+        system->polynomial.degree = (system->polynomial.degree + 1) / 2;
+        outcome->reason = STOP_RESTART;
+    }
+    const double estimate = cycle->residual;
+    TRY(compute_residual(cycle, b, error));
+    if (getenv("TRACE")) fprintf(stderr,"  %s %.2g -> %.2g (est %.2g) its %d\n",use_cg?"cg":"gmres",start/cycle->tolerance,cycle->residual/cycle->tolerance,estimate/cycle->tolerance,outcome->iterations);
+    if (cycle->residual <= fmax(cycle->tolerance, 1.5 * estimate) || cycle->residual < 0.1 * start)
+        return EFR_OK;
+    /* The cycle believed in progress that is not there. */
+    *settled = is_at_rounding_level(cycle);
+    if (*settled || !single)
+        return EFR_OK;
+    cycle->precision = DOUBLE_PRECISION;
+    return compute_residual(cycle, b, error);
+}
+
+efr_status krylov_solve(Workspace *workspace, LinearSystem *system, SolverKind kind, Field b, Field x, double rtol,
+                        Outcome *outcome, efr_error *error) {
+    *outcome = (Outcome){.reason = STOP_RESTART, .restart = workspace->restart};
+    Cycle cycle = {.workspace = workspace,
+                   .system = system,
+                   .x = x,
+                   .precision = system->polynomial.degree > 0 ? SINGLE_PRECISION : DOUBLE_PRECISION,
+                   .scale = 1,
+                   .outcome = outcome};
+    double reference;
+    TRY(workspace_reserve(workspace, cycle.precision, 3, error));
+    TRY(begin(&cycle, b, &reference, error));
+    cycle.tolerance = rtol * reference;
+    cycle.marked_residual = cycle.residual;
+    if (kind == SOLVER_CG && system->negative_diagonal != 0) {
+        outcome->handed_over = true;
+        system->polynomial.degree = system->polynomial.degree > 0;
+    }
+    for (bool settled = false;;) {
+        outcome->residual = reference == 0 ? 0 : cycle.residual / reference;
+        if (!isfinite(cycle.residual) || !isfinite(reference))
+            outcome->reason = STOP_NOT_FINITE;
+        else if (cycle.residual <= cycle.tolerance*(outcome->iterations?1:E("FORCE",1)) || settled)
+            outcome->reason = STOP_CONVERGED;
+        else if (outcome->iterations >= workspace->max_iterations)
+            outcome->reason = STOP_ITERATION_LIMIT;
+        if (outcome->reason != STOP_RESTART)
+            break;
+        TRY(run_cycle(&cycle, system, b, kind == SOLVER_CG && !outcome->handed_over, &settled, error));
+    }
+    workspace->pipeline->work.iterations += outcome->iterations;
+    return EFR_OK;
+}

@@ -1,0 +1,138 @@
+#include "scheme/evolve.h"
+
+#include "base/number.h"
+#include "grid/vector.h"
+#include "krylov/polynomial.h"
+#include "scheme/data.h"
+
+#include <math.h>
+#include <stdlib.h>
+static double E(const char*n,double d){const char*s=getenv(n);return s?atof(s):d;}
+
+/* Learning a polynomial costs about a hundred iterations, so changing coefficients get a new one this often. */
+enum { POLYNOMIAL_LIFETIME = 2000 };
+
+efr_status evolve_init(Evolve *evolve, Space *space, efr_error *error) {
+    const Problem *problem = space->problem;
+    const Method *method = problem->method;
+    evolve->space = space;
+    evolve->form = (Form){.kind = FORM_TRANSPORT, .term = method->term, .test = method->test};
+    evolve->polynomial_age = HUGE_VAL;
+    for (int name = 0; name < BX + problem->dim; name++) {
+        const Formula *formula = coefficient_formula(problem, (CoefficientName)name);
+        if (name == TAU && method->term == TERM_NONE)
+            continue;
+        evolve->changes |= formula_varies_in_time(formula);
+        for (int precision = 0; precision < 2 && formula_varies_in_space(formula); precision++)
+            TRY(pipeline_new_field(&space->pipeline, (Precision)precision,
+                                   &evolve->form.coefficient[name].field[precision], error));
+    }
+    const bool test_rate_changes = problem->scheme == SCHEME_BDF2 && problem->test_operator == TEST_TIME_DISCRETE;
+    TRY(load_init(&evolve->load, space, &evolve->mass,
+                  method->term == TERM_RESIDUAL && (evolve->changes || test_rate_changes), error));
+    TRY(system_init(&evolve->system, space, &evolve->op, error));
+    return history_init(&evolve->history, &space->pipeline, problem->scheme == SCHEME_STEADY ? 1 : (int)E("EH",EVOLVE_HISTORY),
+                        DOUBLE_PRECISION, error);
+}
+
+/* The size of a row's entries: a P2 mass matrix's diagonal is about a fifth of the cell's volume. */
+static double row_magnitude(const Evolve *evolve) {
+    const double *peak = evolve->peak, h = grid_shortest_edge(&evolve->space->grid);
+    const double speed = hypot(hypot(peak[BX], peak[BY]), peak[BZ]);
+    const double added = evolve->form.term == TERM_VISCOSITY ? peak[TAU] : peak[TAU] * speed * speed;
+    return 0.2 * (evolve->form.rate + peak[SIGMA]) + speed / h + 5 * (peak[MU] + added) / (h * h);
+}
+
+static efr_status build_operators(Evolve *evolve, const Moment *moment, double rate, efr_error *error) {
+    Space *space = evolve->space;
+    const Problem *problem = space->problem;
+    Form *form = &evolve->form;
+    for (int name = 0; name < BX + problem->dim; name++) {
+        const bool is_used = name != TAU || form->term != TERM_NONE;
+        if (is_used && (!evolve->is_ready || formula_varies_in_time(coefficient_formula(problem, (CoefficientName)name))))
+            TRY(data_coefficient(moment, (CoefficientName)name, &form->coefficient[name], &evolve->peak[name], error));
+    }
+    TRY(data_check_stability(moment, rate, error));
+    form->rate = rate;
+    form->test_rate = problem->test_operator == TEST_TIME_DISCRETE ? rate : 0;
+    operator_init(&evolve->op, &space->boundary, form);
+    Form mass = form->term == TERM_RESIDUAL ? *form : (Form){0};
+    mass.kind = FORM_MASS;
+    operator_init(&evolve->mass, &space->boundary, &mass);
+
+    LinearSystem *system = &evolve->system;
+    system->magnitude = row_magnitude(evolve);
+    operator_invert_diagonal(&space->pipeline, &evolve->op, system->magnitude, system->inverse_diagonal,
+                             &system->negative_diagonal);
+    evolve->is_ready = true;
+    return EFR_OK;
+}
+
+efr_status evolve_load(Evolve *evolve, Field u, Field u_before, Field rhs, Field spare, efr_error *error) {
+    Space *space = evolve->space;
+    Pipeline *pipeline = &space->pipeline;
+    const Problem *problem = space->problem;
+    const int64_t step = space->steps_done + 1;
+    const double rate = time_rate(problem, step);
+    const Moment moment = {problem, &space->grid, pipeline->threads, step_time(problem, step), EFR_NOT_FINITE};
+    if (!evolve->is_ready || formula_varies_in_time(problem->u_d))
+        TRY(data_dirichlet(&moment, &space->boundary, error));
+    if (!evolve->is_ready || evolve->changes || rate != evolve->form.rate)
+        TRY(build_operators(evolve, &moment, rate, error));
+
+    /* past = u / dt, or (2 u - u_before / 2) / dt */
+    const bool second_order = problem->scheme == SCHEME_BDF2 && step > 1;
+    if (second_order)
+        vector_add(pipeline, spare, 2, u, -0.5, u_before);
+    operator_multiply(pipeline, &evolve->mass, second_order ? spare : u, rhs);
+    load_add(&evolve->load, moment.time, time_rate(problem, 1), rhs);
+    return EFR_OK;
+}
+
+static efr_status check_evolve(const Evolve *evolve, const Outcome *outcome, efr_error *error) {
+    if (outcome->reason == STOP_CONVERGED)
+        return EFR_OK;
+    const Space *space = evolve->space;
+    const Problem *problem = space->problem;
+    const Moment moment = {problem, &space->grid, 1, step_time(problem, space->steps_done + 1), EFR_NOT_FINITE};
+    const char *stabilize = evolve->form.term == TERM_NONE ? "method = supg, " : "";
+    char advice[256];
+    if (problem->scheme == SCHEME_STEADY)
+        number_format(advice, sizeof advice,
+                      "A steady solve has an infinite Courant number, and Pe_h is %.3g. Try %stime steps towards the "
+                      "steady state, or a larger max_iterations",
+                      space->plan.peclet, stabilize);
+    else
+        number_format(advice, sizeof advice, "The Courant number is %.3g. Try a smaller dt, %sor a larger max_iterations",
+                      data_top_speed(&moment) * problem->dt / space->plan.hmin, stabilize);
+    return check_outcome(space, "evolve (GMRES)", outcome, advice, error);
+}
+
+efr_status evolve_solve(Evolve *evolve, Field u, Field rhs, Field v, efr_error *error) {
+    Space *space = evolve->space;
+    Pipeline *pipeline = &space->pipeline;
+    const Problem *problem = space->problem;
+    const int64_t step = space->steps_done + 1;
+    const bool is_due = evolve->polynomial_age >= (evolve->changes ? POLYNOMIAL_LIFETIME : HUGE_VAL) ||
+                        (step > 1 && time_rate(problem, step) != time_rate(problem, step - 1));
+    if (is_due && problem->preconditioner == PRECONDITIONER_POLYNOMIAL) {
+        TRY(polynomial_learn(&space->workspace, &evolve->system, error));
+        evolve->polynomial_age = 0;
+    }
+
+    if (problem->scheme == SCHEME_STEADY)
+        vector_scale(pipeline, v, 0, u);
+    else
+        history_guess(&evolve->history, pipeline, u, v);
+    boundary_impose(pipeline, &space->boundary, 1, v);
+    /* The Dirichlet values count towards |rhs| as rows of the system would. */
+    boundary_impose(pipeline, &space->boundary, evolve->system.magnitude, rhs);
+
+    Outcome outcome;
+    TRY(krylov_solve(&space->workspace, &evolve->system, SOLVER_GMRES, rhs, v, problem->rtol, &outcome, error));
+    TRY(check_evolve(evolve, &outcome, error));
+    evolve->polynomial_age += outcome.amplified ? POLYNOMIAL_LIFETIME : outcome.iterations;
+    history_record(&evolve->history, pipeline, u, v);
+    pipeline_run(pipeline);
+    return EFR_OK;
+}

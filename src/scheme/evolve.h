@@ -1,0 +1,31 @@
+/* One implicit step of the equation, with whatever the method adds to the Galerkin form. */
+#ifndef EFR_SCHEME_EVOLVE_H
+#define EFR_SCHEME_EVOLVE_H
+
+#include "krylov/guess.h"
+#include "scheme/load.h"
+
+enum { EVOLVE_HISTORY = 5 };
+
+typedef struct {
+    Space *space;
+    Form form;
+    double peak[COEFFICIENTS]; /* the largest magnitude of each */
+    bool is_ready;             /* the operators have been built */
+    bool changes;              /* a coefficient depends on time */
+    Operator op, mass;
+    LinearSystem system;
+    double polynomial_age; /* iterations since it was learned; infinite when it is due */
+    History history;
+    Load load;
+} Evolve;
+
+efr_status evolve_init(Evolve *evolve, Space *space, efr_error *error);
+
+/* Brings the coefficients to the coming step, and forms its right-hand side from the last two solutions.
+ * u_before is read only by BDF2. Overwrites spare. */
+efr_status evolve_load(Evolve *evolve, Field u, Field u_before, Field rhs, Field spare, efr_error *error);
+
+efr_status evolve_solve(Evolve *evolve, Field u, Field rhs, Field v, efr_error *error);
+
+#endif

@@ -1,0 +1,13 @@
+/* Everything that can be checked and known about a problem before any field is allocated. */
+#ifndef EFR_SCHEME_PLAN_H
+#define EFR_SCHEME_PLAN_H
+
+#include "scheme/space.h"
+
+/* Fills in the space's problem, plan, grid and boundary. The caller releases its arena, also after a failure. */
+efr_status plan_space(Space *space, const Problem *problem, int threads, efr_error *error);
+
+/* The threads to use for a problem, given the `threads` of simulation_create. */
+int plan_threads(const Problem *problem, int threads);
+
+#endif

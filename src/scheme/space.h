@@ -1,0 +1,34 @@
+/* What every part of the scheme works with: the problem, its grid and boundary, and the solvers' machinery. */
+#ifndef EFR_SCHEME_SPACE_H
+#define EFR_SCHEME_SPACE_H
+
+#include "case/problem.h"
+#include "krylov/solve.h"
+#include "operator/operator.h"
+
+typedef struct {
+    const Problem *problem;
+    efr_plan plan;
+    Arena arena;
+    Grid grid;
+    Boundary boundary;
+    Pipeline pipeline;
+    Workspace workspace;
+    int64_t steps_done;
+} Space;
+
+/* The time at the end of a step, counting from 1. */
+static inline double step_time(const Problem *problem, int64_t step) {
+    if (problem->scheme == SCHEME_STEADY)
+        return 0;
+    return step == problem->steps ? problem->t_end : (double)step * problem->dt;
+}
+
+/* Lets the solvers see an operator. The caller still has to queue its diagonal and choose a polynomial. */
+efr_status system_init(LinearSystem *system, Space *space, const Operator *op, efr_error *error);
+
+/* EFR_OK if the solve converged. If not, says which one failed, why, and what to try. */
+efr_status check_outcome(const Space *space, const char *name, const Outcome *outcome, const char *advice,
+                         efr_error *error);
+
+#endif

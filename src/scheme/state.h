@@ -1,0 +1,24 @@
+/* The inside of a Simulation, for the files that implement simulation.h. */
+#ifndef EFR_SCHEME_STATE_H
+#define EFR_SCHEME_STATE_H
+
+#include "scheme/evolve.h"
+#include "scheme/filter.h"
+#include "scheme/simulation.h"
+
+struct Simulation {
+    Space space;
+    Regions regions;
+    Evolve evolve;
+    Filter filter;
+    Field u, u_before; /* the solution, and for BDF2 the one before it */
+    Field v, filtered; /* evolved, and then filtered */
+    Field rhs;         /* between steps, anyone's scratch */
+    char sampling_warning[320];
+    bool told_sampling, told_indefinite;
+};
+
+/* field_import, refusing values that are not finite. */
+efr_status state_import(const Simulation *simulation, const double *values, Field field, efr_error *error);
+
+#endif
