@@ -11,13 +11,13 @@ efr_status case_create_named(const char *name, int capacity, Case **created, efr
     Case *input = memory_allocate(1, sizeof *input, error);
     if (!input)
         return EFR_NO_MEMORY;
+    *input = (Case){.capacity = capacity};
     input->name = text_duplicate(name, error);
     input->entries = memory_allocate((size_t)capacity, sizeof *input->entries, error);
     if (!input->name || !input->entries) {
         case_destroy(input);
         return EFR_NO_MEMORY;
     }
-    input->capacity = capacity;
     for (; input->count < KEY_COUNT; input->count++) {
         const char *key = KEYS[input->count].name;
         spelling_lower(key, strlen(key), input->entries[input->count].name);

@@ -78,8 +78,8 @@ static Expr sum(Graph *graph, Expr a, Expr b) {
 }
 
 static Expr difference(Graph *graph, Expr a, Expr b) {
-    if (b == EXPR_ZERO)
-        return a;
+    if (b == EXPR_ZERO || a == b)
+        return a == b ? EXPR_ZERO : a;
     return a == EXPR_ZERO ? scaled(graph, -1, b) : graph_node(graph, OP_SUBTRACT, a, b, EXPR_ZERO);
 }
 

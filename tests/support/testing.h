@@ -11,6 +11,8 @@
 
 #include <cmocka.h>
 
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+
 /* |actual - expected| <= tolerance. A NaN fails. */
 #define assert_close(actual, expected, tolerance)                                                            \
     check_close(actual, expected, tolerance, #actual, __FILE__, __LINE__)
