@@ -151,7 +151,7 @@ efr_status field_plot_draw(const FieldPlot *plot, Picture *picture, efr_error *e
     find_scale(plot, scale);
 
     const int count = (int)plot->panel_count;
-    const int columns = count == 4 ? 2 : count < 3 ? count : 3;
+    const int columns = count <= 1 ? 1 : count == 2 || count == 4 ? 2 : 3;
     const Frame first = first_frame(plot);
     const int across = LEFT + first.width + RIGHT;
     const int down = TOP + first.height + BOTTOM;

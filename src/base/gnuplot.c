@@ -10,6 +10,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+/* Under an emulator or valgrind, posix_spawn tells of a missing program only by this exit status. */
+enum { NOT_STARTED = 127 };
+
 /* gnuplot's standard output and error. They are files in memory, which cannot fill up as a pipe would. */
 typedef struct {
     int image, messages;
@@ -93,12 +96,13 @@ static int start(const Picture *picture, Capture capture, pid_t *child) {
     return failure;
 }
 
-static bool succeeds(pid_t child) {
+/* The exit status, or -1 after a signal. */
+static int wait_for(pid_t child) {
     int outcome = 0;
     while (waitpid(child, &outcome, 0) < 0)
         if (errno != EINTR) /* a host program that ignores SIGCHLD is told no exit status */
-            return errno == ECHILD;
-    return WIFEXITED(outcome) && WEXITSTATUS(outcome) == 0;
+            return errno == ECHILD ? 0 : -1;
+    return WIFEXITED(outcome) ? WEXITSTATUS(outcome) : -1;
 }
 
 /* gnuplot gives the cause in its last line. */
@@ -128,13 +132,15 @@ static efr_status draw(Picture *picture, Capture capture, efr_error *error) {
     TRY(picture_path(picture, ".png", &path, error));
     pid_t child = 0;
     const int failure = start(picture, capture, &child);
-    if (failure == ENOENT || failure == EACCES) {
+    const int exit_status = failure ? 0 : wait_for(child);
+    if (failure == ENOENT || failure == EACCES ||
+        (exit_status == NOT_STARTED && lseek(capture.messages, 0, SEEK_END) == 0)) {
         (void)unlink(path.text); /* an older picture would not show the data beside it */
         return EFR_OK;
     }
     if (failure)
         return FAIL_FILE(error, "start", "gnuplot", failure);
-    if (!succeeds(child) || lseek(capture.image, 0, SEEK_END) <= 0)
+    if (exit_status != 0 || lseek(capture.image, 0, SEEK_END) <= 0)
         return describe_failure(capture.messages, path.text, error);
     TRY(save_image(capture.image, path.text, error));
     picture->drawn = true;

@@ -107,7 +107,8 @@ bool list_has(const List *list, const char *value) {
 }
 
 void lists_restrict(Lists *lists, const Lists *only) {
-    for (List *list = lists->items; list && list < lists->items + lists->count; list++) {
+    for (size_t index = 0; index < lists->count; index++) {
+        List *list = &lists->items[index];
         const List *allowed = lists_find(only, list->key);
         if (!allowed || list->count == 1)
             continue;

@@ -1,0 +1,232 @@
+/* The plotting layer. A test that needs gnuplot is skipped where it is not installed. */
+#include "base/chart.h"
+#include "base/field_plot.h"
+#include "output/plot.h"
+#include "support/allocation.h"
+#include "support/scratch.h"
+#include "support/testing.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static const char TRICKY[] = "`touch ran` @macro \"1 '2 \\n #3 %s $x\nsystem 'touch ran'";
+static const double X[] = {10, 20, 40};
+static const double Y[] = {0.5, NAN, -0.25};
+static const efr_plan SQUARE = {.dim = 2, .cells = {1, 1}, .high = {1, 1}, .dofs = 9, .steps = 1};
+static const double RAMP[] = {0, 1, 2, 10, 11, 12, 20, 21, 22};
+
+static Path directory;
+static char *usual_path;
+
+static int make_directory(void **state) {
+    (void)state;
+    directory = scratch_path("it's `a` \"dir\"");
+    usual_path = text_duplicate(getenv("PATH") ? getenv("PATH") : "", NULL);
+    return mkdir(directory.text, 0700);
+}
+
+static int forget_path(void **state) {
+    (void)state;
+    free(usual_path);
+    return 0;
+}
+
+/* Programs are looked for in the scratch directory alone. */
+static int hide_gnuplot(void **state) {
+    (void)state;
+    return setenv("PATH", scratch_path("").text, 1);
+}
+
+static int restore_path(void **state) {
+    (void)state;
+    (void)remove(scratch_path("gnuplot").text);
+    return setenv("PATH", usual_path, 1);
+}
+
+static Path inside(const char *name) {
+    Path path;
+    assert_int_equal(path_join(&path, basename(directory.text), name, NULL), EFR_OK);
+    return path;
+}
+
+static char *read_inside(const char *name, size_t *size) {
+    return scratch_read(inside(name).text, size);
+}
+
+static Chart chart_with(const char *text) {
+    return (Chart){.title = text,
+                   .x_label = text,
+                   .points = 3,
+                   .x = X,
+                   .logarithmic = true,
+                   .series_count = 1,
+                   .series = {text},
+                   .panel_count = 2,
+                   .panels = {{text, Y, false, {0}}, {text, Y, true, {-2, -3}}}};
+}
+
+static void assert_png(const char *name) {
+    size_t size = 0;
+    const char *png = read_inside(name, &size);
+    assert_true(size > 1000);
+    assert_memory_equal(png, "\x89PNG", 4);
+    assert_memory_equal(png + size - 8, "IEND", 4);
+}
+
+static void without_gnuplot_the_script_holds_the_data(void **state) {
+    (void)state;
+    efr_error error;
+    const Chart chart = chart_with("plain");
+    Picture picture = {directory.text, "gaps", true};
+    scratch_write(inside("gaps.png").text, "an older picture");
+    assert_ok(chart_draw(&chart, &picture, &error), error);
+    assert_false(picture.drawn);
+    assert_false(scratch_exists(inside("gaps.png").text));
+    const char *script = read_inside("gaps.gp", NULL);
+    assert_contains(script, "10 0.5\n20 NaN\n40 -0.25\n");
+    assert_contains(script, "10 0.5\n20 NaN\n40 NaN\n");
+}
+
+static void quoting_leaves_nothing_that_gnuplot_expands(void **state) {
+    (void)state;
+    Script script = {0};
+    gnuplot_quote(&script, "a`b@\"1\\\n\xce\xb4");
+    assert_string_equal(script.text.data, "\"a\\0140b\\0100\\00421\\0134 \xce\xb4\"");
+    text_free(&script.text);
+}
+
+static void gnuplot_reads_quoted_text_back_unchanged(void **state) {
+    (void)state;
+    efr_error error;
+    Picture picture = {directory.text, "echo", false};
+    Script script = gnuplot_begin(&picture, 200, 200);
+    text_append(&script.text, "macro = 'expanded'\nplot x\nset print 'echo.txt'\nprint ");
+    gnuplot_quote(&script, TRICKY);
+    assert_ok(gnuplot_finish(&script, &picture, &error), error);
+    if (!picture.drawn)
+        skip();
+    assert_string_equal(read_inside("echo.txt", NULL),
+                        "`touch ran` @macro \"1 '2 \\n #3 %s $x system 'touch ran'\n");
+}
+
+static void any_text_and_any_values_are_drawn(void **state) {
+    (void)state;
+    efr_error error;
+    Chart chart = chart_with(TRICKY);
+    chart.ticks = (const char *const[]){TRICKY, "%s%n", "%"};
+    chart.panels[chart.panel_count++] = (ChartPanel){"empty", (const double[]){NAN, 0, -1}, true, {-1}};
+    chart.panels[chart.panel_count++] = (ChartPanel){"flat", (const double[]){0, 0, 0}, false, {0}};
+    Picture picture = {directory.text, "|`touch ran`", false};
+    assert_ok(chart_draw(&chart, &picture, &error), error);
+    if (!picture.drawn)
+        skip();
+    assert_png("|`touch ran`.png");
+
+    const double constant[9] = {0};
+    for (int surfaces = 0; surfaces < 2; surfaces++) {
+        const FieldPlot plot = {TRICKY, surfaces, 1, {{TRICKY, &SQUARE, constant}}};
+        picture.name = surfaces ? "<touch ran" : "map";
+        assert_ok(field_plot_draw(&plot, &picture, &error), error);
+    }
+    assert_png("map.png");
+    assert_png("<touch ran.png");
+    assert_false(scratch_exists(inside("ran").text));
+}
+
+static void a_failing_gnuplot_is_reported_and_leaves_no_picture(void **state) {
+    (void)state;
+    scratch_write("gnuplot", "#!/bin/sh\necho half a picture\necho 'line 3: no such terminal' >&2\nexit 1\n");
+    assert_int_equal(chmod(scratch_path("gnuplot").text, 0700), 0);
+    efr_error error;
+    const Chart chart = chart_with("plain");
+    Picture picture = {directory.text, "broken", false};
+    assert_int_equal(chart_draw(&chart, &picture, &error), EFR_IO_ERROR);
+    assert_contains(error.message, "broken.png: line 3: no such terminal");
+    assert_int_equal(scratch_count(basename(directory.text), "broken"), 1); /* the script */
+}
+
+static void panels_share_one_scale(void **state) {
+    (void)state;
+    efr_error error;
+    const double dip[9] = {-3};
+    const FieldPlot plot = {"u", false, 2, {{"a", &SQUARE, RAMP}, {"b", &SQUARE, dip}}};
+    Picture picture = {directory.text, "pair", false};
+    assert_ok(field_plot_draw(&plot, &picture, &error), error);
+    static const char SCALE[] = "cbrange [-3.000000000000000e+00:2.200000000000000e+01]";
+    const char *script = read_inside("pair.gp", NULL);
+    assert_contains(script, SCALE);
+    assert_contains(strstr(script, SCALE) + 1, SCALE);
+}
+
+/* Node (i, j, k) holds i + 1000 j + 1e6 k, which bilinear interpolation keeps exact. */
+static void check_raster(efr_plan plan, bool surface, size_t columns, size_t rows) {
+    const size_t nodes[] = {2 * (size_t)plan.cells[0] + 1, 2 * (size_t)plan.cells[1] + 1,
+                            2 * (size_t)plan.cells[2] + 1};
+    double *values = test_malloc(nodes[0] * nodes[1] * nodes[2] * sizeof *values);
+    double *next = values;
+    for (size_t k = 0; k < nodes[2]; k++)
+        for (size_t j = 0; j < nodes[1]; j++)
+            for (size_t i = 0; i < nodes[0]; i++)
+                *next++ = (double)(i + 1000 * j + 1000000 * k);
+    efr_error error;
+    const FieldPlot plot = {"u", surface, 1, {{"raster", &plan, values}}};
+    Picture picture = {directory.text, "raster", false};
+    assert_ok(field_plot_draw(&plot, &picture, &error), error);
+    test_free(values);
+
+    size_t size = 0;
+    const double *raster = (void *)read_inside("raster-1.bin", &size);
+    assert_int_equal(size, columns * rows * sizeof *raster);
+    for (size_t j = 0; j < rows; j++)
+        for (size_t i = 0; i < columns; i++)
+            assert_close(raster[j * columns + i],
+                         2.0 * plan.cells[0] * (double)i / (double)(columns - 1) +
+                             2000.0 * plan.cells[1] * (double)j / (double)(rows - 1) + 1e6 * plan.cells[2],
+                         1e-6);
+}
+
+static void rasters_are_refined_thinned_and_sliced(void **state) {
+    (void)state;
+    check_raster((efr_plan){.dim = 2, .cells = {450, 7}, .high = {1, 1}}, false, 601, 211);
+    check_raster((efr_plan){.dim = 2, .cells = {450, 7}, .high = {1, 1}}, true, 101, 15);
+    check_raster((efr_plan){.dim = 3, .cells = {2, 5, 3}, .high = {1, 1, 4}}, false, 201, 201);
+    assert_contains(read_inside("raster.gp", NULL), "raster, z = 2");
+}
+
+static efr_status plot_run(void *context, efr_error *error) {
+    bool drawn = false;
+    TRY(plot_field(directory.text, "solution", "solution", &SQUARE, 0.5, RAMP, &drawn, error));
+    return plot_profile(directory.text, "line", context, 0.5, &drawn, error);
+}
+
+static void a_profile_follows_its_axis_or_the_distance(void **state) {
+    (void)state;
+    efr_error error;
+    PlotProfile profile = {{1, 2, 0}, {1, 4, 0}, 3, RAMP, RAMP + 3};
+    assert_ok(plot_run(&profile, &error), error);
+    assert_contains(read_inside("line.gp", NULL), "2 0 10\n3 1 11\n4 2 12\nEND");
+    assert_contains(read_inside("line.gp", NULL), "xlabel \"y\"");
+    profile = (PlotProfile){{0, 0, 0}, {3, 4, 0}, 3, RAMP, NULL};
+    assert_ok(plot_run(&profile, &error), error);
+    assert_contains(read_inside("line.gp", NULL), "0 0\n2.5 1\n5 2\nEND");
+    assert_true(allocation_fail_each(plot_run, &profile) > 2);
+}
+
+#define WITHOUT_GNUPLOT(test) cmocka_unit_test_setup_teardown(test, hide_gnuplot, restore_path)
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        WITHOUT_GNUPLOT(without_gnuplot_the_script_holds_the_data),
+        cmocka_unit_test(quoting_leaves_nothing_that_gnuplot_expands),
+        cmocka_unit_test(gnuplot_reads_quoted_text_back_unchanged),
+        cmocka_unit_test(any_text_and_any_values_are_drawn),
+        WITHOUT_GNUPLOT(a_failing_gnuplot_is_reported_and_leaves_no_picture),
+        WITHOUT_GNUPLOT(panels_share_one_scale),
+        WITHOUT_GNUPLOT(rasters_are_refined_thinned_and_sliced),
+        WITHOUT_GNUPLOT(a_profile_follows_its_axis_or_the_distance),
+    };
+    return cmocka_run_group_tests(tests, make_directory, forget_path);
+}

@@ -1,0 +1,242 @@
+/* efr sweep, as a user runs it. */
+#include "base/number.h"
+#include "support/program.h"
+#include "support/scratch.h"
+#include "support/testing.h"
+
+#include <fcntl.h>
+#include <math.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Backward Euler is exact for a solution that is linear in t, so the errors are those of the mesh. */
+static const char SMOOTH[] = "[mesh]\ncells = 4\n[define]\nheight = 1\n"
+                             "[equation]\nmu = 1\nbx = 1\nexact = height * (1 + t) * sin(3*x) * cos(2*y)\n"
+                             "[time]\ndt = 0.1\nt_end = 0.2\n[method]\nmethod = galerkin\n";
+static Path smooth;
+
+#define SWEEP(...) RUN_EFR("sweep", smooth.text, __VA_ARGS__)
+#define OUT(name) "--out", scratch_path(name).text
+
+static int write_case(void **state) {
+    (void)state;
+    scratch_write("smooth.ini", SMOOTH);
+    smooth = scratch_path("smooth.ini");
+    return 0;
+}
+
+static int count_rows(const char *csv) {
+    int lines = 0;
+    for (; *csv; csv++)
+        lines += *csv == '\n';
+    return lines - 1;
+}
+
+/* The number in a column of the row that starts with `start`, or NaN for an empty field. */
+static double cell(const char *csv, const char *start, const char *column) {
+    char pattern[100];
+    snprintf(pattern, sizeof pattern, "\n%s,", start);
+    assert_contains(csv, pattern);
+    const char *field = strstr(csv, pattern);
+    snprintf(pattern, sizeof pattern, ",%s,", column);
+    assert_contains(csv, pattern);
+    const char *heading = strstr(csv, pattern);
+    for (const char *next = csv; field && next <= heading; next++)
+        if (*next == ',')
+            field = strchr(field + 1, ',');
+    return field && field[1] != ',' ? number_parse(field + 1, NULL) : NAN;
+}
+
+static void rows_equal_single_runs_on_any_number_of_threads(void **state) {
+    (void)state;
+    const char *json = RUN_EFR("run", smooth.text, "method=efr", "height=2", "chi=0.5", "--json").out;
+    for (int threads = 1; threads <= 3; threads += 2) {
+        const Outcome sweep =
+            SWEEP("method=supg,efr", "height=1,2", "chi=0.5", "--threads", number_text(threads).text);
+        assert_outcome(sweep, 0, "");
+        assert_contains(sweep.out, "method,height,chi,status,dofs,l2,h1,min,max,integral,seconds,");
+        assert_int_equal(count_rows(sweep.out), 4);
+        assert_close(cell(sweep.out, "efr,2,0.5,ok", "dofs"), 81, 0);
+        for (const char *const *name = WORDS("l2", "h1", "min", "max", "integral"); *name; name++)
+            assert_close(cell(sweep.out, "efr,2", *name), json_number(json, "solution", *name), 0);
+        assert_close(cell(sweep.out, "efr,2", "filtered_l2"), json_number(json, "filtered", "l2"), 0);
+        assert_true(isnan(cell(sweep.out, "supg,2", "filtered_l2")));
+    }
+}
+
+static void orders_compare_meshes_with_the_same_other_settings(void **state) {
+    (void)state;
+    const Outcome sweep = SWEEP("cells=8,12,24", "height=1,100", "--threads", "3");
+    assert_outcome(sweep, 0, "");
+    assert_true(isnan(cell(sweep.out, "8,100", "l2_order")));
+    for (const char *const *row = WORDS("12,1", "12,100", "24,1", "24,100"); *row; row++) {
+        assert_close(cell(sweep.out, *row, "l2_order"), 3, 0.1);
+        assert_close(cell(sweep.out, *row, "h1_order"), 2, 0.1);
+    }
+}
+
+static void a_failed_run_is_a_row_and_the_others_go_on(void **state) {
+    (void)state;
+    const Outcome sweep = SWEEP("method=efr", "chi=2,1", "max_iterations=1,1000", "cells=16", OUT("failed"));
+    assert_outcome(sweep, 1, "3 of 4 runs failed");
+    assert_contains(sweep.out, "\nefr,2,1000,16,bad-input,");
+    assert_contains(sweep.out, "\nefr,1,1,16,not-converged,");
+    assert_contains(sweep.out, "residual");
+    assert_true(isnan(cell(sweep.out, "efr,1,1", "l2")));
+    assert_true(cell(sweep.out, "efr,1,1000,16,ok", "l2") > 0);
+    assert_outcome(SWEEP("method=efr", "chi=2,1", "max_iterations=1,1000", "cells=16", OUT("failed")), 1,
+                   "skipping 1 of 2 runs");
+}
+
+static void values_stay_text(void **state) {
+    (void)state;
+    const Outcome sweep = SWEEP("height= max(1,min(2,3)) ,=1+1,a\"b,`touch ran`", OUT("text"));
+    assert_outcome(sweep, 1, "3 of 4 runs failed");
+    assert_contains(sweep.out, "\n\"max(1,min(2,3))\",ok,");
+    assert_contains(sweep.out, "\n'=1+1,bad-input,");
+    assert_contains(sweep.out, "\n\"a\"\"b\",bad-input,");
+    assert_null(strchr(scratch_read("text/sweep-height.gp", NULL), '`'));
+}
+
+static void a_wrong_command_runs_nothing(void **state) {
+    (void)state;
+    static const char *const WRONG[][3] = {
+        {"cels=4,8", "dt=0.1", "cells"},     {"cells=4,,8", "dt=0.1", "value 2 of the list is empty"},
+        {"cells=4,8", "CELLS=16", "twice"},  {"dt=-1,0", "cells=4", "dt"},
+        {"--shard", "0/2", "expected I/N"},  {"--shard", "3/2", "expected I/N"},
+        {"--shard", "1/2x", "expected I/N"},
+    };
+    for (size_t i = 0; i < sizeof WRONG / sizeof *WRONG; i++) {
+        const Outcome sweep = SWEEP(WRONG[i][0], WRONG[i][1], OUT("wrong"));
+        assert_outcome(sweep, 2, WRONG[i][2]);
+        assert_string_equal(sweep.out, "");
+    }
+#define TEN "=1,2,3,4,5,6,7,8,9,10"
+    assert_outcome(SWEEP("mu" TEN, "bx" TEN, "by" TEN, "sigma" TEN, "cells" TEN, "height=1,2"), 2,
+                   "200000 runs, and the limit is 100000");
+    assert_false(scratch_exists("wrong"));
+    const Outcome unwritable = SWEEP("cells=4,8", OUT("smooth.ini/below"));
+    assert_outcome(unwritable, 1, "cannot");
+    assert_string_equal(unwritable.out, "");
+}
+
+static void finished_runs_are_skipped_and_others_are_kept(void **state) {
+    (void)state;
+    const Outcome first = SWEEP("cells=4,8", OUT("again"));
+    const Outcome longer = SWEEP("cells=4,8,2*6", OUT("again"));
+    assert_outcome(longer, 0, "skipping 2 of 3 runs");
+    assert_close(cell(longer.out, "8", "seconds"), cell(first.out, "8", "seconds"), 0);
+    assert_close(cell(longer.out, "8", "l2"), cell(first.out, "8", "l2"), 0);
+    const char *table = scratch_read("again/sweep.csv", NULL);
+    assert_string_equal(table, longer.out);
+    assert_contains(scratch_read("again/sweep-cells.gp", NULL), number_text(cell(table, "8", "h1")).text);
+
+    const Outcome other = SWEEP("cells=4,8", "height=3", OUT("again"));
+    assert_outcome(other, 0, "this sweep goes to sweep-2.csv");
+    assert_null(strstr(other.err, "skipping"));
+    assert_string_equal(scratch_read("again/sweep.csv", NULL), table);
+    assert_close(cell(scratch_read("again/sweep-2.csv", NULL), "8", "max"), 3 * cell(table, "8", "max"),
+                 1e-7);
+}
+
+static void only_equal_cases_share_a_run(void **state) {
+    (void)state;
+    const Outcome sweep = SWEEP("cells=4,2*2", "norms=p5,adaptive", OUT("twins"));
+    assert_outcome(sweep, 0, "");
+    assert_int_equal(count_rows(sweep.out), 4);
+    assert_int_equal(scratch_count("twins/runs", ".ini"), 2);
+    assert_close(cell(sweep.out, "2*2,p5", "seconds"), cell(sweep.out, "4,p5", "seconds"), 0);
+    assert_true(cell(sweep.out, "4,p5", "l2") != cell(sweep.out, "4,adaptive", "l2"));
+}
+
+static void a_file_of_the_users_is_kept(void **state) {
+    (void)state;
+    assert_outcome(SWEEP(OUT(".")), 0, "");
+    assert_int_equal(remove(scratch_path("runs/sweep.csv.claim").text), 0);
+    scratch_write("sweep.csv", "mine");
+    assert_outcome(SWEEP(OUT(".")), 0, "sweep-2.csv");
+    assert_string_equal(scratch_read("sweep.csv", NULL), "mine");
+}
+
+static void shards_share_the_runs_and_one_table(void **state) {
+    (void)state;
+    pid_t shards[3];
+    for (int i = 0; i < 3; i++) {
+        const char shard[] = {(char)('1' + i), '/', '3', '\0'};
+        shards[i] = program_start(
+            WORDS("sweep", smooth.text, "cells=4,6,8,0", "--shard", shard, OUT("shared")), (Launch){0});
+    }
+    int rows = 0;
+    int failures = 0;
+    for (int i = 0; i < 3; i++) {
+        const Outcome shard = program_wait(shards[i]);
+        assert_in_range(count_rows(shard.out), 1, 2);
+        rows += count_rows(shard.out);
+        failures += shard.status;
+    }
+    assert_int_equal(rows, 4);
+    assert_int_equal(failures, 1);
+    const char *table = scratch_read("shared/sweep.csv", NULL);
+    assert_int_equal(count_rows(table), 4);
+    assert_close(cell(table, "6", "l2_order"), 3, 0.2);
+    assert_close(cell(table, "8", "l2_order"), 3, 0.2);
+    assert_true(scratch_exists("shared/sweep-cells.gp"));
+}
+
+/* The first run takes a million steps, so the second one's row arrives while it is under way. */
+static void rows_stream_and_an_interrupt_loses_none(void **state) {
+    (void)state;
+    int ends[2];
+    assert_int_equal(pipe2(ends, O_CLOEXEC), 0);
+    const pid_t process =
+        program_start(WORDS("sweep", smooth.text, "t_end=1e5,0.2", "--threads", "2", OUT("stopped")),
+                      (Launch){.out = ends[1]});
+    close(ends[1]);
+    char rows[2000] = "";
+    for (size_t length = 0; count_rows(rows) < 1; length++)
+        assert_int_equal(read(ends[0], rows + length, 1), 1);
+    kill(process, SIGINT);
+    assert_outcome(program_wait(process), 130, "interrupted after 1 of 2 runs");
+    close(ends[0]);
+    assert_contains(rows, "\n0.2,ok,");
+    assert_string_equal(scratch_read("stopped/sweep.csv", NULL), rows);
+    assert_outcome(SWEEP("t_end=0.2", OUT("stopped")), 0, "skipping 1 of 1");
+}
+
+static void lost_output_ends_the_sweep(void **state) {
+    (void)state;
+    int ends[2];
+    assert_int_equal(pipe2(ends, O_CLOEXEC), 0);
+    close(ends[0]);
+    const pid_t process = program_start(WORDS("sweep", smooth.text, "cells=4,8"), (Launch){.out = ends[1]});
+    close(ends[1]);
+    assert_outcome(program_wait(process), 1, "standard output");
+
+    /* The limit lets two rows through, but not the record of a run. */
+    const Outcome full =
+        program_wait(program_start(WORDS("sweep", smooth.text, "height=1,2", "--threads", "1", OUT("full")),
+                                   (Launch){.file_size_limit = 500}));
+    assert_outcome(full, 1, "cannot write");
+    assert_int_equal(count_rows(full.out), 1);
+    assert_int_equal(scratch_count("full/runs", ".ini"), 0);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(rows_equal_single_runs_on_any_number_of_threads),
+        cmocka_unit_test(orders_compare_meshes_with_the_same_other_settings),
+        cmocka_unit_test(a_failed_run_is_a_row_and_the_others_go_on),
+        cmocka_unit_test(values_stay_text),
+        cmocka_unit_test(a_wrong_command_runs_nothing),
+        cmocka_unit_test(finished_runs_are_skipped_and_others_are_kept),
+        cmocka_unit_test(only_equal_cases_share_a_run),
+        cmocka_unit_test(a_file_of_the_users_is_kept),
+        cmocka_unit_test(shards_share_the_runs_and_one_table),
+        cmocka_unit_test(rows_stream_and_an_interrupt_loses_none),
+        cmocka_unit_test(lost_output_ends_the_sweep),
+    };
+    return cmocka_run_group_tests(tests, write_case, NULL);
+}
