@@ -48,7 +48,7 @@ static void a_page_shows_each_run_made_once(void **state) {
 static void a_run_is_made_again_for_a_field_that_was_not_kept(void **state) {
     (void)state;
     assert_outcome(report("case ramp.ini\ntable max cells=2\n", "kept", NULL), 0, "");
-    assert_outcome(report("case ramp.ini\nsurface u cells=2\n", "kept", NULL), 0, "");
+    assert_outcome(report("case ramp.ini\nfield filtered\nsurface u cells=2\n", "kept", NULL), 0, "");
     const double *surface = (void *)scratch_read("kept/my-u-1.bin", NULL);
     assert_close(surface[2 * 5 + 3], 0.75, 1e-9);
 }
@@ -68,6 +68,7 @@ static void mistakes_are_placed_before_anything_runs(void **state) {
         {"table max cells=2\n", "my.study:1: a line `case FILE`"},
         {"case nowhere.ini\n", "nowhere.ini"},
         {"include my.study\n", "more than 8 deep"},
+        {"case ramp.ini\nfield indicator\nmap a\n", "my.study:3: only method = efr"},
         {"field pressure\n", "not solution, filtered or indicator"},
         {"case ramp.ini\nchart a l3 cells=2,3\n", "my.study:2: \"l3\" is not"},
         {"case ramp.ini\nchart ../a l2 cells=2,3\n", "needs a name"},

@@ -186,12 +186,7 @@ static efr_status settle(Runner *runner, Trial *trial, size_t *reused, efr_error
     if (!trial->accepted)
         return announce(runner, trial, error);
     efr_error refusal = {0};
-    efr_case *input = NULL;
-    efr_status planned = trial_case(trial, &input, &refusal);
-    if (planned == EFR_OK)
-        planned = efr_case_plan(input, &trial->plan, &refusal);
-    efr_case_destroy(input);
-
+    const efr_status planned = trial_plan(trial, &refusal);
     if (runner->batch->directory)
         TRY(store_load(runner->batch->directory, trial, false, error));
     if (trial->finished) {

@@ -136,7 +136,8 @@ static efr_status save_field(const char *directory, const Trial *trial, efr_solv
     TRY(path_of(directory, trial, FIELD_NAMES[field], &path, error));
     const size_t count = (size_t)trial->plan.dofs;
     double *values = memory_allocate(count, sizeof *values, error);
-    efr_status status = values ? efr_solver_get(solver, field, values, error) : EFR_NO_MEMORY;
+    const efr_field source = field == EFR_FILTERED && !trial->plan.has_filter ? EFR_SOLUTION : field;
+    efr_status status = values ? efr_solver_get(solver, source, values, error) : EFR_NO_MEMORY;
     if (status == EFR_OK)
         status = file_write(path.text, values, count * sizeof *values, error);
     free(values);

@@ -138,6 +138,20 @@ static efr_status check_measured(const Item *previous, const Item *item, efr_err
     return EFR_OK;
 }
 
+static efr_status keep_fields(Item *item, efr_error *error) {
+    if (item->set.count > FIELD_PLOT_MAX_PANELS)
+        return FAIL(error, EFR_BAD_INPUT, "a picture has room for %d fields, not %zu", FIELD_PLOT_MAX_PANELS,
+                    item->set.count);
+    for (size_t i = 0; i < item->set.count; i++) {
+        Trial *trial = &item->set.trials[i];
+        TRY(trial_plan(trial, error));
+        if (item->field == EFR_INDICATOR && !trial->plan.has_filter)
+            return FAIL(error, EFR_BAD_INPUT, "only method = efr has an indicator");
+        trial->kept_fields = 1U << item->field;
+    }
+    return EFR_OK;
+}
+
 static efr_status read_item(Reader *reader, Item *item, char *rest, efr_error *error) {
     const Item *previous = reader->last;
     *(previous ? &reader->last->next : &reader->study->first) = item;
@@ -153,14 +167,7 @@ static efr_status read_item(Reader *reader, Item *item, char *rest, efr_error *e
     if (item->kind == ITEM_COMPARE)
         return *rest ? FAIL(error, EFR_BAD_INPUT, "compare takes only a list of measures") : EFR_OK;
     TRY(read_runs(reader, item, rest, error));
-    if (!shows_fields)
-        return check_measured(previous, item, error);
-    if (item->set.count > FIELD_PLOT_MAX_PANELS)
-        return FAIL(error, EFR_BAD_INPUT, "a picture has room for %d fields, not %zu", FIELD_PLOT_MAX_PANELS,
-                    item->set.count);
-    for (size_t i = 0; i < item->set.count; i++)
-        item->set.trials[i].kept_fields = 1U << item->field;
-    return EFR_OK;
+    return shows_fields ? keep_fields(item, error) : check_measured(previous, item, error);
 }
 
 static efr_status read_statement(Reader *reader, const char *study, char *rest, efr_error *error) {

@@ -31,6 +31,15 @@ efr_status trial_case(const Trial *trial, efr_case **input, efr_error *error) {
     return EFR_OK;
 }
 
+efr_status trial_plan(Trial *trial, efr_error *error) {
+    efr_case *input = NULL;
+    efr_status status = trial_case(trial, &input, error);
+    if (status == EFR_OK)
+        status = efr_case_plan(input, &trial->plan, error);
+    efr_case_destroy(input);
+    return status;
+}
+
 static efr_status identify(Trial *trial, efr_error *error) {
     efr_error refusal = {0};
     efr_case *input = NULL;

@@ -58,6 +58,8 @@ void trial_set_free(TrialSet *set);
 /* The base with the trial's settings. Destroy it also after a failure. */
 efr_status trial_case(const Trial *trial, efr_case **input, efr_error *error);
 
+efr_status trial_plan(Trial *trial, efr_error *error);
+
 /* Marks the trial as finished. The reason, which is copied, counts only for a failure. */
 efr_status trial_finish(Trial *trial, const Outcome *outcome, const char *reason, efr_error *error);
 
