@@ -261,9 +261,8 @@ static void other_spellings_mean_the_same(void **state) {
     (void)state;
     static const char *const TEXTS[] = {
         "cells: '4'\nmu = \"1.0D-5\" # quoted\ndt = \u201C0.25\u201D\nt_end=1",
-        "# Windows-1252 \200\ncells = 2\240\327\2402\nmu = 1e\2265\ndt = \223.25\224\nt_end = 1\r\n\032",
-        "[time]\ndt = 0.25\n[ MESH ]\ncells = 4\n[time]\nt_end = 1\n[equation]\nmu = 1e\u22125 # \xB5 in "
-        "Latin-1",
+        "# Windows-1252 \200\ncells=2\240\327\2402\nmu=1e\2265\ndt=\223.25\224\nt_end=1\r\n\032",
+        "[time]\ndt = 0.25\n[ MESH ]\ncells = 4\n[time]\nt_end = 1\n[equation]\nmu = 1e\u22125 # \xB5",
     };
     for (size_t i = 0; i < COUNT(TEXTS); i++)
         assert_true(identity_of(TEXTS[i], NULL) == identity_of(SMALL, NULL));
