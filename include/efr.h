@@ -179,7 +179,7 @@ const char *efr_solver_next_warning(efr_solver *solver);
 /* points[dofs][3]; z is 0 in two dimensions. */
 void efr_solver_coordinates(const efr_solver *solver, double *points);
 
-/* Before the first step the filtered field is the solution, and the indicator is 0. */
+/* The filtered field and the indicator need method efr. Before the first step they are the solution and 0. */
 efr_status efr_solver_get(efr_solver *solver, efr_field field, double *values, efr_error *error);
 efr_status efr_solver_set_solution(efr_solver *solver, const double *values, efr_error *error);
 
@@ -211,7 +211,8 @@ efr_status efr_solver_write_vtu(efr_solver *solver, const char *path, efr_error 
 
 efr_status efr_solver_write_checkpoint(efr_solver *solver, const char *path, efr_error *error);
 
-/* A damaged checkpoint, or one of another case, is refused before the solver is touched. */
+/* The checksum, the version and the case are checked before the solver is touched. If reading fails after
+ * that, the solver is only fit to be destroyed. */
 efr_status efr_solver_read_checkpoint(efr_solver *solver, const char *path, efr_error *error);
 
 /* Creates the directory, or takes over one that holds results of the same case. With resume, the solver

@@ -143,35 +143,33 @@ static double determinant(int dim, double corners[][3]) {
     return sum;
 }
 
-static void assert_mesh_is_sound(const efr_plan *plan, double cell_volume, int64_t simplices) {
+static void assert_mesh_is_sound(const Grid *grid, double cell_volume, int64_t simplices) {
     static const int ENDS[][2] = {{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}};
-    const int vertices = plan->dim + 1;
+    const int vertices = grid->dim + 1;
     bool used[256] = {false};
-    assert_int_equal(mesh_simplex_count(plan), simplices);
     for (int64_t simplex = 0; simplex < simplices; simplex++) {
         int64_t nodes[10];
         double points[10][3] = {{0}};
-        mesh_simplices(plan, simplex, 1, nodes);
-        for (int k = 0; k < mesh_nodes_per_simplex(plan); k++) {
-            assert_in_range(nodes[k], 0, plan->dofs - 1);
+        mesh_simplices(grid, simplex, 1, nodes);
+        for (int k = 0; k < nodes_per_simplex(grid->dim); k++) {
+            assert_in_range(nodes[k], 0, grid->nodes - 1);
             used[nodes[k]] = true;
-            mesh_points(plan, nodes[k], 1, points[k]);
+            mesh_points(grid, nodes[k], 1, points[k]);
             for (int axis = 0; axis < 3 && k >= vertices; axis++)
                 assert_close(2 * points[k][axis],
                              points[ENDS[k - vertices][0]][axis] + points[ENDS[k - vertices][1]][axis],
                              1e-14);
         }
-        assert_close(determinant(plan->dim, points), cell_volume, 1e-14);
+        assert_close(determinant(grid->dim, points), cell_volume, 1e-14);
     }
-    for (int64_t node = 0; node < plan->dofs; node++)
+    for (int64_t node = 0; node < grid->nodes; node++)
         assert_true(used[node]);
 }
 
 static void simplices_are_positive_with_their_midpoints_in_order(void **state) {
     (void)state;
-    const efr_plan flat = {.dim = 2, .cells = {3, 2}, .low = {-1, 0}, .high = {2, 1}, .dofs = 35};
-    const efr_plan solid = {
-        .dim = 3, .cells = {3, 2, 2}, .low = {-1, 0, 1}, .high = {2, 1, 1.5}, .dofs = 175};
+    const Grid flat = grid_make(2, (int[]){3, 2, 0}, (double[]){-1, 0, 0}, (double[]){2, 1, 0});
+    const Grid solid = grid_make(3, (int[]){3, 2, 2}, (double[]){-1, 0, 1}, (double[]){2, 1, 1.5});
     assert_mesh_is_sound(&flat, 0.5, 12);
     assert_mesh_is_sound(&solid, 0.125, 72);
 }

@@ -76,7 +76,8 @@ const char *efr_solver_next_warning(efr_solver *solver) {
 
 void efr_solver_coordinates(const efr_solver *solver, double *points) {
     const efr_plan *plan = efr_solver_plan(solver);
-    mesh_points(plan, 0, (size_t)plan->dofs, points);
+    const Grid grid = grid_make(plan->dim, plan->cells, plan->low, plan->high);
+    mesh_points(&grid, 0, (size_t)plan->dofs, points);
 }
 
 efr_status efr_solver_get(efr_solver *solver, efr_field field, double *values, efr_error *error) {

@@ -11,7 +11,7 @@ static int64_t step_of(const Journal *journal, const char *line) {
     return isdigit((unsigned char)*digits) ? strtoll(digits, NULL, 10) : -1;
 }
 
-efr_status journal_recover(Journal *journal, int64_t last_step, efr_error *error) {
+efr_status journal_recover(Journal *journal, int64_t kept_step, efr_error *error) {
     if (!file_exists(journal->path.text))
         return EFR_OK;
     char *content = NULL;
@@ -20,8 +20,10 @@ efr_status journal_recover(Journal *journal, int64_t last_step, efr_error *error
     char *rest = NULL;
     for (char *line = strtok_r(content, "\r\n", &rest); line; line = strtok_r(NULL, "\r\n", &rest)) {
         const int64_t step = step_of(journal, line);
-        if (step >= 0 && step <= last_step)
-            text_format(&journal->entries, "%s\n", line);
+        if (step < 0 || step > kept_step)
+            continue;
+        text_format(&journal->entries, "%s\n", line);
+        journal->last_step = step;
     }
     free(content);
     return text_status(&journal->entries, error);

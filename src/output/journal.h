@@ -10,10 +10,11 @@ typedef struct {
     const char *head, *tail; /* whole lines around the entries */
     const char *step_prefix; /* in an entry, the step follows the first place where this stands */
     Text entries;
+    int64_t last_step; /* of the last entry, or -1 */
 } Journal;
 
-/* Takes over the file's entries up to last_step. A missing file has none. */
-efr_status journal_recover(Journal *journal, int64_t last_step, efr_error *error);
+/* Takes over the file's entries up to kept_step. A missing file has none. */
+efr_status journal_recover(Journal *journal, int64_t kept_step, efr_error *error);
 
 efr_status journal_write(const Journal *journal, efr_error *error);
 

@@ -2,16 +2,13 @@
 #ifndef EFR_OUTPUT_MESH_H
 #define EFR_OUTPUT_MESH_H
 
-#include "efr.h"
+#include "grid/simplex.h"
 
 /* points[count][3] of the nodes from first on, in lattice order. */
-void mesh_points(const efr_plan *plan, int64_t first, size_t count, double *points);
-
-int64_t mesh_simplex_count(const efr_plan *plan);
-int mesh_nodes_per_simplex(const efr_plan *plan);
+void mesh_points(const Grid *grid, int64_t first, size_t count, double *points);
 
 /* nodes[count][nodes per simplex] of the simplices from first on, positively oriented and in VTK's order:
  * the vertices, then the midpoints of the edges 01, 12, 20 and, in 3D, 03, 13, 23. */
-void mesh_simplices(const efr_plan *plan, int64_t first, size_t count, int64_t *nodes);
+void mesh_simplices(const Grid *grid, int64_t first, size_t count, int64_t *nodes);
 
 #endif

@@ -27,7 +27,7 @@ static int64_t take_iterations(Recorder *recorder, efr_region region) {
 
 static efr_status add_history_row(Recorder *recorder, efr_error *error) {
     const int64_t step = simulation_steps_done(recorder->simulation);
-    if (step == recorder->history_step)
+    if (step == recorder->history.last_step)
         return EFR_OK;
     efr_statistics statistics;
     TRY(simulation_statistics(recorder->simulation, EFR_SOLUTION, &statistics, error));
@@ -37,14 +37,14 @@ static efr_status add_history_row(Recorder *recorder, efr_error *error) {
                 number_text(statistics.integral).text, take_iterations(recorder, EFR_REGION_EVOLVE),
                 take_iterations(recorder, EFR_REGION_INDICATOR),
                 take_iterations(recorder, EFR_REGION_FILTER));
-    recorder->history_step = step;
+    recorder->history.last_step = step;
     return text_status(&recorder->history.entries, error);
 }
 
 /* The frame comes first, so that the series never names a missing file. */
 static efr_status add_frame(Recorder *recorder, efr_error *error) {
     const int64_t step = simulation_steps_done(recorder->simulation);
-    if (step == recorder->series_step)
+    if (step == recorder->series.last_step)
         return EFR_OK;
     char name[64];
     number_format(name, sizeof name, FRAME_PREFIX "%06" PRId64 FRAME_SUFFIX, step);
@@ -53,7 +53,7 @@ static efr_status add_frame(Recorder *recorder, efr_error *error) {
     TRY(vtu_write(recorder->simulation, path.text, error));
     text_format(&recorder->series.entries, "<DataSet timestep=\"%s\" file=\"%s\"/>\n",
                 number_text(simulation_time(recorder->simulation)).text, name);
-    recorder->series_step = step;
+    recorder->series.last_step = step;
     return journal_write(&recorder->series, error);
 }
 
@@ -73,23 +73,21 @@ static efr_status resume_run(Recorder *recorder, efr_error *error) {
     TRY(checkpoint_read(simulation, recorder->checkpoint.text, error));
     const int64_t kept_step = simulation_steps_done(simulation);
     TRY(journal_recover(&recorder->history, kept_step, error));
-    TRY(journal_recover(&recorder->series, kept_step - 1, error));
-    recorder->history_step = kept_step;
+    TRY(journal_recover(&recorder->series, kept_step, error));
+    recorder->history.last_step = kept_step;
     for (int region = 0; region < EFR_REGION_COUNT; region++)
         take_iterations(recorder, (efr_region)region);
-    TRY(directory_prepare(recorder->directory.text, simulation_problem(simulation), kept_step, error));
     TRY(journal_write(&recorder->series, error));
-    return record_state(recorder, error);
+    return directory_prepare(recorder->directory.text, simulation_problem(simulation), kept_step, error);
 }
 
 efr_status recorder_open(Recorder *recorder, Simulation *simulation, const char *directory, bool resume,
                          efr_error *error) {
-    *recorder = (Recorder){.simulation = simulation,
-                           .lock = -1,
-                           .history = {.head = HISTORY_HEAD, .tail = "", .step_prefix = ""},
-                           .series = {.head = SERIES_HEAD, .tail = SERIES_TAIL, .step_prefix = FRAME_PREFIX},
-                           .history_step = -1,
-                           .series_step = -1};
+    *recorder = (Recorder){
+        .simulation = simulation,
+        .lock = -1,
+        .history = {.head = HISTORY_HEAD, .tail = "", .step_prefix = "", .last_step = -1},
+        .series = {.head = SERIES_HEAD, .tail = SERIES_TAIL, .step_prefix = FRAME_PREFIX, .last_step = -1}};
     const Problem *problem = simulation_problem(simulation);
     TRY(path_join(&recorder->directory, "", directory, error));
     TRY(path_join(&recorder->checkpoint, directory, CHECKPOINT_FILE, error));
@@ -98,8 +96,9 @@ efr_status recorder_open(Recorder *recorder, Simulation *simulation, const char 
     TRY(directory_lock(directory, &recorder->lock, error));
     TRY(directory_check(directory, problem, resume, error));
     if (resume && file_exists(recorder->checkpoint.text))
-        return resume_run(recorder, error);
-    TRY(directory_prepare(directory, problem, -1, error));
+        TRY(resume_run(recorder, error));
+    else
+        TRY(directory_prepare(directory, problem, -1, error));
     return problem->scheme == SCHEME_STEADY ? EFR_OK : record_state(recorder, error);
 }
 
@@ -156,8 +155,11 @@ static efr_status draw_pictures(Recorder *recorder, const Line *line, efr_error 
 static efr_status write_data(Recorder *recorder, const efr_result *result, Line *line, efr_error *error) {
     const Problem *problem = simulation_problem(recorder->simulation);
     TRY(add_history_row(recorder, error));
-    TRY(recorder_flush(recorder, error));
     TRY(add_frame(recorder, error));
+    if (file_exists(recorder->checkpoint.text)) /* so that resuming a finished run solves nothing again */
+        TRY(recorder_checkpoint(recorder, error));
+    else
+        TRY(recorder_flush(recorder, error));
     if (problem->line_points > 0) {
         TRY(line_sample(recorder->simulation, line, error));
         TRY(line_write_csv(line, problem->dim, recorder->directory.text, LINE_FILE, error));

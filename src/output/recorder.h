@@ -10,8 +10,7 @@ typedef struct {
     Path directory, checkpoint;
     int lock; /* a descriptor, or -1 */
     Journal history, series;
-    int64_t history_step, series_step;    /* of their last entries, or -1 */
-    int64_t iterations[EFR_REGION_COUNT]; /* the totals at history_step */
+    int64_t iterations[EFR_REGION_COUNT]; /* the totals at the history's last entry */
     const char *note;
 } Recorder;
 

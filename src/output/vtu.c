@@ -15,25 +15,24 @@ static void fill_values(const void *values, int64_t first, size_t count, void *b
     memcpy(block, (const double *)values + first, count * sizeof(double));
 }
 
-static void fill_points(const void *plan, int64_t first, size_t count, void *block) {
-    mesh_points(plan, first, count, block);
+static void fill_points(const void *grid, int64_t first, size_t count, void *block) {
+    mesh_points(grid, first, count, block);
 }
 
-static void fill_connectivity(const void *plan, int64_t first, size_t count, void *block) {
-    mesh_simplices(plan, first, count, block);
+static void fill_connectivity(const void *grid, int64_t first, size_t count, void *block) {
+    mesh_simplices(grid, first, count, block);
 }
 
 /* Where each simplex ends in the connectivity. */
-static void fill_offsets(const void *plan, int64_t first, size_t count, void *block) {
+static void fill_offsets(const void *grid, int64_t first, size_t count, void *block) {
     int64_t *offsets = block;
     for (size_t i = 0; i < count; i++)
-        offsets[i] = (first + (int64_t)i + 1) * mesh_nodes_per_simplex(plan);
+        offsets[i] = (first + (int64_t)i + 1) * nodes_per_simplex(((const Grid *)grid)->dim);
 }
 
-static void fill_types(const void *plan, int64_t first, size_t count, void *block) {
+static void fill_types(const void *grid, int64_t first, size_t count, void *block) {
     (void)first;
-    memset(block, ((const efr_plan *)plan)->dim == 2 ? VTK_QUADRATIC_TRIANGLE : VTK_QUADRATIC_TETRAHEDRON,
-           count);
+    memset(block, ((const Grid *)grid)->dim == 2 ? VTK_QUADRATIC_TRIANGLE : VTK_QUADRATIC_TETRAHEDRON, count);
 }
 
 /* Only fixed names and numbers pass through here, so nothing needs escaping and all of it fits. */
@@ -54,18 +53,19 @@ static efr_status put_array(FileDraft *draft, const char *attributes, const char
     return EFR_OK;
 }
 
-static efr_status put_mesh(FileDraft *draft, const efr_plan *plan, efr_error *error) {
-    const int64_t simplices = mesh_simplex_count(plan);
-    const size_t simplex_bytes = (size_t)mesh_nodes_per_simplex(plan) * sizeof(int64_t);
-    put_xml(draft, "<Points>\n");
+static efr_status put_mesh(FileDraft *draft, const Grid *grid, efr_error *error) {
+    const int64_t simplices = grid->cell_count * simplices_per_cell(grid->dim);
+    const size_t simplex_bytes = (size_t)nodes_per_simplex(grid->dim) * sizeof(int64_t);
+    put_xml(draft, "<Piece NumberOfPoints=\"%" PRId64 "\" NumberOfCells=\"%" PRId64 "\">\n<Points>\n",
+            grid->nodes, simplices);
     TRY(put_array(draft, "type=\"Float64\" NumberOfComponents=\"3\"", "Points",
-                  (PackedArray){plan->dofs, 3 * sizeof(double), fill_points, plan}, error));
+                  (PackedArray){grid->nodes, 3 * sizeof(double), fill_points, grid}, error));
     put_xml(draft, "</Points>\n<Cells>\n");
     TRY(put_array(draft, "type=\"Int64\"", "connectivity",
-                  (PackedArray){simplices, simplex_bytes, fill_connectivity, plan}, error));
+                  (PackedArray){simplices, simplex_bytes, fill_connectivity, grid}, error));
     TRY(put_array(draft, "type=\"Int64\"", "offsets",
-                  (PackedArray){simplices, sizeof(int64_t), fill_offsets, plan}, error));
-    TRY(put_array(draft, "type=\"UInt8\"", "types", (PackedArray){simplices, 1, fill_types, plan}, error));
+                  (PackedArray){simplices, sizeof(int64_t), fill_offsets, grid}, error));
+    TRY(put_array(draft, "type=\"UInt8\"", "types", (PackedArray){simplices, 1, fill_types, grid}, error));
     put_xml(draft, "</Cells>\n");
     return EFR_OK;
 }
@@ -105,11 +105,11 @@ static efr_status put_grid(FileDraft *draft, Simulation *simulation, efr_error *
             "<UnstructuredGrid>\n<FieldData>\n"
             "<DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" "
             "format=\"ascii\">%s</DataArray>\n"
-            "</FieldData>\n"
-            "<Piece NumberOfPoints=\"%" PRId64 "\" NumberOfCells=\"%" PRId64 "\">\n",
+            "</FieldData>\n",
             __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian",
-            number_text(simulation_time(simulation)).text, plan->dofs, mesh_simplex_count(plan));
-    TRY(put_mesh(draft, plan, error));
+            number_text(simulation_time(simulation)).text);
+    const Grid grid = grid_make(plan->dim, plan->cells, plan->low, plan->high);
+    TRY(put_mesh(draft, &grid, error));
     put_xml(draft, "<PointData Scalars=\"solution\">\n");
     double *work = memory_allocate((size_t)plan->dofs, 2 * sizeof *work, error);
     const efr_status status = work ? put_fields(draft, simulation, work, error) : EFR_NO_MEMORY;

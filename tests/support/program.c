@@ -68,7 +68,7 @@ Outcome program_wait(pid_t process) {
                      captured(process, STDOUT_FILENO), captured(process, STDERR_FILENO)};
 }
 
-void check_outcome(Outcome outcome, int status, const char *message, const char *file, int line) {
+void check_exit(Outcome outcome, int status, const char *message, const char *file, int line) {
     if (outcome.status != status) {
         print_error("exit status %d, not %d: %s\n", outcome.status, status, outcome.err);
         _fail(file, line);

@@ -22,8 +22,8 @@ pid_t program_start(const char *const *arguments, Launch launch);
 Outcome program_wait(pid_t process);
 
 /* Asserts the status, and that standard error contains the message. */
-#define assert_outcome(outcome, status, message) check_outcome(outcome, status, message, __FILE__, __LINE__)
-void check_outcome(Outcome outcome, int status, const char *message, const char *file, int line);
+#define assert_outcome(outcome, status, message) check_exit(outcome, status, message, __FILE__, __LINE__)
+void check_exit(Outcome outcome, int status, const char *message, const char *file, int line);
 
 /* The number after "key": inside the first object of this name, or anywhere if object is null. */
 double json_number(const char *json, const char *object, const char *key);

@@ -1,0 +1,255 @@
+/* A run's directory, through the API. gnuplot is kept out of reach, which keeps these tests quick. */
+#include "base/number.h"
+#include "support/allocation.h"
+#include "support/program.h"
+#include "support/scratch.h"
+#include "support/solvers.h"
+#include "support/testing.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { TO_THE_END = -1 };
+
+static efr_error error;
+
+static efr_status drive(efr_solver *solver, efr_output *output, int64_t last_step, efr_error *failure) {
+    while (!efr_solver_finished(solver)) {
+        if (efr_solver_steps_done(solver) == last_step)
+            return EFR_OK;
+        TRY(efr_solver_step(solver, failure));
+        TRY(efr_output_record(output, failure));
+    }
+    efr_result result;
+    TRY(efr_solver_result(solver, &result, failure));
+    result.seconds = 0.5; /* so that two runs give the same file */
+    return efr_output_finish(output, &result, failure);
+}
+
+/* Stopping at last_step writes nothing more, like a kill. */
+static efr_status record(efr_solver *solver, const char *directory, bool resume, int64_t last_step,
+                         efr_error *failure) {
+    efr_output *output = NULL;
+    TRY(efr_output_open(solver, scratch_path(directory).text, resume, &output, failure));
+    const efr_status status = drive(solver, output, last_step, failure);
+    efr_output_close(output);
+    return status;
+}
+
+static efr_status run(const char *overrides, const char *directory, bool resume, int64_t last_step) {
+    efr_solver *solver = solver_from_file(SMALL_CASE, overrides, 1);
+    const efr_status status = record(solver, directory, resume, last_step, &error);
+    efr_solver_destroy(solver);
+    return status;
+}
+
+/* Row 0 is the first after the heading. NaN past the last. */
+static double cell(const char *csv, int row, int column) {
+    for (int i = 0; i <= row && *csv; i++)
+        csv += strcspn(csv, "\n") + 1;
+    for (int i = 0; i < column && *csv; i++)
+        csv += strcspn(csv, ",") + 1;
+    return *csv ? number_parse(csv, NULL) : NAN;
+}
+
+static void the_history_adds_up_to_the_result(void **state) {
+    (void)state;
+    assert_ok(run("", "history", false, TO_THE_END), error);
+    const char *history = scratch_read("history/history.csv", NULL);
+    const char *json = scratch_read("history/result.json", NULL);
+    assert_contains(history, "step,time,min,max,integral,evolve,helmholtz,filter\n0,0,");
+    assert_true(isnan(cell(history, SMALL_STEPS + 1, 0)));
+    assert_close(cell(history, SMALL_STEPS, 1), 0.3, 0);
+    static const char *const COLUMNS[] = {"min", "max", "integral", "evolve", "helmholtz", "filter"};
+    for (int k = 0; k < 3; k++) {
+        assert_close(cell(history, SMALL_STEPS, 2 + k), json_number(json, "solution", COLUMNS[k]), 0);
+        double iterations = 0;
+        for (int step = 0; step <= SMALL_STEPS; step++)
+            iterations += cell(history, step, 5 + k);
+        assert_true(iterations > 0);
+        assert_close(iterations, json_number(json, "iterations", COLUMNS[3 + k]), 0);
+    }
+}
+
+static void the_line_follows_a_quadratic_steady_solution(void **state) {
+    (void)state;
+    assert_ok(run("exact=x*y+y^2 method=supg scheme=steady", "line", false, TO_THE_END), error);
+    const char *line = scratch_read("line/line.csv", NULL);
+    assert_contains(line, "distance,x,y,solution,exact\n");
+    for (int i = 0; i < 7; i++) {
+        const double x = 0.25 * i;
+        const double y = 0.25 + 0.125 * i;
+        const double expected[] = {hypot(x, y - 0.25), x, y, x * y + y * y, x * y + y * y};
+        for (int column = 0; column < 5; column++)
+            assert_close(cell(line, i, column), expected[column], column == 3 ? 1e-6 : 1e-14);
+    }
+    assert_true(isnan(cell(line, 7, 0)));
+    assert_int_equal(scratch_count("line", ".vtu"), 1);
+    assert_int_equal(scratch_count("line", "indicator"), 0);
+}
+
+static void the_series_has_the_first_the_due_and_the_last_frames(void **state) {
+    (void)state;
+    assert_ok(run("save_every=5 dt=0.25 t_end=3", "series", false, TO_THE_END), error);
+    assert_contains(scratch_read("series/fields.pvd", NULL),
+                    "<Collection>\n<DataSet timestep=\"0\" file=\"fields-000000.vtu\"/>\n"
+                    "<DataSet timestep=\"1.25\" file=\"fields-000005.vtu\"/>\n"
+                    "<DataSet timestep=\"2.5\" file=\"fields-000010.vtu\"/>\n"
+                    "<DataSet timestep=\"3\" file=\"fields-000012.vtu\"/>\n</Collection>");
+    assert_int_equal(scratch_count("series", ".vtu"), 4);
+
+    scratch_write("series/fields-notes.txt", "mine");
+    assert_ok(run("dt=0.25 t_end=3", "series", false, TO_THE_END), error);
+    assert_int_equal(scratch_count("series", ".vtu"), 1);
+    assert_true(scratch_exists("series/fields-notes.txt"));
+}
+
+static void without_gnuplot_there_are_scripts_and_a_note(void **state) {
+    (void)state;
+    efr_solver *solver = solver_from_file(SMALL_CASE, "", 1);
+    efr_output *output = NULL;
+    assert_ok(efr_output_open(solver, scratch_path("scripts").text, false, &output, &error), error);
+    assert_ok(drive(solver, output, TO_THE_END, &error), error);
+    assert_contains(efr_output_note(output), "gnuplot");
+    assert_int_equal(scratch_count("scripts", ".gp"), 3);
+    assert_int_equal(run("", "scripts", false, TO_THE_END), EFR_IO_ERROR);
+    assert_contains(error.message, "another run");
+    efr_output_close(output);
+    efr_solver_destroy(solver);
+}
+
+static void assert_same_directories(const char *directory, const char *other) {
+    static const char *const FILES[] = {"result.json", "history.csv",       "fields.pvd",
+                                        "line.csv",    "fields-000012.vtu", "resolved.ini"};
+    for (size_t i = 0; i < sizeof FILES / sizeof *FILES; i++) {
+        Path names[2];
+        assert_ok(path_join(&names[0], directory, FILES[i], &error), error);
+        assert_ok(path_join(&names[1], other, FILES[i], &error), error);
+        assert_same_files(names[0].text, names[1].text);
+    }
+    assert_int_equal(scratch_count(directory, ""), scratch_count(other, ""));
+}
+
+static void a_run_killed_after_any_step_resumes_to_the_same_files(void **state) {
+    (void)state;
+    const char *overrides = "save_every=2 checkpoint_every=3";
+    assert_ok(run(overrides, "unbroken", false, TO_THE_END), error);
+    for (int step = 0; step <= SMALL_STEPS; step++) {
+        assert_ok(run(overrides, "killed", false, step), error);
+        scratch_write("killed/checkpoint.efr.1-0" FILE_DRAFT_SUFFIX, "half of it");
+        assert_ok(run(overrides, "killed", true, TO_THE_END), error);
+        assert_same_directories("killed", "unbroken");
+    }
+}
+
+static void resuming_keeps_a_frame_that_is_no_longer_due(void **state) {
+    (void)state;
+    assert_ok(run("save_every=4 checkpoint_every=4", "changed", false, 5), error);
+    assert_ok(run("", "changed", true, TO_THE_END), error);
+    assert_contains(scratch_read("changed/fields.pvd", NULL), "fields-000004.vtu");
+    assert_int_equal(scratch_count("changed", ".vtu"), 3);
+}
+
+static void resuming_a_finished_run_takes_no_step(void **state) {
+    (void)state;
+    assert_ok(run("checkpoint_every=5", "again", false, TO_THE_END), error);
+    const char *result = scratch_read("again/result.json", NULL);
+    efr_solver *solver = solver_from_file(SMALL_CASE, "checkpoint_every=5", 1);
+    assert_ok(record(solver, "again", true, TO_THE_END, &error), error);
+    assert_int_equal(efr_solver_profile(solver, EFR_REGION_EVOLVE).calls, 0);
+    assert_string_equal(scratch_read("again/result.json", NULL), result);
+    assert_contains(scratch_read("again/fields.pvd", NULL), "fields-000012.vtu");
+    efr_solver_destroy(solver);
+}
+
+static void assert_refused(const char *overrides, const char *directory, bool resume, const char *message) {
+    const int files = scratch_count(directory, "");
+    assert_int_equal(run(overrides, directory, resume, TO_THE_END), EFR_BAD_INPUT);
+    assert_contains(error.message, message);
+    assert_int_equal(scratch_count(directory, ""), files);
+}
+
+static void nothing_of_value_is_overwritten(void **state) {
+    (void)state;
+    assert_ok(run("", "taken", false, TO_THE_END), error);
+    assert_refused("speed=3", "taken", false, "different case");
+    assert_refused("speed=3", "taken", true, "different case");
+    assert_close(json_number(scratch_read("taken/result.json", NULL), "settings", "bx"), 2, 0);
+
+    assert_int_equal(remove(scratch_path("taken/resolved.ini").text), 0);
+    assert_refused("", "taken", false, "may belong to a different case");
+
+    assert_ok(run("checkpoint_every=4", "unfinished", false, 6), error);
+    assert_refused("", "unfinished", false, "--resume");
+    scratch_write("unfinished/checkpoint.efr", "EFRSTATE, but nothing more of use in it");
+    assert_refused("", "unfinished", true, "damaged");
+}
+
+static void a_checkpoint_alone_is_enough_to_resume(void **state) {
+    (void)state;
+    assert_ok(run("checkpoint_every=4", "origin", false, 6), error);
+    assert_ok(file_make_directory(scratch_path("moved").text, &error), error);
+    assert_int_equal(
+        rename(scratch_path("origin/checkpoint.efr").text, scratch_path("moved/checkpoint.efr").text), 0);
+    assert_refused("speed=3", "moved", true, "different case");
+    assert_ok(run("", "moved", true, TO_THE_END), error);
+    assert_close(cell(scratch_read("moved/history.csv", NULL), 0, 0), 5, 0);
+}
+
+static efr_status describe(const efr_case *input, efr_error *failure) {
+    efr_plan plan;
+    TRY(efr_case_plan(input, &plan, failure));
+    char *text = NULL;
+    TRY(efr_case_resolved(input, &text, failure));
+    free(text);
+    TRY(efr_case_notes(input, &text, failure));
+    free(text);
+    return EFR_OK;
+}
+
+/* Everything that a program might do, with a run that stops and resumes. */
+static efr_status whole_job(void *context, efr_error *failure) {
+    (void)context;
+    remove(scratch_path("starved/checkpoint.efr").text);
+    efr_case *input = NULL;
+    efr_solver *solver = NULL;
+    char *json = NULL;
+    efr_status status = efr_case_load("tests/data/version1.ini", &input, failure);
+    status = status ? status : efr_case_set(input, "line", "(0, 0), (1, 1), 3", failure);
+    status = status ? status : efr_case_set(input, "checkpoint_every", "3", failure);
+    status = status ? status : describe(input, failure);
+    status = status ? status : efr_solver_create(input, 1, &solver, failure);
+    status = status ? status : record(solver, "starved", false, 4, failure);
+    status = status ? status : record(solver, "starved", true, TO_THE_END, failure);
+    status = status ? status : efr_solver_json(solver, &(efr_result){0}, true, &json, failure);
+    free(json);
+    efr_solver_destroy(solver);
+    efr_case_destroy(input);
+    return status;
+}
+
+static void any_allocation_may_fail(void **state) {
+    (void)state;
+    assert_true(allocation_fail_each(whole_job, NULL) > 50);
+    assert_int_equal(scratch_count("starved", FILE_DRAFT_SUFFIX), 0);
+    assert_true(scratch_exists("starved/result.json"));
+}
+
+int main(void) {
+    setenv("PATH", "/nowhere", 1);
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_history_adds_up_to_the_result),
+        cmocka_unit_test(the_line_follows_a_quadratic_steady_solution),
+        cmocka_unit_test(the_series_has_the_first_the_due_and_the_last_frames),
+        cmocka_unit_test(without_gnuplot_there_are_scripts_and_a_note),
+        cmocka_unit_test(a_run_killed_after_any_step_resumes_to_the_same_files),
+        cmocka_unit_test(resuming_keeps_a_frame_that_is_no_longer_due),
+        cmocka_unit_test(resuming_a_finished_run_takes_no_step),
+        cmocka_unit_test(nothing_of_value_is_overwritten),
+        cmocka_unit_test(a_checkpoint_alone_is_enough_to_resume),
+        cmocka_unit_test(any_allocation_may_fail),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

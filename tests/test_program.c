@@ -1,0 +1,267 @@
+/* efr run, check and keys, as a shell sees them. */
+#include "support/program.h"
+#include "support/scratch.h"
+#include "support/solvers.h"
+#include "support/testing.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static efr_error error;
+
+static void help_and_version_go_to_standard_output(void **state) {
+    (void)state;
+    const Outcome outcomes[] = {RUN_EFR("--version"), RUN_EFR("--help"), RUN_EFR("run", "--help"),
+                                RUN_EFR("check", "-h"), RUN_EFR("keys")};
+    const char *const expected[] = {"efr " EFR_VERSION "\n", "  check ", "--resume", "Usage: efr check CASE",
+                                    "douglas-wang"};
+    for (int i = 0; i < 5; i++) {
+        assert_outcome(outcomes[i], 0, "");
+        assert_contains(outcomes[i].out, expected[i]);
+    }
+    efr_key key;
+    for (size_t index = 0; efr_key_describe(index, &key); index++)
+        assert_contains(outcomes[4].out, key.help);
+}
+
+static void bad_input_exits_2_and_names_the_cause(void **state) {
+    (void)state;
+    const struct {
+        const char *const *words;
+        const char *message;
+    } mistakes[] = {
+        {WORDS(NULL), "Usage"},
+        {WORDS("walk"), "unknown command \"walk\""},
+        {WORDS(SMALL_CASE), "efr run " SMALL_CASE},
+        {WORDS("run"), "needs a CASE"},
+        {WORDS("run", "missing.ini"), "missing.ini"},
+        {WORDS("run", SMALL_CASE, "--fast"), "unknown option --fast"},
+        {WORDS("run", SMALL_CASE, "--quiet", "-json"), "unknown option -json"},
+        {WORDS("run", SMALL_CASE, "--out"), "--out needs a value"},
+        {WORDS("run", SMALL_CASE, "--out", "--json"), "--out needs a value"},
+        {WORDS("run", SMALL_CASE, "--threads", "0"), "--threads"},
+        {WORDS("run", SMALL_CASE, "--threads=2x"), "\"2x\""},
+        {WORDS("run", SMALL_CASE, "--resume"), "needs --out"},
+        {WORDS("run", SMALL_CASE, "cells", "=", "4"), "expected key=value"},
+        {WORDS("run", SMALL_CASE, "chi=0", "CHI=1"), "twice"},
+        {WORDS("run", SMALL_CASE, "chi=2"), "chi=2"},
+        {WORDS("check", SMALL_CASE, "mu=-1"), "mu=-1"},
+        {WORDS("check", SMALL_CASE, "--json"), "check has no option --json"},
+        {WORDS("keys", "mu"), "takes no \"mu\""},
+    };
+    for (size_t i = 0; i < sizeof mistakes / sizeof *mistakes; i++) {
+        const Outcome outcome = program_wait(program_start(mistakes[i].words, (Launch){0}));
+        assert_outcome(outcome, 2, mistakes[i].message);
+        assert_string_equal(outcome.out, "");
+    }
+}
+
+static void json_reads_back_as_the_librarys_result(void **state) {
+    (void)state;
+    const Outcome outcome = RUN_EFR("run", "--json", SMALL_CASE, "speed=1.5", "--threads", "1");
+    assert_outcome(outcome, 0, "");
+    efr_solver *solver = solver_from_file(SMALL_CASE, "speed=1.5", 1);
+    efr_result result;
+    solver_advance(solver, SMALL_STEPS);
+    assert_ok(efr_solver_result(solver, &result, &error), error);
+    assert_close(json_number(outcome.out, NULL, "dofs"), SMALL_DOFS, 0);
+    assert_close(json_number(outcome.out, NULL, "steps"), SMALL_STEPS, 0);
+    assert_close(json_number(outcome.out, "solution", "l2"), result.solution.errors.l2, 0);
+    assert_close(json_number(outcome.out, "solution", "min"), result.solution.statistics.min, 0);
+    assert_close(json_number(outcome.out, "filtered", "h1"), result.filtered.errors.h1, 0);
+    assert_close(json_number(outcome.out, "iterations", "helmholtz"),
+                 efr_solver_profile(solver, EFR_REGION_INDICATOR).iterations, 0);
+    assert_close(json_number(outcome.out, "settings", "bx"), 1.5, 0);
+    assert_contains(outcome.out, "\"method\": \"efr\"");
+    assert_null(strstr(outcome.out, "\"profile\""));
+    efr_solver_destroy(solver);
+}
+
+static void json_leaves_out_what_the_case_lacks(void **state) {
+    (void)state;
+    const Outcome outcome = RUN_EFR("run", "configs/skew.ini", "cells=4", "method=supg", "mu=0", "--json");
+    assert_outcome(outcome, 0, "");
+    assert_contains(outcome.out, "\"peclet\": null");
+    assert_null(strstr(outcome.out, "\"filtered\""));
+    assert_null(strstr(outcome.out, "\"l2\""));
+}
+
+static void the_summary_and_the_profile_have_their_parts(void **state) {
+    (void)state;
+    const Outcome plain = RUN_EFR("run", SMALL_CASE, "--profile");
+    assert_outcome(plain, 0, "");
+    assert_string_equal(plain.err, "");
+    for (const char *const *part =
+             WORDS("117 unknowns", "Pe_h", "L2 error", "\nfiltered ", "GFlop/s", "\nrelax ");
+         *part; part++)
+        assert_contains(plain.out, *part);
+    const Outcome json = RUN_EFR("run", SMALL_CASE, "--profile", "--json");
+    assert_outcome(json, 0, "GFlop/s");
+    assert_null(strstr(json.out, "GFlop/s"));
+    assert_close(json_number(strstr(json.out, "\"profile\""), "evolve", "calls"), SMALL_STEPS, 0);
+    assert_true(json_number(strstr(json.out, "\"profile\""), "filter", "bytes") > 0);
+}
+
+static void notes_go_to_standard_error_unless_quiet(void **state) {
+    (void)state;
+    assert_outcome(RUN_EFR("run", SMALL_CASE, "dt=0.07"), 0, "dt");
+    assert_outcome(RUN_EFR("check", SMALL_CASE, "dt=0.07"), 0, "dt");
+    assert_string_equal(RUN_EFR("run", SMALL_CASE, "dt=0.07", "--quiet").err, "");
+}
+
+static void check_prints_a_case_file_with_the_plan(void **state) {
+    (void)state;
+    const Outcome checked = RUN_EFR("check", SMALL_CASE, "speed=4", "by=0");
+    assert_outcome(checked, 0, "");
+    assert_contains(checked.out, "# Pe_h        70.7107\n# Courant     0.4\n# memory ");
+    scratch_write("checked.ini", checked.out);
+    assert_string_equal(RUN_EFR("check", scratch_path("checked.ini").text).out, checked.out);
+}
+
+static void a_terminal_gets_a_progress_bar(void **state) {
+    (void)state;
+    const int screen = posix_openpt(O_RDWR | O_NOCTTY);
+    if (screen < 0 || unlockpt(screen) != 0)
+        skip();
+    const int terminal = open(ptsname(screen), O_WRONLY | O_NOCTTY);
+    assert_outcome(program_wait(program_start(WORDS("run", SMALL_CASE), (Launch){.err = terminal})), 0, "");
+    close(terminal);
+    char shown[4096] = "";
+    size_t length = 0;
+    for (ssize_t count = 0; (count = read(screen, shown + length, sizeof shown - 1 - length)) > 0;)
+        length += (size_t)count;
+    close(screen);
+    assert_contains(shown, "\r[##......................] step 1 of 12, 0:");
+    assert_contains(shown, " left\033[K\r\033[K");
+}
+
+static void a_failed_solve_exits_1_and_keeps_its_history(void **state) {
+    (void)state;
+    const Outcome outcome =
+        RUN_EFR("run", SMALL_CASE, "f=if(t>0.09,sqrt(-t),0)", "--json", "--out", scratch_path("failed").text);
+    assert_outcome(outcome, 1, "step 4");
+    assert_string_equal(outcome.out, "");
+    assert_contains(scratch_read("failed/history.csv", NULL), "\n3,");
+    assert_false(scratch_exists("failed/result.json"));
+}
+
+static void lost_output_exits_1(void **state) {
+    (void)state;
+    int ends[2];
+    assert_int_equal(pipe(ends), 0);
+    close(ends[0]);
+    const int full = open("/dev/full", O_WRONLY);
+    assert_outcome(program_wait(program_start(WORDS("keys"), (Launch){.out = ends[1]})), 1,
+                   "standard output");
+    const Path out = scratch_path("unprinted");
+    assert_outcome(
+        program_wait(program_start(WORDS("run", SMALL_CASE, "--out", out.text), (Launch){.out = full})), 1,
+        "No space left");
+    assert_true(scratch_exists("unprinted/result.json"));
+    close(ends[1]);
+    close(full);
+}
+
+static void a_full_disk_exits_1_and_leaves_no_partial_file(void **state) {
+    (void)state;
+    const Path out = scratch_path("full");
+    const Outcome outcome = program_wait(
+        program_start(WORDS("run", SMALL_CASE, "--out", out.text), (Launch){.file_size_limit = 3000}));
+    assert_outcome(outcome, 1, "fields-000012.vtu");
+    assert_contains(outcome.out, "solution");
+    assert_int_equal(scratch_count("full", "fields"), 0);
+    assert_false(scratch_exists("full/result.json"));
+}
+
+/* Step 4 of this run would fail with a message of its own. */
+static void an_unwritable_directory_is_found_before_the_solve(void **state) {
+    (void)state;
+    scratch_write("file", "");
+    assert_outcome(
+        RUN_EFR("run", SMALL_CASE, "f=if(t>0.09,sqrt(-t),0)", "--out", scratch_path("file/below").text), 1,
+        "file/below: Not a directory");
+}
+
+#define LONG_RUN "run", SMALL_CASE, "method=supg", "t_end=50", "save_every=300", "--json", "--out"
+
+static bool has_ended(pid_t process) {
+    siginfo_t ending = {0};
+    waitid(P_PID, (id_t)process, &ending, WEXITED | WNOHANG | WNOWAIT);
+    return ending.si_pid != 0;
+}
+
+/* Signals the run once it is under way. On a busy machine it may get to its end first: then tries again. */
+static Outcome interrupted_run(int signal_number, const char *checkpoints) {
+    enum { ATTEMPTS = 20, POLL_MICROSECONDS = 200 };
+    Outcome outcome = {0};
+    for (int attempt = 0; attempt < ATTEMPTS && outcome.status == 0; attempt++) {
+        remove(scratch_path("broken/fields-000600.vtu").text);
+        remove(scratch_path("broken/checkpoint.efr").text);
+        const pid_t process =
+            program_start(WORDS(LONG_RUN, scratch_path("broken").text, checkpoints), (Launch){0});
+        while (!scratch_exists("broken/fields-000600.vtu") && !has_ended(process))
+            usleep(POLL_MICROSECONDS);
+        kill(process, signal_number);
+        outcome = program_wait(process);
+    }
+    return outcome;
+}
+
+static void signalled_runs_resume_to_the_same_end(void **state) {
+    (void)state;
+    const Outcome unbroken = RUN_EFR(LONG_RUN, scratch_path("unbroken").text, "--threads=1");
+    assert_outcome(unbroken, 0, "");
+    for (const int *number = (const int[]){SIGINT, SIGTERM, SIGKILL, 0}; *number; number++) {
+        if (*number == SIGKILL)
+            assert_outcome(interrupted_run(*number, "checkpoint_every=250"), -SIGKILL, "");
+        else
+            assert_outcome(interrupted_run(*number, NULL), 130, "--resume");
+        const Outcome resumed = RUN_EFR(LONG_RUN, scratch_path("broken").text, "--resume", "--threads=2");
+        assert_outcome(resumed, 0, "resuming after step");
+        assert_string_equal(strstr(resumed.out, "\"solution\""), strstr(unbroken.out, "\"solution\""));
+        assert_same_files("broken/history.csv", "unbroken/history.csv");
+        assert_same_files("broken/fields.pvd", "unbroken/fields.pvd");
+        assert_same_files("broken/fields-002000.vtu", "unbroken/fields-002000.vtu");
+    }
+}
+
+/* The note about dt shows that the program is past its start. */
+static void an_interrupt_without_a_directory_exits_130(void **state) {
+    (void)state;
+    int ends[2];
+    assert_int_equal(pipe(ends), 0);
+    const pid_t process = program_start(WORDS("run", SMALL_CASE, "dt=7e-8"), (Launch){.err = ends[1]});
+    close(ends[1]);
+    char first = 0;
+    assert_int_equal(read(ends[0], &first, 1), 1);
+    kill(process, SIGINT);
+    const Outcome outcome = program_wait(process);
+    close(ends[0]);
+    assert_outcome(outcome, 130, "");
+    assert_string_equal(outcome.out, "");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(help_and_version_go_to_standard_output),
+        cmocka_unit_test(bad_input_exits_2_and_names_the_cause),
+        cmocka_unit_test(json_reads_back_as_the_librarys_result),
+        cmocka_unit_test(json_leaves_out_what_the_case_lacks),
+        cmocka_unit_test(the_summary_and_the_profile_have_their_parts),
+        cmocka_unit_test(notes_go_to_standard_error_unless_quiet),
+        cmocka_unit_test(check_prints_a_case_file_with_the_plan),
+        cmocka_unit_test(a_terminal_gets_a_progress_bar),
+        cmocka_unit_test(a_failed_solve_exits_1_and_keeps_its_history),
+        cmocka_unit_test(lost_output_exits_1),
+        cmocka_unit_test(a_full_disk_exits_1_and_leaves_no_partial_file),
+        cmocka_unit_test(an_unwritable_directory_is_found_before_the_solve),
+        cmocka_unit_test(signalled_runs_resume_to_the_same_end),
+        cmocka_unit_test(an_interrupt_without_a_directory_exits_130),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
