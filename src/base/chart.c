@@ -42,7 +42,7 @@ static Layout lay_out(const Chart *chart) {
     const int tick = chart->ticks ? (int)fmin(longest(chart->ticks, chart->points), MAX_TICK_LETTERS) : 0;
     layout.slanted = (size_t)(tick * LETTER) * chart->points > WIDTH;
     if (layout.slanted)
-        layout.bottom += tick * LETTER * 2 / 3;
+        layout.bottom += tick * LETTER * 5 / 9;
 
     const int entry = longest(chart->series, chart->series_count);
     const int across = (int)fmax(1, layout.columns * (WIDTH + LEFT) / (entry * LETTER + LEGEND_SAMPLE + 0.0));
@@ -68,16 +68,14 @@ static void write_data(Script *script, const Chart *chart, size_t index) {
     text_append(&script->text, "END\n");
 }
 
-/* The range of y / x^power over the points from first to last. It is empty if none is shown. */
-static Range range_of(const Chart *chart, const ChartPanel *panel, size_t first, size_t last, int power) {
+/* The range of y over the points from first to last. It is empty if none is shown. */
+static Range range_of(const Chart *chart, const ChartPanel *panel, size_t first, size_t last) {
     Range range = {INFINITY, -INFINITY};
     for (size_t series = 0; series < chart->series_count; series++)
         for (size_t point = first; point <= last; point++) {
             const double y = panel->y[series * chart->points + point];
-            if (is_shown(panel, y)) {
-                range.low = fmin(range.low, y / pow(chart->x[point], power));
-                range.high = fmax(range.high, y / pow(chart->x[point], power));
-            }
+            if (is_shown(panel, y))
+                range = (Range){fmin(range.low, y), fmax(range.high, y)};
         }
     return range;
 }
@@ -108,9 +106,10 @@ static void write_logarithmic_ticks(Script *script, Range range) {
         const double step = power * (steps > 15 ? 5 : steps > 7 ? 2 : 1);
         text_format(&script->text, "set ytics (%e); set for [i=%.0f:%.0f] ytics add (i * %e)\n", step,
                     ceil(range.low / step), floor(range.high / step), step);
-    } else if (range.high < 500 * range.low)
-        text_format(&script->text, "set for [e=%d:%d] ytics add (2*10.**e, 5*10.**e)\n",
-                    (int)floor(log10(range.low)) - 1, (int)ceil(log10(range.high)));
+    } else if (range.high < 1000 * range.low)
+        text_format(&script->text, "set for [e=%d:%d] ytics add (2*10.**e, 5*10.**e%s)\n",
+                    (int)floor(log10(range.low)) - 1, (int)ceil(log10(range.high)),
+                    range.high < 30 * range.low ? ", 3*10.**e, 7*10.**e" : "");
 }
 
 static void write_ticks(Script *script, const Chart *chart, bool slanted) {
@@ -128,17 +127,20 @@ static void write_ticks(Script *script, const Chart *chart, bool slanted) {
     }
 }
 
-/* Draws a fan of slopes below the data, over the interval at the end where errors are least.
+/* Draws a fan of slopes below the data, in the interval at the end where errors are least.
  * Returns the lowest y of the fan. */
 static double write_slopes(Script *script, const Chart *chart, const ChartPanel *panel) {
     if (!panel->slopes[0] || !panel->logarithmic || !chart->logarithmic || chart->points < 2)
         return INFINITY;
     const bool falling = panel->slopes[0] < 0;
-    const size_t first = falling ? chart->points - 2 : 0;
-    const double from = chart->x[falling ? first : first + 1];
-    const double to = chart->x[falling ? first + 1 : first];
-    const double start =
-        0.7 * range_of(chart, panel, first, first + 1, panel->slopes[0]).low * pow(from, panel->slopes[0]);
+    const size_t last = falling ? chart->points - 1 : 0;
+    const size_t before = falling ? last - 1 : 1;
+    const double share = chart->points > 3 ? 1 : 0.25 * (double)(chart->points - 1); /* of the interval */
+    const double to = chart->x[last];
+    const double from = to * pow(chart->x[before] / to, share);
+    const double data_to = range_of(chart, panel, last, last).low;
+    const double data_from = data_to * pow(range_of(chart, panel, before, before).low / data_to, share);
+    const double start = 0.8 * fmin(data_from, data_to * pow(from / to, panel->slopes[0]));
     double lowest = INFINITY;
     for (int i = 0; i < CHART_MAX_SLOPES && panel->slopes[i] && isfinite(start); i++) {
         const double end = start * pow(to / from, panel->slopes[i]);
@@ -164,7 +166,7 @@ static void write_axes(Script *script, const Chart *chart, const ChartPanel *pan
     if (chart->ticks)
         write_ticks(script, chart, slanted);
 
-    Range range = range_of(chart, panel, 0, chart->points - 1, 0);
+    Range range = range_of(chart, panel, 0, chart->points - 1);
     range.low = fmin(range.low, write_slopes(script, chart, panel));
     range = write_range(script, 'y', range, panel->logarithmic, 0.06);
     if (panel->logarithmic)
