@@ -70,7 +70,8 @@ def check_with_meshio(path, dim, time, random):
 
     # The P2 basis at a random point of every element.
     weights = random.dirichlet(np.ones(dim + 1), len(corners)).T
-    basis = [w * (2 * w - 1) for w in weights] + [4 * weights[i] * weights[j] for i, j in EDGES if max(i, j) <= dim]
+    basis = [w * (2 * w - 1) for w in weights]
+    basis += [4 * weights[i] * weights[j] for i, j in EDGES if max(i, j) <= dim]
     inside = np.einsum("ke,eka->ea", weights, corners)
     assert_close(np.einsum("ke,ek->e", basis, data["solution"][block.data]), exact(inside, time))
     return data
@@ -100,7 +101,8 @@ def check_with_vtk(path, dim, time, random, data):
 def check(program, folder, dim):
     case, out = folder / "case.ini", folder / f"out <&\"'> {dim}"
     case.write_text(CASE)
-    printed = subprocess.check_output([program, "run", case, *SETTINGS[dim], "--json", "--quiet", "--out", out])
+    command = [program, "run", case, *SETTINGS[dim], "--json", "--quiet", "--out", out]
+    printed = subprocess.check_output(command)
     result = json.loads((out / "result.json").read_text())
     assert result == json.loads(printed)
     series = ElementTree.parse(out / "fields.pvd").iter("DataSet")

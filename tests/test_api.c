@@ -146,7 +146,7 @@ static void galerkin_with_filter_and_relax_is_efr(void **state) {
     efr_solver *filter = solver_from_file(SMALL_CASE, "", 1);
     double values[SMALL_DOFS];
     double expected[SMALL_DOFS];
-    while (!efr_solver_finished(host)) {
+    for (int step = 0; step < SMALL_STEPS; step++) {
         solver_advance(host, 1);
         assert_ok(efr_solver_get(host, EFR_SOLUTION, values, &error), error);
         assert_ok(efr_solver_filter_relax(filter, values, &error), error);

@@ -4,6 +4,7 @@
 #include "formula/parse.h"
 #include "formula/program.h"
 #include "support/allocation.h"
+#include "support/comma.h"
 #include "support/problems.h"
 #include "support/scratch.h"
 #include "support/testing.h"
@@ -270,21 +271,6 @@ static void other_spellings_mean_the_same(void **state) {
     text_format(&text, SMALL "chi = %*s0.5%0*d # %0*d", 50000, "", 50000, 0, 50000, 0);
     assert_close(problem_from_text(text.data, NULL)->chi, 0.5, 0);
     text_free(&text);
-}
-
-/* Writes glibc's file for a locale with a decimal comma, since few machines have one installed. */
-static bool use_comma_locale(void) {
-    static const struct {
-        uint32_t magic, count, offsets[6];
-        char point[2], separator[2], grouping[4];
-        uint32_t wide_point, wide_separator;
-        char codeset[16];
-    } NUMERIC = {0x20031114, 6, {32, 34, 36, 40, 44, 48}, ",", ".", "\3", ',', '.', "ANSI_X3.4-1968"};
-    efr_error error;
-    assert_ok(file_make_directory(scratch_path("comma").text, &error), error);
-    assert_ok(file_write(scratch_path("comma/LC_NUMERIC").text, &NUMERIC, sizeof NUMERIC, &error), error);
-    assert_int_equal(setenv("LOCPATH", scratch_path("").text, 1), 0);
-    return setlocale(LC_NUMERIC, "comma");
 }
 
 static void the_locale_is_ignored(void **state) {

@@ -1,11 +1,13 @@
 /* A run's directory, through the API. gnuplot is kept out of reach, which keeps these tests quick. */
 #include "base/number.h"
 #include "support/allocation.h"
+#include "support/comma.h"
 #include "support/program.h"
 #include "support/scratch.h"
 #include "support/solvers.h"
 #include "support/testing.h"
 
+#include <locale.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -121,8 +123,8 @@ static void without_gnuplot_there_are_scripts_and_a_note(void **state) {
 }
 
 static void assert_same_directories(const char *directory, const char *other) {
-    static const char *const FILES[] = {"result.json", "history.csv",       "fields.pvd",
-                                        "line.csv",    "fields-000012.vtu", "resolved.ini"};
+    static const char *const FILES[] = {"result.json",       "history.csv",  "fields.pvd",  "line.csv",
+                                        "fields-000012.vtu", "resolved.ini", "solution.gp", "line.gp"};
     for (size_t i = 0; i < sizeof FILES / sizeof *FILES; i++) {
         Path names[2];
         assert_ok(path_join(&names[0], directory, FILES[i], &error), error);
@@ -142,6 +144,17 @@ static void a_run_killed_after_any_step_resumes_to_the_same_files(void **state) 
         assert_ok(run(overrides, "killed", true, TO_THE_END), error);
         assert_same_directories("killed", "unbroken");
     }
+}
+
+static void the_hosts_locale_changes_no_file(void **state) {
+    (void)state;
+    assert_ok(run("", "with-point", false, TO_THE_END), error);
+    if (!use_comma_locale())
+        skip();
+    assert_ok(run("", "with-comma", false, TO_THE_END), error);
+    assert_string_equal(localeconv()->decimal_point, ",");
+    setlocale(LC_NUMERIC, "C");
+    assert_same_directories("with-comma", "with-point");
 }
 
 static void resuming_keeps_a_frame_that_is_no_longer_due(void **state) {
@@ -245,6 +258,7 @@ int main(void) {
         cmocka_unit_test(the_series_has_the_first_the_due_and_the_last_frames),
         cmocka_unit_test(without_gnuplot_there_are_scripts_and_a_note),
         cmocka_unit_test(a_run_killed_after_any_step_resumes_to_the_same_files),
+        cmocka_unit_test(the_hosts_locale_changes_no_file),
         cmocka_unit_test(resuming_keeps_a_frame_that_is_no_longer_due),
         cmocka_unit_test(resuming_a_finished_run_takes_no_step),
         cmocka_unit_test(nothing_of_value_is_overwritten),

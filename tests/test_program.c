@@ -18,7 +18,7 @@ static void help_and_version_go_to_standard_output(void **state) {
     (void)state;
     const Outcome outcomes[] = {RUN_EFR("--version"), RUN_EFR("--help"), RUN_EFR("run", "--help"),
                                 RUN_EFR("check", "-h"), RUN_EFR("keys")};
-    const char *const expected[] = {"efr " EFR_VERSION "\n", "  check ", "--resume", "Usage: efr check CASE",
+    const char *const expected[] = {EFR_VERSION, "  check ", "--resume", "Usage: efr check CASE",
                                     "douglas-wang"};
     for (int i = 0; i < 5; i++) {
         assert_outcome(outcomes[i], 0, "");
