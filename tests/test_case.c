@@ -261,7 +261,7 @@ static void the_configs_read_the_same_in_any_form(void **state) {
 static void other_spellings_mean_the_same(void **state) {
     (void)state;
     static const char *const TEXTS[] = {
-        "cells: '4'\nmu = \"1.0D-5\" # quoted\ndt = \u201C0.25\u201D\nt_end=1",
+        "cells: '4'\nmu = \"1.0D-5\" # quoted\ndt = \u201C0.25\u201D\nt_end='1 ; end' ",
         "# Windows-1252 \200\ncells=2\240\327\2402\nmu=1e\2265\ndt=\223.25\224\nt_end=1\r\n\032",
         "[time]\ndt = 0.25\n[ MESH ]\ncells = 4\n[time]\nt_end = 1\n[equation]\nmu = 1e\u22125 # \xB5",
     };

@@ -57,13 +57,27 @@ static efr_status read_setting(Reader *reader, const char *start, const char *en
     return entry_store(input, index, &assignment, error);
 }
 
+/* No value has a # or a ; of its own. So in "2 # cells" the quotes were put around a comment, and go with it.
+ */
+static void cut_comment(char *line) {
+    const char *last = line + strlen(line);
+    const char *comment = line + strcspn(line, "#;");
+    trim_spaces(&comment, &last);
+    const char closing = comment < last ? last[-1] : ' ';
+    line[comment - line] = '\0';
+    char *opening = strpbrk(line, "\"'");
+    if (opening && *opening == closing && !strchr(opening + 1, closing))
+        *opening = ' ';
+}
+
 /* Cuts the text into lines, in place. */
 static efr_status read_lines(Case *input, Text *text, efr_error *error) {
     Reader reader = {.input = input, .line = {.name = input->name, .column = 1}};
     for (size_t at = 0; at < text->length;) {
         char *line = text->data + at;
-        at += strcspn(line, "\n") + 1;
-        line[strcspn(line, "#;\n")] = '\0'; /* no value has a # or a ; of its own */
+        at += strcspn(line, "\n");
+        text->data[at++] = '\0';
+        cut_comment(line);
         reader.line.text = line;
         reader.line.line++;
         const char *start = line;

@@ -52,7 +52,7 @@ static efr_status reject_token(const Parser *parser) {
         return FAIL_TOKEN(parser, "unexpected ','; one value is expected here");
     if (token->kind == TOKEN_CLOSE)
         return FAIL_TOKEN(parser, "this ')' has no '(' to close");
-    return FAIL_TOKEN(parser, "an operator is missing before '%.*s'; write a product with *",
+    return FAIL_TOKEN(parser, "an operator is missing before '%.*s', such as * for a product",
                       shown_length(token), token->start);
 }
 
