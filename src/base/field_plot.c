@@ -9,7 +9,7 @@
 enum { MAP_LEAST_POINTS = 201, MAP_MOST_POINTS = 601, SURFACE_MOST_POINTS = 101 };
 
 /* In pixels: a panel's longer side, the space around it, and the room for the colour bar. */
-enum { SIDE = 340, LEFT = 75, RIGHT = 20, TOP = 45, BOTTOM = 60, BAR = 115 };
+enum { SIDE = 340, LEFT = 75, RIGHT = 20, TOP = 45, BOTTOM = 60, BAR = 125 };
 
 /* Nine samples of viridis, by Smith and van der Walt, which is perceptually uniform. */
 static const char PALETTE[] =

@@ -13,7 +13,7 @@ static void print_help(FILE *stream) {
           "evolve-filter-relax or by a classical method.\n\nCommands:\n",
           stream);
     for (const Command *const *command = COMMANDS; *command; command++)
-        fprintf(stream, "  %-7s%s\n", (*command)->name, (*command)->summary);
+        fprintf(stream, "  %-8s%s\n", (*command)->name, (*command)->summary);
     fputs("\nExample: efr run configs/hump.ini cells=100 method=supg\n"
           "See also: efr COMMAND --help, efr --version, man efr\n"
           "Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted\n",
