@@ -1,7 +1,6 @@
 #include "cli/batch.h"
 
 #include "base/memory.h"
-#include "cli/cli.h"
 #include "cli/store.h"
 
 #include <math.h>
@@ -214,6 +213,14 @@ static efr_status find_pending(Runner *runner, efr_error *error) {
         console_note("skipping %zu of %zu runs, which are finished in %s", reused,
                      reused + runner->pending_count, batch->directory);
     return EFR_OK;
+}
+
+Batch batch_begin(const Arguments *arguments, BatchListener *listener, void *context) {
+    return (Batch){.directory = arguments->out,
+                   .threads = arguments->threads,
+                   .quiet = arguments->quiet,
+                   .listener = listener,
+                   .context = context};
 }
 
 efr_status batch_run(const Batch *batch, efr_error *error) {

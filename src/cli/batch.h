@@ -2,7 +2,11 @@
 #ifndef EFR_CLI_BATCH_H
 #define EFR_CLI_BATCH_H
 
+#include "cli/cli.h"
 #include "cli/trial.h"
+
+/* Is told of each trial as it finishes, by one thread at a time. Its failure ends the batch. */
+typedef efr_status BatchListener(void *context, const Trial *trial, efr_error *error);
 
 typedef struct {
     Trial **trials;
@@ -10,11 +14,12 @@ typedef struct {
     const char *directory; /* of the store, or null */
     int threads;           /* 0 follows OpenMP */
     bool quiet;
-
-    /* Is told of each trial as it finishes, by one thread at a time. Its failure ends the batch. */
-    efr_status (*listener)(void *context, const Trial *trial, efr_error *error);
+    BatchListener *listener;
     void *context;
 } Batch;
+
+/* A batch with the command's options, and no trials yet. */
+Batch batch_begin(const Arguments *arguments, BatchListener *listener, void *context);
 
 /* A run that fails is no failure of the batch. After an interrupt, some trials are left unfinished. */
 efr_status batch_run(const Batch *batch, efr_error *error);

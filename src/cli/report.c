@@ -113,11 +113,7 @@ static efr_status run(Report *report, efr_error *error) {
 }
 
 static int report_command(const Arguments *arguments) {
-    Report report = {.batch = {.directory = arguments->out,
-                               .threads = arguments->threads,
-                               .quiet = arguments->quiet,
-                               .listener = tell_finished,
-                               .context = &report}};
+    Report report = {.batch = batch_begin(arguments, tell_finished, &report)};
     efr_error error = {0};
     const efr_status status = prepare(&report, arguments, &error);
     const int exit_status = status == EFR_OK ? batch_exit_status(&report.batch, run(&report, &error), &error)

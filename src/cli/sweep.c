@@ -203,11 +203,7 @@ static efr_status run(Sweep *sweep, efr_error *error) {
 }
 
 static int sweep_command(const Arguments *arguments) {
-    Sweep sweep = {.batch = {.directory = arguments->out,
-                             .threads = arguments->threads,
-                             .quiet = arguments->quiet,
-                             .listener = print_finished,
-                             .context = &sweep}};
+    Sweep sweep = {.batch = batch_begin(arguments, print_finished, &sweep)};
     efr_error error = {0};
     const efr_status status = prepare(&sweep, arguments, &error);
     const int exit_status = status == EFR_OK ? batch_exit_status(&sweep.batch, run(&sweep, &error), &error)
