@@ -58,7 +58,7 @@ FormulaInput facet_input(const Grid *grid, const Facet *facet) {
 }
 
 /* One array holds both kinds: Neumann facets from the front, Dirichlet facets from the back. */
-static efr_status sort_facets(Boundary *boundary, const Formula *condition, Arena *arena, efr_error *error) {
+static efr_status sort_facets(Boundary *boundary, const Formula *condition, const char *origin, Arena *arena, efr_error *error) {
     const Grid *grid = boundary->grid;
     size_t count = 0;
     for (int side = 0; side < 2 * grid->dim; side++)
@@ -71,7 +71,7 @@ static efr_status sort_facets(Boundary *boundary, const Formula *condition, Aren
             double holds;
             formula_evaluate(condition, &input, 1, &holds);
             if (isnan(holds))
-                return FAIL(error, EFR_BAD_INPUT, "dirichlet is not a number at %s",
+                return FAIL(error, EFR_BAD_INPUT, "%s: dirichlet is not a number at %s", origin,
                             point_text(grid->dim, &input.value[VAR_X]).text);
             boundary->neumann[holds != 0 ? count - ++boundary->dirichlet_count : boundary->neumann_count++] = facet;
         }
@@ -128,10 +128,10 @@ static efr_status locate_fixed_nodes(Boundary *boundary, Arena *arena, efr_error
     return EFR_OK;
 }
 
-efr_status boundary_init(Boundary *boundary, const Grid *grid, const Formula *condition, Arena *arena,
+efr_status boundary_init(Boundary *boundary, const Grid *grid, const Formula *condition, const char *origin, Arena *arena,
                          efr_error *error) {
     *boundary = (Boundary){.grid = grid};
-    TRY(sort_facets(boundary, condition, arena, error));
+    TRY(sort_facets(boundary, condition, origin, arena, error));
     TRY(list_fixed_nodes(boundary, arena, error));
     return locate_fixed_nodes(boundary, arena, error);
 }

@@ -23,8 +23,8 @@ typedef struct {
     FormulaInput at_fixed; /* their coordinates and sides */
 } Boundary;
 
-/* A facet is Dirichlet where the condition holds at its centroid. */
-efr_status boundary_init(Boundary *boundary, const Grid *grid, const Formula *condition, Arena *arena,
+/* A facet is Dirichlet where the condition holds at its centroid. A message opens with origin. */
+efr_status boundary_init(Boundary *boundary, const Grid *grid, const Formula *condition, const char *origin, Arena *arena,
                          efr_error *error);
 
 Corners facet_corners(const Grid *grid, const Facet *facet);

@@ -31,7 +31,7 @@ typedef struct {
 } Footprint;
 
 static size_t carry_bytes(const Grid *grid) {
-    return (grid->slab_size / 2 + grid->stride[1]) * sizeof(double);
+    return (grid->slab_size / 2 + 2 * grid->stride[1]) * sizeof(double);
 }
 
 int pipeline_useful_threads(const Grid *grid, int available) {

@@ -18,7 +18,7 @@ typedef struct {
     const Grid *grid;
     int slab;
     bool continues;  /* this thread's last turn at this stage was on the slab before */
-    void *carry;     /* kept from that turn: room for half a slab and a row, in double */
+    void *carry;     /* kept from that turn: room for half a slab and two rows, in double */
     double *partial; /* [results][slabs] */
 } Turn;
 

@@ -84,6 +84,10 @@ void history_guess(const History *history, Pipeline *pipeline, Field base, Field
     vector_combine(pipeline, x, terms + 1, weight, in);
 }
 
+double history_last_size(const History *history) {
+    return sqrt(dot(history->sample, history->sample, history->samples));
+}
+
 void history_record(History *history, Pipeline *pipeline, Field base, Field x) {
     const size_t count = history->samples, depth = (size_t)history->depth;
     memmove(history->sample + count, history->sample, depth * count * sizeof(double));

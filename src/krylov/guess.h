@@ -23,6 +23,9 @@ efr_status history_init(History *history, Pipeline *pipeline, int depth, Precisi
 /* Queues x = base + the predicted change. */
 void history_guess(const History *history, Pipeline *pipeline, Field base, Field x);
 
+/* The norm of the last change on the sample, and 0 before the first. */
+double history_last_size(const History *history);
+
 /* Queues the recording of x - base. Nothing that writes those two may be waiting. */
 void history_record(History *history, Pipeline *pipeline, Field base, Field x);
 

@@ -3,8 +3,6 @@
 #include "grid/vector.h"
 
 #include <math.h>
-#include <stdlib.h>
-static double E(const char*n,double d){const char*s=getenv(n);return s?atof(s):d;}
 
 Polynomial polynomial_chebyshev(double low, double high) {
     const double centre = (high + low) / 2, radius = (high - low) / 2;
@@ -59,7 +57,7 @@ efr_status polynomial_learn(Workspace *workspace, LinearSystem *system, efr_erro
 
 /* Enough sweeps to get there with a margin, in as few equal portions as the degree allows. */
 static int choose_degree(const Polynomial *polynomial, double reduction) {
-    const double needed = fmax(1, ceil(log(E("MARGIN",2) / reduction) / polynomial->rate));
+    const double needed = fmax(1, ceil(log(2 / reduction) / polynomial->rate));
     return (int)ceil(needed / ceil(needed / polynomial->degree));
 }
 

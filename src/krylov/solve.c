@@ -6,9 +6,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <stdlib.h>
-#include <stdio.h>
-static double E(const char*n,double d){const char*s=getenv(n);return s?atof(s):d;}
 
 /* Each time the count has doubled, projects the rate since then. Early rates say little: GMRES often starts slowly. */
 static bool is_hopeless(Cycle *cycle) {
@@ -75,8 +72,7 @@ static efr_status run_cycle(Cycle *cycle, LinearSystem *system, Field b, bool us
     Outcome *outcome = cycle->outcome;
     const double start = cycle->residual;
     const bool single = cycle->precision == SINGLE_PRECISION;
-    cycle->target = fmax(E("AIM",0.9) * cycle->tolerance, single ? SINGLE_REDUCTION * start : 0);
-    if(start<cycle->tolerance) cycle->target=start*E("AIM",0.9);
+    cycle->target = fmax(0.9 * cycle->tolerance, single ? SINGLE_REDUCTION * start : 0);
     TRY((use_cg ? cg_cycle : gmres_cycle)(cycle, error));
     if (outcome->reason == STOP_INDEFINITE)
         outcome->handed_over = true;
@@ -87,7 +83,6 @@ static efr_status run_cycle(Cycle *cycle, LinearSystem *system, Field b, bool us
     }
     const double estimate = cycle->residual;
     TRY(compute_residual(cycle, b, error));
-    if (getenv("TRACE")) fprintf(stderr,"  %s %.2g -> %.2g (est %.2g) its %d\n",use_cg?"cg":"gmres",start/cycle->tolerance,cycle->residual/cycle->tolerance,estimate/cycle->tolerance,outcome->iterations);
     if (cycle->residual <= fmax(cycle->tolerance, 1.5 * estimate) || cycle->residual < 0.1 * start)
         return EFR_OK;
     /* The cycle believed in progress that is not there. */
@@ -120,7 +115,7 @@ efr_status krylov_solve(Workspace *workspace, LinearSystem *system, SolverKind k
         outcome->residual = reference == 0 ? 0 : cycle.residual / reference;
         if (!isfinite(cycle.residual) || !isfinite(reference))
             outcome->reason = STOP_NOT_FINITE;
-        else if (cycle.residual <= cycle.tolerance*(outcome->iterations?1:E("FORCE",1)) || settled)
+        else if (cycle.residual <= cycle.tolerance || settled)
             outcome->reason = STOP_CONVERGED;
         else if (outcome->iterations >= workspace->max_iterations)
             outcome->reason = STOP_ITERATION_LIMIT;

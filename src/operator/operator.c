@@ -106,7 +106,7 @@ void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typ
 }
 
 int operator_test_flops(const Operator *op) {
-    return 1000;
+    return 1000 * op->grid->dim;
 }
 
 void operator_test_row(const Operator *op, const int cell[MAX_DIM], double *values) {

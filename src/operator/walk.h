@@ -20,7 +20,7 @@ INLINE void cells_product(const Cells *cells, size_t i, const Reals u[CELL_NODES
 INLINE void cells_diagonal(const Cells *cells, size_t i, Reals out[CELL_NODES]);
 
 /* Each is compiled into a loop of its own. */
-typedef enum { STORE, STORE_RESIDUAL, STORE_RESIDUAL_NARROW, STORE_SWEEP, STORE_DIAGONAL, STORE_NOTHING } Store;
+typedef enum { STORE, STORE_RESIDUAL, STORE_RESIDUAL_NARROW, STORE_SWEEP, STORE_DIAGONAL } Store;
 
 /* A stage's fields from the start of a row on, and the buffers of that row. */
 typedef struct {
@@ -38,8 +38,6 @@ INLINE size_t passed_on(int axis) {
 
 /* sum is the finished (A x) of the nodes at `at`, and x their value. */
 INLINE void finish(Store store, const Streams *streams, size_t at, Reals x, Reals sum) {
-    if (store == STORE_NOTHING)
-        return;
     if (store != STORE && store != STORE_DIAGONAL)
         sum = streams->scale * (load_lanes(streams->b + at) - sum);
     if (store == STORE_SWEEP)
@@ -92,12 +90,12 @@ INLINE void trim(Reals values[CELL_NODES], size_t i, size_t count) {
     }
 }
 
-INLINE void walk_row(Store store, bool diagonal, const Streams *streams, const Cells *cells, size_t count) {
+INLINE void walk_row(Store store, const Streams *streams, const Cells *cells, size_t count) {
     Reals from_left[LINES] = {0};
     size_t i = 0;
     for (; i < count; i += LANES) {
         Reals u[CELL_NODES], out[CELL_NODES];
-        if (diagonal) {
+        if (store == STORE_DIAGONAL) {
             cells_diagonal(cells, i, out);
             trim(out, i, count);
         } else {
@@ -118,11 +116,14 @@ INLINE const Real *row_of(Field field, const Row *row) {
     return field.data ? (const Real *)field.data + row->start : NULL;
 }
 
-INLINE void walk_slab(Store store, bool diagonal, const Stage *stage, const Turn *turn, int slab) {
+/* A slab before the turn's own is redone only for what it passes on: its results go to a bin. */
+INLINE void walk_slab(Store store, const Stage *stage, const Turn *turn, int slab) {
     const Grid *grid = turn->grid;
+    const bool is_redone = slab < turn->slab;
     const size_t chunks = grid->width / LANES, per_row = chunks * passed_on(DIM - 1);
     Reals *between_slabs = turn->carry, *between_rows = between_slabs + per_row * (size_t)grid->rows_per_slab;
-    if (slab == 0 || store == STORE_NOTHING)
+    Reals *bin = between_rows + chunks * passed_on(1);
+    if (slab == 0 || is_redone)
         memset(between_slabs, 0, per_row * (size_t)grid->rows_per_slab * sizeof(Reals));
     if (DIM == 3)
         memset(between_rows, 0, chunks * passed_on(1) * sizeof(Reals));
@@ -131,10 +132,10 @@ INLINE void walk_slab(Store store, bool diagonal, const Stage *stage, const Turn
         const Row row = row_at(grid, cell);
         Streams streams = {.row = row,
                            .x = row_of(stage->in[IN_X], &row),
-                           .b = row_of(stage->in[IN_B], &row),
-                           .inverse_diagonal = row_of(stage->in[IN_INVERSE_DIAGONAL], &row),
-                           .old_y = row_of(stage->in[IN_Y], &row),
-                           .y = (char *)stage->out.data + row.start * precision_bytes(stage->out.precision),
+                           .b = row_of(stage->in[is_redone ? IN_X : IN_B], &row),
+                           .inverse_diagonal = row_of(stage->in[is_redone ? IN_X : IN_INVERSE_DIAGONAL], &row),
+                           .old_y = row_of(stage->in[is_redone ? IN_X : IN_Y], &row),
+                           .y = is_redone ? (char *)bin : (char *)stage->out.data + row.start * precision_bytes(stage->out.precision),
                            .scale = (Real)stage->weight[WEIGHT_SCALE],
                            .keep = (Real)stage->weight[WEIGHT_KEEP],
                            .drop = (Real)stage->weight[WEIGHT_DROP],
@@ -142,32 +143,32 @@ INLINE void walk_slab(Store store, bool diagonal, const Stage *stage, const Turn
         streams.from_below[DIM - 1] = between_slabs + (size_t)j * per_row;
         Cells cells;
         const bool adds = cells_begin(stage->context, cell, &row, &cells);
-        walk_row(store, diagonal, &streams, &cells, adds ? (size_t)grid->cells[0] : 0);
+        walk_row(store, &streams, &cells, adds ? (size_t)grid->cells[0] : 0);
     }
+}
+
+/* A redone slab runs through the very instructions of its owner, so that both round alike. */
+static __attribute__((noinline)) void walk_any_slab(const Stage *stage, const Turn *turn, int slab) {
+    const ProductKind kind = (ProductKind)stage->mode;
+    if (kind == PRODUCT_PLAIN)
+        walk_slab(STORE, stage, turn, slab);
+    else if (SINGLE && kind == PRODUCT_SWEEP)
+        walk_slab(STORE_SWEEP, stage, turn, slab);
+    else if (SINGLE)
+        walk_slab(STORE_DIAGONAL, stage, turn, slab);
+    else if (stage->out.precision == SINGLE_PRECISION)
+        walk_slab(STORE_RESIDUAL_NARROW, stage, turn, slab);
+    else
+        walk_slab(STORE_RESIDUAL, stage, turn, slab);
 }
 
 /* The body of a SlabKernel. */
 INLINE void walk(const Stage *stage, const Turn *turn) {
-    const ProductKind kind = (ProductKind)stage->mode;
-    const bool starts_band = !turn->continues && turn->slab > 0;
-    if (SINGLE && kind == PRODUCT_DIAGONAL) {
-        if (starts_band)
-            walk_slab(STORE_NOTHING, true, stage, turn, turn->slab - 1);
-        walk_slab(STORE_DIAGONAL, true, stage, turn, turn->slab);
-    } else {
-        if (starts_band)
-            walk_slab(STORE_NOTHING, false, stage, turn, turn->slab - 1);
-        if (kind == PRODUCT_PLAIN)
-            walk_slab(STORE, false, stage, turn, turn->slab);
-        else if (SINGLE)
-            walk_slab(STORE_SWEEP, false, stage, turn, turn->slab);
-        else if (stage->out.precision == SINGLE_PRECISION)
-            walk_slab(STORE_RESIDUAL_NARROW, false, stage, turn, turn->slab);
-        else
-            walk_slab(STORE_RESIDUAL, false, stage, turn, turn->slab);
-    }
+    if (!turn->continues && turn->slab > 0)
+        walk_any_slab(stage, turn, turn->slab - 1);
+    walk_any_slab(stage, turn, turn->slab);
     /* A sweep needs no clearing: x and the inverse diagonal are 0 at the fixed nodes. */
-    if (kind != PRODUCT_SWEEP)
+    if (stage->mode != PRODUCT_SWEEP)
         boundary_clear_slab(((const Operator *)stage->context)->boundary, turn->slab, stage->out);
 }
 

@@ -6,8 +6,6 @@
 #include "scheme/data.h"
 
 #include <math.h>
-#include <stdlib.h>
-static double E(const char*n,double d){const char*s=getenv(n);return s?atof(s):d;}
 
 /* Learning a polynomial costs about a hundred iterations, so changing coefficients get a new one this often. */
 enum { POLYNOMIAL_LIFETIME = 2000 };
@@ -31,7 +29,7 @@ efr_status evolve_init(Evolve *evolve, Space *space, efr_error *error) {
     TRY(load_init(&evolve->load, space, &evolve->mass,
                   method->term == TERM_RESIDUAL && (evolve->changes || test_rate_changes), error));
     TRY(system_init(&evolve->system, space, &evolve->op, error));
-    return history_init(&evolve->history, &space->pipeline, problem->scheme == SCHEME_STEADY ? 1 : (int)E("EH",EVOLVE_HISTORY),
+    return history_init(&evolve->history, &space->pipeline, problem->scheme == SCHEME_STEADY ? 1 : EVOLVE_HISTORY,
                         DOUBLE_PRECISION, error);
 }
 

@@ -5,7 +5,7 @@
 #include "krylov/guess.h"
 #include "scheme/load.h"
 
-enum { EVOLVE_HISTORY = 5 };
+enum { EVOLVE_HISTORY = 4 };
 
 typedef struct {
     Space *space;

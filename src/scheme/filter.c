@@ -4,8 +4,6 @@
 #include "krylov/polynomial.h"
 
 #include <math.h>
-#include <stdlib.h>
-static double E(const char*n,double d){const char*s=getenv(n);return s?atof(s):d;}
 
 static const char ADVICE[] = "Try a smaller delta, or a larger max_iterations";
 
@@ -39,7 +37,7 @@ efr_status filter_init(Filter *filter, Space *space, efr_error *error) {
         TRY(pipeline_new_field(pipeline, DOUBLE_PRECISION, &filter->inner_rhs, error));
     TRY_ALLOCATE(filter->history, problem->deconv_order + 2, &space->arena, error);
     for (int k = 0; k < problem->deconv_order + 2; k++)
-        TRY(history_init(&filter->history[k], pipeline, (int)E(k<=problem->deconv_order?"HH":"FH",FILTER_HISTORY), SINGLE_PRECISION, error));
+        TRY(history_init(&filter->history[k], pipeline, FILTER_HISTORY, SINGLE_PRECISION, error));
     return EFR_OK;
 }
 
@@ -65,19 +63,26 @@ static efr_status solve_near(Filter *filter, LinearSystem *system, History *hist
     return EFR_OK;
 }
 
+/* A relative error in e becomes a like relative error in v - filtered, and that is what rtol bounds.
+ * So an error in e counts by the ratio of the two fields' sizes, which the last step has shown. */
+static double indicator_tolerance(const Filter *filter, double rtol) {
+    const History *of_residue = &filter->history[filter->space->problem->deconv_order];
+    const double residue = history_last_size(of_residue), correction = history_last_size(of_residue + 1);
+    const double ratio = residue > 0 && correction > 0 ? residue / correction : 0.1;
+    return fmax(rtol * fmin(fmax(ratio, 1e-3), 100), fmin(rtol, 1e-14));
+}
+
 efr_status filter_indicate(Filter *filter, Field v, Field weighted, Field spare, double rtol, efr_error *error) {
     const Problem *problem = filter->space->problem;
     Pipeline *pipeline = &filter->space->pipeline;
     const bool always = problem->normalize == NORMALIZE_ALWAYS;
-    /* Dividing by a small max |e| magnifies the error in e. */
-    if (always)
-        rtol = fmax(1e-3 * rtol, fmin(rtol, 1e-14));
+    rtol = indicator_tolerance(filter, rtol);
     for (int k = 0; k <= problem->deconv_order; k++) {
         /* e = q - F q, where (M + delta^2 K) F q = M q */
         const Field q = k == 0 ? v : filter->residue, rhs = k == 0 ? weighted : filter->inner_rhs;
         prepare_system(filter, &filter->helmholtz_system, problem->delta * problem->delta);
         operator_multiply(pipeline, &filter->mass, q, rhs);
-        TRY(solve_near(filter, &filter->helmholtz_system, &filter->history[k], q, rhs, spare, rtol*E("HT",1), error));
+        TRY(solve_near(filter, &filter->helmholtz_system, &filter->history[k], q, rhs, spare, rtol, error));
         vector_add(pipeline, filter->residue, 1, q, -1, spare);
     }
     double peak;

@@ -6,7 +6,7 @@
 #include "scheme/space.h"
 #include "scheme/spectrum.h"
 
-enum { FILTER_HISTORY = 4 };
+enum { FILTER_HISTORY = 3 };
 
 typedef struct {
     Space *space;

@@ -123,7 +123,7 @@ efr_status plan_space(Space *space, const Problem *problem, int threads, efr_err
         return FAIL(error, EFR_NO_MEMORY, "%s: %lld unknowns need %.1f GiB of memory, and this process may use %.1f GiB. Use fewer cells",
                     problem_origin(problem, "cells_x"), (long long)plan->dofs, plan->bytes / 0x1p30, memory_limit() / 0x1p30);
 
-    TRY(boundary_init(&space->boundary, grid, problem->dirichlet, &space->arena, error));
+    TRY(boundary_init(&space->boundary, grid, problem->dirichlet, problem_origin(problem, "dirichlet"), &space->arena, error));
     const Moment start = {problem, grid, threads, 0, EFR_BAD_INPUT};
     TRY(check_data(space, start, error));
     if (problem->scheme == SCHEME_STEADY)

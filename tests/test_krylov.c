@@ -1,0 +1,187 @@
+/* GMRES and CG on systems with a known solution, and every way in which they stop. */
+#include "grid/vector.h"
+#include "krylov/guess.h"
+#include "krylov/polynomial.h"
+#include "scheme/spectrum.h"
+#include "support/rig.h"
+#include "support/testing.h"
+
+#include <math.h>
+
+typedef struct {
+    Space *rig;
+    Operator op;
+    LinearSystem system;
+    Field solution, b, x;
+} Bench;
+
+static Bench bench;
+
+static const Form ADVECTION = {.rate = 20, .coefficient = {[BX].value = 1, [BY].value = 0.5}};
+static const Form HELMHOLTZ = {.kind = FORM_FILTER, .coefficient[MU].value = 0.01};
+
+/* b = A (size times a random solution), with x = 0 and plain Jacobi. */
+static void pose(const char *overrides, const Form *form, double size) {
+    efr_error error;
+    if (bench.rig)
+        rig_destroy(bench.rig);
+    Space *rig = bench.rig = rig_create(overrides, 1);
+    operator_init(&bench.op, &rig->boundary, form);
+    assert_ok(system_init(&bench.system, rig, &bench.op, &error), error);
+    bench.system.magnitude = 10;
+    bench.solution = rig_random_field(rig, DOUBLE_PRECISION, 1);
+    bench.b = rig_field(rig, DOUBLE_PRECISION);
+    bench.x = rig_field(rig, DOUBLE_PRECISION);
+    operator_invert_diagonal(&rig->pipeline, &bench.op, 1, bench.system.inverse_diagonal, &bench.system.negative_diagonal);
+    vector_scale(&rig->pipeline, bench.solution, size, bench.solution);
+    operator_multiply(&rig->pipeline, &bench.op, bench.solution, bench.b);
+    pipeline_run(&rig->pipeline);
+}
+
+static int clean_up(void **state) {
+    (void)state;
+    rig_destroy(bench.rig);
+    return 0;
+}
+
+static void learn(void) {
+    efr_error error;
+    assert_ok(polynomial_learn(&bench.rig->workspace, &bench.system, &error), error);
+}
+
+static Outcome solve(SolverKind kind, double rtol) {
+    efr_error error;
+    Outcome outcome;
+    assert_ok(krylov_solve(&bench.rig->workspace, &bench.system, kind, bench.b, bench.x, rtol, &outcome, &error), error);
+    return outcome;
+}
+
+static Outcome solve_and_compare(SolverKind kind) {
+    const Outcome outcome = solve(kind, 1e-12);
+    assert_int_equal(outcome.reason, STOP_CONVERGED);
+    assert_true(outcome.residual <= 1e-12);
+    assert_close(rig_difference(bench.rig, bench.x, bench.solution), 0, 1e-8);
+    return outcome;
+}
+
+static void test_gmres_converges_at_any_scale(void **state) {
+    (void)state;
+    const double sizes[] = {1, 1e-60, 1e60};
+    for (int k = 0; k < 6; k++) {
+        pose("cells=12", &ADVECTION, sizes[k / 2]);
+        if (k % 2)
+            learn();
+        assert_in_range(solve_and_compare(SOLVER_GMRES).iterations, 30, 200);
+        assert_int_equal(solve(SOLVER_GMRES, 1e-12).iterations, 0);
+    }
+}
+
+/* Chebyshev's bound on the count holds, so the estimate of the spectrum is good. */
+static void test_cg_converges_as_fast_as_predicted(void **state) {
+    (void)state;
+    for (int k = 0; k < 4; k++) {
+        pose(k < 2 ? "cells=12 dirichlet=none" : "dim=3 cells=5 dirichlet=left", &HELMHOLTZ, 1);
+        const Spectrum spectrum = spectrum_of(&bench.rig->grid);
+        const Polynomial chebyshev = polynomial_chebyshev(spectrum_low(&spectrum, 0.01), spectrum.high);
+        if (k % 2)
+            bench.system.polynomial = chebyshev;
+        const Outcome outcome = solve_and_compare(SOLVER_CG);
+        assert_false(outcome.handed_over || outcome.amplified);
+        assert_in_range(outcome.iterations, 10, (int)(1.3 * log(2e12) / chebyshev.rate));
+    }
+}
+
+static void test_a_wrong_polynomial_is_cut_back(void **state) {
+    (void)state;
+    for (SolverKind kind = SOLVER_GMRES; kind <= SOLVER_CG; kind++) {
+        pose("cells=12", &HELMHOLTZ, 1);
+        bench.system.polynomial = polynomial_chebyshev(0.01, 0.2);
+        assert_true(solve_and_compare(kind).amplified);
+    }
+}
+
+static void test_cg_hands_an_indefinite_system_to_gmres(void **state) {
+    (void)state;
+    /* K - 400 M has a positive diagonal, so the curvature must give it away. */
+    pose("cells=4", &(Form){.coefficient = {[MU].value = 1, [SIGMA].value = -400}}, 1);
+    assert_true(bench.system.negative_diagonal == 0);
+    assert_true(solve_and_compare(SOLVER_CG).handed_over);
+
+    pose("cells=4", &(Form){.coefficient[SIGMA].value = -1}, 1);
+    assert_true(bench.system.negative_diagonal != 0);
+    assert_true(solve_and_compare(SOLVER_CG).handed_over);
+}
+
+static void test_a_stall_lengthens_the_restart(void **state) {
+    (void)state;
+    Form large_step = ADVECTION;
+    large_step.rate = 0.5;
+    pose("cells=8", &large_step, 1);
+    assert_true(solve_and_compare(SOLVER_GMRES).restart > 6);
+}
+
+static void test_the_iteration_limit_is_reported(void **state) {
+    (void)state;
+    for (SolverKind kind = SOLVER_GMRES; kind <= SOLVER_CG; kind++) {
+        pose("cells=12 max_iterations=4", &HELMHOLTZ, 1);
+        const Outcome outcome = solve(kind, 1e-10);
+        assert_int_equal(outcome.reason, STOP_ITERATION_LIMIT);
+        assert_int_equal(outcome.iterations, 4);
+        assert_true(outcome.residual > 1e-4 && outcome.residual < 1);
+    }
+}
+
+static void test_a_system_without_solution_is_given_up_early(void **state) {
+    (void)state;
+    pose("cells=6 dirichlet=none", &(Form){.coefficient[MU].value = 1}, 1);
+    bench.b = bench.solution; /* not orthogonal to the constants */
+    learn();
+    const Outcome outcome = solve(SOLVER_GMRES, 1e-10);
+    assert_int_equal(outcome.reason, STOP_HOPELESS);
+    assert_true(outcome.iterations < bench.rig->problem->max_iterations / 2);
+}
+
+static void test_a_nan_is_reported(void **state) {
+    (void)state;
+    for (SolverKind kind = SOLVER_GMRES; kind <= SOLVER_CG; kind++) {
+        pose("cells=4 dirichlet=none", &HELMHOLTZ, 1);
+        field_set(bench.b, 1, NAN);
+        assert_int_equal(solve(kind, 1e-10).reason, STOP_NOT_FINITE);
+    }
+}
+
+/* Two oscillations obey a recurrence of four terms, which the fit must find. */
+static void test_the_guess_predicts_smooth_changes(void **state) {
+    (void)state;
+    efr_error error;
+    History history;
+    pose("cells=8", &HELMHOLTZ, 1);
+    Pipeline *pipeline = &bench.rig->pipeline;
+    const Field base = rig_field(bench.rig, DOUBLE_PRECISION), guess = rig_field(bench.rig, DOUBLE_PRECISION);
+    Field modes[4];
+    for (int k = 0; k < 4; k++)
+        modes[k] = rig_random_field(bench.rig, DOUBLE_PRECISION, 10 + k);
+    assert_ok(history_init(&history, pipeline, 4, DOUBLE_PRECISION, &error), error);
+    for (int n = 0; n < 8; n++) {
+        vector_combine(pipeline, bench.x, 4, (const double[]){sin(0.3 * n), cos(0.3 * n), sin(n), cos(n)}, modes);
+        history_guess(&history, pipeline, base, guess);
+        pipeline_run(pipeline);
+        assert_int_equal(rig_difference(bench.rig, guess, bench.x) < 1e-10, n > 4);
+        history_record(&history, pipeline, base, bench.x);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_gmres_converges_at_any_scale),
+        cmocka_unit_test(test_cg_converges_as_fast_as_predicted),
+        cmocka_unit_test(test_a_wrong_polynomial_is_cut_back),
+        cmocka_unit_test(test_cg_hands_an_indefinite_system_to_gmres),
+        cmocka_unit_test(test_a_stall_lengthens_the_restart),
+        cmocka_unit_test(test_the_iteration_limit_is_reported),
+        cmocka_unit_test(test_a_system_without_solution_is_given_up_early),
+        cmocka_unit_test(test_a_nan_is_reported),
+        cmocka_unit_test(test_the_guess_predicts_smooth_changes),
+    };
+    return cmocka_run_group_tests(tests, NULL, clean_up);
+}
