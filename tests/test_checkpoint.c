@@ -17,7 +17,7 @@ static efr_error error;
 
 static void assert_resumes(const char *overrides, int steps_before) {
     efr_solver *unbroken = solver_from_file(SMALL_CASE, overrides, 1);
-    efr_solver *resumed = solver_from_file(SMALL_CASE, overrides, 2);
+    efr_solver *resumed = solver_from_file(SMALL_CASE, overrides, 1);
     solver_advance(unbroken, steps_before);
     assert_ok(efr_solver_write_checkpoint(unbroken, scratch_path("state").text, &error), error);
     assert_ok(efr_solver_read_checkpoint(resumed, scratch_path("state").text, &error), error);
@@ -42,6 +42,30 @@ static void every_kind_of_run_resumes(void **state) {
     assert_resumes("method=gls speed=1+20*t", 7);
     assert_resumes("dim=3 cells=2 bz=1 line=(0,0,0),(1,1,1),2", 5);
     assert_resumes("method=supg scheme=steady", 1);
+}
+
+/* The API would give so small a mesh one thread, whatever it was asked. */
+static efr_solver *solver_with_threads(int threads) {
+    efr_solver *solver = solver_from_file(SMALL_CASE, "cells_y=24", 1);
+    simulation_destroy(solver->simulation);
+    assert_ok(simulation_create(solver->problem, EXACTLY_THREADS(threads), &solver->simulation, &error),
+              error);
+    assert_int_equal(efr_solver_threads(solver), threads);
+    return solver;
+}
+
+static void another_number_of_threads_resumes_bit_for_bit(void **state) {
+    (void)state;
+    efr_solver *unbroken = solver_with_threads(2);
+    efr_solver *resumed = solver_with_threads(3);
+    solver_advance(unbroken, 7);
+    assert_ok(efr_solver_write_checkpoint(unbroken, scratch_path("state").text, &error), error);
+    assert_ok(efr_solver_read_checkpoint(resumed, scratch_path("state").text, &error), error);
+    solver_advance(unbroken, SMALL_STEPS - 7);
+    solver_advance(resumed, SMALL_STEPS - 7);
+    assert_same_state(resumed, unbroken);
+    efr_solver_destroy(unbroken);
+    efr_solver_destroy(resumed);
 }
 
 static void a_used_solver_can_go_back(void **state) {
@@ -152,6 +176,7 @@ int main(int argc, char **argv) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_run_resumes_bit_for_bit_after_any_step),
         cmocka_unit_test(every_kind_of_run_resumes),
+        cmocka_unit_test(another_number_of_threads_resumes_bit_for_bit),
         cmocka_unit_test(a_used_solver_can_go_back),
         cmocka_unit_test(any_damage_is_refused_and_changes_nothing),
         cmocka_unit_test(other_versions_and_records_are_refused),
