@@ -16,10 +16,11 @@ counted = system("! test -s counters.csv || awk -F, 'NR > 1 && $7 > 0 { printf \
 least(a, b) = a < b ? a : b
 left = 0.1; right = 30; bottom = left * rate(count)
 do for [file in "roofline.csv".(counted eq "" ? "" : " counters.csv")] {
-    stats file using "flop/byte":"GFlop/s" nooutput
-    left = least(left, STATS_min_x / 1.5)
-    right = -least(-right, -STATS_max_x * 1.5)
-    bottom = least(bottom, STATS_min_y / 1.5)
+    stats file using "flop/byte" name "X" nooutput
+    stats file using "GFlop/s" name "Y" nooutput
+    left = least(left, X_min / 1.5)
+    right = -least(-right, -X_max * 1.5)
+    bottom = least(bottom, Y_min / 1.5)
 }
 top = rate(2) * 1.6
 

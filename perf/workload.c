@@ -66,7 +66,7 @@ static efr_status make_form(Workload *workload, KernelKind kernel, Form *form, e
     *form = (Form){.kind = FORM_TRANSPORT,
                    .coefficient = {[MU] = {.value = DIFFUSIVITY}, [SIGMA] = {.value = REACTION}},
                    .rate = RATE};
-    for (int axis = 0; axis < workload->grid.dim; axis++) {
+    for (int axis = 0; axis < MAX_DIM && axis < workload->grid.dim; axis++) {
         coefficient[BX + axis].value = kernel == KERNEL_VARYING ? 1 : VELOCITY[axis];
         if (kernel == KERNEL_VARYING)
             TRY(vary(workload, &coefficient[BX + axis], VELOCITY[axis], axis + 1, error));
