@@ -24,7 +24,8 @@ static efr_status make_grid(Workload *workload, int dim, int cells, efr_error *e
     TRY(status);
     const Problem *problem = workload->problem;
     workload->grid = grid_make(dim, problem->cells, problem->low, problem->high);
-    return boundary_init(&workload->boundary, &workload->grid, problem->dirichlet, &workload->arena, error);
+    return boundary_init(&workload->boundary, &workload->grid, problem->dirichlet, "workload",
+                         &workload->arena, error);
 }
 
 static efr_status make_fields(Workload *workload, efr_error *error) {
