@@ -23,7 +23,7 @@ static void test_consistent_methods_reproduce_a_quadratic(void **state) {
     (void)state;
     const char *methods[] = {"galerkin", "supg", "gls", "douglas-wang", "asgs", "artificial-viscosity", "streamline-upwind"};
     const char *settings[] = {"", "load=p3 norms=p5 scheme=bdf2", "scheme=steady", VARYING, "mu=0", "bx=0 by=0",
-                              "dirichlet=none", "dim=3 cells=2", "dim=3 cells=2 load=p3 " VARYING};
+                              "dirichlet=none", "dim=3 cells=2", ("dim=3 cells=2 load=p3 " VARYING)};
     for (int method = 0; method < 7; method++) {
         for (int k = 0; k < (method < 5 ? 9 : 1); k++) {
             char overrides[256];

@@ -215,10 +215,13 @@ static void lost_output_ends_the_sweep(void **state) {
     close(ends[1]);
     assert_outcome(program_wait(process), 1, "standard output");
 
-    /* The limit lets two rows through, but not the record of a run. */
-    const Outcome full =
-        program_wait(program_start(WORDS("sweep", smooth.text, "height=1,2", "--threads", "1", OUT("full")),
-                                   (Launch){.file_size_limit = 500}));
+    /* The limit lets two rows through, and the 1024-byte file that clang's OpenMP starts with,
+     * but not the record of a run with this long a setting. */
+    char padded[700];
+    snprintf(padded, sizeof padded, "sigma=0.%0600d", 0);
+    const Outcome full = program_wait(
+        program_start(WORDS("sweep", smooth.text, "height=1,2", padded, "--threads", "1", OUT("full")),
+                      (Launch){.file_size_limit = 1024}));
     assert_outcome(full, 1, "cannot write");
     assert_int_equal(count_rows(full.out), 1);
     assert_int_equal(scratch_count("full/runs", ".ini"), 0);
