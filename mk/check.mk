@@ -13,8 +13,11 @@ export EFR_RUNNER
 
 .PHONY: check have-cmocka
 
-check: $(if $(PROGRAM_SOURCES),$(PROGRAM)) $(TESTS:%=$(BUILD)/tests/test_%)
-	@mk/run-tests $(TESTS:%=$(BUILD)/tests/test_%)
+check: $(TESTS:%=$(BUILD)/tests/test_%.count)
+	@mk/run-tests total $(^:.count=)
+
+$(TEST_PROGRAMS:=.count): %.count: % $(PROGRAM) FORCE
+	@mk/run-tests run $<
 
 have-cmocka: have-compiler
 	$(call need_header,cmocka.h,libcmocka-dev)
