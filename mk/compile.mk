@@ -59,8 +59,9 @@ $(PROGRAM): $(INTERNAL_LIBRARY) $(call objects,$(PROGRAM_SOURCES))
 	$(link)
 
 # One object in which only efr_* stays global, so that no internal name can collide with one of the host's.
+# -d gives space to common symbols, such as the locks of OpenMP, which could not be made local otherwise.
 $(BUILD)/obj/libefr.o: $(LIBRARY_OBJECTS) $(BUILD)/sources
-	$(Q)$(CC) -r -nostdlib $(LIBRARY_OBJECTS) -o $@
+	$(Q)$(CC) -r -nostdlib -Wl,-d $(LIBRARY_OBJECTS) -o $@
 	$(Q)$(OBJCOPY) --wildcard --keep-global-symbol='efr_*' $@
 
 $(STATIC_LIBRARY): $(BUILD)/obj/libefr.o

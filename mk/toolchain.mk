@@ -27,6 +27,9 @@ LIKWID_LIBS := $(if $(filter 0,$(LIKWID)),,$(if $(filter 1,$(LIKWID)),-llikwid,$
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wundef \
     -Wpointer-arith -Wwrite-strings $(if $(IS_CLANG),-Wno-pass-failed) -Wno-psabi $(if $(filter 1,$(WERROR)),-Werror)
 
+# gcc sees indices out of bounds on paths that only a sanitizer adds.
+WARNINGS += $(if $(SANITIZE),-Wno-array-bounds)
+
 # Unrolled kernels take minutes to compile with a sanitizer's checks in them.
 SANITIZE_FLAGS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
 SANITIZE_DEFINES := $(if $(SANITIZE),-DEFR_NO_UNROLL)
