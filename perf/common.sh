@@ -21,6 +21,8 @@ die() {
     exit 1
 }
 
+[[ $THREADS =~ ^[1-9][0-9]*$ ]] || die "THREADS must be a positive whole number, not '$THREADS'"
+
 # by_size FULL QUICK: the second under QUICK=1, which only shows that a tool works.
 by_size() {
     if [[ $QUICK == 1 ]]; then echo "$2"; else echo "$1"; fi
