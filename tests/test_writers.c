@@ -11,9 +11,20 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <zlib.h>
 
 static efr_error error;
+
+static void a_pipe_is_not_replaced_by_a_file(void **state) {
+    (void)state;
+    struct stat target;
+    assert_int_equal(mkfifo(scratch_path("pipe").text, 0600), 0);
+    assert_int_equal(file_write(scratch_path("pipe").text, "x", 1, &error), EFR_IO_ERROR);
+    assert_contains(error.message, "not a regular file");
+    assert_int_equal(stat(scratch_path("pipe").text, &target), 0);
+    assert_true(S_ISFIFO(target.st_mode));
+}
 
 static void a_file_appears_only_when_it_is_complete(void **state) {
     (void)state;
@@ -197,6 +208,7 @@ static void a_journal_recovers_its_entries_up_to_a_step(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_file_appears_only_when_it_is_complete),
+        cmocka_unit_test(a_pipe_is_not_replaced_by_a_file),
         cmocka_unit_test(a_full_disk_keeps_the_old_file),
         cmocka_unit_test(directories_are_made_with_their_parents),
         cmocka_unit_test(base64_pads_its_last_group),

@@ -53,6 +53,10 @@ static int open_draft(FileDraft *draft, const char *path) {
 }
 
 efr_status file_begin(FileDraft *draft, const char *path, efr_error *error) {
+    /* The rename would put a plain file in the place of a device or a pipe. */
+    struct stat target;
+    if (stat(path, &target) == 0 && !S_ISREG(target.st_mode))
+        return FAIL(error, EFR_IO_ERROR, "cannot write %.800s: it exists and is not a regular file", path);
     const int failure = open_draft(draft, path);
     return failure ? FAIL_FILE(error, "write", path, failure) : EFR_OK;
 }
