@@ -21,13 +21,22 @@ static efr_norms errors_with(const char *settings, const char *key, double value
 /* Quadratic in space and linear in time, so that neither the elements nor the steps make an error. */
 static void test_consistent_methods_reproduce_a_quadratic(void **state) {
     (void)state;
-    const char *methods[] = {"galerkin", "supg", "gls", "douglas-wang", "asgs", "artificial-viscosity", "streamline-upwind"};
-    const char *settings[] = {"", "load=p3 norms=p5 scheme=bdf2", "scheme=steady", VARYING, "mu=0", "bx=0 by=0",
-                              "dirichlet=none", "dim=3 cells=2", ("dim=3 cells=2 load=p3 " VARYING)};
+    const char *methods[] = {
+        "galerkin", "supg", "gls", "douglas-wang", "asgs", "artificial-viscosity", "streamline-upwind"};
+    const char *settings[] = {"",
+                              "load=p3 norms=p5 scheme=bdf2",
+                              "scheme=steady",
+                              VARYING,
+                              "mu=0",
+                              "bx=0 by=0",
+                              "dirichlet=none",
+                              "dim=3 cells=2",
+                              ("dim=3 cells=2 load=p3 " VARYING)};
     for (int method = 0; method < 7; method++) {
         for (int k = 0; k < (method < 5 ? 9 : 1); k++) {
             char overrides[256];
-            snprintf(overrides, sizeof overrides, "exact=(1+t)*(1+x*x-2*x*y+y*z+y*y/2-z) method=%s %s", methods[method], settings[k]);
+            snprintf(overrides, sizeof overrides, "exact=(1+t)*(1+x*x-2*x*y+y*z+y*y/2-z) method=%s %s",
+                     methods[method], settings[k]);
             const double error = run_errors(problem_from_text(CASE, overrides)).h1;
             if ((error < 1e-9) != (method < 5))
                 fail_msg("%s: the error is %g", overrides, error);
@@ -36,7 +45,8 @@ static void test_consistent_methods_reproduce_a_quadratic(void **state) {
 }
 
 static void check_orders_in_space(const char *settings, int cells) {
-    const efr_norms coarse = errors_with(settings, "cells", cells), fine = errors_with(settings, "cells", 2 * cells);
+    const efr_norms coarse = errors_with(settings, "cells", cells),
+                    fine = errors_with(settings, "cells", 2 * cells);
     assert_close(log2(coarse.l2 / fine.l2), 3, 0.25);
     assert_close(log2(coarse.h1 / fine.h1), 2, 0.15);
 }
@@ -54,7 +64,8 @@ static void test_third_order_in_space(void **state) {
 static void test_third_order_in_three_dimensions(void **state) {
     (void)state;
     check_orders_in_space(SMOOTH "method=galerkin dim=3 dirichlet=left+top t_end=0.1", 4);
-    check_orders_in_space(SMOOTH "method=supg dim=3 dirichlet=left+top t_end=0.1 norms=p5 load=p3 " VARYING, 4);
+    check_orders_in_space(SMOOTH "method=supg dim=3 dirichlet=left+top t_end=0.1 norms=p5 load=p3 " VARYING,
+                          4);
 }
 
 static double order_in_time(const char *settings) {
@@ -68,7 +79,8 @@ static void test_orders_in_time(void **state) {
     assert_close(order_in_time(OSCILLATING "method=galerkin"), 1, 0.05);
     assert_close(order_in_time(OSCILLATING "method=galerkin scheme=bdf2"), 2, 0.1);
     assert_close(order_in_time(OSCILLATING "method=supg scheme=bdf2 bx=cos(3*t)"), 2, 0.1);
-    assert_close(order_in_time(OSCILLATING "method=gls scheme=bdf2 test_operator=time-discrete " VARYING), 2, 0.1);
+    assert_close(order_in_time(OSCILLATING "method=gls scheme=bdf2 test_operator=time-discrete " VARYING), 2,
+                 0.1);
 }
 
 /* With u = 0 the errors are the norms of `exact`: here a ridge a tenth of a cell wide. */
@@ -77,7 +89,8 @@ static void test_adaptive_norms_see_a_thin_layer(void **state) {
     const double width = 0.025, l2 = sqrt(width * sqrt(M_PI / 2));
     for (int dim = 2; dim <= 3; dim++) {
         const efr_norms norms = errors_with("method=galerkin cells=2 xmax=1 f=0 u0=0 u_d=0 g=0 t_end=0.1 "
-                                            "exact=exp(-((y-0.3)/0.025)^2) cells_y=4", "dim", dim);
+                                            "exact=exp(-((y-0.3)/0.025)^2) cells_y=4",
+                                            "dim", dim);
         assert_close(norms.l2, l2, 1e-4 * l2);
         assert_close(norms.h1, l2 * sqrt(1 + 1 / (width * width)), 1e-4 * l2 / width);
     }
@@ -86,11 +99,13 @@ static void test_adaptive_norms_see_a_thin_layer(void **state) {
 /* With nothing but a source and a flux, the integral grows by what they put in. */
 static void test_adaptive_load_sees_a_thin_layer(void **state) {
     (void)state;
-    const char *data[] = {"f=exp(-((y-0.3)/0.025)^2)", "g=left*exp(-((y-0.3)/0.025)^2)", "f=exp(-((y-0.3-t)/0.025)^2)"};
+    const char *data[] = {"f=exp(-((y-0.3)/0.025)^2)", "g=left*exp(-((y-0.3)/0.025)^2)",
+                          "f=exp(-((y-0.3-t)/0.025)^2)"};
     for (int k = 0; k < 6; k++) {
         char overrides[256];
         snprintf(overrides, sizeof overrides,
-                 "method=galerkin dim=%d cells=1 cells_y=4 xmax=1 bx=0 by=0 bz=0 sigma=0 dirichlet=none %s", 2 + k % 2, data[k / 2]);
+                 "method=galerkin dim=%d cells=1 cells_y=4 xmax=1 bx=0 by=0 bz=0 sigma=0 dirichlet=none %s",
+                 2 + k % 2, data[k / 2]);
         efr_error error;
         efr_statistics statistics;
         Simulation *simulation = run_to_end(problem_from_text(CASE, overrides), 1);

@@ -32,7 +32,8 @@ static void pose(const char *overrides, const Form *form, double size) {
     bench.solution = rig_random_field(rig, DOUBLE_PRECISION, 1);
     bench.b = rig_field(rig, DOUBLE_PRECISION);
     bench.x = rig_field(rig, DOUBLE_PRECISION);
-    operator_invert_diagonal(&rig->pipeline, &bench.op, 1, bench.system.inverse_diagonal, &bench.system.negative_diagonal);
+    operator_invert_diagonal(&rig->pipeline, &bench.op, 1, bench.system.inverse_diagonal,
+                             &bench.system.negative_diagonal);
     vector_scale(&rig->pipeline, bench.solution, size, bench.solution);
     operator_multiply(&rig->pipeline, &bench.op, bench.solution, bench.b);
     pipeline_run(&rig->pipeline);
@@ -52,7 +53,9 @@ static void learn(void) {
 static Outcome solve(SolverKind kind, double rtol) {
     efr_error error;
     Outcome outcome;
-    assert_ok(krylov_solve(&bench.rig->workspace, &bench.system, kind, bench.b, bench.x, rtol, &outcome, &error), error);
+    assert_ok(
+        krylov_solve(&bench.rig->workspace, &bench.system, kind, bench.b, bench.x, rtol, &outcome, &error),
+        error);
     return outcome;
 }
 
@@ -97,6 +100,16 @@ static void test_a_wrong_polynomial_is_cut_back(void **state) {
         pose("cells=12", &HELMHOLTZ, 1);
         bench.system.polynomial = polynomial_chebyshev(0.01, 0.2);
         assert_true(solve_and_compare(kind).amplified);
+    }
+}
+
+/* Just past its interval, a polynomial of even degree turns negative without growing large. */
+static void test_cg_survives_a_bound_that_is_slightly_low(void **state) {
+    (void)state;
+    for (int percent = 90; percent < 100; percent++) {
+        pose("cells=12", &HELMHOLTZ, 1);
+        bench.system.polynomial = polynomial_chebyshev(0.002, 0.02 * percent);
+        assert_in_range(solve_and_compare(SOLVER_CG).iterations, 1, 2000);
     }
 }
 
@@ -163,7 +176,8 @@ static void test_the_guess_predicts_smooth_changes(void **state) {
         modes[k] = rig_random_field(bench.rig, DOUBLE_PRECISION, 10 + k);
     assert_ok(history_init(&history, pipeline, 4, DOUBLE_PRECISION, &error), error);
     for (int n = 0; n < 8; n++) {
-        vector_combine(pipeline, bench.x, 4, (const double[]){sin(0.3 * n), cos(0.3 * n), sin(n), cos(n)}, modes);
+        vector_combine(pipeline, bench.x, 4, (const double[]){sin(0.3 * n), cos(0.3 * n), sin(n), cos(n)},
+                       modes);
         history_guess(&history, pipeline, base, guess);
         pipeline_run(pipeline);
         assert_int_equal(rig_difference(bench.rig, guess, bench.x) < 1e-10, n > 4);
@@ -176,6 +190,7 @@ int main(void) {
         cmocka_unit_test(test_gmres_converges_at_any_scale),
         cmocka_unit_test(test_cg_converges_as_fast_as_predicted),
         cmocka_unit_test(test_a_wrong_polynomial_is_cut_back),
+        cmocka_unit_test(test_cg_survives_a_bound_that_is_slightly_low),
         cmocka_unit_test(test_cg_hands_an_indefinite_system_to_gmres),
         cmocka_unit_test(test_a_stall_lengthens_the_restart),
         cmocka_unit_test(test_the_iteration_limit_is_reported),

@@ -1,4 +1,5 @@
-/* Every SIMD kernel against the reference kernel, and against a matrix that is assembled here from the weak form. */
+/* Every SIMD kernel against the reference kernel, and against a matrix that is assembled here from the weak
+ * form. */
 #include "element/quadrature.h"
 #include "grid/vector.h"
 #include "support/rig.h"
@@ -32,19 +33,25 @@ static void store_coefficient(Space *rig, const Affine *affine, bool per_simplex
         grid_cell_at(grid, number % grid->cell_count, cell);
         const Corners corners = simplex_corners(grid, cell, simplex);
         if (per_simplex) /* the value at vertex 1, which differs among a cell's simplices */
-            field_set(field, simplex_node_offset(grid, cell, 0, 0) + simplex * grid->width, affine_at(affine, corners.vertex[1]));
+            field_set(field, simplex_node_offset(grid, cell, 0, 0) + simplex * grid->width,
+                      affine_at(affine, corners.vertex[1]));
         for (int node = 0; !per_simplex && node < nodes_per_simplex(grid->dim); node++)
             field_set(field, simplex_node_offset(grid, cell, simplex, node),
                       (affine_at(affine, corners.vertex[node_vertex(node, 0)]) +
-                       affine_at(affine, corners.vertex[node_vertex(node, 1)])) / 2);
+                       affine_at(affine, corners.vertex[node_vertex(node, 1)])) /
+                          2);
     }
 }
 
 static Setting make_setting(Space *rig, FormKind kind, const Method *method, Variation variation) {
     Setting setting = {
         .form = {.kind = kind, .rate = 3, .term = method->term, .test = method->test, .test_rate = 0.5},
-        .affine = {[MU] = {0.05, {0.01, 0.02, 0.03}}, [SIGMA] = {0.7, {0.2, -0.1, 0.3}}, [TAU] = {0.02, {0.01, 0.02, 0.01}},
-                   [BX] = {1.5, {0.3, -0.8, 0.1}}, [BY] = {-0.6, {0.9, 0.4, -0.2}}, [BZ] = {0.8, {-0.5, 0.2, 0.6}}}};
+        .affine = {[MU] = {0.05, {0.01, 0.02, 0.03}},
+                   [SIGMA] = {0.7, {0.2, -0.1, 0.3}},
+                   [TAU] = {0.02, {0.01, 0.02, 0.01}},
+                   [BX] = {1.5, {0.3, -0.8, 0.1}},
+                   [BY] = {-0.6, {0.9, 0.4, -0.2}},
+                   [BZ] = {0.8, {-0.5, 0.2, 0.6}}}};
     for (int name = 0; name < COEFFICIENTS; name++) {
         Affine *affine = &setting.affine[name];
         Coefficient *coefficient = &setting.form.coefficient[name];
@@ -86,7 +93,8 @@ static Basis basis_at(int dim, const Corners *corners, const double *lambda, int
     Basis basis = {.value = factor * lambda[i] * lambda[j] - linear * lambda[i],
                    .laplacian = 2 * factor * dot(slope[i], slope[j])};
     for (int axis = 0; axis < dim; axis++)
-        basis.gradient[axis] = factor * (lambda[i] * slope[j][axis] + lambda[j] * slope[i][axis]) - linear * slope[i][axis];
+        basis.gradient[axis] =
+            factor * (lambda[i] * slope[j][axis] + lambda[j] * slope[i][axis]) - linear * slope[i][axis];
     return basis;
 }
 
@@ -94,25 +102,29 @@ static double weak_form(const Setting *setting, const double *x, double tau, con
     const Affine *affine = setting->affine;
     const Form *form = &setting->form;
     const double mu = affine_at(&affine[MU], x), sigma = affine_at(&affine[SIGMA], x);
-    const double b[MAX_DIM] = {affine_at(&affine[BX], x), affine_at(&affine[BY], x), affine_at(&affine[BZ], x)};
+    const double b[MAX_DIM] = {affine_at(&affine[BX], x), affine_at(&affine[BY], x),
+                               affine_at(&affine[BZ], x)};
     const double div_b = affine[BX].slope[0] + affine[BY].slope[1] + affine[BZ].slope[2];
     if (form->kind == FORM_FILTER)
         return v->value * w->value + mu * dot(v->gradient, w->gradient);
-    const double big_w = -form->test.diffusion * (mu * w->laplacian + dot(affine[MU].slope, w->gradient)) +
-                         form->test.advection * dot(b, w->gradient) +
-                         (form->test.divergence * div_b + form->test.reaction * (sigma + form->test_rate)) * w->value;
+    const double big_w =
+        -form->test.diffusion * (mu * w->laplacian + dot(affine[MU].slope, w->gradient)) +
+        form->test.advection * dot(b, w->gradient) +
+        (form->test.divergence * div_b + form->test.reaction * (sigma + form->test_rate)) * w->value;
     if (form->kind == FORM_MASS)
         return v->value * (w->value + tau * big_w);
     const double lower_order = dot(b, v->gradient) + (div_b + sigma + form->rate) * v->value;
-    const double added[] = {[TERM_NONE] = 0,
-                            [TERM_VISCOSITY] = dot(v->gradient, w->gradient),
-                            [TERM_STREAMLINE] = dot(b, v->gradient) * dot(b, w->gradient),
-                            [TERM_RESIDUAL] = (lower_order - mu * v->laplacian - dot(affine[MU].slope, v->gradient)) * big_w};
+    const double added[] = {
+        [TERM_NONE] = 0,
+        [TERM_VISCOSITY] = dot(v->gradient, w->gradient),
+        [TERM_STREAMLINE] = dot(b, v->gradient) * dot(b, w->gradient),
+        [TERM_RESIDUAL] = (lower_order - mu * v->laplacian - dot(affine[MU].slope, v->gradient)) * big_w};
     return mu * dot(v->gradient, w->gradient) + lower_order * w->value + tau * added[form->term];
 }
 
 /* matrix[row][column], both being offsets in a field */
-static void assemble_simplex(const Grid *grid, const Setting *setting, const int *cell, int simplex, double *matrix) {
+static void assemble_simplex(const Grid *grid, const Setting *setting, const int *cell, int simplex,
+                             double *matrix) {
     const Rule rule = rule_gauss(grid->dim, 3);
     const Corners corners = simplex_corners(grid, cell, simplex);
     const int nodes = nodes_per_simplex(grid->dim);
@@ -131,7 +143,8 @@ static void assemble_simplex(const Grid *grid, const Setting *setting, const int
             for (int j = 0; j < nodes; j++)
                 matrix[offset[i] * grid->size + offset[j]] +=
                     rule.weight[q] / simplices_per_cell(grid->dim) *
-                    weak_form(setting, x, affine_at(&setting->affine[TAU], corners.vertex[1]), &basis[j], &basis[i]);
+                    weak_form(setting, x, affine_at(&setting->affine[TAU], corners.vertex[1]), &basis[j],
+                              &basis[i]);
     }
 }
 
@@ -167,21 +180,31 @@ static void check_against_matrix(Space *rig, const Setting *setting, const Opera
         boundary_clear_slab(&rig->boundary, slab, expected);
         boundary_clear_slab(&rig->boundary, slab, diagonal);
     }
-    assert_close(rig_difference(rig, product_of(rig, op, (Product){.x = x}, DOUBLE_PRECISION), expected), 0, 1e-13);
-    assert_close(rig_difference(rig, product_of(rig, op, (Product){.kind = PRODUCT_DIAGONAL}, SINGLE_PRECISION), diagonal), 0, 1e-5);
+    assert_close(rig_difference(rig, product_of(rig, op, (Product){.x = x}, DOUBLE_PRECISION), expected), 0,
+                 1e-13);
+    assert_close(rig_difference(rig,
+                                product_of(rig, op, (Product){.kind = PRODUCT_DIAGONAL}, SINGLE_PRECISION),
+                                diagonal),
+                 0, 1e-5);
 }
 
 /* Every kind of product, in the precisions that it has. */
 static void check_against_reference(Space *rig, const Setting *setting, const Operator *op) {
     (void)setting;
     Pipeline *pipeline = &rig->pipeline;
-    const Field x = rig_random_field(rig, DOUBLE_PRECISION, 1), x_single = rig_random_field(rig, SINGLE_PRECISION, 1);
-    const Field b = rig_random_field(rig, DOUBLE_PRECISION, 2), b_single = rig_random_field(rig, SINGLE_PRECISION, 2);
-    const Field inverse = rig_random_field(rig, SINGLE_PRECISION, 3), y = rig_random_field(rig, SINGLE_PRECISION, 4);
+    const Field x = rig_random_field(rig, DOUBLE_PRECISION, 1),
+                x_single = rig_random_field(rig, SINGLE_PRECISION, 1);
+    const Field b = rig_random_field(rig, DOUBLE_PRECISION, 2),
+                b_single = rig_random_field(rig, SINGLE_PRECISION, 2);
+    const Field inverse = rig_random_field(rig, SINGLE_PRECISION, 3),
+                y = rig_random_field(rig, SINGLE_PRECISION, 4);
     const Field expected = rig_field(rig, DOUBLE_PRECISION);
     operator_reference(op, x.data, expected.data);
-    assert_close(rig_difference(rig, product_of(rig, op, (Product){.x = x}, DOUBLE_PRECISION), expected), 0, 1e-13);
-    assert_close(rig_difference(rig, product_of(rig, op, (Product){.x = x_single}, SINGLE_PRECISION), expected), 0, 1e-5);
+    assert_close(rig_difference(rig, product_of(rig, op, (Product){.x = x}, DOUBLE_PRECISION), expected), 0,
+                 1e-13);
+    assert_close(
+        rig_difference(rig, product_of(rig, op, (Product){.x = x_single}, SINGLE_PRECISION), expected), 0,
+        1e-5);
 
     vector_add(pipeline, expected, 0.25, b, -0.25, expected);
     const Product residual = {.kind = PRODUCT_RESIDUAL, .x = x, .b = b, .scale = 0.25};
@@ -190,7 +213,8 @@ static void check_against_reference(Space *rig, const Setting *setting, const Op
 
     vector_multiply(pipeline, expected, 1, inverse, expected);
     vector_combine(pipeline, expected, 3, (const double[]){1, 1.5, -0.5}, (const Field[]){expected, x, y});
-    const Product sweep = {PRODUCT_SWEEP, x_single, y, b_single, inverse, .scale = 0.25, .keep = 1.5, .drop = 0.5};
+    const Product sweep = {PRODUCT_SWEEP, x_single,      y,           b_single,
+                           inverse,       .scale = 0.25, .keep = 1.5, .drop = 0.5};
     assert_close(rig_difference(rig, product_of(rig, op, sweep, SINGLE_PRECISION), expected), 0, 1e-5);
 }
 
@@ -205,7 +229,8 @@ static void check_form(Space *rig, Check *check, FormKind kind, const Method *me
 
 static void test_every_form_against_an_assembled_matrix(void **state) {
     (void)state;
-    const char *meshes[] = {"cells_x=3 cells_y=4 xmax=2 dirichlet=left", "dim=3 cells=2 ymax=3 zmax=0.5 dirichlet=top"};
+    const char *meshes[] = {"cells_x=3 cells_y=4 xmax=2 dirichlet=left",
+                            "dim=3 cells=2 ymax=3 zmax=0.5 dirichlet=top"};
     for (int mesh = 0; mesh < 2; mesh++) {
         Space *rig = rig_create(meshes[mesh], 2);
         for (Variation variation = NOTHING_VARIES; variation <= ALL_VARY; variation++) {
@@ -221,9 +246,15 @@ static void test_every_form_against_an_assembled_matrix(void **state) {
 
 static void test_every_kernel_against_the_reference_on_awkward_sizes(void **state) {
     (void)state;
-    const char *meshes[] = {"cells=1", "cells_x=7 cells_y=2", "cells_x=8 cells_y=5", "cells_x=15 cells_y=1",
-                            "cells_x=16 cells_y=3", "cells_x=33 cells_y=7", "dim=3 cells=1",
-                            "dim=3 cells_x=16 cells_y=1 cells_z=2", "dim=3 cells_x=9 cells_y=2 cells_z=3"};
+    const char *meshes[] = {"cells=1",
+                            "cells_x=7 cells_y=2",
+                            "cells_x=8 cells_y=5",
+                            "cells_x=15 cells_y=1",
+                            "cells_x=16 cells_y=3",
+                            "cells_x=33 cells_y=7",
+                            "dim=3 cells=1",
+                            "dim=3 cells_x=16 cells_y=1 cells_z=2",
+                            "dim=3 cells_x=9 cells_y=2 cells_z=3"};
     const char *boundaries[] = {"none", "(right+bottom)*(y<0.6)"};
     const Method *gls = &METHODS[5];
     assert_string_equal(gls->name, "gls");
@@ -244,8 +275,10 @@ static void test_filter_kernel_on_a_rough_indicator(void **state) {
     (void)state;
     static Operator op;
     for (int dim = 2; dim <= 3; dim++) {
-        Space *rig = rig_create(dim == 2 ? "cells=9 xmax=2 dirichlet=none" : "dim=3 cells=2 xmax=2 dirichlet=none", 2);
-        const Coefficient indicator = {0.3, {rig_random_field(rig, DOUBLE_PRECISION, 7), rig_random_field(rig, SINGLE_PRECISION, 7)}};
+        Space *rig =
+            rig_create(dim == 2 ? "cells=9 xmax=2 dirichlet=none" : "dim=3 cells=2 xmax=2 dirichlet=none", 2);
+        const Coefficient indicator = {
+            0.3, {rig_random_field(rig, DOUBLE_PRECISION, 7), rig_random_field(rig, SINGLE_PRECISION, 7)}};
         operator_init(&op, &rig->boundary, &(Form){.kind = FORM_FILTER, .coefficient[MU] = indicator});
         assert_int_equal(op.kernel, KERNEL_FILTER);
         check_against_reference(rig, NULL, &op);
@@ -257,7 +290,8 @@ static void test_filter_kernel_on_a_rough_indicator(void **state) {
             grid_node_at(&rig->grid, number, node);
             const size_t offset = grid_offset(&rig->grid, node);
             field_set(unit, offset, 1);
-            const double expected = field_get(product_of(rig, &op, (Product){.x = unit, .y = column}, DOUBLE_PRECISION), offset);
+            const double expected =
+                field_get(product_of(rig, &op, (Product){.x = unit, .y = column}, DOUBLE_PRECISION), offset);
             assert_close(field_get(diagonal, offset), expected, 1e-5 * (1 + fabs(expected)));
             field_set(unit, offset, 0);
         }
@@ -275,7 +309,8 @@ static void test_fused_passes_change_no_bit(void **state) {
     assert_true(rigs[1]->pipeline.max_lag >= 8);
     for (int k = 0; k < 2; k++) {
         Pipeline *pipeline = &rigs[k]->pipeline;
-        const Field x = result[k] = rig_random_field(rigs[k], DOUBLE_PRECISION, 5), y = rig_field(rigs[k], DOUBLE_PRECISION);
+        const Field x = result[k] = rig_random_field(rigs[k], DOUBLE_PRECISION, 5),
+                    y = rig_field(rigs[k], DOUBLE_PRECISION);
         operator_init(&op, &rigs[k]->boundary, &(Form){.rate = 1, .coefficient[BY].value = 0.01});
         for (int round = 0; round < 40; round++) {
             operator_multiply(pipeline, &op, x, y);

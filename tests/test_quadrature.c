@@ -43,7 +43,8 @@ static void test_symmetric_rules_have_degree_five(void **state) {
             const SymmetricPoint point = symmetric_point(dim, q);
             rule.weight[q] = point.weight;
             for (int vertex = 0; vertex <= dim; vertex++)
-                rule.lambda[vertex][q] = vertex == point.first || vertex == point.second ? point.high : point.low;
+                rule.lambda[vertex][q] =
+                    vertex == point.first || vertex == point.second ? point.high : point.low;
         }
         check_exactness(&rule, 5, 1e-14);
     }
@@ -53,7 +54,8 @@ static void test_symmetric_rules_have_degree_five(void **state) {
 static double integrate_cell(int dim, const char *f, int *points) {
     char overrides[160];
     snprintf(overrides, sizeof overrides, "dim=%d f=%s", dim, f);
-    const Problem *problem = problem_from_text("[mesh]\ncells=1\n[equation]\nmu=1\n[time]\ndt=1\nt_end=1", overrides);
+    const Problem *problem =
+        problem_from_text("[mesh]\ncells=1\n[equation]\nmu=1\n[time]\ndt=1\nt_end=1", overrides);
     const Grid grid = grid_make(dim, problem->cells, problem->low, problem->high);
     Projector projector;
     projector_init(&projector, dim, true);

@@ -29,11 +29,14 @@ static void check_row(char *line) {
         assert_ok(simulation_errors(simulation, field, &norms, &error), error);
     simulation_destroy(simulation);
 
-    const double actual[COLUMNS] = {[L2] = norms.l2, norms.h1, statistics.min, statistics.max, statistics.integral};
+    const double actual[COLUMNS] = {
+        [L2] = norms.l2, norms.h1, statistics.min, statistics.max, statistics.integral};
     const double floor = 0.01 * fmax(fabs(expected[MIN]), fabs(expected[MAX]));
     for (int column = L2; column < COLUMNS; column++)
-        if (*text[column] && !(fabs(actual[column] - expected[column]) <= expected[TOLERANCE] * fmax(fabs(expected[column]), floor)))
-            fail_msg("%s %s: column %d is %.12g, not %s", path, text[SETTINGS], column + 1, actual[column], text[column]);
+        if (*text[column] && !(fabs(actual[column] - expected[column]) <=
+                               expected[TOLERANCE] * fmax(fabs(expected[column]), floor)))
+            fail_msg("%s %s: column %d is %.12g, not %s", path, text[SETTINGS], column + 1, actual[column],
+                     text[column]);
 }
 
 static void test_reference_rows(void **state) {
@@ -56,7 +59,8 @@ static void test_smith_hutton_outlet(void **state) {
     (void)state;
     static const double TABLE[2][9] = {{1.402, 1.146, 0.946, 0.775, 0.621, 0.480, 0.349, 0.227, 0.111},
                                        {2.000, 2.000, 1.985, 1.841, 0.951, 0.154, 0.001, 0.000, 0.000}};
-    const char *settings[2] = {"scheme=steady cells_x=160 cells_y=80 mu=0.1", "scheme=steady cells_x=160 cells_y=80 mu=0.001"};
+    const char *settings[2] = {"scheme=steady cells_x=160 cells_y=80 mu=0.1",
+                               "scheme=steady cells_x=160 cells_y=80 mu=0.001"};
     const double tolerance[2] = {0.002, 0.02};
     for (int k = 0; k < 2; k++) {
         Simulation *simulation = run_to_end(problem_from_file("configs/smith-hutton.ini", settings[k]), 1);
@@ -72,6 +76,7 @@ static void test_smith_hutton_outlet(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(test_reference_rows), cmocka_unit_test(test_smith_hutton_outlet)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(test_reference_rows),
+                                       cmocka_unit_test(test_smith_hutton_outlet)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

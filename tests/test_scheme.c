@@ -6,7 +6,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-static const char PLAIN[] = "[mesh]\ncells = 6\n[equation]\nmu = 0.01\nbx = 1\n[time]\ndt = 0.1\nt_end = 0.3\n";
+static const char PLAIN[] =
+    "[mesh]\ncells = 6\n[equation]\nmu = 0.01\nbx = 1\n[time]\ndt = 0.1\nt_end = 0.3\n";
 
 static efr_statistics statistics_of(Simulation *simulation) {
     efr_error error;
@@ -26,7 +27,8 @@ static void filter_in_place(Simulation *simulation) {
 
 static void test_the_filter_keeps_constants(void **state) {
     (void)state;
-    const char *settings[] = {"u0=3.7", "u0=3.7 normalize=always deconv_order=2 dirichlet=none", "u0=3.7 dim=3 cells=3"};
+    const char *settings[] = {"u0=3.7", "u0=3.7 normalize=always deconv_order=2 dirichlet=none",
+                              "u0=3.7 dim=3 cells=3"};
     for (int k = 0; k < 3; k++) {
         Simulation *simulation = run_start(problem_from_text(PLAIN, settings[k]), 1);
         filter_in_place(simulation);
@@ -38,7 +40,8 @@ static void test_the_filter_keeps_constants(void **state) {
 
 static void test_the_filter_keeps_the_integral_without_dirichlet(void **state) {
     (void)state;
-    const char *settings[] = {"u0=(x+y*y<0.6) dirichlet=none", "u0=(x+y*z<0.6) dirichlet=none dim=3 cells=3 deconv_order=1"};
+    const char *settings[] = {"u0=(x+y*y<0.6) dirichlet=none",
+                              "u0=(x+y*z<0.6) dirichlet=none dim=3 cells=3 deconv_order=1"};
     for (int k = 0; k < 2; k++) {
         Simulation *simulation = run_start(problem_from_text(PLAIN, settings[k]), 1);
         const efr_statistics before = statistics_of(simulation);
@@ -59,14 +62,17 @@ static void test_chi_zero_gives_galerkin(void **state) {
 static void test_both_preconditioners_agree(void **state) {
     (void)state;
     assert_close(run_distance(problem_from_file("configs/variable.ini", "preconditioner=jacobi"), 1,
-                              problem_from_file("configs/variable.ini", NULL), 1), 0, 1e-8);
+                              problem_from_file("configs/variable.ini", NULL), 1),
+                 0, 1e-8);
 }
 
 static void test_threads_change_no_bit(void **state) {
     (void)state;
     const Problem *problems[] = {
-        problem_from_file("configs/hump.ini", "cells_x=11 cells_y=90 t_end=0.004 deconv_order=1 load=adaptive"),
-        problem_from_file("configs/variable.ini", "cells=15 t_end=0.04 method=gls preconditioner=jacobi load=adaptive"),
+        problem_from_file("configs/hump.ini",
+                          "cells_x=11 cells_y=90 t_end=0.004 deconv_order=1 load=adaptive"),
+        problem_from_file("configs/variable.ini",
+                          "cells=15 t_end=0.04 method=gls preconditioner=jacobi load=adaptive"),
         problem_from_file("configs/box3d.ini", "cells_x=2 cells_y=3 cells_z=14 t_end=0.04 bx=y")};
     const int threads[] = {2, 3, 7};
     for (int k = 0; k < 9; k++)
@@ -76,7 +82,8 @@ static void test_threads_change_no_bit(void **state) {
 static void test_threads_change_no_measure(void **state) {
     (void)state;
     for (int k = 0; k < 2; k++) {
-        const Problem *problem = problem_from_file("configs/mixed.ini", k ? "t_end=0.02" : "t_end=0.02 norms=adaptive");
+        const Problem *problem =
+            problem_from_file("configs/mixed.ini", k ? "t_end=0.02" : "t_end=0.02 norms=adaptive");
         Simulation *runs[2] = {run_to_end(problem, 1), run_to_end(problem, EXACTLY_THREADS(7))};
         efr_norms norms[2];
         efr_error error;
@@ -90,11 +97,14 @@ static void test_threads_change_no_measure(void **state) {
     }
 }
 
-static void test_large_steps_converge(void **state) {
+static void test_large_steps_and_wide_filters_converge(void **state) {
     (void)state;
     efr_error error;
     assert_ok(run_failing(problem_from_file("configs/skew.ini", "dt=0.5"), &error), error);
-    assert_ok(run_failing(problem_from_file("configs/hump.ini", "method=galerkin cells=20 dt=0.1"), &error), error);
+    assert_ok(run_failing(problem_from_file("configs/hump.ini", "cells=50 delta=5*hmin dt=0.01"), &error),
+              error);
+    assert_ok(run_failing(problem_from_file("configs/hump.ini", "method=galerkin cells=20 dt=0.1"), &error),
+              error);
 }
 
 /* A spike at one vertex makes an indicator that dips well below 0 around it. */
@@ -171,7 +181,7 @@ int main(void) {
         cmocka_unit_test(test_both_preconditioners_agree),
         cmocka_unit_test(test_threads_change_no_bit),
         cmocka_unit_test(test_threads_change_no_measure),
-        cmocka_unit_test(test_large_steps_converge),
+        cmocka_unit_test(test_large_steps_and_wide_filters_converge),
         cmocka_unit_test(test_an_indefinite_filter_is_solved_with_a_warning),
         cmocka_unit_test(test_only_an_under_sampled_source_gets_a_warning),
         cmocka_unit_test(test_failures_name_their_cause),

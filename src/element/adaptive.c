@@ -11,7 +11,14 @@ static const int CHILDREN[MAX_DIM + 1][8][MAX_VERTICES] = {
     {{0}},
     {{0, 1}, {1, 2}},
     {{0, 1, 3}, {1, 2, 4}, {3, 4, 5}, {1, 3, 4}},
-    {{0, 1, 3, 6}, {1, 2, 4, 7}, {3, 4, 5, 8}, {6, 7, 8, 9}, {1, 3, 6, 7}, {1, 3, 4, 7}, {3, 6, 7, 8}, {3, 4, 7, 8}},
+    {{0, 1, 3, 6},
+     {1, 2, 4, 7},
+     {3, 4, 5, 8},
+     {6, 7, 8, 9},
+     {1, 3, 6, 7},
+     {1, 3, 4, 7},
+     {3, 6, 7, 8},
+     {3, 4, 7, 8}},
 };
 
 typedef struct {
@@ -19,9 +26,12 @@ typedef struct {
     double lambda[MAX_VERTICES][MAX_VERTICES]; /* [own vertex][vertex of the whole simplex] */
 } Piece;
 
-void adaptive_init(Adaptive *adaptive, const Rule *better, const Rule *other, int components, double tolerance) {
-    *adaptive = (Adaptive){
-        .both = *better, .components = components, .max_depth = MAX_DEPTH[better->dim], .tolerance = tolerance};
+void adaptive_init(Adaptive *adaptive, const Rule *better, const Rule *other, int components,
+                   double tolerance) {
+    *adaptive = (Adaptive){.both = *better,
+                           .components = components,
+                           .max_depth = MAX_DEPTH[better->dim],
+                           .tolerance = tolerance};
     Rule *both = &adaptive->both;
     both->count = (better->count + other->count + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES;
     for (int point = better->count, k = 0; point < both->count; point++, k++) {
@@ -85,8 +95,8 @@ static Piece child_of(const Piece *piece, int dim, int child) {
     return half;
 }
 
-int adaptive_integrate(const Adaptive *adaptive, const Corners *corners, Integrand *integrand, const void *context,
-                        double *means) {
+int adaptive_integrate(const Adaptive *adaptive, const Corners *corners, Integrand *integrand,
+                       const void *context, double *means) {
     const int dim = adaptive->both.dim;
     Piece pending[MOST_PENDING];
     pending[0] = (Piece){0, {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}}};

@@ -23,10 +23,11 @@ typedef struct {
     double floor[MAX_NODES]; /* a typical size over the whole domain, so that faint tails are left alone */
 } Adaptive;
 
-void adaptive_init(Adaptive *adaptive, const Rule *better, const Rule *other, int components, double tolerance);
+void adaptive_init(Adaptive *adaptive, const Rule *better, const Rule *other, int components,
+                   double tolerance);
 
 /* means[component] over the simplex. Returns the number of points evaluated. */
-int adaptive_integrate(const Adaptive *adaptive, const Corners *corners, Integrand *integrand, const void *context,
-                        double *means);
+int adaptive_integrate(const Adaptive *adaptive, const Corners *corners, Integrand *integrand,
+                       const void *context, double *means);
 
 #endif

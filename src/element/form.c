@@ -34,7 +34,8 @@ static Jet basis_jet(const Grid *grid, const Lagrange *basis, int simplex, int n
     return jet;
 }
 
-static Jet interpolate(const Form *form, CoefficientName name, int nodes, const size_t *offset, const Jet *basis) {
+static Jet interpolate(const Form *form, CoefficientName name, int nodes, const size_t *offset,
+                       const Jet *basis) {
     const Coefficient *coefficient = &form->coefficient[name];
     if (!coefficient_varies(coefficient))
         return (Jet){.value = coefficient->value};
@@ -95,7 +96,8 @@ void form_element_matrix(const Form *form, const Grid *grid, const int cell[MAX_
 
         Medium at = {.mu = interpolate(form, MU, basis.count, offset, jet),
                      .sigma = interpolate(form, SIGMA, basis.count, offset, jet).value,
-                     .tau = tau->value * (coefficient_varies(tau) ? field_get(tau->field[0], tau_offset) : 1)};
+                     .tau =
+                         tau->value * (coefficient_varies(tau) ? field_get(tau->field[0], tau_offset) : 1)};
         for (int axis = 0; axis < grid->dim; axis++) {
             const Jet component = interpolate(form, (CoefficientName)(BX + axis), basis.count, offset, jet);
             at.b[axis] = component.value;

@@ -2,7 +2,8 @@
  *
  *     a(v, w) = (mu grad v, grad w) + (div(b v) + (sigma + rate) v, w) + the method's term
  *
- * The Helmholtz operator is the case mu = delta^2, sigma = 1. The filter has mu = delta^2 times the indicator. */
+ * The Helmholtz operator is the case mu = delta^2, sigma = 1. The filter has mu = delta^2 times the
+ * indicator. */
 #ifndef EFR_ELEMENT_FORM_H
 #define EFR_ELEMENT_FORM_H
 
@@ -10,7 +11,8 @@
 #include "grid/field.h"
 #include "grid/simplex.h"
 
-/* One value, or a field that is kept in both precisions. With a field the value is 1, but scales the filter's mu. */
+/* One value, or a field that is kept in both precisions. With a field the value is 1, but scales the filter's
+ * mu. */
 typedef struct {
     double value;
     Field field[2]; /* [Precision]; no data if constant */

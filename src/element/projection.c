@@ -91,7 +91,8 @@ void projector_set_scale(Projector *projector, double typical) {
         projector->adaptive.floor[node] = typical / projector->nodes;
 }
 
-void evaluate_at_points(const Formula *formula, const FormulaInput *fixed, const Points *points, double *values) {
+void evaluate_at_points(const Formula *formula, const FormulaInput *fixed, const Points *points,
+                        double *values) {
     FormulaInput input = *fixed;
     for (int axis = 0; axis < MAX_DIM; axis++)
         input.array[VAR_X + axis] = points->x[axis];
@@ -102,7 +103,8 @@ void basis_at_points(const Points *points, double values[][MAX_RULE_POINTS]) {
     for (int node = 0; node < nodes_per_simplex(points->dim); node++) {
         const int from = node_vertex(node, 0), to = node_vertex(node, 1);
         for (int q = 0; q < points->count; q += DOUBLE_LANES) {
-            const Doubles a = *(const Doubles *)&points->lambda[from][q], b = *(const Doubles *)&points->lambda[to][q];
+            const Doubles a = *(const Doubles *)&points->lambda[from][q],
+                          b = *(const Doubles *)&points->lambda[to][q];
             *(Doubles *)&values[node][q] = from == to ? a * (2 * a - 1) : 4 * a * b;
         }
     }
@@ -126,7 +128,8 @@ static void data_times_basis(const void *context, const Points *points, double v
 int projector_means(const Projector *projector, const Formula *formula, const FormulaInput *fixed,
                     const Corners *corners, double means[MAX_NODES]) {
     if (projector->is_adaptive)
-        return adaptive_integrate(&projector->adaptive, corners, data_times_basis, &(Data){formula, fixed}, means);
+        return adaptive_integrate(&projector->adaptive, corners, data_times_basis, &(Data){formula, fixed},
+                                  means);
     const Lagrange *samples = &projector->samples;
     Points points;
     points.count = samples->count;
@@ -134,7 +137,8 @@ int projector_means(const Projector *projector, const Formula *formula, const Fo
         for (int point = 0; point < samples->count; point++) {
             double shift = 0;
             for (int vertex = 1; vertex <= projector->dim; vertex++)
-                shift += samples->index[point][vertex] * (corners->vertex[vertex][axis] - corners->vertex[0][axis]);
+                shift += samples->index[point][vertex] *
+                         (corners->vertex[vertex][axis] - corners->vertex[0][axis]);
             points.x[axis][point] = corners->vertex[0][axis] + shift / samples->degree;
         }
     }

@@ -10,10 +10,11 @@
 typedef struct {
     int dim, nodes;
     Lagrange samples; /* the equispaced points at which data are first sampled: degree 3, or 4 if adaptive */
-    /* [2 nodes][samples]: the projection of the samples' interpolant, and then by how much it differs from the
-     * projection of the interpolant of one degree less */
+    /* [2 nodes][samples]: the projection of the samples' interpolant, and then by how much it differs from
+     * the projection of the interpolant of one degree less */
     double from_samples[2 * MAX_NODES * MAX_LAGRANGE_POINTS];
-    double mass[MAX_NODES][MAX_NODES], inverse_mass[MAX_NODES][MAX_NODES]; /* nodal values to means, and back */
+    double mass[MAX_NODES][MAX_NODES],
+        inverse_mass[MAX_NODES][MAX_NODES]; /* nodal values to means, and back */
     bool is_adaptive;
     Adaptive adaptive;
 } Projector;
@@ -26,12 +27,14 @@ void projector_init(Projector *projector, int dim, bool is_adaptive);
 /* Tells the adaptive rule how large the data typically are. */
 void projector_set_scale(Projector *projector, double typical);
 
-/* Means over one simplex, with the other variables taken from `fixed`. Returns the number of points evaluated. */
+/* Means over one simplex, with the other variables taken from `fixed`. Returns the number of points
+ * evaluated. */
 int projector_means(const Projector *projector, const Formula *formula, const FormulaInput *fixed,
                     const Corners *corners, double means[MAX_NODES]);
 
 /* Evaluates a formula at the points. */
-void evaluate_at_points(const Formula *formula, const FormulaInput *fixed, const Points *points, double *values);
+void evaluate_at_points(const Formula *formula, const FormulaInput *fixed, const Points *points,
+                        double *values);
 
 /* values[node][point] of the P2 basis. */
 void basis_at_points(const Points *points, double values[][MAX_RULE_POINTS]);

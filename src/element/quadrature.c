@@ -15,8 +15,9 @@ static double jacobi(int n, double alpha, double x, double *derivative) {
     double before = 1, now = (alpha + (alpha + 2) * x) / 2;
     for (int k = 2; k <= n; k++) {
         const double s = 2 * k + alpha;
-        const double next = ((s - 1) * (s * (s - 2) * x + alpha * alpha) * now - 2 * (k + alpha - 1) * (k - 1) * s * before) /
-                            (2 * k * (k + alpha) * (s - 2));
+        const double next =
+            ((s - 1) * (s * (s - 2) * x + alpha * alpha) * now - 2 * (k + alpha - 1) * (k - 1) * s * before) /
+            (2 * k * (k + alpha) * (s - 2));
         before = now;
         now = next;
     }
@@ -25,7 +26,8 @@ static double jacobi(int n, double alpha, double x, double *derivative) {
     return now;
 }
 
-/* The Gauss rule on [0, 1] for the weight (alpha + 1) (1 - x)^alpha: Newton's method, deflating found roots. */
+/* The Gauss rule on [0, 1] for the weight (alpha + 1) (1 - x)^alpha: Newton's method, deflating found roots.
+ */
 static LineRule gauss_jacobi(int order, int alpha) {
     LineRule rule = {0};
     double root[MAX_ORDER];

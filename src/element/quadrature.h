@@ -21,7 +21,8 @@ Rule rule_lattice(int dim, int degree);
 
 void rule_point(const Rule *rule, int point, double lambda[MAX_VERTICES]);
 
-/* A point whose lambda is `high` at the vertices `first` and `second`, and `low` at the others. -1 is no vertex. */
+/* A point whose lambda is `high` at the vertices `first` and `second`, and `low` at the others. -1 is no
+ * vertex. */
 typedef struct {
     double low, high, weight;
     int first, second;
@@ -33,10 +34,12 @@ INLINE int symmetric_points(int dim) {
 
 /* The rules of degree 5 with 7 points on a triangle and 14 on a tetrahedron. */
 INLINE SymmetricPoint symmetric_point(int dim, int point) {
-    static const double LOW[2][3] = {{0.10128650732345633880, 0.47014206410511508977, 1.0 / 3},
-                                     {0.31088591926330060980, 0.092735250310891226402, 0.045503704125649649492}};
-    static const double WEIGHT[2][3] = {{0.12593918054482715260, 0.13239415278850618074, 0.225},
-                                        {0.11268792571801585080, 0.073493043116361949544, 0.042546020777081466438}};
+    static const double LOW[2][3] = {
+        {0.10128650732345633880, 0.47014206410511508977, 1.0 / 3},
+        {0.31088591926330060980, 0.092735250310891226402, 0.045503704125649649492}};
+    static const double WEIGHT[2][3] = {
+        {0.12593918054482715260, 0.13239415278850618074, 0.225},
+        {0.11268792571801585080, 0.073493043116361949544, 0.042546020777081466438}};
     static const int EDGE[6][2] = {{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}};
     const int orbit = point < 2 * (dim + 1) ? point / (dim + 1) : 2;
     const double low = LOW[dim - 2][orbit], weight = WEIGHT[dim - 2][orbit];

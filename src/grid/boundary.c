@@ -18,9 +18,9 @@ static Facet make_facet(const Grid *grid, int side, size_t number) {
     for (int axis = 0, along = 0; axis < grid->dim; axis++) {
         const int cells = grid->cells[axis];
         for (int vertex = 0; vertex < grid->dim; vertex++)
-            facet.vertex[vertex][axis] = axis == side / 2
-                                             ? side % 2 * cells
-                                             : (int)(number % (size_t)cells) + vertex_offset(simplex, vertex, along);
+            facet.vertex[vertex][axis] =
+                axis == side / 2 ? side % 2 * cells
+                                 : (int)(number % (size_t)cells) + vertex_offset(simplex, vertex, along);
         if (axis != side / 2) {
             number /= (size_t)cells;
             along++;
@@ -58,7 +58,8 @@ FormulaInput facet_input(const Grid *grid, const Facet *facet) {
 }
 
 /* One array holds both kinds: Neumann facets from the front, Dirichlet facets from the back. */
-static efr_status sort_facets(Boundary *boundary, const Formula *condition, const char *origin, Arena *arena, efr_error *error) {
+static efr_status sort_facets(Boundary *boundary, const Formula *condition, const char *origin, Arena *arena,
+                              efr_error *error) {
     const Grid *grid = boundary->grid;
     size_t count = 0;
     for (int side = 0; side < 2 * grid->dim; side++)
@@ -73,7 +74,8 @@ static efr_status sort_facets(Boundary *boundary, const Formula *condition, cons
             if (isnan(holds))
                 return FAIL(error, EFR_BAD_INPUT, "%s: dirichlet is not a number at %s", origin,
                             point_text(grid->dim, &input.value[VAR_X]).text);
-            boundary->neumann[holds != 0 ? count - ++boundary->dirichlet_count : boundary->neumann_count++] = facet;
+            boundary->neumann[holds != 0 ? count - ++boundary->dirichlet_count : boundary->neumann_count++] =
+                facet;
         }
     }
     boundary->dirichlet = boundary->neumann + boundary->neumann_count;
@@ -128,8 +130,8 @@ static efr_status locate_fixed_nodes(Boundary *boundary, Arena *arena, efr_error
     return EFR_OK;
 }
 
-efr_status boundary_init(Boundary *boundary, const Grid *grid, const Formula *condition, const char *origin, Arena *arena,
-                         efr_error *error) {
+efr_status boundary_init(Boundary *boundary, const Grid *grid, const Formula *condition, const char *origin,
+                         Arena *arena, efr_error *error) {
     *boundary = (Boundary){.grid = grid};
     TRY(sort_facets(boundary, condition, origin, arena, error));
     TRY(list_fixed_nodes(boundary, arena, error));
@@ -148,7 +150,8 @@ static void impose_slab(const Stage *stage, const Turn *turn) {
 }
 
 void boundary_impose(Pipeline *pipeline, const Boundary *boundary, double scale, Field field) {
-    pipeline_queue(pipeline, &(Stage){.run = impose_slab, .context = boundary, .out = field, .weight = {scale}});
+    pipeline_queue(pipeline,
+                   &(Stage){.run = impose_slab, .context = boundary, .out = field, .weight = {scale}});
 }
 
 bool boundary_evaluate(Boundary *boundary, const Formula *formula, double time, double where[MAX_DIM]) {

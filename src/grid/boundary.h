@@ -17,15 +17,15 @@ typedef struct {
     size_t neumann_count, dirichlet_count;
     Facet *neumann, *dirichlet;
     size_t fixed_count;
-    size_t *fixed;      /* offsets in a field, ascending */
-    double *value;      /* the Dirichlet value of each */
-    size_t *slab_start; /* [slabs + 1]: a slab's first entry in fixed */
+    size_t *fixed;         /* offsets in a field, ascending */
+    double *value;         /* the Dirichlet value of each */
+    size_t *slab_start;    /* [slabs + 1]: a slab's first entry in fixed */
     FormulaInput at_fixed; /* their coordinates and sides */
 } Boundary;
 
 /* A facet is Dirichlet where the condition holds at its centroid. A message opens with origin. */
-efr_status boundary_init(Boundary *boundary, const Grid *grid, const Formula *condition, const char *origin, Arena *arena,
-                         efr_error *error);
+efr_status boundary_init(Boundary *boundary, const Grid *grid, const Formula *condition, const char *origin,
+                         Arena *arena, efr_error *error);
 
 Corners facet_corners(const Grid *grid, const Facet *facet);
 size_t facet_node_offset(const Grid *grid, const Facet *facet, int node);

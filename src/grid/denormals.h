@@ -1,5 +1,6 @@
-/* Ahead of a front, corrections decay below the smallest normal float, where many CPUs slow down a hundredfold.
- * A thread treats such numbers as 0 while it is in a kernel, and then gives its caller's mode back. */
+/* Ahead of a front, corrections decay below the smallest normal float, where many CPUs slow down a
+ * hundredfold. A thread treats such numbers as 0 while it is in a kernel, and then gives its caller's mode
+ * back. */
 #ifndef EFR_GRID_DENORMALS_H
 #define EFR_GRID_DENORMALS_H
 

@@ -39,7 +39,8 @@ double grid_cell_volume(const Grid *grid) {
 
 void grid_node_stored_at(const Grid *grid, size_t offset, int node[MAX_DIM]) {
     const int plane = (int)(offset % grid->stride[1] / grid->width);
-    grid_row_start(grid, (int)(offset / grid->slab_size), (int)(offset % grid->slab_size / grid->stride[1]), node);
+    grid_row_start(grid, (int)(offset / grid->slab_size), (int)(offset % grid->slab_size / grid->stride[1]),
+                   node);
     node[0] = (int)(offset % grid->width);
     for (int axis = 0; axis < MAX_DIM; axis++)
         node[axis] = 2 * node[axis] + (plane >> axis & 1);

@@ -5,7 +5,8 @@
  * A field is the array [k][j][plane][i]. A SIMD lane is then a cell, and every load has unit stride.
  *
  * One more cell along each axis owns the nodes of the high sides. Positions without a node hold 0.
- * A row is all that has one (j, k). A slab is all that has one index on the last axis: threads share those. */
+ * A row is all that has one (j, k). A slab is all that has one index on the last axis: threads share those.
+ */
 #ifndef EFR_GRID_GRID_H
 #define EFR_GRID_GRID_H
 
@@ -43,7 +44,8 @@ static inline double grid_coordinate(const Grid *grid, int axis, double position
 static inline size_t grid_offset(const Grid *grid, const int node[MAX_DIM]) {
     size_t offset = 0;
     for (int axis = 0; axis < grid->dim; axis++)
-        offset += (size_t)(node[axis] / 2) * grid->stride[axis] + ((size_t)(node[axis] % 2) << axis) * grid->width;
+        offset +=
+            (size_t)(node[axis] / 2) * grid->stride[axis] + ((size_t)(node[axis] % 2) << axis) * grid->width;
     return offset;
 }
 

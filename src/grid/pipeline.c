@@ -20,11 +20,15 @@ typedef struct {
     int stages;
     int lag[PIPELINE_STAGES];
     double *partial[PIPELINE_STAGES];
+    int fetched; /* fields that are worth fetching ahead, in the order of their first use */
+    Field fetch[LOOKAHEAD_SLABS];
+    int fetch_lag[LOOKAHEAD_SLABS];
 } Pass;
 
 /* The distinct fields of a pass. */
 typedef struct {
-    const void *data[PIPELINE_STAGES * (STAGE_INPUTS + 1)];
+    Field field[PIPELINE_STAGES * (STAGE_INPUTS + 1)];
+    int first_lag[PIPELINE_STAGES * (STAGE_INPUTS + 1)];
     bool written[PIPELINE_STAGES * (STAGE_INPUTS + 1)];
     int count;
     size_t held, moved; /* bytes for each position: in the cache, and to or from memory */
@@ -49,7 +53,7 @@ static size_t private_cache_bytes(void) {
 }
 
 efr_status pipeline_init(Pipeline *pipeline, const Grid *grid, int threads, Arena *arena, efr_error *error) {
-    *pipeline = (Pipeline){.grid = grid, .arena = arena, .cache_bytes = private_cache_bytes() * 3 / 4};
+    *pipeline = (Pipeline){.grid = grid, .arena = arena, .cache_bytes = private_cache_bytes() / 2};
     pipeline->threads = threads < grid->slabs ? threads : grid->slabs;
     const int by_band = grid->slabs / pipeline->threads / BAND_PER_LAG;
     const size_t by_cache = pipeline->cache_bytes / carry_bytes(grid) + 1;
@@ -81,15 +85,16 @@ void pipeline_queue(Pipeline *pipeline, const Stage *stage) {
     pipeline->results += stage->results;
 }
 
-static void touch(Footprint *footprint, Field field, bool writes) {
+static void touch(Footprint *footprint, Field field, int lag, bool writes) {
     if (!field.data)
         return;
     const size_t bytes = precision_bytes(field.precision);
     int k = 0;
-    while (k < footprint->count && footprint->data[k] != field.data)
+    while (k < footprint->count && footprint->field[k].data != field.data)
         k++;
     if (k == footprint->count) {
-        footprint->data[footprint->count++] = field.data;
+        footprint->field[footprint->count++] = field;
+        footprint->first_lag[k] = lag;
         footprint->written[k] = false;
         footprint->held += bytes;
         footprint->moved += writes ? 0 : bytes;
@@ -116,21 +121,32 @@ static size_t plan_pass(const Pipeline *pipeline, int first, Pass *pass) {
     pass->stages = 0;
     const Stage *wide = NULL; /* the stage at the current lag that reads its neighbours */
     size_t moved = 0;
+    int fields = 0;
     for (int lag = 0; first + pass->stages < pipeline->queued; pass->stages++) {
         const Stage *stage = &pass->stage[pass->stages];
-        const bool trails = stage->reads_neighbours ? pass->stages > 0 : wide && overwrites_input(stage, wide);
+        const bool trails =
+            stage->reads_neighbours ? pass->stages > 0 : wide && overwrites_input(stage, wide);
         if (trails || stage->reads_neighbours)
             wide = stage->reads_neighbours ? stage : NULL;
         lag += trails;
         for (int k = 0; k < stage->inputs; k++)
-            touch(&footprint, stage->in[k], false);
-        touch(&footprint, stage->out, true);
+            touch(&footprint, stage->in[k], lag - stage->reads_neighbours, false);
+        touch(&footprint, stage->out, lag, true);
         const size_t held = footprint.held * pipeline->grid->slab_size * (size_t)lag;
         if (trails && (lag > pipeline->max_lag || (lag > 1 && held > pipeline->cache_bytes)))
             break;
         pass->lag[pass->stages] = lag;
         moved = footprint.moved;
+        fields = footprint.count;
     }
+    /* Fetching pays when the fields do not fit in the cache, but a slab of each does. */
+    const size_t per_slab = footprint.held * pipeline->grid->slab_size;
+    const bool pays =
+        per_slab < pipeline->cache_bytes &&
+        per_slab * (size_t)pipeline->grid->slabs > 8 * pipeline->cache_bytes * (size_t)pipeline->threads;
+    pass->fetched = !pays ? 0 : fields < LOOKAHEAD_SLABS ? fields : LOOKAHEAD_SLABS;
+    memcpy(pass->fetch, footprint.field, (size_t)pass->fetched * sizeof(Field));
+    memcpy(pass->fetch_lag, footprint.first_lag, (size_t)pass->fetched * sizeof(int));
     return moved;
 }
 
@@ -139,16 +155,32 @@ typedef struct {
     int low, low_slope, high, high_slope;
 } Trapezoid;
 
+static void aim_lookahead(const Grid *grid, const Pass *pass, int front, Lookahead *lookahead) {
+    lookahead->count = 0;
+    for (int k = pass->fetched - 1; k >= 0; k--) {
+        const int slab = front - pass->fetch_lag[k];
+        const size_t bytes = grid->slab_size * precision_bytes(pass->fetch[k].precision);
+        if (slab < 0 || slab >= grid->slabs - 1)
+            continue;
+        const char *start = (const char *)pass->fetch[k].data + (size_t)slab * bytes;
+        lookahead->slab[lookahead->count].next = start;
+        lookahead->slab[lookahead->count++].end = start + bytes;
+    }
+}
+
 static void run_wavefront(const Pipeline *pipeline, const Pass *pass, int thread, Trapezoid area) {
     const size_t bytes = carry_bytes(pipeline->grid);
     char *carries = pipeline->carry + (size_t)thread * (size_t)(pipeline->max_lag + 1) * bytes;
     const int last_front = area.high + pass->lag[pass->stages - 1] * (1 + area.high_slope);
     for (int front = area.low; front < last_front; front++) {
+        Lookahead lookahead;
+        aim_lookahead(pipeline->grid, pass, front + 1, &lookahead);
         for (int k = 0; k < pass->stages; k++) {
             const int lag = pass->lag[k], slab = front - lag, first = area.low + lag * area.low_slope;
             if (slab < first || slab >= area.high + lag * area.high_slope)
                 continue;
-            const Turn turn = {pipeline->grid, slab, slab > first, carries + (size_t)lag * bytes, pass->partial[k]};
+            const Turn turn = {pipeline->grid,   slab,      slab > first, carries + (size_t)lag * bytes,
+                               pass->partial[k], &lookahead};
             pass->stage[k].run(&pass->stage[k], &turn);
         }
     }
@@ -176,7 +208,8 @@ static void gather_results(const Stage *stage, const double *partial, int slabs)
     for (int k = 0; k < stage->results; k++, partial += slabs) {
         double total = partial[0];
         for (int slab = 1; slab < slabs; slab++)
-            total = stage->takes_maxima ? (partial[slab] > total ? partial[slab] : total) : total + partial[slab];
+            total =
+                stage->takes_maxima ? (partial[slab] > total ? partial[slab] : total) : total + partial[slab];
         stage->result[k] = total;
     }
 }

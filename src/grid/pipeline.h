@@ -1,7 +1,7 @@
 /* A queue of operations on fields, run as few passes over the grid as the cache allows.
  *
- * Operations are queued in program order, and nothing happens until pipeline_run. Each works a slab at a time,
- * so a later one can follow a slab or two behind an earlier one, while that slab is still in the cache.
+ * Operations are queued in program order, and nothing happens until pipeline_run. Each works a slab at a
+ * time, so a later one can follow a slab or two behind an earlier one, while that slab is still in the cache.
  * A slab's arithmetic is the same whoever does it, and sums are added in slab order,
  * so results do not depend on the number of threads. */
 #ifndef EFR_GRID_PIPELINE_H
@@ -10,6 +10,7 @@
 #include "base/arena.h"
 #include "base/region.h"
 #include "grid/field.h"
+#include "grid/lookahead.h"
 
 enum { STAGE_INPUTS = 10, PIPELINE_STAGES = 48, PIPELINE_RESULTS = 32 };
 
@@ -20,6 +21,7 @@ typedef struct {
     bool continues;  /* this thread's last turn at this stage was on the slab before */
     void *carry;     /* kept from that turn: room for half a slab and two rows, in double */
     double *partial; /* [results][slabs] */
+    Lookahead *lookahead;
 } Turn;
 
 typedef struct Stage Stage;

@@ -48,11 +48,13 @@ INLINE int node_vertex(int node, int end) {
 
 /* A node's place in the cell along an axis: 0, 1 or 2. */
 INLINE int node_offset(int simplex, int node, int axis) {
-    return vertex_offset(simplex, node_vertex(node, 0), axis) + vertex_offset(simplex, node_vertex(node, 1), axis);
+    return vertex_offset(simplex, node_vertex(node, 0), axis) +
+           vertex_offset(simplex, node_vertex(node, 1), axis);
 }
 
 INLINE int cell_node(int simplex, int node) {
-    return node_offset(simplex, node, 0) + 3 * node_offset(simplex, node, 1) + 9 * node_offset(simplex, node, 2);
+    return node_offset(simplex, node, 0) + 3 * node_offset(simplex, node, 1) +
+           9 * node_offset(simplex, node, 2);
 }
 
 INLINE int cell_node_stride(int axis) {
@@ -80,7 +82,8 @@ static inline Corners simplex_corners(const Grid *grid, const int cell[MAX_DIM],
     Corners corners = {0};
     for (int vertex = 0; vertex <= grid->dim; vertex++)
         for (int axis = 0; axis < grid->dim; axis++)
-            corners.vertex[vertex][axis] = grid_coordinate(grid, axis, cell[axis] + vertex_offset(simplex, vertex, axis));
+            corners.vertex[vertex][axis] =
+                grid_coordinate(grid, axis, cell[axis] + vertex_offset(simplex, vertex, axis));
     return corners;
 }
 

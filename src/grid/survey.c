@@ -39,7 +39,8 @@ static Extremes batch_extremes(const FormulaInput *input, const double *values, 
     size_t least = 0;
     while (least + 1 < count && rank(values[least]) != min)
         least++;
-    return (Extremes){min, max, offset + least, {input->array[VAR_X][least], input->value[VAR_Y], input->value[VAR_Z]}};
+    return (Extremes){
+        min, max, offset + least, {input->array[VAR_X][least], input->value[VAR_Y], input->value[VAR_Z]}};
 }
 
 /* Where in its cell a plane's site lies, from 0 to 1. */
@@ -67,7 +68,8 @@ static void store_values(Field field, size_t offset, const double *values, size_
 static void survey_line(const Grid *grid, const Survey *survey, size_t offset, Extremes *extremes) {
     const int plane = (int)(offset % grid->stride[1] / grid->width);
     int cell[MAX_DIM];
-    grid_row_start(grid, (int)(offset / grid->slab_size), (int)(offset % grid->slab_size / grid->stride[1]), cell);
+    grid_row_start(grid, (int)(offset / grid->slab_size), (int)(offset % grid->slab_size / grid->stride[1]),
+                   cell);
     const size_t sites = sites_in_line(grid, survey->sites, cell, plane);
     if (sites == 0)
         return;
@@ -111,6 +113,7 @@ PointText point_text(int dim, const double point[MAX_DIM]) {
     if (dim == 2)
         number_format(place.text, sizeof place.text, "(x, y) = (%g, %g)", point[0], point[1]);
     else
-        number_format(place.text, sizeof place.text, "(x, y, z) = (%g, %g, %g)", point[0], point[1], point[2]);
+        number_format(place.text, sizeof place.text, "(x, y, z) = (%g, %g, %g)", point[0], point[1],
+                      point[2]);
     return place;
 }

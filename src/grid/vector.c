@@ -162,7 +162,8 @@ static void noise_slab(const Stage *stage, const Turn *turn) {
         const size_t line = at / grid->width;
         const int plane = (int)(line % (size_t)grid->planes);
         int cell[MAX_DIM];
-        grid_row_start(grid, turn->slab, (int)(line / (size_t)grid->planes % (size_t)grid->rows_per_slab), cell);
+        grid_row_start(grid, turn->slab, (int)(line / (size_t)grid->planes % (size_t)grid->rows_per_slab),
+                       cell);
         const size_t nodes = grid_line_nodes(grid, cell, plane);
         for (size_t i = 0; i < grid->width; i++)
             field_set(stage->out, at + i, i < nodes ? noise((uint64_t)line << 32 | i) : 0);

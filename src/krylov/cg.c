@@ -24,8 +24,8 @@ efr_status cg_cycle(Cycle *cycle, efr_error *error) {
         pipeline_run(pipeline);
         const double wr = with_w[0], curvature = with_w[1], ww = with_w[2];
 
-        /* A fitting polynomial is positive definite, and gives a w close to r. */
-        const bool amplified = sweeps > 1 && !(ww < 100 * rr && pr > 0);
+        /* A fitting polynomial gives a w close to r. */
+        const bool amplified = sweeps > 1 && !(ww < 100 * rr);
         if (amplified || !(curvature > 0)) {
             cycle->outcome->iterations += sweeps;
             cycle->outcome->reason = amplified ? STOP_AMPLIFIED : STOP_INDEFINITE;

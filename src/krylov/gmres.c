@@ -1,5 +1,6 @@
-/* Flexible GMRES, preconditioned from the right: A z_j = sum over i <= j + 1 of h_ij v_i, and x += sum of y_j z_j.
- * The v_j are orthogonal but not normalized, which saves a pass over each. Their norms go into h instead. */
+/* Flexible GMRES, preconditioned from the right: A z_j = sum over i <= j + 1 of h_ij v_i, and x += sum of y_j
+ * z_j. The v_j are orthogonal but not normalized, which saves a pass over each. Their norms go into h
+ * instead. */
 #include "grid/vector.h"
 #include "krylov/cycle.h"
 #include "krylov/polynomial.h"
@@ -21,8 +22,15 @@ static Arnoldi arnoldi_start(const Cycle *cycle) {
     const Workspace *workspace = cycle->workspace;
     const size_t pitch = (size_t)workspace->longest_restart + 2;
     double *row = workspace->numbers;
-    const Arnoldi arnoldi = {workspace->pipeline, workspace->vector[cycle->precision], pitch, row, row + pitch,
-                             row + 2 * pitch, row + 3 * pitch, row + 4 * pitch, row + 5 * pitch};
+    const Arnoldi arnoldi = {workspace->pipeline,
+                             workspace->vector[cycle->precision],
+                             pitch,
+                             row,
+                             row + pitch,
+                             row + 2 * pitch,
+                             row + 3 * pitch,
+                             row + 4 * pitch,
+                             row + 5 * pitch};
     arnoldi.norm[0] = arnoldi.rhs[0] = cycle->residual;
     return arnoldi;
 }
@@ -36,7 +44,8 @@ static int take(const Field *first, int left, Field taken[STAGE_INPUTS]) {
 }
 
 /* Queues out = own out + the sum over k < count of weight[k] first[2 k]. */
-static void accumulate(Pipeline *pipeline, Field out, double own, int count, const double *weight, const Field *first) {
+static void accumulate(Pipeline *pipeline, Field out, double own, int count, const double *weight,
+                       const Field *first) {
     for (int done = 0, now; done < count; done += now) {
         Field in[STAGE_INPUTS + 1] = {out};
         double weights[STAGE_INPUTS] = {done == 0 ? own : 1};
@@ -122,9 +131,12 @@ static void update_solution(const Cycle *cycle, const Arnoldi *arnoldi, int colu
  * With a polynomial the longer basis costs little beside the sweeps, and pays sooner. */
 static bool lengthen(const Cycle *cycle, double start) {
     const Workspace *workspace = cycle->workspace;
-    const double pair_bytes = 2.0 * (double)precision_bytes(cycle->precision) * (double)workspace->pipeline->grid->nodes;
-    const int longer = (int)fmin(fmin(2 * cycle->outcome->restart, workspace->longest_restart), BASIS_BYTES / pair_bytes);
-    if (cycle->residual < (cycle->system->polynomial.degree > 1 ? 0.3 : 0.9) * start || longer <= cycle->outcome->restart)
+    const double pair_bytes =
+        2.0 * (double)precision_bytes(cycle->precision) * (double)workspace->pipeline->grid->nodes;
+    const int longer =
+        (int)fmin(fmin(2 * cycle->outcome->restart, workspace->longest_restart), BASIS_BYTES / pair_bytes);
+    if (cycle->residual < (cycle->system->polynomial.degree > 1 ? 0.3 : 0.9) * start ||
+        longer <= cycle->outcome->restart)
         return false;
     cycle->outcome->restart = longer;
     return true;
@@ -140,7 +152,8 @@ efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
         const Field *v = &arnoldi.vector[2 * (size_t)j], z = v[1], w = v[2];
 
         /* w = A z_j, and its projections on the basis. */
-        const int sweeps = precondition(cycle->workspace, cycle->system, cycle->target / cycle->residual, *v, z, w);
+        const int sweeps =
+            precondition(cycle->workspace, cycle->system, cycle->target / cycle->residual, *v, z, w);
         system_multiply(arnoldi.pipeline, cycle->system, z, w);
         measure(&arnoldi, j);
         if (sweeps > 1 && !(arnoldi.dots[j + 1] < 1e4 * arnoldi.norm[j] * arnoldi.norm[j])) {

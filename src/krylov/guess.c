@@ -7,7 +7,8 @@
 
 enum { FEWEST_SAMPLES = 128, MOST_SAMPLES = 2048, NODES_PER_SAMPLE = 128 };
 
-efr_status history_init(History *history, Pipeline *pipeline, int depth, Precision precision, efr_error *error) {
+efr_status history_init(History *history, Pipeline *pipeline, int depth, Precision precision,
+                        efr_error *error) {
     const Grid *grid = pipeline->grid;
     const int64_t wanted = grid->nodes / NODES_PER_SAMPLE / FEWEST_SAMPLES * FEWEST_SAMPLES + FEWEST_SAMPLES;
     *history = (History){.depth = depth, .samples = (size_t)(wanted < MOST_SAMPLES ? wanted : MOST_SAMPLES)};

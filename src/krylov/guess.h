@@ -1,8 +1,9 @@
 /* Starting guesses from earlier steps.
  *
- * Each solve moves x away from a known field, its base, and those changes vary smoothly in time. The next change is
- * predicted as a combination of the last few, with the weights that would have predicted the last one best on a
- * sample of the nodes. Unlike a fixed extrapolation, this fit does not amplify the solver's own error. */
+ * Each solve moves x away from a known field, its base, and those changes vary smoothly in time. The next
+ * change is predicted as a combination of the last few, with the weights that would have predicted the last
+ * one best on a sample of the nodes. Unlike a fixed extrapolation, this fit does not amplify the solver's own
+ * error. */
 #ifndef EFR_KRYLOV_GUESS_H
 #define EFR_KRYLOV_GUESS_H
 
@@ -18,7 +19,8 @@ typedef struct {
     double *work;   /* the same shape */
 } History;
 
-efr_status history_init(History *history, Pipeline *pipeline, int depth, Precision precision, efr_error *error);
+efr_status history_init(History *history, Pipeline *pipeline, int depth, Precision precision,
+                        efr_error *error);
 
 /* Queues x = base + the predicted change. */
 void history_guess(const History *history, Pipeline *pipeline, Field base, Field x);

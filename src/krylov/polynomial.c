@@ -6,7 +6,8 @@
 
 Polynomial polynomial_chebyshev(double low, double high) {
     const double centre = (high + low) / 2, radius = (high - low) / 2;
-    Polynomial polynomial = {.degree = MAX_DEGREE, .rate = acosh(centre / radius), .step = {1 / centre}};
+    Polynomial polynomial = {
+        .degree = MAX_DEGREE - 1, .is_odd = true, .rate = acosh(centre / radius), .step = {1 / centre}};
     double step = 2 / centre;
     for (int k = 1; k < MAX_DEGREE; k++) {
         step = 1 / (centre - radius * radius * step / 4);
@@ -39,10 +40,12 @@ efr_status polynomial_learn(Workspace *workspace, LinearSystem *system, efr_erro
             const int half = k / 2;
             polynomial.rate = fmin(fmax(log(square[half] / square[k]) / (2 * (k - half)), 1e-6), 10);
         }
-        /* Minimize |r + momentum change - step w|. At first there is no change, and any cc gives momentum 0. */
+        /* Minimize |r + momentum change - step w|. At first there is no change, and any cc gives momentum 0.
+         */
         const double wr = with_w[0], wc = with_w[1], ww = with_w[2], cr = with_change[0];
         const double cc = k == 0 ? 1 : with_change[1], determinant = ww * cc - wc * wc;
-        if (!(determinant > 1e-10 * ww * cc) || wr == 0 || square[k] < SINGLE_REDUCTION * SINGLE_REDUCTION * square[0])
+        if (!(determinant > 1e-10 * ww * cc) || wr == 0 ||
+            square[k] < SINGLE_REDUCTION * SINGLE_REDUCTION * square[0])
             break;
         polynomial.step[k] = (wr * cc - wc * cr) / determinant;
         polynomial.momentum[k] = (wr * wc - ww * cr) / determinant;
@@ -58,7 +61,8 @@ efr_status polynomial_learn(Workspace *workspace, LinearSystem *system, efr_erro
 /* Enough sweeps to get there with a margin, in as few equal portions as the degree allows. */
 static int choose_degree(const Polynomial *polynomial, double reduction) {
     const double needed = fmax(1, ceil(log(2 / reduction) / polynomial->rate));
-    return (int)ceil(needed / ceil(needed / polynomial->degree));
+    const int degree = (int)ceil(needed / ceil(needed / polynomial->degree));
+    return polynomial->is_odd ? degree | 1 : degree;
 }
 
 /* Each sweep overwrites the iterate before the last, so the two fields take turns and the last lands in z. */
@@ -78,7 +82,8 @@ static void sweep(Pipeline *pipeline, const LinearSystem *system, int degree, Fi
                                  .drop = k > 1 ? polynomial->momentum[k] : 0});
 }
 
-int precondition(Workspace *workspace, const LinearSystem *system, double reduction, Field r, Field z, Field spare) {
+int precondition(Workspace *workspace, const LinearSystem *system, double reduction, Field r, Field z,
+                 Field spare) {
     Pipeline *pipeline = workspace->pipeline;
     if (system->polynomial.degree <= 1) {
         vector_multiply(pipeline, z, 1, system->inverse_diagonal, r);

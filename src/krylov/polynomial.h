@@ -16,6 +16,7 @@ efr_status polynomial_learn(Workspace *workspace, LinearSystem *system, efr_erro
 
 /* Queues z = an approximation of A^-1 r, aiming to shrink r by `reduction`. Overwrites spare.
  * In double, a polynomial borrows the first three single vectors. Returns the number of sweeps. */
-int precondition(Workspace *workspace, const LinearSystem *system, double reduction, Field r, Field z, Field spare);
+int precondition(Workspace *workspace, const LinearSystem *system, double reduction, Field r, Field z,
+                 Field spare);
 
 #endif

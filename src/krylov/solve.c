@@ -7,7 +7,8 @@
 #include <float.h>
 #include <math.h>
 
-/* Each time the count has doubled, projects the rate since then. Early rates say little: GMRES often starts slowly. */
+/* Each time the count has doubled, projects the rate since then. Early rates say little: GMRES often starts
+ * slowly. */
 static bool is_hopeless(Cycle *cycle) {
     const int done = cycle->outcome->iterations, limit = cycle->workspace->max_iterations;
     if (done < 2 * cycle->marked_iterations)
@@ -34,8 +35,9 @@ static efr_status compute_residual(Cycle *cycle, Field b, efr_error *error) {
     TRY(workspace_reserve(workspace, cycle->precision, 1, error));
     const Field r = workspace->vector[cycle->precision][0];
     double square;
-    cycle->system->queue(workspace->pipeline, cycle->system->context,
-                         &(Product){.kind = PRODUCT_RESIDUAL, .x = cycle->x, .b = b, .y = r, .scale = cycle->scale});
+    cycle->system->queue(
+        workspace->pipeline, cycle->system->context,
+        &(Product){.kind = PRODUCT_RESIDUAL, .x = cycle->x, .b = b, .y = r, .scale = cycle->scale});
     vector_square(workspace->pipeline, r, &square);
     pipeline_run(workspace->pipeline);
     cycle->residual = sqrt(square);
@@ -57,9 +59,10 @@ static efr_status begin(Cycle *cycle, Field b, double *reference, efr_error *err
     return EFR_OK;
 }
 
-/* On an ill-conditioned system, rounding in A x alone can exceed the tolerance. No x in double does better. */
+/* On an ill-conditioned system, rounding in A x alone can exceed the tolerance. No x in double does better.
+ */
 static bool is_at_rounding_level(const Cycle *cycle) {
-    if (cycle->residual > 1e4 * cycle->tolerance)
+    if (cycle->residual > 1e5 * cycle->tolerance)
         return false;
     double square;
     vector_square(cycle->workspace->pipeline, cycle->x, &square);
@@ -68,7 +71,8 @@ static bool is_at_rounding_level(const Cycle *cycle) {
 }
 
 /* Runs a cycle, and deals with whatever went wrong in it. Sets *settled if rounding allows no better x. */
-static efr_status run_cycle(Cycle *cycle, LinearSystem *system, Field b, bool use_cg, bool *settled, efr_error *error) {
+static efr_status run_cycle(Cycle *cycle, LinearSystem *system, Field b, bool use_cg, bool *settled,
+                            efr_error *error) {
     Outcome *outcome = cycle->outcome;
     const double start = cycle->residual;
     const bool single = cycle->precision == SINGLE_PRECISION;
@@ -93,8 +97,8 @@ static efr_status run_cycle(Cycle *cycle, LinearSystem *system, Field b, bool us
     return compute_residual(cycle, b, error);
 }
 
-efr_status krylov_solve(Workspace *workspace, LinearSystem *system, SolverKind kind, Field b, Field x, double rtol,
-                        Outcome *outcome, efr_error *error) {
+efr_status krylov_solve(Workspace *workspace, LinearSystem *system, SolverKind kind, Field b, Field x,
+                        double rtol, Outcome *outcome, efr_error *error) {
     *outcome = (Outcome){.reason = STOP_RESTART, .restart = workspace->restart};
     Cycle cycle = {.workspace = workspace,
                    .system = system,

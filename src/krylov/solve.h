@@ -10,7 +10,7 @@ typedef enum { SOLVER_GMRES, SOLVER_CG } SolverKind;
 typedef enum {
     STOP_CONVERGED,
     STOP_ITERATION_LIMIT,
-    STOP_HOPELESS,  /* so slow that the limit is far out of reach */
+    STOP_HOPELESS, /* so slow that the limit is far out of reach */
     STOP_NOT_FINITE,
     /* These only end a cycle: */
     STOP_RESTART,
@@ -27,9 +27,9 @@ typedef struct {
     bool amplified;   /* the polynomial did not fit, and its degree was cut */
 } Outcome;
 
-/* Improves x until |b - A x| <= rtol |b|. x keeps its Dirichlet values. What is queued runs with the first residual.
- * Fails only for want of memory: see the outcome. */
-efr_status krylov_solve(Workspace *workspace, LinearSystem *system, SolverKind kind, Field b, Field x, double rtol,
-                        Outcome *outcome, efr_error *error);
+/* Improves x until |b - A x| <= rtol |b|. x keeps its Dirichlet values. What is queued runs with the first
+ * residual. Fails only for want of memory: see the outcome. */
+efr_status krylov_solve(Workspace *workspace, LinearSystem *system, SolverKind kind, Field b, Field x,
+                        double rtol, Outcome *outcome, efr_error *error);
 
 #endif

@@ -1,8 +1,9 @@
 /* With constant coefficients all cells have one matrix: the sum of their simplices' matrices.
  *
- * Two nodes on a face between rows of cells are coupled by the cells on both sides. The upper cell applies both
- * shares at once, which leaves 54 of 63 entries in 2D and 276 of 393 in 3D. The first row has nothing below it,
- * and the row beyond the last has only what is below it, so there are three kinds of row along y and along z. */
+ * Two nodes on a face between rows of cells are coupled by the cells on both sides. The upper cell applies
+ * both shares at once, which leaves 54 of 63 entries in 2D and 276 of 393 in 3D. The first row has nothing
+ * below it, and the row beyond the last has only what is below it, so there are three kinds of row along y
+ * and along z. */
 #ifndef EFR_OPERATOR_CELL_MATRIX_H
 #define EFR_OPERATOR_CELL_MATRIX_H
 
@@ -18,7 +19,8 @@ INLINE bool cell_couples(int dim, int p, int q) {
         UNROLL
         for (int b = 0; b < a; b++)
             couples &= (cell_node_offset(p, a) - cell_node_offset(p, b)) *
-                           (cell_node_offset(q, a) - cell_node_offset(q, b)) >= 0;
+                           (cell_node_offset(q, a) - cell_node_offset(q, b)) >=
+                       0;
     }
     return couples;
 }

@@ -3,13 +3,17 @@
 #include "operator/lanes.h"
 
 typedef struct {
+    Row row;
     const Real *matrix; /* [test node][trial node] */
 } Cells;
+
+/* What memory delivers while a chunk of cells is computed. */
+enum { FETCHED_LINES = 8 };
 
 #include "operator/walk.h"
 
 INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *row, Cells *cells) {
-    (void)row;
+    cells->row = *row;
 #if SINGLE
     cells->matrix = op->cell_single[row_kind(op->grid, cell)];
 #else
@@ -18,24 +22,28 @@ INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *
     return true;
 }
 
-INLINE void cells_product(const Cells *cells, size_t i, const Reals u[CELL_NODES], Reals out[CELL_NODES]) {
-    (void)i;
+INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]) {
     UNROLL
-    for (int test = 0; test < CELL_NODES; test++) {
-        Reals sum = broadcast((Real)-0.0); /* x + -0 is x for every x, so the first addition folds away */
-        UNROLL
-        for (int trial = 0; trial < CELL_NODES; trial++)
-            if (cell_couples(DIM, test, trial))
-                sum += cells->matrix[test * CELL_NODES + trial] * u[trial];
-        out[test] = sum;
-    }
+    for (int node = 0; node < CELL_NODES; node++)
+        work[node] = load_lanes(x + i + node_step(&cells->row, node));
+    trim(work, count);
 }
 
-INLINE void cells_diagonal(const Cells *cells, size_t i, Reals out[CELL_NODES]) {
+INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node) {
+    Reals sum = EMPTY_SUM;
+    UNROLL
+    for (int trial = 0; trial < CELL_NODES; trial++)
+        if (cell_couples(DIM, node, trial))
+            sum += cells->matrix[node * CELL_NODES + trial] * work[trial];
+    return sum;
+}
+
+INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NODES]) {
     (void)i;
     UNROLL
     for (int node = 0; node < CELL_NODES; node++)
-        out[node] = broadcast(cell_couples(DIM, node, node) ? cells->matrix[node * CELL_NODES + node] : 0);
+        diagonal[node] =
+            broadcast(cell_couples(DIM, node, node) ? cells->matrix[node * CELL_NODES + node] : 0);
 }
 
 void KERNEL_NAME(constant)(const Stage *stage, const Turn *turn) {

@@ -10,6 +10,9 @@ typedef struct {
     Real stiffness[DIM];   /* along each axis */
 } Cells;
 
+/* What memory delivers while a chunk of cells is computed. */
+enum { FETCHED_LINES = 16 };
+
 #include "operator/walk.h"
 
 /* In 3D the kernel is long enough that one copy of it serves every loop. */
@@ -43,17 +46,20 @@ INLINE Real mass_entry(int test, int trial) {
     return (Real)(ENTRY[DIM - 2][(a != b) + (c != d)][shared] / (DIM == 2 ? 360.0 : 2520.0));
 }
 
-/* moment[node_between(i, j)] = (DIM + 4)! / 4 times the integral of a lambda_i lambda_j, over the cell's volume. */
+/* moment[node_between(i, j)] = (DIM + 4)! / 4 times the integral of a lambda_i lambda_j, over the cell's
+ * volume. */
 INLINE void moments_of(const Cells *cells, size_t i, int simplex, Reals moment[NODES]) {
     Reals a[NODES], part[VERTICES];
     UNROLL
     for (int node = 0; node < NODES; node++)
-        a[node] = magnitude(load_lanes(cells->indicator + i + node_step(&cells->row, cell_node(simplex, node))));
+        a[node] =
+            magnitude(load_lanes(cells->indicator + i + node_step(&cells->row, cell_node(simplex, node))));
     const Sums sums = sums_of(a);
     const Reals common = sums.edges - (Real)(DIM / 4.0) * sums.vertices;
     UNROLL
     for (int vertex = 0; vertex < VERTICES; vertex++)
-        part[vertex] = sums.around[vertex] + (Real)(1 - DIM / 4.0) * a[node_between(vertex, vertex)] + (Real)0.5 * common;
+        part[vertex] = sums.around[vertex] + (Real)(1 - DIM / 4.0) * a[node_between(vertex, vertex)] +
+                       (Real)0.5 * common;
     UNROLL
     for (int node = 0; node < NODES; node++) {
         const int from = node_vertex(node, 0), to = node_vertex(node, 1);
@@ -61,7 +67,8 @@ INLINE void moments_of(const Cells *cells, size_t i, int simplex, Reals moment[N
     }
 }
 
-INLINE void add_simplex_product(const Cells *cells, size_t i, int simplex, const Reals u[NODES], Reals out[NODES]) {
+INLINE void add_simplex_product(const Cells *cells, size_t i, int simplex, const Reals u[NODES],
+                                Reals out[NODES]) {
     Reals moment[NODES];
     moments_of(cells, i, simplex, moment);
     UNROLL
@@ -83,14 +90,14 @@ INLINE void add_simplex_product(const Cells *cells, size_t i, int simplex, const
     }
 }
 
-CELL_KERNEL void filter_product(const Cells *cells, size_t i, const Reals u[restrict CELL_NODES], Reals out[restrict CELL_NODES]) {
+CELL_KERNEL void filter_product(const Cells *cells, const Real *x, size_t i, Reals out[restrict CELL_NODES]) {
     clear_sums(out, CELL_NODES);
     UNROLL
     for (int simplex = 0; simplex < SIMPLICES; simplex++) {
         Reals own_u[NODES], own_out[NODES];
         UNROLL
         for (int node = 0; node < NODES; node++) {
-            own_u[node] = u[cell_node(simplex, node)];
+            own_u[node] = load_lanes(x + i + node_step(&cells->row, cell_node(simplex, node)));
             own_out[node] = out[cell_node(simplex, node)];
         }
         add_simplex_product(cells, i, simplex, own_u, own_out);
@@ -103,7 +110,8 @@ CELL_KERNEL void filter_product(const Cells *cells, size_t i, const Reals u[rest
 /* What slopes_of gives for a basis function. */
 INLINE Real basis_slope(int node, int step, int vertex) {
     const int rise = (node == node_between(step + 1, step + 1)) - (node == node_between(step, step));
-    return (Real)((node == node_between(step + 1, vertex)) - (node == node_between(step, vertex)) - 0.25 * rise);
+    return (Real)((node == node_between(step + 1, vertex)) - (node == node_between(step, vertex)) -
+                  0.25 * rise);
 }
 
 INLINE Reals diagonal_entry(const Cells *cells, int simplex, int node, const Reals moment[NODES]) {
@@ -113,7 +121,8 @@ INLINE Reals diagonal_entry(const Cells *cells, int simplex, int node, const Rea
         UNROLL
         for (int pair = 0; pair < NODES; pair++) {
             const int from = node_vertex(pair, 0), to = node_vertex(pair, 1);
-            const Real weight = (from == to ? 1 : 2) * basis_slope(node, step, from) * basis_slope(node, step, to);
+            const Real weight =
+                (from == to ? 1 : 2) * basis_slope(node, step, from) * basis_slope(node, step, to);
             if (weight != 0)
                 entry += weight * cells->stiffness[simplex_axis(simplex, step)] * moment[pair];
         }
@@ -133,12 +142,18 @@ CELL_KERNEL void filter_diagonal(const Cells *cells, size_t i, Reals out[restric
     }
 }
 
-INLINE void cells_product(const Cells *cells, size_t i, const Reals u[CELL_NODES], Reals out[CELL_NODES]) {
-    filter_product(cells, i, u, out);
+INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]) {
+    filter_product(cells, x, i, work);
+    trim(work, count);
 }
 
-INLINE void cells_diagonal(const Cells *cells, size_t i, Reals out[CELL_NODES]) {
-    filter_diagonal(cells, i, out);
+INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node) {
+    (void)cells;
+    return work[node];
+}
+
+INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NODES]) {
+    filter_diagonal(cells, i, diagonal);
 }
 
 void KERNEL_NAME(filter)(const Stage *stage, const Turn *turn) {

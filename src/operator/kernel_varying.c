@@ -7,8 +7,9 @@
 
 typedef struct Cells Cells;
 
-/* out = A u on one simplex of the LANES cells from i on. */
-typedef void SimplexProduct(const Cells *cells, size_t i, int simplex, const Reals u[NODES], Reals out[NODES]);
+/* out = A u on one simplex of the LANES cells from i on. A node's values are at u + at[node]. */
+typedef void SimplexProduct(const Cells *cells, size_t i, int simplex, const Real *u, const size_t at[NODES],
+                            Reals out[NODES]);
 
 struct Cells {
     SimplexProduct *product;
@@ -19,6 +20,9 @@ struct Cells {
     Real rate, test_rate, viscosity, streamline, residual; /* the last three pick the method's term */
     Real diffusion, advection, divergence, reaction;       /* of W */
 };
+
+/* What memory delivers while a chunk of cells is computed. */
+enum { FETCHED_LINES = 16 };
 
 #include "operator/walk.h"
 
@@ -41,8 +45,9 @@ typedef struct {
 INLINE void load_coefficient(const Cells *cells, int name, size_t i, int simplex, Quadratic *coefficient) {
     UNROLL
     for (int node = 0; node < NODES; node++)
-        coefficient->nodal[node] = cells->field[name] ? load_lanes(cells->field[name] + i + cells->step[simplex][node])
-                                                      : broadcast(cells->value[name]);
+        coefficient->nodal[node] = cells->field[name]
+                                       ? load_lanes(cells->field[name] + i + cells->step[simplex][node])
+                                       : broadcast(cells->value[name]);
     coefficient->sums = sums_of(coefficient->nodal);
 }
 
@@ -60,7 +65,8 @@ INLINE void differentiate(const Real per_slope[DIM], Function *function) {
     }
 }
 
-INLINE void load_medium(const Cells *cells, size_t i, int simplex, const Real per_slope[DIM], Medium *medium) {
+INLINE void load_medium(const Cells *cells, size_t i, int simplex, const Real per_slope[DIM],
+                        Medium *medium) {
     clear_sums(medium->divergence.vertex, VERTICES);
     UNROLL
     for (int step = 0; step < DIM; step++) {
@@ -79,9 +85,10 @@ INLINE void load_medium(const Cells *cells, size_t i, int simplex, const Real pe
                                     : broadcast(cells->value[TAU]);
 }
 
-/* Adds one point's weights of w, grad w and lap w to `test`. The compiler drops what a variant does not use. */
-INLINE void add_point(Variant variant, bool only_velocity, const Cells *cells, const Medium *medium, const Function *v,
-                      SymmetricPoint point, Function *test) {
+/* Adds one point's weights of w, grad w and lap w to `test`. The compiler drops what a variant does not use.
+ */
+INLINE void add_point(Variant variant, bool only_velocity, const Cells *cells, const Medium *medium,
+                      const Function *v, SymmetricPoint point, Function *test) {
     const Reals mu = only_velocity ? broadcast(cells->value[MU]) : quadratic_at(&medium->mu.value, point);
     const Reals sigma = only_velocity ? broadcast(cells->value[SIGMA]) : quadratic_at(&medium->sigma, point);
     const Reals divergence = linear_at(&medium->divergence, point), value = quadratic_at(&v->value, point);
@@ -100,7 +107,8 @@ INLINE void add_point(Variant variant, bool only_velocity, const Cells *cells, c
         quadratic_test(&test->value, point, transport);
         UNROLL
         for (int step = 0; step < DIM; step++)
-            linear_test(&test->gradient[step], point, mu * gradient[step]);
+            if (!only_velocity)
+                linear_test(&test->gradient[step], point, mu * gradient[step]);
         return;
     }
     const Reals residual = cells->residual * medium->tau * (variant == MASS ? value : transport - diffused);
@@ -109,7 +117,8 @@ INLINE void add_point(Variant variant, bool only_velocity, const Cells *cells, c
     if (variant != MASS)
         upwind += cells->streamline * medium->tau * along;
     quadratic_test(&test->value, point,
-                   transport + residual * (cells->divergence * divergence + cells->reaction * (sigma + cells->test_rate)));
+                   transport + residual * (cells->divergence * divergence +
+                                           cells->reaction * (sigma + cells->test_rate)));
     UNROLL
     for (int step = 0; step < DIM; step++) {
         Reals flux = upwind * b[step];
@@ -123,7 +132,7 @@ INLINE void add_point(Variant variant, bool only_velocity, const Cells *cells, c
 }
 
 INLINE void simplex_product(Variant variant, bool only_velocity, const Cells *cells, size_t i, int simplex,
-                            const Reals u[NODES], Reals out[NODES]) {
+                            const Real *u, const size_t at[NODES], Reals out[NODES]) {
     Real per_slope[DIM];
     UNROLL
     for (int step = 0; step < DIM; step++)
@@ -133,8 +142,8 @@ INLINE void simplex_product(Variant variant, bool only_velocity, const Cells *ce
     Function v, test;
     UNROLL
     for (int node = 0; node < NODES; node++)
-        v.value.nodal[node] = u[node];
-    v.value.sums = sums_of(u);
+        v.value.nodal[node] = load_lanes(u + at[node]);
+    v.value.sums = sums_of(v.value.nodal);
     differentiate(per_slope, &v);
 
     quadratic_clear(&test.value);
@@ -143,6 +152,8 @@ INLINE void simplex_product(Variant variant, bool only_velocity, const Cells *ce
     for (int step = 0; step < DIM; step++) {
         clear_sums(test.gradient[step].vertex, VERTICES);
         test.gradient[step].sum = EMPTY_SUM;
+        if (variant == GALERKIN && only_velocity) /* a constant mu needs no points */
+            linear_test_exactly(&test.gradient[step], cells->value[MU], &v.gradient[step]);
     }
     UNROLL
     for (int q = 0; q < symmetric_points(DIM); q++)
@@ -169,8 +180,9 @@ INLINE void simplex_product(Variant variant, bool only_velocity, const Cells *ce
 }
 
 #define DEFINE_VARIANT(name, variant, only_velocity)                                                         \
-    static void name(const Cells *cells, size_t i, int simplex, const Reals u[NODES], Reals out[NODES]) {    \
-        simplex_product(variant, only_velocity, cells, i, simplex, u, out);                                  \
+    static void name(const Cells *cells, size_t i, int simplex, const Real *u, const size_t at[NODES],       \
+                     Reals out[NODES]) {                                                                     \
+        simplex_product(variant, only_velocity, cells, i, simplex, u, at, out);                              \
     }
 
 DEFINE_VARIANT(galerkin_general, GALERKIN, false)
@@ -217,31 +229,44 @@ INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *
     return row_has_cells(row);
 }
 
-INLINE void cells_product(const Cells *cells, size_t i, const Reals u[CELL_NODES], Reals out[CELL_NODES]) {
-    clear_sums(out, CELL_NODES);
+INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]) {
+    Reals own[SIMPLICES][NODES];
+    for (int simplex = 0; simplex < SIMPLICES; simplex++)
+        cells->product(cells, i, simplex, x + i, cells->step[simplex], own[simplex]);
+    clear_sums(work, CELL_NODES);
     UNROLL
     for (int simplex = 0; simplex < SIMPLICES; simplex++) {
-        Reals own[NODES];
         UNROLL
         for (int node = 0; node < NODES; node++)
-            own[node] = u[cell_node(simplex, node)];
-        cells->product(cells, i, simplex, own, own);
-        UNROLL
-        for (int node = 0; node < NODES; node++)
-            out[cell_node(simplex, node)] += own[node];
+            work[cell_node(simplex, node)] += own[simplex][node];
     }
+    trim(work, count);
+}
+
+INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node) {
+    (void)cells;
+    return work[node];
+}
+
+/* at[node] for values that are stored [node][pitch]. */
+INLINE void space_evenly(size_t at[NODES], size_t pitch) {
+    for (size_t node = 0; node < NODES; node++)
+        at[node] = node * pitch;
 }
 
 /* A product with each basis function. */
-INLINE void cells_diagonal(const Cells *cells, size_t i, Reals out[CELL_NODES]) {
-    clear_sums(out, CELL_NODES);
-    for (int simplex = 0; simplex < SIMPLICES; simplex++) {
-        for (int node = 0; node < NODES; node++) {
-            Reals own[NODES] = {0};
-            own[node] = broadcast(1);
-            cells->product(cells, i, simplex, own, own);
-            out[cell_node(simplex, node)] += own[node];
+INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NODES]) {
+    size_t at[NODES];
+    Reals unit[NODES] = {0}, own[NODES];
+    space_evenly(at, LANES);
+    clear_sums(diagonal, CELL_NODES);
+    for (int node = 0; node < NODES; node++) {
+        unit[node] += 1;
+        for (int simplex = 0; simplex < SIMPLICES; simplex++) {
+            cells->product(cells, i, simplex, (const Real *)unit, at, own);
+            diagonal[cell_node(simplex, node)] += own[node];
         }
+        unit[node] -= 1;
     }
 }
 
@@ -254,14 +279,14 @@ void KERNEL_NAME(test_row)(const Operator *op, const int cell[MAX_DIM], double *
     const Row row = row_at(op->grid, cell);
     Cells cells;
     prepare_row(op, &row, &cells);
+    size_t at[NODES];
+    space_evenly(at, row.width);
     for (int simplex = 0; simplex < SIMPLICES; simplex++, values += NODES * row.width) {
         for (size_t i = 0; i < (size_t)op->grid->cells[0]; i += LANES) {
             Reals own[NODES];
+            cells.product(&cells, i, simplex, values + i, at, own);
             for (size_t node = 0; node < NODES; node++)
-                own[node] = load_lanes(values + node * row.width + i);
-            cells.product(&cells, i, simplex, own, own);
-            for (size_t node = 0; node < NODES; node++)
-                store_lanes(values + node * row.width + i, own[node]);
+                store_lanes(values + i + at[node], own[node]);
         }
     }
 }

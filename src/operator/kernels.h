@@ -1,4 +1,5 @@
-/* Each kernel_*.c is compiled four times: for DIM = 2 and 3, in double (SINGLE = 0) and in single precision. */
+/* Each kernel_*.c is compiled four times: for DIM = 2 and 3, in double (SINGLE = 0) and in single precision.
+ */
 #ifndef EFR_OPERATOR_KERNELS_H
 #define EFR_OPERATOR_KERNELS_H
 

@@ -42,8 +42,8 @@ enum {
 #define LANE_NUMBERS(from) from, from + 1, from + 2, from + 3, from + 4, from + 5, from + 6, from + 7
 #else
 #define LANE_NUMBERS(from)                                                                                   \
-    from, from + 1, from + 2, from + 3, from + 4, from + 5, from + 6, from + 7, from + 8, from + 9, from + 10, \
-        from + 11, from + 12, from + 13, from + 14, from + 15
+    from, from + 1, from + 2, from + 3, from + 4, from + 5, from + 6, from + 7, from + 8, from + 9,          \
+        from + 10, from + 11, from + 12, from + 13, from + 14, from + 15
 #endif
 
 /* Moves every lane one up, and fills the first from the last lane of `before`. */
@@ -67,6 +67,9 @@ INLINE Reals magnitude(Reals values) {
 INLINE Reals broadcast(Real value) {
     return value - (Reals){0};
 }
+
+/* x + -0 is x for every x, so the first addition to this folds away. */
+#define EMPTY_SUM broadcast((Real)-0.0)
 
 INLINE Reals load_lanes(const Real *source) {
     return *(const Reals *)source;
@@ -103,11 +106,13 @@ INLINE size_t node_step(const Row *row, int node) {
     return step;
 }
 
-/* The nodal values of the cells that start at `first`. */
-INLINE void gather(const Row *row, const Real *first, Reals values[CELL_NODES]) {
-    UNROLL
-    for (int node = 0; node < CELL_NODES; node++)
-        values[node] = load_lanes(first + node_step(row, node));
+/* Zeroes the lanes past the last cell. */
+INLINE void trim(Reals values[CELL_NODES], size_t count) {
+    if (__builtin_expect(count < LANES, 0)) {
+        UNROLL
+        for (int node = 0; node < CELL_NODES; node++)
+            values[node] = keep_lanes(values[node], count);
+    }
 }
 
 #endif

@@ -58,14 +58,16 @@ static double product_flops(const Operator *op, ProductKind kind) {
 
 void operator_queue(Pipeline *pipeline, const Operator *op, const Product *product) {
     const Precision precision = product->kind == PRODUCT_DIAGONAL ? SINGLE_PRECISION : product->x.precision;
-    Stage stage = {.run = SLAB_KERNELS[op->kernel][op->grid->dim - 2][precision],
-                   .context = op,
-                   .mode = (int)product->kind,
-                   .inputs = PRODUCT_INPUTS,
-                   .in = {[IN_X] = product->x, [IN_B] = product->b, [IN_INVERSE_DIAGONAL] = product->inverse_diagonal},
-                   .out = product->y,
-                   .weight = {[WEIGHT_SCALE] = product->scale, [WEIGHT_KEEP] = product->keep, [WEIGHT_DROP] = product->drop},
-                   .reads_neighbours = true};
+    Stage stage = {
+        .run = SLAB_KERNELS[op->kernel][op->grid->dim - 2][precision],
+        .context = op,
+        .mode = (int)product->kind,
+        .inputs = PRODUCT_INPUTS,
+        .in = {[IN_X] = product->x, [IN_B] = product->b, [IN_INVERSE_DIAGONAL] = product->inverse_diagonal},
+        .out = product->y,
+        .weight =
+            {[WEIGHT_SCALE] = product->scale, [WEIGHT_KEEP] = product->keep, [WEIGHT_DROP] = product->drop},
+        .reads_neighbours = true};
     /* With drop = 0 the old y must not be read, as 0 times a NaN is not 0. */
     if (product->kind == PRODUCT_SWEEP)
         stage.in[IN_Y] = product->drop != 0 ? product->y : product->x;
@@ -74,7 +76,8 @@ void operator_queue(Pipeline *pipeline, const Operator *op, const Product *produ
     pipeline_queue(pipeline, &stage);
 
     Work *work = &pipeline->work;
-    *(precision == SINGLE_PRECISION ? &work->single_flops : &work->double_flops) += product_flops(op, product->kind);
+    *(precision == SINGLE_PRECISION ? &work->single_flops : &work->double_flops) +=
+        product_flops(op, product->kind);
     work->products += product->kind != PRODUCT_DIAGONAL;
 }
 
@@ -98,8 +101,14 @@ static void invert_slab(const Stage *stage, const Turn *turn) {
 void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typical, Field inverse,
                               double *negative) {
     operator_queue(pipeline, op, &(Product){.kind = PRODUCT_DIAGONAL, .y = inverse});
-    Stage stage = {.run = invert_slab, .context = op->boundary, .inputs = 1, .in = {inverse}, .out = inverse,
-                   .weight = {typical}, .results = 1, .takes_maxima = true};
+    Stage stage = {.run = invert_slab,
+                   .context = op->boundary,
+                   .inputs = 1,
+                   .in = {inverse},
+                   .out = inverse,
+                   .weight = {typical},
+                   .results = 1,
+                   .takes_maxima = true};
     stage.result = negative;
     pipeline_queue(pipeline, &stage);
     pipeline->work.single_flops += (double)op->grid->nodes;

@@ -28,8 +28,8 @@ void operator_queue(Pipeline *pipeline, const Operator *op, const Product *produ
 /* Queues y = A x. */
 void operator_multiply(Pipeline *pipeline, const Operator *op, Field x, Field y);
 
-/* Queues inverse = 1 / diag(A) in single, with 0 at Dirichlet nodes. Entries far below `typical` count as that.
- * *negative becomes 1 if a free node's entry is below 0, and else 0. */
+/* Queues inverse = 1 / diag(A) in single, with 0 at Dirichlet nodes. Entries far below `typical` count as
+ * that. *negative becomes 1 if a free node's entry is below 0, and else 0. */
 void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typical, Field inverse,
                               double *negative);
 

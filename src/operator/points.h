@@ -1,5 +1,6 @@
-/* Linear and quadratic functions at the points of the symmetric rule, and the transposes that test against them.
- * A point singles out at most two vertices, so its value is what all points of its orbit share, plus a little. */
+/* Linear and quadratic functions at the points of the symmetric rule, and the transposes that test against
+ * them. A point singles out at most two vertices, so its value is what all points of its orbit share, plus a
+ * little. */
 #ifndef EFR_OPERATOR_POINTS_H
 #define EFR_OPERATOR_POINTS_H
 
@@ -45,7 +46,18 @@ INLINE void linear_test(Linear *dual, SymmetricPoint point, Reals value) {
             dual->vertex[singled_out(point, k)] += (Real)(weight * (point.high - point.low)) * value;
 }
 
-/* The basis functions are lambda_i (2 lambda_i - 1) and 4 lambda_i lambda_j. Sorted by the sums they multiply: */
+/* The same for scale times a linear function, over all points at once: the mean of lambda_i lambda_j is
+ * (1 + [i = j]) / ((DIM + 1) (DIM + 2)). */
+INLINE void linear_test_exactly(Linear *dual, Real scale, const Linear *linear) {
+    const Real weight = scale * (Real)(1.0 / (SIMPLICES * (DIM + 1) * (DIM + 2)));
+    dual->sum += weight * linear->sum;
+    UNROLL
+    for (int vertex = 0; vertex < VERTICES; vertex++)
+        dual->vertex[vertex] += weight * linear->vertex[vertex];
+}
+
+/* The basis functions are lambda_i (2 lambda_i - 1) and 4 lambda_i lambda_j. Sorted by the sums they
+ * multiply: */
 typedef struct {
     Real vertices, edges, vertex, around, edge;
 } QuadraticWeights;

@@ -4,9 +4,6 @@
 
 #include "operator/lanes.h"
 
-/* x + -0 is x for every x, so the first addition to this folds away. */
-#define EMPTY_SUM broadcast((Real)-0.0)
-
 INLINE void clear_sums(Reals *sums, int count) {
     UNROLL
     for (int k = 0; k < count; k++)

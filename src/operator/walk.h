@@ -1,10 +1,11 @@
 /* The element loop that all kernels share: gather, apply the cell's operator, scatter.
  *
- * The scatter stores each value once, with no atomics and no colours. What a cell adds to the nodes on its high
- * sides is passed on to the cell that owns them: along x by a lane shift, along y and z through small buffers.
- * A thread that starts a band first redoes the slab below it, only to fill those buffers.
+ * The scatter stores each value once, with no atomics and no colours. What a cell adds to the nodes on its
+ * high sides is passed on to the cell that owns them: along x by a lane shift, along y and z through small
+ * buffers. A thread that starts a band first redoes the slab below it, only to fill those buffers.
  *
- * A kernel defines the type Cells, includes this file, and defines the three functions declared here. */
+ * A kernel defines the type Cells and FETCHED_LINES, includes this file, and defines the four functions
+ * declared here. */
 #ifndef EFR_OPERATOR_WALK_H
 #define EFR_OPERATOR_WALK_H
 
@@ -15,9 +16,13 @@
 /* Prepares the row that starts with this cell. Returns false if the row adds nothing. */
 INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *row, Cells *cells);
 
-/* out = A u, and out = diag(A), on the LANES cells from i on. */
-INLINE void cells_product(const Cells *cells, size_t i, const Reals u[CELL_NODES], Reals out[CELL_NODES]);
-INLINE void cells_diagonal(const Cells *cells, size_t i, Reals out[CELL_NODES]);
+/* Starts on the LANES cells from i on, of which `count` exist. x is the start of the row. */
+INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]);
+
+/* Their (A x) at one node. The scatter asks node by node, so that few sums wait in registers. */
+INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node);
+
+INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NODES]);
 
 /* Each is compiled into a loop of its own. */
 typedef enum { STORE, STORE_RESIDUAL, STORE_RESIDUAL_NARROW, STORE_SWEEP, STORE_DIAGONAL } Store;
@@ -28,6 +33,7 @@ typedef struct {
     const Real *x, *b, *inverse_diagonal, *old_y;
     void *y;
     Real scale, keep, drop;
+    Lookahead *lookahead;
     Reals *from_below[DIM]; /* along y and z: [chunk of cells][line][parity in x] */
 } Streams;
 
@@ -36,13 +42,13 @@ INLINE size_t passed_on(int axis) {
     return DIM == 2 ? 2 : axis == 1 ? 6 : 4;
 }
 
-/* sum is the finished (A x) of the nodes at `at`, and x their value. */
-INLINE void finish(Store store, const Streams *streams, size_t at, Reals x, Reals sum) {
+/* sum is the finished (A x) of the nodes at `at`. */
+INLINE void finish(Store store, const Streams *streams, size_t at, Reals sum) {
     if (store != STORE && store != STORE_DIAGONAL)
         sum = streams->scale * (load_lanes(streams->b + at) - sum);
     if (store == STORE_SWEEP)
         sum = load_lanes(streams->inverse_diagonal + at) * sum +
-              (streams->keep * x - streams->drop * load_lanes(streams->old_y + at));
+              (streams->keep * load_lanes(streams->x + at) - streams->drop * load_lanes(streams->old_y + at));
 #if !SINGLE
     if (store == STORE_RESIDUAL_NARROW) {
         *(HalfFloats *)((float *)streams->y + at) = narrow(sum);
@@ -52,41 +58,52 @@ INLINE void finish(Store store, const Streams *streams, size_t at, Reals x, Real
     store_lanes((Real *)streams->y + at, sum);
 }
 
-/* Adds what the row below left for the nodes on this row's low side, and leaves the high side's in its place. */
-INLINE void pass_on(int axis, Reals *buffer, Reals out[CELL_NODES]) {
+/* Along y and then z, a sum on the low side takes what the row below left, and one on the high side is left
+ * there. */
+INLINE void pass_on_or_finish(Store store, const Streams *streams, size_t i, int node, Reals sum) {
+    const int x = cell_node_offset(node, 0), y = cell_node_offset(node, 1), z = cell_node_offset(node, 2);
     UNROLL
-    for (int node = 0; node < CELL_NODES; node++) {
-        const bool gone = cell_node_offset(node, 0) == 2 || (axis == 2 && cell_node_offset(node, 1) == 2);
-        if (gone || cell_node_offset(node, axis) != 0)
-            continue;
-        out[node] += *buffer;
-        *buffer++ = out[node + 2 * cell_node_stride(axis)];
+    for (int axis = 1; axis < DIM; axis++) {
+        Reals *passed = streams->from_below[axis] + i / LANES * passed_on(axis) + 2 * (axis == 1 ? z : y) + x;
+        if (cell_node_offset(node, axis) == 0)
+            sum += *passed;
+        if (cell_node_offset(node, axis) == 2) {
+            *passed = sum;
+            return;
+        }
     }
+    finish(store, streams, i + (size_t)(x + 2 * y + 4 * z) * streams->row.width, sum);
 }
 
-INLINE void scatter(Store store, const Streams *streams, size_t i, Reals from_left[LINES], Reals out[CELL_NODES]) {
+/* Unless is_product, work holds the sums themselves. */
+INLINE void scatter(Store store, const Streams *streams, const Cells *cells, bool is_product, size_t i,
+                    const Reals work[CELL_NODES], Reals from_left[LINES]) {
     UNROLL
     for (int line = 0; line < LINES; line++) {
-        out[3 * line] += shift_in(from_left[line], out[3 * line + 2]);
-        from_left[line] = out[3 * line + 2];
-    }
-    UNROLL
-    for (int axis = 1; axis < DIM; axis++)
-        pass_on(axis, streams->from_below[axis] + i / LANES * passed_on(axis), out);
-    UNROLL
-    for (int plane = 0; plane < 1 << DIM; plane++) {
-        const size_t at = i + (size_t)plane * streams->row.width;
-        const Reals x = store == STORE_SWEEP ? load_lanes(streams->x + at) : (Reals){0};
-        finish(store, streams, at, x, out[(plane & 1) + 3 * (plane >> 1 & 1) + 9 * (plane >> 2)]);
+        Reals sum[3];
+        UNROLL
+        for (int x = 0; x < 3; x++)
+            sum[x] = is_product ? cells_product(cells, work, 3 * line + x) : work[3 * line + x];
+        pass_on_or_finish(store, streams, i, 3 * line, sum[0] + shift_in(from_left[line], sum[2]));
+        pass_on_or_finish(store, streams, i, 3 * line + 1, sum[1]);
+        from_left[line] = sum[2];
     }
 }
 
-/* Lanes past the last cell get zeros. */
-INLINE void trim(Reals values[CELL_NODES], size_t i, size_t count) {
-    if (__builtin_expect(i + LANES > count, 0)) {
-        UNROLL
-        for (int node = 0; node < CELL_NODES; node++)
-            values[node] = keep_lanes(values[node], count - i);
+/* A row in 3D is many short lines, which the hardware's prefetcher does not follow. So each chunk of cells
+ * fetches its share of the next row. */
+INLINE void fetch_next_row(Store store, const Streams *streams, size_t i) {
+    const size_t row = streams->row.width << DIM,
+                 y_bytes = store == STORE_RESIDUAL_NARROW ? sizeof(float) : sizeof(Real);
+    UNROLL
+    for (size_t line = 0; line < (SIMD_BYTES << DIM) / CACHE_LINE; line++) {
+        const size_t at = row + (i << DIM) + line * (CACHE_LINE / sizeof(Real));
+        prefetch(streams->x + streams->row.next[DIM - 1] + row + at);
+        prefetch((const char *)streams->y + at * y_bytes);
+        if (store != STORE)
+            prefetch(streams->b + at);
+        if (store == STORE_SWEEP)
+            prefetch(streams->inverse_diagonal + at);
     }
 }
 
@@ -94,22 +111,21 @@ INLINE void walk_row(Store store, const Streams *streams, const Cells *cells, si
     Reals from_left[LINES] = {0};
     size_t i = 0;
     for (; i < count; i += LANES) {
-        Reals u[CELL_NODES], out[CELL_NODES];
+        Reals work[CELL_NODES];
+        lookahead_fetch(streams->lookahead, FETCHED_LINES);
+        if (DIM == 3 && store != STORE_DIAGONAL)
+            fetch_next_row(store, streams, i);
         if (store == STORE_DIAGONAL) {
-            cells_diagonal(cells, i, out);
-            trim(out, i, count);
+            cells_diagonal(cells, i, work);
+            trim(work, count - i);
         } else {
-            gather(&streams->row, streams->x + i, u);
-            trim(u, i, count);
-            cells_product(cells, i, u, out);
+            cells_gather(cells, streams->x, i, count - i, work);
         }
-        scatter(store, streams, i, from_left, out);
+        scatter(store, streams, cells, store != STORE_DIAGONAL, i, work, from_left);
     }
     /* The nodes of the high side, if they start a chunk, and the padding. */
-    for (; i < streams->row.width; i += LANES) {
-        Reals out[CELL_NODES] = {0};
-        scatter(store, streams, i, from_left, out);
-    }
+    for (; i < streams->row.width; i += LANES)
+        scatter(store, streams, cells, false, i, (const Reals[CELL_NODES]){0}, from_left);
 }
 
 INLINE const Real *row_of(Field field, const Row *row) {
@@ -130,16 +146,19 @@ INLINE void walk_slab(Store store, const Stage *stage, const Turn *turn, int sla
     for (int j = 0; j < (DIM == 2 ? 1 : grid->rows_per_slab); j++) {
         const int cell[MAX_DIM] = {0, DIM == 2 ? slab : j, DIM == 2 ? 0 : slab};
         const Row row = row_at(grid, cell);
-        Streams streams = {.row = row,
-                           .x = row_of(stage->in[IN_X], &row),
-                           .b = row_of(stage->in[is_redone ? IN_X : IN_B], &row),
-                           .inverse_diagonal = row_of(stage->in[is_redone ? IN_X : IN_INVERSE_DIAGONAL], &row),
-                           .old_y = row_of(stage->in[is_redone ? IN_X : IN_Y], &row),
-                           .y = is_redone ? (char *)bin : (char *)stage->out.data + row.start * precision_bytes(stage->out.precision),
-                           .scale = (Real)stage->weight[WEIGHT_SCALE],
-                           .keep = (Real)stage->weight[WEIGHT_KEEP],
-                           .drop = (Real)stage->weight[WEIGHT_DROP],
-                           .from_below[1] = between_rows};
+        Streams streams = {
+            .row = row,
+            .x = row_of(stage->in[IN_X], &row),
+            .b = row_of(stage->in[is_redone ? IN_X : IN_B], &row),
+            .inverse_diagonal = row_of(stage->in[is_redone ? IN_X : IN_INVERSE_DIAGONAL], &row),
+            .old_y = row_of(stage->in[is_redone ? IN_X : IN_Y], &row),
+            .y = is_redone ? (char *)bin
+                           : (char *)stage->out.data + row.start * precision_bytes(stage->out.precision),
+            .scale = (Real)stage->weight[WEIGHT_SCALE],
+            .keep = (Real)stage->weight[WEIGHT_KEEP],
+            .drop = (Real)stage->weight[WEIGHT_DROP],
+            .lookahead = turn->lookahead,
+            .from_below[1] = between_rows};
         streams.from_below[DIM - 1] = between_slabs + (size_t)j * per_row;
         Cells cells;
         const bool adds = cells_begin(stage->context, cell, &row, &cells);

@@ -99,7 +99,7 @@ void json_append_result(Text *json, const Simulation *simulation, const efr_resu
     append_key(json, "{\n  ", "version");
     json_append_string(json, EFR_VERSION);
     append_integer(json, NEXT_LINE, "dofs", plan->dofs);
-    append_integer(json, NEXT_LINE, "steps", result->steps);
+    append_integer(json, NEXT_LINE, "steps", plan->steps > 0 ? result->steps : 0);
     append_number(json, NEXT_LINE, "time", result->time);
     append_number(json, NEXT_LINE, "seconds", result->seconds);
     append_integer(json, NEXT_LINE, "threads", simulation_threads(simulation));

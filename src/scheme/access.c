@@ -7,52 +7,54 @@
 #include <math.h>
 
 /* The field itself, or a copy in the scratch field. */
-static efr_status find_field(Simulation *s, efr_field which, Field *field, efr_error *error) {
-    const Space *space = &s->space;
+static efr_status find_field(Simulation *sim, efr_field which, Field *field, efr_error *error) {
+    const Space *space = &sim->space;
     const Problem *problem = space->problem;
-    *field = which == EFR_SOLUTION ? s->u : s->rhs;
+    *field = which == EFR_SOLUTION ? sim->u : sim->rhs;
     if (which == EFR_SOLUTION)
         return EFR_OK;
     if (which == EFR_EXACT) {
         if (!problem->exact)
             return FAIL(error, EFR_BAD_INPUT, "the case gives no exact solution");
-        const Moment now = {problem, &space->grid, space->pipeline.threads, simulation_time(s), EFR_NOT_FINITE};
-        return data_at_nodes(&now, "exact", problem->exact, s->rhs, error);
+        const Moment now = {problem, &space->grid, space->pipeline.threads, simulation_time(sim),
+                            EFR_NOT_FINITE};
+        return data_at_nodes(&now, "exact", problem->exact, sim->rhs, error);
     }
     if (which != EFR_FILTERED && which != EFR_INDICATOR)
         return FAIL(error, EFR_BAD_INPUT, "there is no field number %d", (int)which);
     if (!problem->method->filters)
         return FAIL(error, EFR_BAD_INPUT, "only method = efr has a filtered field and an indicator");
     if (which == EFR_FILTERED) {
-        *field = s->filter.scale > 0 ? s->filtered : s->u;
+        *field = sim->filter.scale > 0 ? sim->filtered : sim->u;
         return EFR_OK;
     }
     for (size_t k = 0; k < space->grid.size; k++)
-        field_set(s->rhs, k, s->filter.scale * fabs(field_get(s->filter.residue, k)));
+        field_set(sim->rhs, k, sim->filter.scale * fabs(field_get(sim->filter.residue, k)));
     return EFR_OK;
 }
 
-efr_status simulation_get(Simulation *s, efr_field which, double *values, efr_error *error) {
+efr_status simulation_get(Simulation *sim, efr_field which, double *values, efr_error *error) {
     Field field;
-    TRY(find_field(s, which, &field, error));
-    field_export(&s->space.grid, field, values);
+    TRY(find_field(sim, which, &field, error));
+    field_export(&sim->space.grid, field, values);
     return EFR_OK;
 }
 
-efr_status state_import(const Simulation *s, const double *values, Field field, efr_error *error) {
-    for (int64_t k = 0; k < s->space.grid.nodes; k++)
+efr_status state_import(const Simulation *sim, const double *values, Field field, efr_error *error) {
+    for (int64_t k = 0; k < sim->space.grid.nodes; k++)
         if (!isfinite(values[k]))
             return FAIL(error, EFR_BAD_INPUT, "the value at node %lld is not finite", (long long)k);
-    field_import(&s->space.grid, values, field);
+    field_import(&sim->space.grid, values, field);
     return EFR_OK;
 }
 
-efr_status simulation_set_solution(Simulation *s, const double *values, efr_error *error) {
-    return state_import(s, values, s->u, error);
+efr_status simulation_set_solution(Simulation *sim, const double *values, efr_error *error) {
+    return state_import(sim, values, sim->u, error);
 }
 
 /* The simplex that holds a point of a cell takes the axes in the order of falling coordinates. */
-static double value_in_cell(const Grid *grid, Field field, const int cell[MAX_DIM], const double local[MAX_DIM]) {
+static double value_in_cell(const Grid *grid, Field field, const int cell[MAX_DIM],
+                            const double local[MAX_DIM]) {
     const Lagrange basis = lagrange_make(grid->dim, 2);
     for (int simplex = 0;; simplex++) {
         double lambda[MAX_VERTICES] = {1};
@@ -66,23 +68,26 @@ static double value_in_cell(const Grid *grid, Field field, const int cell[MAX_DI
             continue;
         double value = 0;
         for (int node = 0; node < basis.count; node++)
-            value += lagrange_value(&basis, node, lambda) * field_get(field, simplex_node_offset(grid, cell, simplex, node));
+            value += lagrange_value(&basis, node, lambda) *
+                     field_get(field, simplex_node_offset(grid, cell, simplex, node));
         return value;
     }
 }
 
-efr_status simulation_sample(Simulation *s, efr_field which, size_t count, const double (*points)[3], double *values,
-                             efr_error *error) {
-    const Grid *grid = &s->space.grid;
+efr_status simulation_sample(Simulation *sim, efr_field which, size_t count, const double (*points)[3],
+                             double *values, efr_error *error) {
+    const Grid *grid = &sim->space.grid;
     Field field;
-    TRY(find_field(s, which, &field, error));
+    TRY(find_field(sim, which, &field, error));
     for (size_t k = 0; k < count; k++) {
         int cell[MAX_DIM] = {0};
         double local[MAX_DIM] = {0};
         for (int axis = 0; axis < grid->dim; axis++) {
-            const double position = (points[k][axis] - grid->low[axis]) / grid->edge[axis], slack = 1e-9 * grid->cells[axis];
+            const double position = (points[k][axis] - grid->low[axis]) / grid->edge[axis],
+                         slack = 1e-9 * grid->cells[axis];
             if (!(position >= -slack && position <= grid->cells[axis] + slack))
-                return FAIL(error, EFR_BAD_INPUT, "%s lies outside the box", point_text(grid->dim, points[k]).text);
+                return FAIL(error, EFR_BAD_INPUT, "%s lies outside the box",
+                            point_text(grid->dim, points[k]).text);
             cell[axis] = (int)fmin(fmax(position, 0), grid->cells[axis] - 1);
             local[axis] = fmin(fmax(position - cell[axis], 0), 1);
         }
@@ -91,17 +96,18 @@ efr_status simulation_sample(Simulation *s, efr_field which, size_t count, const
     return EFR_OK;
 }
 
-efr_status simulation_statistics(Simulation *s, efr_field which, efr_statistics *statistics, efr_error *error) {
+efr_status simulation_statistics(Simulation *sim, efr_field which, efr_statistics *statistics,
+                                 efr_error *error) {
     Field field;
-    TRY(find_field(s, which, &field, error));
-    *statistics = field_statistics(&s->space.pipeline, field);
+    TRY(find_field(sim, which, &field, error));
+    *statistics = field_statistics(&sim->space.pipeline, field);
     return EFR_OK;
 }
 
-efr_status simulation_errors(Simulation *s, efr_field which, efr_norms *norms, efr_error *error) {
-    if (!s->space.problem->exact)
+efr_status simulation_errors(Simulation *sim, efr_field which, efr_norms *norms, efr_error *error) {
+    if (!sim->space.problem->exact)
         return FAIL(error, EFR_BAD_INPUT, "errors need the exact solution, and the case gives none");
     Field field;
-    TRY(find_field(s, which, &field, error));
-    return error_norms(&s->space, field, simulation_time(s), norms, error);
+    TRY(find_field(sim, which, &field, error));
+    return error_norms(&sim->space, field, simulation_time(sim), norms, error);
 }

@@ -5,13 +5,16 @@
 static const char *const COEFFICIENT_KEYS[COEFFICIENTS] = {"mu", "sigma", "tau", "bx", "by", "bz"};
 
 const Formula *coefficient_formula(const Problem *problem, CoefficientName name) {
-    return name == MU ? problem->mu : name == SIGMA ? problem->sigma : name == TAU ? problem->tau : problem->b[name - BX];
+    return name == MU      ? problem->mu
+           : name == SIGMA ? problem->sigma
+           : name == TAU   ? problem->tau
+                           : problem->b[name - BX];
 }
 
 efr_status data_refuse(const Moment *moment, const char *key, const char *fault, const double where[MAX_DIM],
-                         efr_error *error) {
-    return FAIL(error, moment->fault, "%s: %s is %s at %s, t = %g", problem_origin(moment->problem, key), key, fault,
-                point_text(moment->grid->dim, where).text, moment->time);
+                       efr_error *error) {
+    return FAIL(error, moment->fault, "%s: %s is %s at %s, t = %g", problem_origin(moment->problem, key), key,
+                fault, point_text(moment->grid->dim, where).text, moment->time);
 }
 
 /* A quantity that is the same everywhere is evaluated once, unless it has to be stored. */
@@ -25,7 +28,8 @@ static Range find_range(const Moment *moment, Survey survey, bool varies) {
     return (Range){isfinite(value), value, value, {low[0], low[1], low[2]}};
 }
 
-efr_status data_at_nodes(const Moment *moment, const char *key, const Formula *formula, Field field, efr_error *error) {
+efr_status data_at_nodes(const Moment *moment, const char *key, const Formula *formula, Field field,
+                         efr_error *error) {
     const Survey survey = {.quantity = formula_quantity, .context = formula, .store = {field}};
     const Range range = find_range(moment, survey, formula_varies_in_space(formula));
     return range.finite ? EFR_OK : data_refuse(moment, key, "not finite", range.where, error);
@@ -38,8 +42,8 @@ efr_status data_dirichlet(const Moment *moment, Boundary *boundary, efr_error *e
     return EFR_OK;
 }
 
-efr_status data_coefficient(const Moment *moment, CoefficientName name, Coefficient *coefficient, double *peak,
-                            efr_error *error) {
+efr_status data_coefficient(const Moment *moment, CoefficientName name, Coefficient *coefficient,
+                            double *peak, efr_error *error) {
     const Formula *formula = coefficient_formula(moment->problem, name);
     const Survey survey = {.quantity = formula_quantity,
                            .context = formula,
@@ -83,17 +87,18 @@ efr_status data_check_stability(const Moment *moment, double rate, efr_error *er
     const bool with_rate = problem->test_operator == TEST_TIME_DISCRETE && rate > 0;
     const Reaction reaction = {problem, with_rate ? rate : 0};
     const Survey survey = {.quantity = stability_margin, .context = &reaction, .sites = AT_CENTROIDS};
-    const Range range =
-        find_range(moment, survey, formula_varies_in_space(problem->tau) || formula_varies_in_space(problem->sigma));
+    const Range range = find_range(
+        moment, survey, formula_varies_in_space(problem->tau) || formula_varies_in_space(problem->sigma));
     if (range.min > 1e-12)
         return EFR_OK;
-    return FAIL(error, moment->fault,
-                "%s: %s is unstable where tau c >= 1, and tau c is %.3g at %s, t = %g (c = %s). %s a smaller tau, "
-                "such as 1/(2*bnorm/h + 128*mu/hmin^2 + 2*(%s)), or use supg or gls",
-                problem_origin(problem, "method"), problem->method->name, 1 - range.min,
-                point_text(problem->dim, range.where).text, moment->time,
-                with_rate ? "sigma plus the time step's rate" : "sigma",
-                with_rate ? "Set test_operator = spatial, or set" : "Set", with_rate ? "sigma + 1/dt" : "sigma");
+    return FAIL(
+        error, moment->fault,
+        "%s: %s is unstable where tau c >= 1, and tau c is %.3g at %s, t = %g (c = %s). %s a smaller tau, "
+        "such as 1/(2*bnorm/h + 128*mu/hmin^2 + 2*(%s)), or use supg or gls",
+        problem_origin(problem, "method"), problem->method->name, 1 - range.min,
+        point_text(problem->dim, range.where).text, moment->time,
+        with_rate ? "sigma plus the time step's rate" : "sigma",
+        with_rate ? "Set test_operator = spatial, or set" : "Set", with_rate ? "sigma + 1/dt" : "sigma");
 }
 
 static void speed_squared(const void *context, const FormulaInput *input, size_t count, double *values) {
@@ -110,5 +115,6 @@ double data_top_speed(const Moment *moment) {
     bool varies = false;
     for (int axis = 0; axis < moment->grid->dim; axis++)
         varies |= formula_varies_in_space(moment->problem->b[axis]);
-    return sqrt(find_range(moment, (Survey){.quantity = speed_squared, .context = moment->problem}, varies).max);
+    return sqrt(
+        find_range(moment, (Survey){.quantity = speed_squared, .context = moment->problem}, varies).max);
 }

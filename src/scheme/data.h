@@ -17,18 +17,20 @@ typedef struct {
 } Moment;
 
 /* "<origin>: <key> is <fault> at <where and when>" */
-efr_status data_refuse(const Moment *moment, const char *key, const char *fault, const double where[MAX_DIM], efr_error *error);
+efr_status data_refuse(const Moment *moment, const char *key, const char *fault, const double where[MAX_DIM],
+                       efr_error *error);
 
 /* Evaluates the formula of a key at the nodes, into field if that has data. */
-efr_status data_at_nodes(const Moment *moment, const char *key, const Formula *formula, Field field, efr_error *error);
+efr_status data_at_nodes(const Moment *moment, const char *key, const Formula *formula, Field field,
+                         efr_error *error);
 
 efr_status data_dirichlet(const Moment *moment, Boundary *boundary, efr_error *error);
 
 const Formula *coefficient_formula(const Problem *problem, CoefficientName name);
 
 /* Evaluates a coefficient into its value or its fields, and gives its largest magnitude. */
-efr_status data_coefficient(const Moment *moment, CoefficientName name, Coefficient *coefficient, double *peak,
-                            efr_error *error);
+efr_status data_coefficient(const Moment *moment, CoefficientName name, Coefficient *coefficient,
+                            double *peak, efr_error *error);
 
 /* The factor r of the new solution in du/dt, at a step that counts from 1. */
 double time_rate(const Problem *problem, int64_t step);

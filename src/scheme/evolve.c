@@ -7,7 +7,8 @@
 
 #include <math.h>
 
-/* Learning a polynomial costs about a hundred iterations, so changing coefficients get a new one this often. */
+/* Learning a polynomial costs about a hundred iterations, so changing coefficients get a new one this often.
+ */
 enum { POLYNOMIAL_LIFETIME = 2000 };
 
 efr_status evolve_init(Evolve *evolve, Space *space, efr_error *error) {
@@ -25,20 +26,30 @@ efr_status evolve_init(Evolve *evolve, Space *space, efr_error *error) {
             TRY(pipeline_new_field(&space->pipeline, (Precision)precision,
                                    &evolve->form.coefficient[name].field[precision], error));
     }
-    const bool test_rate_changes = problem->scheme == SCHEME_BDF2 && problem->test_operator == TEST_TIME_DISCRETE;
+    const bool test_rate_changes =
+        problem->scheme == SCHEME_BDF2 && problem->test_operator == TEST_TIME_DISCRETE;
     TRY(load_init(&evolve->load, space, &evolve->mass,
                   method->term == TERM_RESIDUAL && (evolve->changes || test_rate_changes), error));
     TRY(system_init(&evolve->system, space, &evolve->op, error));
-    return history_init(&evolve->history, &space->pipeline, problem->scheme == SCHEME_STEADY ? 1 : EVOLVE_HISTORY,
-                        DOUBLE_PRECISION, error);
+    return history_init(&evolve->history, &space->pipeline,
+                        problem->scheme == SCHEME_STEADY ? 1 : EVOLVE_HISTORY, DOUBLE_PRECISION, error);
 }
 
-/* The size of a row's entries: a P2 mass matrix's diagonal is about a fifth of the cell's volume. */
-static double row_magnitude(const Evolve *evolve) {
-    const double *peak = evolve->peak, h = grid_shortest_edge(&evolve->space->grid);
-    const double speed = hypot(hypot(peak[BX], peak[BY]), peak[BZ]);
+/* The size of A u for a u of size 1 that varies over this length. A node's share of a cell is about a fifth.
+ */
+static double response(const Evolve *evolve, double length) {
+    const double *peak = evolve->peak, speed = hypot(hypot(peak[BX], peak[BY]), peak[BZ]);
     const double added = evolve->form.term == TERM_VISCOSITY ? peak[TAU] : peak[TAU] * speed * speed;
-    return 0.2 * (evolve->form.rate + peak[SIGMA]) + speed / h + 5 * (peak[MU] + added) / (h * h);
+    return 0.2 * (evolve->form.rate + peak[SIGMA]) + speed / length +
+           5 * (peak[MU] + added) / (length * length);
+}
+
+/* Dirichlet values may be all that drives a step, so they count towards |rhs|, which rtol refers to:
+ * as much as a smooth field of their size would. */
+static double dirichlet_weight(const Evolve *evolve) {
+    const Grid *grid = &evolve->space->grid;
+    return response(evolve, hypot(hypot(grid->high[0] - grid->low[0], grid->high[1] - grid->low[1]),
+                                  grid->high[2] - grid->low[2]));
 }
 
 static efr_status build_operators(Evolve *evolve, const Moment *moment, double rate, efr_error *error) {
@@ -47,8 +58,10 @@ static efr_status build_operators(Evolve *evolve, const Moment *moment, double r
     Form *form = &evolve->form;
     for (int name = 0; name < BX + problem->dim; name++) {
         const bool is_used = name != TAU || form->term != TERM_NONE;
-        if (is_used && (!evolve->is_ready || formula_varies_in_time(coefficient_formula(problem, (CoefficientName)name))))
-            TRY(data_coefficient(moment, (CoefficientName)name, &form->coefficient[name], &evolve->peak[name], error));
+        if (is_used && (!evolve->is_ready ||
+                        formula_varies_in_time(coefficient_formula(problem, (CoefficientName)name))))
+            TRY(data_coefficient(moment, (CoefficientName)name, &form->coefficient[name], &evolve->peak[name],
+                                 error));
     }
     TRY(data_check_stability(moment, rate, error));
     form->rate = rate;
@@ -59,7 +72,7 @@ static efr_status build_operators(Evolve *evolve, const Moment *moment, double r
     operator_init(&evolve->mass, &space->boundary, &mass);
 
     LinearSystem *system = &evolve->system;
-    system->magnitude = row_magnitude(evolve);
+    system->magnitude = response(evolve, space->plan.hmin);
     operator_invert_diagonal(&space->pipeline, &evolve->op, system->magnitude, system->inverse_diagonal,
                              &system->negative_diagonal);
     evolve->is_ready = true;
@@ -72,7 +85,8 @@ efr_status evolve_load(Evolve *evolve, Field u, Field u_before, Field rhs, Field
     const Problem *problem = space->problem;
     const int64_t step = space->steps_done + 1;
     const double rate = time_rate(problem, step);
-    const Moment moment = {problem, &space->grid, pipeline->threads, step_time(problem, step), EFR_NOT_FINITE};
+    const Moment moment = {problem, &space->grid, pipeline->threads, step_time(problem, step),
+                           EFR_NOT_FINITE};
     if (!evolve->is_ready || formula_varies_in_time(problem->u_d))
         TRY(data_dirichlet(&moment, &space->boundary, error));
     if (!evolve->is_ready || evolve->changes || rate != evolve->form.rate)
@@ -92,16 +106,19 @@ static efr_status check_evolve(const Evolve *evolve, const Outcome *outcome, efr
         return EFR_OK;
     const Space *space = evolve->space;
     const Problem *problem = space->problem;
-    const Moment moment = {problem, &space->grid, 1, step_time(problem, space->steps_done + 1), EFR_NOT_FINITE};
+    const Moment moment = {problem, &space->grid, 1, step_time(problem, space->steps_done + 1),
+                           EFR_NOT_FINITE};
     const char *stabilize = evolve->form.term == TERM_NONE ? "method = supg, " : "";
     char advice[256];
     if (problem->scheme == SCHEME_STEADY)
-        number_format(advice, sizeof advice,
-                      "A steady solve has an infinite Courant number, and Pe_h is %.3g. Try %stime steps towards the "
-                      "steady state, or a larger max_iterations",
-                      space->plan.peclet, stabilize);
+        number_format(
+            advice, sizeof advice,
+            "A steady solve has an infinite Courant number, and Pe_h is %.3g. Try %stime steps towards the "
+            "steady state, or a larger max_iterations",
+            space->plan.peclet, stabilize);
     else
-        number_format(advice, sizeof advice, "The Courant number is %.3g. Try a smaller dt, %sor a larger max_iterations",
+        number_format(advice, sizeof advice,
+                      "The Courant number is %.3g. Try a smaller dt, %sor a larger max_iterations",
                       data_top_speed(&moment) * problem->dt / space->plan.hmin, stabilize);
     return check_outcome(space, "evolve (GMRES)", outcome, advice, error);
 }
@@ -123,11 +140,11 @@ efr_status evolve_solve(Evolve *evolve, Field u, Field rhs, Field v, efr_error *
     else
         history_guess(&evolve->history, pipeline, u, v);
     boundary_impose(pipeline, &space->boundary, 1, v);
-    /* The Dirichlet values count towards |rhs| as rows of the system would. */
-    boundary_impose(pipeline, &space->boundary, evolve->system.magnitude, rhs);
+    boundary_impose(pipeline, &space->boundary, dirichlet_weight(evolve), rhs);
 
     Outcome outcome;
-    TRY(krylov_solve(&space->workspace, &evolve->system, SOLVER_GMRES, rhs, v, problem->rtol, &outcome, error));
+    TRY(krylov_solve(&space->workspace, &evolve->system, SOLVER_GMRES, rhs, v, problem->rtol, &outcome,
+                     error));
     TRY(check_evolve(evolve, &outcome, error));
     evolve->polynomial_age += outcome.amplified ? POLYNOMIAL_LIFETIME : outcome.iterations;
     history_record(&evolve->history, pipeline, u, v);

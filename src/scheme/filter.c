@@ -11,12 +11,13 @@ static const char ADVICE[] = "Try a smaller delta, or a larger max_iterations";
 static void prepare_system(const Filter *filter, LinearSystem *system, double c) {
     system->magnitude = 0.2 + c * filter->spectrum.stiffness_trace / filter->space->grid.planes;
     if (filter->space->problem->preconditioner == PRECONDITIONER_POLYNOMIAL)
-        system->polynomial = polynomial_chebyshev(spectrum_low(&filter->spectrum, c), filter->widening * filter->spectrum.high);
+        system->polynomial = polynomial_chebyshev(spectrum_low(&filter->spectrum, c),
+                                                  filter->widening * filter->spectrum.high);
 }
 
 static void queue_diagonal(const Filter *filter, LinearSystem *system) {
-    operator_invert_diagonal(&filter->space->pipeline, system->context, system->magnitude, system->inverse_diagonal,
-                             &system->negative_diagonal);
+    operator_invert_diagonal(&filter->space->pipeline, system->context, system->magnitude,
+                             system->inverse_diagonal, &system->negative_diagonal);
 }
 
 efr_status filter_init(Filter *filter, Space *space, efr_error *error) {
@@ -27,7 +28,8 @@ efr_status filter_init(Filter *filter, Space *space, efr_error *error) {
     filter->spectrum = spectrum_of(&space->grid);
     filter->widening = 1.01;
     operator_init(&filter->mass, &space->boundary, &(Form){.kind = FORM_MASS});
-    operator_init(&filter->helmholtz, &space->boundary, &(Form){.kind = FORM_FILTER, .coefficient[MU].value = delta2});
+    operator_init(&filter->helmholtz, &space->boundary,
+                  &(Form){.kind = FORM_FILTER, .coefficient[MU].value = delta2});
     TRY(system_init(&filter->helmholtz_system, space, &filter->helmholtz, error));
     TRY(system_init(&filter->nonlinear_system, space, &filter->nonlinear, error));
     prepare_system(filter, &filter->helmholtz_system, delta2);
@@ -46,8 +48,8 @@ double filter_tolerance(const Problem *problem, bool is_reported) {
 }
 
 /* Solves for x from a guess near base, and queues the recording of x - base. */
-static efr_status solve_near(Filter *filter, LinearSystem *system, History *history, Field base, Field rhs, Field x,
-                             double rtol, efr_error *error) {
+static efr_status solve_near(Filter *filter, LinearSystem *system, History *history, Field base, Field rhs,
+                             Field x, double rtol, efr_error *error) {
     Space *space = filter->space;
     Outcome outcome;
     history_guess(history, &space->pipeline, base, x);
@@ -55,9 +57,10 @@ static efr_status solve_near(Filter *filter, LinearSystem *system, History *hist
     filter->was_indefinite |= outcome.handed_over;
     if (outcome.amplified)
         filter->widening = fmin(1.1 * filter->widening, 2);
-    TRY(check_outcome(space, system == &filter->helmholtz_system ? "indicator (CG)"
-                             : outcome.handed_over               ? "indefinite filter (GMRES)"
-                                                                 : "filter (CG)",
+    TRY(check_outcome(space,
+                      system == &filter->helmholtz_system ? "indicator (CG)"
+                      : outcome.handed_over               ? "indefinite filter (GMRES)"
+                                                          : "filter (CG)",
                       &outcome, ADVICE, error));
     history_record(history, &space->pipeline, base, x);
     return EFR_OK;
@@ -72,7 +75,8 @@ static double indicator_tolerance(const Filter *filter, double rtol) {
     return fmax(rtol * fmin(fmax(ratio, 1e-3), 100), fmin(rtol, 1e-14));
 }
 
-efr_status filter_indicate(Filter *filter, Field v, Field weighted, Field spare, double rtol, efr_error *error) {
+efr_status filter_indicate(Filter *filter, Field v, Field weighted, Field spare, double rtol,
+                           efr_error *error) {
     const Problem *problem = filter->space->problem;
     Pipeline *pipeline = &filter->space->pipeline;
     const bool always = problem->normalize == NORMALIZE_ALWAYS;
@@ -93,15 +97,19 @@ efr_status filter_indicate(Filter *filter, Field v, Field weighted, Field spare,
     return EFR_OK;
 }
 
-efr_status filter_apply(Filter *filter, Field v, Field weighted, Field filtered, double rtol, efr_error *error) {
+efr_status filter_apply(Filter *filter, Field v, Field weighted, Field filtered, double rtol,
+                        efr_error *error) {
     Space *space = filter->space;
     const int order = space->problem->deconv_order;
     const double delta2 = space->problem->delta * space->problem->delta;
     /* The last Helmholtz solve has recorded -e in single precision. */
-    const Coefficient viscosity = {delta2 * filter->scale, {filter->residue, filter->history[order].change[0]}};
-    operator_init(&filter->nonlinear, &space->boundary, &(Form){.kind = FORM_FILTER, .coefficient[MU] = viscosity});
+    const Coefficient viscosity = {delta2 * filter->scale,
+                                   {filter->residue, filter->history[order].change[0]}};
+    operator_init(&filter->nonlinear, &space->boundary,
+                  &(Form){.kind = FORM_FILTER, .coefficient[MU] = viscosity});
     prepare_system(filter, &filter->nonlinear_system, delta2 * filter->top);
     queue_diagonal(filter, &filter->nonlinear_system);
-    TRY(solve_near(filter, &filter->nonlinear_system, &filter->history[order + 1], v, weighted, filtered, rtol, error));
+    TRY(solve_near(filter, &filter->nonlinear_system, &filter->history[order + 1], v, weighted, filtered,
+                   rtol, error));
     return EFR_OK;
 }

@@ -28,9 +28,11 @@ efr_status filter_init(Filter *filter, Space *space, efr_error *error);
 double filter_tolerance(const Problem *problem, bool is_reported);
 
 /* Computes the indicator of v, and leaves M v in weighted. Overwrites spare. */
-efr_status filter_indicate(Filter *filter, Field v, Field weighted, Field spare, double rtol, efr_error *error);
+efr_status filter_indicate(Filter *filter, Field v, Field weighted, Field spare, double rtol,
+                           efr_error *error);
 
 /* Solves (M + delta^2 K_a) filtered = M v, keeping the Dirichlet values of v. */
-efr_status filter_apply(Filter *filter, Field v, Field weighted, Field filtered, double rtol, efr_error *error);
+efr_status filter_apply(Filter *filter, Field v, Field weighted, Field filtered, double rtol,
+                        efr_error *error);
 
 #endif

@@ -2,7 +2,8 @@
 
 #include "grid/vector.h"
 
-efr_status load_init(Load *load, Space *space, const Operator *mass, bool test_functions_change, efr_error *error) {
+efr_status load_init(Load *load, Space *space, const Operator *mass, bool test_functions_change,
+                     efr_error *error) {
     const Problem *problem = space->problem;
     load->space = space;
     load->f = problem->f;

@@ -16,7 +16,8 @@ typedef struct {
 } Load;
 
 /* With test functions that change in time nothing can be integrated ahead. */
-efr_status load_init(Load *load, Space *space, const Operator *mass, bool test_functions_change, efr_error *error);
+efr_status load_init(Load *load, Space *space, const Operator *mass, bool test_functions_change,
+                     efr_error *error);
 
 /* rhs = weight rhs + the load at this time. Runs the pipeline. */
 void load_add(Load *load, double time, double weight, Field rhs);

@@ -26,14 +26,16 @@ static void extrema_slab(const Stage *stage, const Turn *turn) {
 static void integral_slab(const Stage *stage, const Turn *turn) {
     const Grid *grid = turn->grid;
     const int dim = grid->dim;
-    const double vertex_weight = (2.0 - dim) / ((dim + 1) * (dim + 2)), edge_weight = 4.0 / ((dim + 1) * (dim + 2));
+    const double vertex_weight = (2.0 - dim) / ((dim + 1) * (dim + 2)),
+                 edge_weight = 4.0 / ((dim + 1) * (dim + 2));
     double total = 0;
     for (int row = 0; turn->slab < grid->slabs - 1 && row < (dim == 2 ? 1 : grid->cells[1]); row++) {
         int cell[MAX_DIM];
         grid_row_start(grid, turn->slab, row, cell);
         for (int k = 0; k < simplices_per_cell(dim) * nodes_per_simplex(dim); k++) {
             const int simplex = k / nodes_per_simplex(dim), node = k % nodes_per_simplex(dim);
-            const double *line = (const double *)stage->in[0].data + simplex_node_offset(grid, cell, simplex, node);
+            const double *line =
+                (const double *)stage->in[0].data + simplex_node_offset(grid, cell, simplex, node);
             double sum = 0;
 #pragma omp simd reduction(+ : sum)
             for (int i = 0; i < grid->cells[0]; i++)
@@ -51,10 +53,18 @@ static double simplex_volume(const Grid *grid) {
 efr_statistics field_statistics(Pipeline *pipeline, Field field) {
     const Work work = pipeline->work; /* measuring belongs to no region */
     double extrema[2], total;
-    pipeline_queue(pipeline, &(Stage){.run = integral_slab, .inputs = 1, .in = {field}, .reads_neighbours = true,
-                                      .results = 1, .result = &total});
-    pipeline_queue(pipeline, &(Stage){.run = extrema_slab, .inputs = 1, .in = {field}, .results = 2,
-                                      .takes_maxima = true, .result = extrema});
+    pipeline_queue(pipeline, &(Stage){.run = integral_slab,
+                                      .inputs = 1,
+                                      .in = {field},
+                                      .reads_neighbours = true,
+                                      .results = 1,
+                                      .result = &total});
+    pipeline_queue(pipeline, &(Stage){.run = extrema_slab,
+                                      .inputs = 1,
+                                      .in = {field},
+                                      .results = 2,
+                                      .takes_maxima = true,
+                                      .result = extrema});
     pipeline_run(pipeline);
     pipeline->work = work;
     /* Adding 0 turns -0 into 0. */
@@ -76,7 +86,8 @@ static efr_status measure(const Space *space, const double *u, double time, Aren
         gradient += squares[slab][1] * simplex_volume(&space->grid);
     }
     if (!isfinite(value + gradient))
-        return FAIL(error, EFR_NOT_FINITE, "%s: the error is not finite: exact or its gradient is not, between the nodes at t = %g",
+        return FAIL(error, EFR_NOT_FINITE,
+                    "%s: the error is not finite: exact or its gradient is not, between the nodes at t = %g",
                     problem_origin(space->problem, "exact"), time);
     *norms = (efr_norms){sqrt(fmax(value, 0)), sqrt(fmax(value + gradient, 0))};
     return EFR_OK;

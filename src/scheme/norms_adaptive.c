@@ -38,8 +38,8 @@ static void squared_error(const void *context, const Points *points, double valu
 }
 
 /* Adds the means over the element with this number to squares. Returns its largest squared nodal value. */
-static double add_element(const Space *space, const Adaptive *adaptive, const double *u, double time, int64_t number,
-                          double squares[2]) {
+static double add_element(const Space *space, const Adaptive *adaptive, const double *u, double time,
+                          int64_t number, double squares[2]) {
     const Grid *grid = &space->grid;
     const int simplex = (int)(number % simplices_per_cell(grid->dim));
     int cell[MAX_DIM];
@@ -56,7 +56,8 @@ static double add_element(const Space *space, const Adaptive *adaptive, const do
         const double rise = nodal[node_between(step + 1, step + 1)] - nodal[node_between(step, step)];
         for (int vertex = 0; vertex <= grid->dim; vertex++)
             element.gradient[axis][vertex] =
-                (4 * (nodal[node_between(step + 1, vertex)] - nodal[node_between(step, vertex)]) - rise) / grid->edge[axis];
+                (4 * (nodal[node_between(step + 1, vertex)] - nodal[node_between(step, vertex)]) - rise) /
+                grid->edge[axis];
     }
     const Corners corners = simplex_corners(grid, cell, simplex);
     double means[2];
@@ -66,8 +67,10 @@ static double add_element(const Space *space, const Adaptive *adaptive, const do
     return largest;
 }
 
-/* The typical size of the integrands, from unrefined rules on a sample, but not below their rounding noise. */
-static void set_floors(const Space *space, Adaptive *adaptive, const double *u, double time, int64_t elements) {
+/* The typical size of the integrands, from unrefined rules on a sample, but not below their rounding noise.
+ */
+static void set_floors(const Space *space, Adaptive *adaptive, const double *u, double time,
+                       int64_t elements) {
     Adaptive rough = *adaptive;
     rough.max_depth = 0;
     double squares[2] = {0}, largest = 0;
@@ -85,7 +88,8 @@ void squares_adaptive(const Space *space, const double *u, double time, double (
     const Rule better = rule_gauss(grid->dim, order), other = rule_gauss(grid->dim, order - 1);
     Adaptive adaptive;
     adaptive_init(&adaptive, &better, &other, 2, grid->dim == 2 ? 1e-5 : 1e-4);
-    const int64_t elements = grid->cell_count * simplices_per_cell(grid->dim), per_slab = elements / (grid->slabs - 1);
+    const int64_t elements = grid->cell_count * simplices_per_cell(grid->dim),
+                  per_slab = elements / (grid->slabs - 1);
     set_floors(space, &adaptive, u, time, elements);
 #pragma omp parallel for num_threads(space->pipeline.threads) schedule(dynamic)
     for (int slab = 0; slab < grid->slabs - 1; slab++) {

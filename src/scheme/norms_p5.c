@@ -40,7 +40,8 @@ static void build_matrices(const Grid *grid, Matrices *matrices) {
                 values[point] = lagrange_slope(&basis, point, lambda, step);
             for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++) {
                 const double edge = grid->edge[simplex_axis(simplex, step)];
-                add_outer_product(matrices->stiffness[simplex], basis.count, rule.weight[q] / (edge * edge), values);
+                add_outer_product(matrices->stiffness[simplex], basis.count, rule.weight[q] / (edge * edge),
+                                  values);
             }
         }
     }

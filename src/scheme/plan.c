@@ -24,7 +24,8 @@ int plan_threads(const Problem *problem, int threads) {
 
 /* In fields of doubles, with a full cycle of GMRES at its first length. */
 static double fields_needed(const Problem *problem) {
-    const double krylov = fmax(2.0 * problem->restart + 1, 5) * (problem->preconditioner == PRECONDITIONER_JACOBI ? 1 : 0.5);
+    const double krylov =
+        fmax(2.0 * problem->restart + 1, 5) * (problem->preconditioner == PRECONDITIONER_JACOBI ? 1 : 0.5);
     double fields = 3.5 + (problem->scheme == SCHEME_BDF2) + problem->f.terms + krylov +
                     (problem->scheme == SCHEME_STEADY ? 1 : EVOLVE_HISTORY);
     for (int name = 0; name < BX + problem->dim; name++)
@@ -52,14 +53,17 @@ static efr_status check_flux(const Moment *moment, const Boundary *boundary, efr
         double x[MAX_DIM][MAX_NODES], values[MAX_NODES];
         for (int axis = 0; axis < MAX_DIM; axis++) {
             for (int node = 0; node < nodes; node++)
-                x[axis][node] = (corners.vertex[node_vertex(node, 0)][axis] + corners.vertex[node_vertex(node, 1)][axis]) / 2;
+                x[axis][node] = (corners.vertex[node_vertex(node, 0)][axis] +
+                                 corners.vertex[node_vertex(node, 1)][axis]) /
+                                2;
             input.array[VAR_X + axis] = x[axis];
         }
         input.value[VAR_T] = moment->time;
         formula_evaluate(moment->problem->g.whole, &input, (size_t)nodes, values);
         for (int node = 0; node < nodes; node++)
             if (!isfinite(values[node]))
-                return data_refuse(moment, "g", "not finite", (const double[]){x[0][node], x[1][node], x[2][node]}, error);
+                return data_refuse(moment, "g", "not finite",
+                                   (const double[]){x[0][node], x[1][node], x[2][node]}, error);
     }
     return EFR_OK;
 }
@@ -120,15 +124,20 @@ efr_status plan_space(Space *space, const Problem *problem, int threads, efr_err
         plan->high[axis] = grid->high[axis];
     }
     if (plan->bytes > memory_limit())
-        return FAIL(error, EFR_NO_MEMORY, "%s: %lld unknowns need %.1f GiB of memory, and this process may use %.1f GiB. Use fewer cells",
-                    problem_origin(problem, "cells_x"), (long long)plan->dofs, plan->bytes / 0x1p30, memory_limit() / 0x1p30);
+        return FAIL(
+            error, EFR_NO_MEMORY,
+            "%s: %lld unknowns need %.1f GiB of memory, and this process may use %.1f GiB. Use fewer cells",
+            problem_origin(problem, "cells_x"), (long long)plan->dofs, plan->bytes / 0x1p30,
+            memory_limit() / 0x1p30);
 
-    TRY(boundary_init(&space->boundary, grid, problem->dirichlet, problem_origin(problem, "dirichlet"), &space->arena, error));
+    TRY(boundary_init(&space->boundary, grid, problem->dirichlet, problem_origin(problem, "dirichlet"),
+                      &space->arena, error));
     const Moment start = {problem, grid, threads, 0, EFR_BAD_INPUT};
     TRY(check_data(space, start, error));
     if (problem->scheme == SCHEME_STEADY)
         TRY(steady_check_uniqueness(problem, &space->boundary, error));
-    plan->peclet = plan->h / 2 * survey_run(grid, threads, &(Survey){.quantity = inverse_length, .context = problem}).max;
+    plan->peclet = plan->h / 2 *
+                   survey_run(grid, threads, &(Survey){.quantity = inverse_length, .context = problem}).max;
     plan->courant = data_top_speed(&start) * plan->dt / plan->hmin;
     return EFR_OK;
 }

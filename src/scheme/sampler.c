@@ -14,7 +14,8 @@ static size_t layer_lines(const Grid *grid, int degree) {
 
 /* A load that is shifted by one cell may reach a vector past the last line. */
 static size_t value_count(const Grid *grid, int degree) {
-    return (size_t)(degree + 1) * layer_lines(grid, degree) * (size_t)degree * line_pitch(grid) + DOUBLE_LANES;
+    return (size_t)(degree + 1) * layer_lines(grid, degree) * (size_t)degree * line_pitch(grid) +
+           DOUBLE_LANES;
 }
 
 double sampler_bytes(const Grid *grid, int degree) {
@@ -31,7 +32,8 @@ efr_status sampler_init(Sampler *sampler, const Grid *grid, int degree, Arena *a
     memset(sampler->values + value_count(grid, degree) - DOUBLE_LANES, 0, sizeof(Doubles));
     for (int phase = 0; phase < degree; phase++)
         for (size_t i = 0; i < sampler->pitch; i++)
-            sampler->x[(size_t)phase * sampler->pitch + i] = grid_coordinate(grid, 0, (double)i + (double)phase / degree);
+            sampler->x[(size_t)phase * sampler->pitch + i] =
+                grid_coordinate(grid, 0, (double)i + (double)phase / degree);
     return EFR_OK;
 }
 

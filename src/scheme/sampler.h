@@ -34,7 +34,8 @@ size_t sampler_load(Sampler *sampler, int slab);
 void sampler_lines(const Sampler *sampler, int row, int simplex, const double *lines[MAX_LAGRANGE_POINTS]);
 
 /* out[r] = the sum over c of matrix[r][c] in[c], lane by lane. */
-static inline void lanes_multiply(int rows, int columns, const double *matrix, const Doubles *in, Doubles *out) {
+static inline void lanes_multiply(int rows, int columns, const double *matrix, const Doubles *in,
+                                  Doubles *out) {
     for (int r = 0; r < rows; r += 2) {
         const int second = r + 1 < rows ? r + 1 : r;
         Doubles sum[2] = {0};

@@ -15,47 +15,46 @@ efr_status simulation_plan(const Problem *problem, efr_plan *plan, efr_error *er
 
 /* threads is an upper bound, and 0 follows OpenMP. The problem must outlive the simulation. */
 efr_status simulation_create(const Problem *problem, int threads, Simulation **created, efr_error *error);
-void simulation_destroy(Simulation *simulation);
+void simulation_destroy(Simulation *sim);
 
 /* Advances one step. After a failure the solution is still that of the last good step. */
-efr_status simulation_step(Simulation *simulation, efr_error *error);
+efr_status simulation_step(Simulation *sim, efr_error *error);
 
-const Problem *simulation_problem(const Simulation *simulation);
-const efr_plan *simulation_get_plan(const Simulation *simulation);
-int simulation_threads(const Simulation *simulation);
-int64_t simulation_steps_done(const Simulation *simulation);
-double simulation_time(const Simulation *simulation);
-bool simulation_finished(const Simulation *simulation);
-efr_profile simulation_profile(const Simulation *simulation, efr_region region);
+const Problem *simulation_problem(const Simulation *sim);
+const efr_plan *simulation_get_plan(const Simulation *sim);
+int simulation_threads(const Simulation *sim);
+int64_t simulation_steps_done(const Simulation *sim);
+double simulation_time(const Simulation *sim);
+bool simulation_finished(const Simulation *sim);
+efr_profile simulation_profile(const Simulation *sim, efr_region region);
 
 /* The next warning for the user, each given once, or null. */
-const char *simulation_next_warning(Simulation *simulation);
+const char *simulation_next_warning(Simulation *sim);
 
 /* Before the first step the filtered field is the solution, and the indicator is 0. */
-efr_status simulation_get(Simulation *simulation, efr_field field, double *values, efr_error *error);
-efr_status simulation_set_solution(Simulation *simulation, const double *values, efr_error *error);
+efr_status simulation_get(Simulation *sim, efr_field which, double *values, efr_error *error);
+efr_status simulation_set_solution(Simulation *sim, const double *values, efr_error *error);
 
 /* Filters and relaxes the caller's field in place, keeping its Dirichlet values. Needs method efr. */
-efr_status simulation_filter_relax(Simulation *simulation, double *values, efr_error *error);
+efr_status simulation_filter_relax(Simulation *sim, double *values, efr_error *error);
 
 /* The finite element function at points[count][3] of the box. */
-efr_status simulation_sample(Simulation *simulation, efr_field field, size_t count, const double (*points)[3],
+efr_status simulation_sample(Simulation *sim, efr_field which, size_t count, const double (*points)[3],
                              double *values, efr_error *error);
 
 /* One quick pass over the field. */
-efr_status simulation_statistics(Simulation *simulation, efr_field field, efr_statistics *statistics,
+efr_status simulation_statistics(Simulation *sim, efr_field which, efr_statistics *statistics,
                                  efr_error *error);
 
 /* The distance from the exact solution, by quadrature. */
-efr_status simulation_errors(Simulation *simulation, efr_field field, efr_norms *norms, efr_error *error);
+efr_status simulation_errors(Simulation *sim, efr_field which, efr_norms *norms, efr_error *error);
 
 /* Copies one named array of the state to a checkpoint, or fills it from one. */
 typedef efr_status StateTransfer(void *context, const char *name, double *values, size_t count,
                                  efr_error *error);
 
 /* Passes everything that later steps depend on through transfer, in a fixed order. */
-efr_status simulation_save(Simulation *simulation, StateTransfer *transfer, void *context, efr_error *error);
-efr_status simulation_restore(Simulation *simulation, StateTransfer *transfer, void *context,
-                              efr_error *error);
+efr_status simulation_save(Simulation *sim, StateTransfer *transfer, void *context, efr_error *error);
+efr_status simulation_restore(Simulation *sim, StateTransfer *transfer, void *context, efr_error *error);
 
 #endif

@@ -17,7 +17,8 @@ efr_status source_init(Source *source, Space *space, const Operator *mass, Arena
     TRY_ALLOCATE(source->rows, (size_t)threads * row_values(&space->grid), arena, error);
     TRY_ALLOCATE(source->sampler, threads, arena, error);
     for (int thread = 0; thread < threads; thread++)
-        TRY(sampler_init(&source->sampler[thread], &space->grid, source->projector.samples.degree, arena, error));
+        TRY(sampler_init(&source->sampler[thread], &space->grid, source->projector.samples.degree, arena,
+                         error));
     return EFR_OK;
 }
 
@@ -30,7 +31,8 @@ static double typical_size(const Grid *grid, const Formula *formula, double time
         for (int axis = 0; axis < grid->dim; axis++)
             x[axis][k] = grid_coordinate(grid, axis, cell[axis] + 0.5);
     }
-    formula_evaluate(formula, &(FormulaInput){.array = {x[0], x[1], x[2]}, .value[VAR_T] = time}, SCALE_SAMPLES, values);
+    formula_evaluate(formula, &(FormulaInput){.array = {x[0], x[1], x[2]}, .value[VAR_T] = time},
+                     SCALE_SAMPLES, values);
     for (int k = 0; k < SCALE_SAMPLES; k++)
         sum += fabs(values[k]);
     return isfinite(sum) ? sum / SCALE_SAMPLES : 0;
@@ -51,12 +53,13 @@ static DoubleBits find_unresolved(const Projector *projector, const Doubles *pro
 }
 
 /* Projects on one element by adaptive quadrature, into out[node * width]. Returns the points evaluated. */
-static int refine(const Source *source, const Sampler *sampler, const int cell[MAX_DIM], int simplex, double *out) {
+static int refine(const Source *source, const Sampler *sampler, const int cell[MAX_DIM], int simplex,
+                  double *out) {
     const Projector *projector = &source->projector;
     const Corners corners = simplex_corners(sampler->grid, cell, simplex);
     double means[MAX_NODES];
-    const int points =
-        projector_means(projector, sampler->formula, &(FormulaInput){.value[VAR_T] = sampler->time}, &corners, means);
+    const int points = projector_means(projector, sampler->formula,
+                                       &(FormulaInput){.value[VAR_T] = sampler->time}, &corners, means);
     for (int node = 0; node < projector->nodes; node++) {
         double sum = 0;
         for (int k = 0; k < projector->nodes; k++)
@@ -66,7 +69,8 @@ static int refine(const Source *source, const Sampler *sampler, const int cell[M
     return points;
 }
 
-/* out[node][i] = the projection on one simplex of each cell in a row. Returns the further points evaluated. */
+/* out[node][i] = the projection on one simplex of each cell in a row. Returns the further points evaluated.
+ */
 static size_t project_row(const Source *source, const Sampler *sampler, int row, int simplex, double *out) {
     const Projector *projector = &source->projector;
     const Grid *grid = sampler->grid;
@@ -79,8 +83,8 @@ static size_t project_row(const Source *source, const Sampler *sampler, int row,
         Doubles samples[MAX_LAGRANGE_POINTS], projection[2 * MAX_NODES];
         for (int point = 0; point < sampler->basis.count; point++)
             samples[point] = *(const Doubles *)&lines[point][i];
-        lanes_multiply(projector->nodes * (1 + projector->is_adaptive), sampler->basis.count, projector->from_samples,
-                       samples, projection);
+        lanes_multiply(projector->nodes * (1 + projector->is_adaptive), sampler->basis.count,
+                       projector->from_samples, samples, projection);
         for (int node = 0; node < projector->nodes; node++)
             *(Doubles *)&out[(size_t)node * grid->width + (size_t)i] = projection[node];
         if (!projector->is_adaptive)
@@ -96,8 +100,8 @@ static size_t project_row(const Source *source, const Sampler *sampler, int row,
 }
 
 /* Adds values[simplex][node][i] to those of the row's nodes that lie in [begin, end) of the field. */
-static void scatter_row(const Grid *grid, const int cell[MAX_DIM], const double *values, size_t begin, size_t end,
-                        double *load) {
+static void scatter_row(const Grid *grid, const int cell[MAX_DIM], const double *values, size_t begin,
+                        size_t end, double *load) {
     for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++) {
         for (int node = 0; node < nodes_per_simplex(grid->dim); node++, values += grid->width) {
             const size_t offset = simplex_node_offset(grid, cell, simplex, node);
@@ -115,7 +119,8 @@ static size_t add_band(const Source *source, int thread, int threads, double *lo
     const Grid *grid = &source->space->grid;
     Sampler *sampler = &source->sampler[thread];
     double *values = source->rows + (size_t)thread * row_values(grid);
-    const int low = band_start(grid->slabs, thread, threads), high = band_start(grid->slabs, thread + 1, threads);
+    const int low = band_start(grid->slabs, thread, threads),
+              high = band_start(grid->slabs, thread + 1, threads);
     const size_t per_simplex = (size_t)source->projector.nodes * grid->width;
     size_t points = 0;
     for (int slab = low > 0 ? low - 1 : 0; slab < high && slab < grid->slabs - 1; slab++) {
@@ -126,7 +131,8 @@ static size_t add_band(const Source *source, int thread, int threads, double *lo
             for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++)
                 points += project_row(source, sampler, row, simplex, values + (size_t)simplex * per_simplex);
             operator_test_row(source->mass, cell, values);
-            scatter_row(grid, cell, values, (size_t)low * grid->slab_size, (size_t)high * grid->slab_size, load);
+            scatter_row(grid, cell, values, (size_t)low * grid->slab_size, (size_t)high * grid->slab_size,
+                        load);
         }
     }
     return points;
@@ -144,10 +150,11 @@ void source_add(Source *source, const Formula *formula, double time, Field load)
         sampler_start(&source->sampler[omp_get_thread_num()], formula, time);
         points += add_band(source, omp_get_thread_num(), omp_get_num_threads(), load.data);
     }
-    const int per_simplex = projector->nodes * (2 * (1 + projector->is_adaptive) * projector->samples.count + 1);
-    pipeline->work.double_flops +=
-        (double)points * formula_operations(formula) +
-        (double)grid->cell_count * (simplices_per_cell(grid->dim) * per_simplex + operator_test_flops(source->mass));
+    const int per_simplex =
+        projector->nodes * (2 * (1 + projector->is_adaptive) * projector->samples.count + 1);
+    pipeline->work.double_flops += (double)points * formula_operations(formula) +
+                                   (double)grid->cell_count * (simplices_per_cell(grid->dim) * per_simplex +
+                                                               operator_test_flops(source->mass));
     pipeline->work.bytes += 2.0 * sizeof(double) * (double)grid->nodes;
 }
 

@@ -16,10 +16,11 @@ efr_status check_outcome(const Space *space, const char *name, const Outcome *ou
     const long long step = space->steps_done + 1;
     const double time = step_time(space->problem, step);
     if (outcome->reason == STOP_NOT_FINITE)
-        return FAIL(error, EFR_NOT_FINITE,
-                    "step %lld (t = %g): the %s solve met a value that is not finite (residual %g). Check that the "
-                    "data stay finite; if the solution blows up, try a smaller dt or another method",
-                    step, time, name, outcome->residual);
+        return FAIL(
+            error, EFR_NOT_FINITE,
+            "step %lld (t = %g): the %s solve met a value that is not finite (residual %g). Check that the "
+            "data stay finite; if the solution blows up, try a smaller dt or another method",
+            step, time, name, outcome->residual);
     return FAIL(error, EFR_NOT_CONVERGED,
                 "step %lld (t = %g): the %s solve did not converge: its relative residual is %.3g after %d "
                 "iterations, %s. %s",

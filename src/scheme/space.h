@@ -1,4 +1,5 @@
-/* What every part of the scheme works with: the problem, its grid and boundary, and the solvers' machinery. */
+/* What every part of the scheme works with: the problem, its grid and boundary, and the solvers' machinery.
+ */
 #ifndef EFR_SCHEME_SPACE_H
 #define EFR_SCHEME_SPACE_H
 

@@ -21,7 +21,8 @@ static efr_status pass_count(const Route *route, const char *name, int64_t most,
     double value = (double)*count;
     TRY(pass_values(route, name, &value, 1));
     if (!(value >= 0 && value <= (double)most) || value != floor(value))
-        return FAIL(route->error, EFR_BAD_INPUT, "the checkpoint is damaged: its record %s holds %g", name, value);
+        return FAIL(route->error, EFR_BAD_INPUT, "the checkpoint is damaged: its record %s holds %g", name,
+                    value);
     *count = (int64_t)value;
     return EFR_OK;
 }
@@ -79,26 +80,26 @@ static efr_status pass_filter(const Route *route, Filter *filter) {
 }
 
 static efr_status pass_state(const Route *route) {
-    Simulation *s = route->simulation;
-    const Problem *problem = s->space.problem;
-    TRY(pass_count(route, "steps", problem->steps > 0 ? problem->steps : 1, &s->space.steps_done));
+    Simulation *sim = route->simulation;
+    const Problem *problem = sim->space.problem;
+    TRY(pass_count(route, "steps", problem->steps > 0 ? problem->steps : 1, &sim->space.steps_done));
     for (int region = EFR_REGION_EVOLVE; region <= EFR_REGION_FILTER; region++) {
         char name[32];
-        efr_profile *profile = &s->regions.profile[region];
+        efr_profile *profile = &sim->regions.profile[region];
         number_format(name, sizeof name, "iterations.%s", profile->name);
         TRY(pass_count(route, name, INT64_C(1) << 53, &profile->iterations));
     }
-    TRY(pass_field(route, "solution", s->u));
+    TRY(pass_field(route, "solution", sim->u));
     if (problem->scheme == SCHEME_BDF2)
-        TRY(pass_field(route, "solution.before", s->u_before));
-    TRY(pass_evolve(route, &s->evolve));
-    return problem->method->filters ? pass_filter(route, &s->filter) : EFR_OK;
+        TRY(pass_field(route, "solution.before", sim->u_before));
+    TRY(pass_evolve(route, &sim->evolve));
+    return problem->method->filters ? pass_filter(route, &sim->filter) : EFR_OK;
 }
 
-efr_status simulation_save(Simulation *simulation, StateTransfer *transfer, void *context, efr_error *error) {
-    return pass_state(&(Route){simulation, transfer, context, false, error});
+efr_status simulation_save(Simulation *sim, StateTransfer *transfer, void *context, efr_error *error) {
+    return pass_state(&(Route){sim, transfer, context, false, error});
 }
 
-efr_status simulation_restore(Simulation *simulation, StateTransfer *transfer, void *context, efr_error *error) {
-    return pass_state(&(Route){simulation, transfer, context, true, error});
+efr_status simulation_restore(Simulation *sim, StateTransfer *transfer, void *context, efr_error *error) {
+    return pass_state(&(Route){sim, transfer, context, true, error});
 }

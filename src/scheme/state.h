@@ -19,6 +19,6 @@ struct Simulation {
 };
 
 /* field_import, refusing values that are not finite. */
-efr_status state_import(const Simulation *simulation, const double *values, Field field, efr_error *error);
+efr_status state_import(const Simulation *sim, const double *values, Field field, efr_error *error);
 
 #endif

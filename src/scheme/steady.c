@@ -20,7 +20,8 @@ static bool ignores_constants(const Problem *problem, const Grid *grid, const Fo
         FormulaInput ahead = *point, behind = *point;
         ahead.value[VAR_X + axis] += step;
         behind.value[VAR_X + axis] -= step;
-        const double slope = (value_at(problem->b[axis], &ahead) - value_at(problem->b[axis], &behind)) / (2 * step);
+        const double slope =
+            (value_at(problem->b[axis], &ahead) - value_at(problem->b[axis], &behind)) / (2 * step);
         sum += slope;
         size += fabs(slope) + 1e-3 * fabs(value_at(problem->b[axis], point)) / grid->edge[axis];
     }
@@ -46,10 +47,11 @@ static efr_status check_inflow(const Problem *problem, const Boundary *boundary,
         if (outflow(problem, grid, &boundary->neumann[k]) >= 0)
             continue;
         const FormulaInput input = facet_input(grid, &boundary->neumann[k]);
-        return FAIL(error, EFR_BAD_INPUT,
-                    "%s: the steady problem has no unique solution: mu is 0, and the flow enters at %s with no "
-                    "Dirichlet value. Make the inflow Dirichlet, or set mu > 0",
-                    problem_origin(problem, "dirichlet"), point_text(grid->dim, &input.value[VAR_X]).text);
+        return FAIL(
+            error, EFR_BAD_INPUT,
+            "%s: the steady problem has no unique solution: mu is 0, and the flow enters at %s with no "
+            "Dirichlet value. Make the inflow Dirichlet, or set mu > 0",
+            problem_origin(problem, "dirichlet"), point_text(grid->dim, &input.value[VAR_X]).text);
     }
     return EFR_OK;
 }
@@ -96,7 +98,8 @@ efr_status steady_check_uniqueness(const Problem *problem, const Boundary *bound
     }
     if (!has_reaction && boundary->fixed_count == 0)
         return FAIL(error, EFR_BAD_INPUT,
-                    "%s: the steady problem has no unique solution: with no Dirichlet boundary and sigma + div(b) = 0, "
+                    "%s: the steady problem has no unique solution: with no Dirichlet boundary and sigma + "
+                    "div(b) = 0, "
                     "any constant may be added to it. Fix u on part of the boundary, or set sigma > 0",
                     problem_origin(problem, "dirichlet"));
     if (!formula_is_zero(problem->mu))
@@ -105,10 +108,11 @@ efr_status steady_check_uniqueness(const Problem *problem, const Boundary *bound
     for (int k = 0; k < PROBED_CELLS / 64 && !has_reaction; k++) {
         const FormulaInput point = probed_centre(grid, k);
         if (!is_fed_from_outside(problem, grid, point))
-            return FAIL(error, EFR_BAD_INPUT,
-                        "%s: the steady problem has no unique solution: mu and sigma are 0, and no flow from the "
-                        "boundary reaches %s. Set mu > 0 or sigma > 0",
-                        problem_origin(problem, "mu"), point_text(grid->dim, &point.value[VAR_X]).text);
+            return FAIL(
+                error, EFR_BAD_INPUT,
+                "%s: the steady problem has no unique solution: mu and sigma are 0, and no flow from the "
+                "boundary reaches %s. Set mu > 0 or sigma > 0",
+                problem_origin(problem, "mu"), point_text(grid->dim, &point.value[VAR_X]).text);
     }
     return EFR_OK;
 }

@@ -15,7 +15,9 @@ Space *rig_create(const char *overrides, int threads) {
         abort();
     assert_ok(plan_space(rig, problem, threads, &error), error);
     assert_ok(pipeline_init(&rig->pipeline, &rig->grid, threads, &rig->arena, &error), error);
-    assert_ok(workspace_init(&rig->workspace, &rig->pipeline, problem->restart, problem->max_iterations, &error), error);
+    assert_ok(
+        workspace_init(&rig->workspace, &rig->pipeline, problem->restart, problem->max_iterations, &error),
+        error);
     return rig;
 }
 
