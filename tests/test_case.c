@@ -45,7 +45,7 @@ static void defaults_are_filled_in(void **state) {
     assert_true(problem->delta == 0.5 && problem->chi == 1 && problem->deconv_order == 0);
     assert_true(problem->load == LOAD_ADAPTIVE && problem->norms == NORMS_ADAPTIVE && problem->rtol == 1e-10);
     assert_true(problem->max_iterations == 20000 && problem->restart == 6 && problem->line_points == 0);
-    assert_true(!problem->exact && formula_is_zero(problem->u0) && formula_is_zero(problem->g.whole));
+    assert_true(!problem->exact && formula_is_zero(problem->u0) && formula_is_zero(problem->g));
     assert_close(formula_at_time(problem->dirichlet, 0), 1, 0);
     assert_null(problem_note(problem, 0));
 }

@@ -196,7 +196,7 @@ static void the_source_and_the_flux_follow_the_equation(void **state) {
     assert_close(value_at(problem->f.whole, POINT), expected, 1e-14);
     const FormulaInput input = {.value = {[VAR_X] = x, [VAR_T] = t, [VAR_NX] = 0.6, [VAR_NY] = -0.8}};
     double flux = 0;
-    formula_evaluate(problem->g.whole, &input, 1, &flux);
+    formula_evaluate(problem->g, &input, 1, &flux);
     assert_close(flux, (1 + x) * (0.6 * 2 * t * x - 0.8), 1e-15);
     assert_close(value_at(problem->u0, POINT), POINT[1], 0);
     assert_close(value_at(problem->u_d, POINT), u, 1e-15);

@@ -290,8 +290,9 @@ static void test_filter_kernel_on_a_rough_indicator(void **state) {
             grid_node_at(&rig->grid, number, node);
             const size_t offset = grid_offset(&rig->grid, node);
             field_set(unit, offset, 1);
-            const double expected =
-                field_get(product_of(rig, &op, (Product){.x = unit, .y = column}, DOUBLE_PRECISION), offset);
+            operator_multiply(&rig->pipeline, &op, unit, column);
+            pipeline_run(&rig->pipeline);
+            const double expected = field_get(column, offset);
             assert_close(field_get(diagonal, offset), expected, 1e-5 * (1 + fabs(expected)));
             field_set(unit, offset, 0);
         }

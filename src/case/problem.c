@@ -155,36 +155,36 @@ static efr_status compile_exact(Resolver *resolver, Problem *problem) {
     return EFR_OK;
 }
 
-static efr_status compile_split(Resolver *resolver, Problem *problem, KeyId key, SplitFormula *formula) {
+static efr_status compile_source(Resolver *resolver, Problem *problem) {
+    SplitFormula *formula = &problem->f;
     Interval ranges[VAR_COUNT];
     for (int variable = 0; variable < VAR_COUNT; variable++)
         ranges[variable] = variable <= VAR_Z ? (Interval){problem->low[variable], problem->high[variable]}
                                              : (Interval){-1, 1};
     ranges[VAR_T] = (Interval){0, problem->t_end};
-    TRY(compile_key(resolver, problem, key, &formula->whole));
-    const Split split = split_expression(&resolver->graph, resolver->values[key].expr, ranges);
+    TRY(compile_key(resolver, problem, KEY_F, &formula->whole));
+    const Split split = split_expression(&resolver->graph, resolver->values[KEY_F].expr, ranges);
     TRY(graph_status(&resolver->graph, resolver->input->name, resolver->error));
     formula->terms = split.terms;
     for (int k = 0; k < split.terms; k++) {
-        TRY(compile(resolver, problem, key, split.time[k], &formula->time[k]));
-        TRY(compile(resolver, problem, key, split.space[k], &formula->space[k]));
+        TRY(compile(resolver, problem, KEY_F, split.time[k], &formula->time[k]));
+        TRY(compile(resolver, problem, KEY_F, split.space[k], &formula->space[k]));
     }
-    return split.rest == EXPR_ZERO ? EFR_OK : compile(resolver, problem, key, split.rest, &formula->rest);
+    return split.rest == EXPR_ZERO ? EFR_OK : compile(resolver, problem, KEY_F, split.rest, &formula->rest);
 }
 
 static efr_status compile_formulas(Resolver *resolver, Problem *problem) {
     const struct {
         KeyId key;
         const Formula **formula;
-    } plain[] = {
-        {KEY_MU, &problem->mu},   {KEY_SIGMA, &problem->sigma}, {KEY_BX, &problem->b[0]},
-        {KEY_BY, &problem->b[1]}, {KEY_BZ, &problem->b[2]},     {KEY_U0, &problem->u0},
-        {KEY_U_D, &problem->u_d}, {KEY_TAU, &problem->tau},     {KEY_DIRICHLET, &problem->dirichlet}};
+    } plain[] = {{KEY_MU, &problem->mu},   {KEY_SIGMA, &problem->sigma}, {KEY_BX, &problem->b[0]},
+                 {KEY_BY, &problem->b[1]}, {KEY_BZ, &problem->b[2]},     {KEY_U0, &problem->u0},
+                 {KEY_U_D, &problem->u_d}, {KEY_TAU, &problem->tau},     {KEY_DIRICHLET, &problem->dirichlet},
+                 {KEY_G, &problem->g}};
     for (size_t i = 0; i < sizeof plain / sizeof *plain; i++)
         TRY(compile_key(resolver, problem, plain[i].key, plain[i].formula));
     TRY(compile_exact(resolver, problem));
-    TRY(compile_split(resolver, problem, KEY_F, &problem->f));
-    return compile_split(resolver, problem, KEY_G, &problem->g);
+    return compile_source(resolver, problem);
 }
 
 /* Settings that are valid, but unlikely to do what was meant. */

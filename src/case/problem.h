@@ -21,7 +21,8 @@ typedef struct {
     const Formula *mu, *sigma, *b[3];
     const Formula *exact, *exact_gradient[3]; /* null when unknown */
     const Formula *u0, *u_d, *dirichlet;
-    SplitFormula f, g;
+    SplitFormula f;
+    const Formula *g;
 
     TimeScheme scheme;
     int64_t steps; /* 0 when steady */

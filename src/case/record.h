@@ -5,8 +5,8 @@
 #include "base/text.h"
 #include "case/resolver.h"
 
-/* At most one formula a key, the gradient of exact, and the parts of f and g. */
-enum { RECORD_MAX_FORMULAS = KEY_COUNT + 3 + 2 * (2 * SPLIT_MAX_TERMS + 1) };
+/* At most one formula a key, the gradient of exact, and the parts of f. */
+enum { RECORD_MAX_FORMULAS = KEY_COUNT + 3 + 2 * SPLIT_MAX_TERMS + 1 };
 
 typedef struct Record {
     Formula *formulas[RECORD_MAX_FORMULAS];

@@ -41,8 +41,8 @@ INLINE SymmetricPoint symmetric_point(int dim, int point) {
         {0.12593918054482715260, 0.13239415278850618074, 0.225},
         {0.11268792571801585080, 0.073493043116361949544, 0.042546020777081466438}};
     static const int EDGE[6][2] = {{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}};
-    const int orbit = point < 2 * (dim + 1) ? point / (dim + 1) : 2;
-    const double low = LOW[dim - 2][orbit], weight = WEIGHT[dim - 2][orbit];
+    const int orbit = (point > dim) + (point > 2 * dim + 1);
+    const double low = LOW[dim == 3][orbit], weight = WEIGHT[dim == 3][orbit];
     if (orbit < 2)
         return (SymmetricPoint){low, 1 - dim * low, weight, point % (dim + 1), -1};
     if (dim == 2)

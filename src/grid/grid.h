@@ -43,7 +43,7 @@ static inline double grid_coordinate(const Grid *grid, int axis, double position
 /* Where a field keeps the lattice node. */
 static inline size_t grid_offset(const Grid *grid, const int node[MAX_DIM]) {
     size_t offset = 0;
-    for (int axis = 0; axis < grid->dim; axis++)
+    for (int axis = 0; axis < MAX_DIM; axis++)
         offset +=
             (size_t)(node[axis] / 2) * grid->stride[axis] + ((size_t)(node[axis] % 2) << axis) * grid->width;
     return offset;
@@ -61,7 +61,7 @@ static inline void grid_row_start(const Grid *grid, int slab, int row, int cell[
 
 /* How many nodes a plane has in the row that starts with this cell. */
 static inline size_t grid_line_nodes(const Grid *grid, const int cell[MAX_DIM], int plane) {
-    for (int axis = 1; axis < grid->dim; axis++)
+    for (int axis = 1; axis < MAX_DIM; axis++)
         if (cell[axis] == grid->cells[axis] && plane >> axis & 1)
             return 0;
     return (size_t)(grid->cells[0] + 1 - plane % 2);

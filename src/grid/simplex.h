@@ -81,7 +81,7 @@ typedef struct {
 static inline Corners simplex_corners(const Grid *grid, const int cell[MAX_DIM], int simplex) {
     Corners corners = {0};
     for (int vertex = 0; vertex <= grid->dim; vertex++)
-        for (int axis = 0; axis < grid->dim; axis++)
+        for (int axis = 0; axis < MAX_DIM; axis++)
             corners.vertex[vertex][axis] =
                 grid_coordinate(grid, axis, cell[axis] + vertex_offset(simplex, vertex, axis));
     return corners;

@@ -75,7 +75,7 @@ static void survey_line(const Grid *grid, const Survey *survey, size_t offset, E
         return;
     double x[SURVEY_BATCH], values[SURVEY_BATCH];
     FormulaInput input = {.array[VAR_X] = x, .value[VAR_T] = survey->time};
-    for (int axis = 1; axis < grid->dim; axis++)
+    for (int axis = 1; axis < MAX_DIM; axis++)
         input.value[VAR_X + axis] =
             grid_coordinate(grid, axis, cell[axis] + site_position(grid, survey->sites, plane, axis));
     const double shift = site_position(grid, survey->sites, plane, 0);

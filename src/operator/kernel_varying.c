@@ -26,8 +26,6 @@ enum { FETCHED_LINES = 16 };
 
 #include "operator/walk.h"
 
-typedef enum { GALERKIN, STABILIZED, MASS } Variant;
-
 /* A function with its derivatives along the simplex's axes. */
 typedef struct {
     Quadratic value;
@@ -197,8 +195,7 @@ static void prepare_row(const Operator *op, const Row *row, Cells *cells) {
                                                    {stabilized_general, stabilized_velocity},
                                                    {mass_general, mass_velocity}};
     const Form *form = &op->form;
-    const Variant variant = form->kind == FORM_MASS ? MASS : form->term == TERM_NONE ? GALERKIN : STABILIZED;
-    *cells = (Cells){.product = VARIANTS[variant][only_velocity_varies(form)],
+    *cells = (Cells){.product = VARIANTS[variant_of(form)][only_velocity_varies(form)],
                      .width = row->width,
                      .rate = (Real)form->rate,
                      .test_rate = (Real)form->test_rate,
@@ -210,8 +207,10 @@ static void prepare_row(const Operator *op, const Row *row, Cells *cells) {
                      .divergence = (Real)form->test.divergence,
                      .reaction = (Real)form->test.reaction};
     for (int name = 0; name < COEFFICIENTS; name++) {
-        cells->field[name] = row_of(form->coefficient[name].field[PRECISION], row);
-        cells->value[name] = (Real)form->coefficient[name].value;
+        const Coefficient *coefficient = &form->coefficient[name];
+        cells->field[name] =
+            coefficient_varies(coefficient) ? row_of(coefficient->field[PRECISION], row) : NULL;
+        cells->value[name] = (Real)coefficient->value;
     }
     for (int axis = 0; axis < DIM; axis++)
         cells->per_slope[axis] = (Real)(4 / op->grid->edge[axis]);

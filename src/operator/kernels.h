@@ -20,7 +20,13 @@ typedef void RowTest(const Operator *op, const int cell[MAX_DIM], double *values
 
 RowTest test_row_2d_double, test_row_3d_double;
 
-/* The varying kernel has a shorter path for these forms. */
+/* The varying kernel is compiled for each of these, with a shorter path where only the velocity varies. */
+typedef enum { GALERKIN, STABILIZED, MASS } Variant;
+
+static inline Variant variant_of(const Form *form) {
+    return form->kind == FORM_MASS ? MASS : form->term == TERM_NONE ? GALERKIN : STABILIZED;
+}
+
 static inline bool only_velocity_varies(const Form *form) {
     return !coefficient_varies(&form->coefficient[MU]) && !coefficient_varies(&form->coefficient[SIGMA]);
 }

@@ -34,16 +34,17 @@ enum {
     LINES = CELL_NODES / 3 /* of three nodes along x */
 };
 
+#define TWO_FROM(n) (n), (n) + 1
+#define FOUR_FROM(n) TWO_FROM(n), TWO_FROM((n) + 2)
+#define EIGHT_FROM(n) FOUR_FROM(n), FOUR_FROM((n) + 4)
 #if LANES == 2
-#define LANE_NUMBERS(from) from, from + 1
+#define LANE_NUMBERS(n) TWO_FROM(n)
 #elif LANES == 4
-#define LANE_NUMBERS(from) from, from + 1, from + 2, from + 3
+#define LANE_NUMBERS(n) FOUR_FROM(n)
 #elif LANES == 8
-#define LANE_NUMBERS(from) from, from + 1, from + 2, from + 3, from + 4, from + 5, from + 6, from + 7
+#define LANE_NUMBERS(n) EIGHT_FROM(n)
 #else
-#define LANE_NUMBERS(from)                                                                                   \
-    from, from + 1, from + 2, from + 3, from + 4, from + 5, from + 6, from + 7, from + 8, from + 9,          \
-        from + 10, from + 11, from + 12, from + 13, from + 14, from + 15
+#define LANE_NUMBERS(n) EIGHT_FROM(n), EIGHT_FROM((n) + 8)
 #endif
 
 /* Moves every lane one up, and fills the first from the last lane of `before`. */

@@ -31,29 +31,35 @@ void operator_init(Operator *op, const Boundary *boundary, const Form *form) {
         cell_matrix_init(op);
 }
 
-/* Counted in the compiled kernels: see docs/performance.md. */
-int operator_cell_flops(const Operator *op) {
-    static const int CONSTANT[2] = {108, 552}, FILTER[2] = {300, 3000};
-    /* [dim - 2][only the velocity varies][Galerkin, stabilized, mass] */
-    static const int VARYING[2][2][3] = {{{1000, 1000, 1000}, {600, 600, 600}},
-                                         {{10000, 10000, 10000}, {8000, 8000, 8000}}};
-    const Form *form = &op->form;
-    const int d = op->grid->dim - 2;
+/* The flops below are those of the instructions that gcc 12 emits, an FMA counting as two.
+ * [dim - 2][only the velocity varies][Variant], for a simplex */
+static const int VARYING_FLOPS[2][2][3] = {{{514, 806, 585}, {383, 564, 390}},
+                                           {{1503, 2214, 1641}, {1074, 1570, 1121}}};
+
+/* [dim - 2], for a cell, with the scatter's additions */
+static const int CONSTANT_FLOPS[2] = {104, 544}, FILTER_FLOPS[2] = {326, 2519};
+static const int FILTER_DIAGONAL_FLOPS[2] = {209, 1320}, SUM_AND_SCATTER_FLOPS[2] = {8, 52};
+
+int operator_test_flops(const Operator *op) {
+    const int dim = op->grid->dim;
+    return simplices_per_cell(dim) *
+           VARYING_FLOPS[dim - 2][only_velocity_varies(&op->form)][variant_of(&op->form)];
+}
+
+static int cell_flops(const Operator *op, ProductKind kind) {
+    const int dim = op->grid->dim;
+    const bool diagonal = kind == PRODUCT_DIAGONAL;
     if (op->kernel == KERNEL_VARYING)
-        return VARYING[d][only_velocity_varies(form)][form->kind == FORM_MASS ? 2 : form->term != TERM_NONE];
-    return op->kernel == KERNEL_FILTER ? FILTER[d] : CONSTANT[d];
+        return (diagonal ? nodes_per_simplex(dim) : 1) * operator_test_flops(op) +
+               SUM_AND_SCATTER_FLOPS[dim - 2];
+    if (op->kernel == KERNEL_FILTER)
+        return (diagonal ? FILTER_DIAGONAL_FLOPS : FILTER_FLOPS)[dim - 2];
+    return diagonal ? 0 : CONSTANT_FLOPS[dim - 2];
 }
 
 static double product_flops(const Operator *op, ProductKind kind) {
-    static const int FLOPS_PER_NODE[] = {[PRODUCT_PLAIN] = 0, [PRODUCT_RESIDUAL] = 2, [PRODUCT_SWEEP] = 7};
-    const Grid *grid = op->grid;
-    double per_cell = operator_cell_flops(op);
-    if (kind != PRODUCT_DIAGONAL)
-        return per_cell * (double)grid->cell_count + FLOPS_PER_NODE[kind] * (double)grid->nodes;
-    /* The varying kernel takes a product for each node of a simplex; the filter's costs about one. */
-    if (op->kernel != KERNEL_FILTER)
-        per_cell *= op->kernel == KERNEL_VARYING ? nodes_per_simplex(grid->dim) : 0;
-    return per_cell * (double)grid->cell_count;
+    const int per_node = kind == PRODUCT_SWEEP ? 7 : kind == PRODUCT_RESIDUAL ? 2 : 0;
+    return cell_flops(op, kind) * (double)op->grid->cell_count + per_node * (double)op->grid->nodes;
 }
 
 void operator_queue(Pipeline *pipeline, const Operator *op, const Product *product) {
@@ -112,10 +118,6 @@ void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typ
     stage.result = negative;
     pipeline_queue(pipeline, &stage);
     pipeline->work.single_flops += (double)op->grid->nodes;
-}
-
-int operator_test_flops(const Operator *op) {
-    return 1000 * op->grid->dim;
 }
 
 void operator_test_row(const Operator *op, const int cell[MAX_DIM], double *values) {

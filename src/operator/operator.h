@@ -33,9 +33,6 @@ void operator_multiply(Pipeline *pipeline, const Operator *op, Field x, Field y)
 void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typical, Field inverse,
                               double *negative);
 
-/* The flops that the kernel spends on one cell's A x. */
-int operator_cell_flops(const Operator *op);
-
 /* Replaces values[simplex][node][width], a polynomial on each simplex of a row of cells,
  * by its integrals against the test functions of a FORM_MASS operator. */
 void operator_test_row(const Operator *op, const int cell[MAX_DIM], double *values);

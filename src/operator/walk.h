@@ -129,7 +129,7 @@ INLINE void walk_row(Store store, const Streams *streams, const Cells *cells, si
 }
 
 INLINE const Real *row_of(Field field, const Row *row) {
-    return field.data ? (const Real *)field.data + row->start : NULL;
+    return (const Real *)field.data + row->start;
 }
 
 /* A slab before the turn's own is redone only for what it passes on: its results go to a bin. */
@@ -148,10 +148,12 @@ INLINE void walk_slab(Store store, const Stage *stage, const Turn *turn, int sla
         const Row row = row_at(grid, cell);
         Streams streams = {
             .row = row,
-            .x = row_of(stage->in[IN_X], &row),
-            .b = row_of(stage->in[is_redone ? IN_X : IN_B], &row),
-            .inverse_diagonal = row_of(stage->in[is_redone ? IN_X : IN_INVERSE_DIAGONAL], &row),
-            .old_y = row_of(stage->in[is_redone ? IN_X : IN_Y], &row),
+            .x = store == STORE_DIAGONAL ? NULL : row_of(stage->in[IN_X], &row),
+            .b = store == STORE || store == STORE_DIAGONAL ? NULL
+                                                           : row_of(stage->in[is_redone ? IN_X : IN_B], &row),
+            .inverse_diagonal =
+                store != STORE_SWEEP ? NULL : row_of(stage->in[is_redone ? IN_X : IN_INVERSE_DIAGONAL], &row),
+            .old_y = store != STORE_SWEEP ? NULL : row_of(stage->in[is_redone ? IN_X : IN_Y], &row),
             .y = is_redone ? (char *)bin
                            : (char *)stage->out.data + row.start * precision_bytes(stage->out.precision),
             .scale = (Real)stage->weight[WEIGHT_SCALE],

@@ -23,7 +23,7 @@ static Range find_range(const Moment *moment, Survey survey, bool varies) {
     if (varies || survey.store[0].data)
         return survey_run(moment->grid, moment->threads, &survey);
     const double *low = moment->grid->low;
-    double value;
+    double value = 0;
     survey.quantity(survey.context, &(FormulaInput){.value[VAR_T] = moment->time}, 1, &value);
     return (Range){isfinite(value), value, value, {low[0], low[1], low[2]}};
 }

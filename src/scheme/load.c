@@ -13,7 +13,7 @@ efr_status load_init(Load *load, Space *space, const Operator *mass, bool test_f
         TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &load->term[k], error));
     if (load->f.terms > 0 || load->f.rest)
         TRY(source_init(&load->source, space, mass, &space->arena, error));
-    if (space->boundary.neumann_count > 0 && !formula_is_zero(problem->g.whole)) {
+    if (space->boundary.neumann_count > 0 && !formula_is_zero(problem->g)) {
         projector_init(&load->facet_projector, problem->dim - 1, problem->load == LOAD_ADAPTIVE);
         TRY_ALLOCATE(load->flux, space->boundary.neumann_count, &space->arena, error);
     }
@@ -22,7 +22,7 @@ efr_status load_init(Load *load, Space *space, const Operator *mass, bool test_f
 
 static void integrate_flux(Load *load, double time) {
     const Space *space = load->space;
-    const Formula *g = space->problem->g.whole;
+    const Formula *g = space->problem->g;
     size_t points = 0;
 #pragma omp parallel for num_threads(space->pipeline.threads) schedule(static, 16) reduction(+ : points)
     for (size_t k = 0; k < space->boundary.neumann_count; k++) {

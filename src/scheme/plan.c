@@ -46,7 +46,7 @@ static double bytes_needed(const Problem *problem, const Grid *grid, int threads
 
 static efr_status check_flux(const Moment *moment, const Boundary *boundary, efr_error *error) {
     const Grid *grid = moment->grid;
-    for (size_t k = 0; k < boundary->neumann_count && !formula_is_zero(moment->problem->g.whole); k++) {
+    for (size_t k = 0; k < boundary->neumann_count && !formula_is_zero(moment->problem->g); k++) {
         FormulaInput input = facet_input(grid, &boundary->neumann[k]);
         const Corners corners = facet_corners(grid, &boundary->neumann[k]);
         const int nodes = nodes_per_simplex(grid->dim - 1);
@@ -59,7 +59,7 @@ static efr_status check_flux(const Moment *moment, const Boundary *boundary, efr
             input.array[VAR_X + axis] = x[axis];
         }
         input.value[VAR_T] = moment->time;
-        formula_evaluate(moment->problem->g.whole, &input, (size_t)nodes, values);
+        formula_evaluate(moment->problem->g, &input, (size_t)nodes, values);
         for (int node = 0; node < nodes; node++)
             if (!isfinite(values[node]))
                 return data_refuse(moment, "g", "not finite",

@@ -122,7 +122,7 @@ static efr_status set_up(Simulation *sim, const Problem *problem, int threads, e
 }
 
 efr_status simulation_create(const Problem *problem, int threads, Simulation **created, efr_error *error) {
-    Simulation *sim = *created = memory_allocate(1, sizeof *s, error);
+    Simulation *sim = *created = memory_allocate(1, sizeof *sim, error);
     if (!sim)
         return EFR_NO_MEMORY;
     threads = plan_threads(problem, threads);
