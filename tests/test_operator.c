@@ -149,11 +149,11 @@ static void assemble_simplex(const Grid *grid, const Setting *setting, const int
 }
 
 static Field product_of(Space *rig, const Operator *op, Product product, Precision precision) {
-    if (!product.y.data)
-        product.y = rig_field(rig, precision);
+    const Field y = product.y.data ? product.y : rig_field(rig, precision);
+    product.y = y;
     operator_queue(&rig->pipeline, op, &product);
     pipeline_run(&rig->pipeline);
-    return product.y;
+    return y;
 }
 
 static void check_against_matrix(Space *rig, const Setting *setting, const Operator *op) {

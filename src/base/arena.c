@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-enum { CACHE_LINE = 64, STAGGER = 37 * CACHE_LINE, STAGGER_PERIOD = 27, LARGE_BLOCK = 1 << 16 };
+enum { STAGGER = 37 * CACHE_LINE, STAGGER_PERIOD = 27, LARGE_BLOCK = 1 << 16 };
 
 struct ArenaBlock {
     struct ArenaBlock *previous;

@@ -4,6 +4,8 @@
 
 #include "base/status.h"
 
+enum { CACHE_LINE = 64 };
+
 /* count zeroed items. Release with free. */
 void *memory_allocate(size_t count, size_t size, efr_error *error);
 

@@ -4,11 +4,12 @@
 #ifndef EFR_GRID_LOOKAHEAD_H
 #define EFR_GRID_LOOKAHEAD_H
 
+#include "base/memory.h"
 #include "grid/simd.h"
 
 #include <stddef.h>
 
-enum { CACHE_LINE = 64, LOOKAHEAD_SLABS = 16 };
+enum { LOOKAHEAD_SLABS = 16 };
 
 typedef struct {
     int count; /* slabs still to fetch; the last one is under way */

@@ -37,8 +37,9 @@ static const int VARYING_FLOPS[2][2][3] = {{{514, 806, 585}, {383, 564, 390}},
                                            {{1503, 2214, 1641}, {1074, 1570, 1121}}};
 
 /* [dim - 2], for a cell, with the scatter's additions */
-static const int CONSTANT_FLOPS[2] = {104, 544}, FILTER_FLOPS[2] = {326, 2519};
-static const int FILTER_DIAGONAL_FLOPS[2] = {209, 1320}, SUM_AND_SCATTER_FLOPS[2] = {8, 52};
+static const struct {
+    int constant, filter, filter_diagonal, sum_and_scatter;
+} CELL_FLOPS[2] = {{104, 326, 209, 8}, {544, 2519, 1320, 52}};
 
 int operator_test_flops(const Operator *op) {
     const int dim = op->grid->dim;
@@ -51,10 +52,10 @@ static int cell_flops(const Operator *op, ProductKind kind) {
     const bool diagonal = kind == PRODUCT_DIAGONAL;
     if (op->kernel == KERNEL_VARYING)
         return (diagonal ? nodes_per_simplex(dim) : 1) * operator_test_flops(op) +
-               SUM_AND_SCATTER_FLOPS[dim - 2];
+               CELL_FLOPS[dim - 2].sum_and_scatter;
     if (op->kernel == KERNEL_FILTER)
-        return (diagonal ? FILTER_DIAGONAL_FLOPS : FILTER_FLOPS)[dim - 2];
-    return diagonal ? 0 : CONSTANT_FLOPS[dim - 2];
+        return diagonal ? CELL_FLOPS[dim - 2].filter_diagonal : CELL_FLOPS[dim - 2].filter;
+    return diagonal ? 0 : CELL_FLOPS[dim - 2].constant;
 }
 
 static double product_flops(const Operator *op, ProductKind kind) {
