@@ -4,18 +4,26 @@
 
 #include <math.h>
 #include <omp.h>
+#include <sched.h>
+#include <stdatomic.h>
 #include <string.h>
 #include <unistd.h>
 
 enum {
     NODES_PER_THREAD = 4000, /* below this, meeting at barriers costs more than a thread gains */
-    BAND_PER_LAG = 6,        /* keeps the seams, which fewer threads share, a small part of a pass */
+    BAND_PER_LAG = 6,        /* the first band grows by the lag, and the last shrinks */
     LONGEST_LAG = 40,
     USUAL_CACHE_BYTES = 512 << 10
 };
 
+/* The last pass in which a thread has got past the start of its band. */
+struct BandStart {
+    _Alignas(CACHE_LINE) _Atomic int64_t pass;
+};
+
 /* Stages that go over the grid together, stage k trailing the first by lag[k] slabs. */
 typedef struct {
+    int64_t number;
     const Stage *stage;
     int stages;
     int lag[PIPELINE_STAGES];
@@ -61,6 +69,9 @@ efr_status pipeline_init(Pipeline *pipeline, const Grid *grid, int threads, Aren
     const size_t carries = (size_t)pipeline->threads * (size_t)(pipeline->max_lag + 1);
     TRY_ALLOCATE(pipeline->carry, carries * carry_bytes(grid), arena, error);
     TRY_ALLOCATE(pipeline->partial, PIPELINE_RESULTS * (size_t)grid->slabs, arena, error);
+    TRY_ALLOCATE(pipeline->started, pipeline->threads, arena, error);
+    for (int thread = 0; thread < pipeline->threads; thread++)
+        atomic_init(&pipeline->started[thread].pass, 0);
     return EFR_OK;
 }
 
@@ -150,11 +161,6 @@ static size_t plan_pass(const Pipeline *pipeline, int first, Pass *pass) {
     return moved;
 }
 
-/* A stage with lag l works on the slabs [low + l low_slope, high + l high_slope). */
-typedef struct {
-    int low, low_slope, high, high_slope;
-} Trapezoid;
-
 static void aim_lookahead(const Grid *grid, const Pass *pass, int front, Lookahead *lookahead) {
     lookahead->count = 0;
     for (int k = pass->fetched - 1; k >= 0; k--) {
@@ -168,38 +174,46 @@ static void aim_lookahead(const Grid *grid, const Pass *pass, int front, Lookahe
     }
 }
 
-static void run_wavefront(const Pipeline *pipeline, const Pass *pass, int thread, Trapezoid area) {
-    const size_t bytes = carry_bytes(pipeline->grid);
+/* Each stage takes its turn on the slab that trails the front by its lag, if that is in this thread's band.
+ */
+static void run_front(const Pipeline *pipeline, const Pass *pass, int thread, int low, int high, int front) {
+    const Grid *grid = pipeline->grid;
+    const size_t bytes = carry_bytes(grid);
     char *carries = pipeline->carry + (size_t)thread * (size_t)(pipeline->max_lag + 1) * bytes;
-    const int last_front = area.high + pass->lag[pass->stages - 1] * (1 + area.high_slope);
-    for (int front = area.low; front < last_front; front++) {
-        Lookahead lookahead;
-        aim_lookahead(pipeline->grid, pass, front + 1, &lookahead);
-        for (int k = 0; k < pass->stages; k++) {
-            const int lag = pass->lag[k], slab = front - lag, first = area.low + lag * area.low_slope;
-            if (slab < first || slab >= area.high + lag * area.high_slope)
-                continue;
-            const Turn turn = {pipeline->grid,   slab,      slab > first, carries + (size_t)lag * bytes,
-                               pass->partial[k], &lookahead};
-            pass->stage[k].run(&pass->stage[k], &turn);
-        }
+    Lookahead lookahead;
+    aim_lookahead(grid, pass, front + 1, &lookahead);
+    for (int k = 0; k < pass->stages; k++) {
+        const int lag = pass->lag[k], slab = front - lag, first = low > 0 ? low + lag : 0;
+        if (slab < first || slab >= high + lag || slab >= grid->slabs)
+            continue;
+        const Turn turn = {grid,      slab, slab > first, carries + (size_t)lag * bytes, pass->partial[k],
+                           &lookahead};
+        pass->stage[k].run(&pass->stage[k], &turn);
     }
 }
 
-/* Each thread first does what needs nothing from its neighbours, and then the wedge left at one seam:
+/* Bands lean: a stage with lag l works on the slabs [low + l, high + l).
  *
- *     lag  ^   band 0     \ seam /     band 1
- *          |               \    /
- *          +----------------\--/-------------------> slab */
-static void run_share(const Pipeline *pipeline, const Pass *pass, int thread, int threads) {
-    const int slabs = pipeline->grid->slabs;
+ *     lag  ^   band 0       /   band 1       /   band 2
+ *          |               /                /
+ *          +--------------/----------------/-------------> slab
+ *
+ * So the start of a band needs nothing from other threads, and its end needs only the start of the next band,
+ * which was done long before. A flag is enough, and hardly ever waited for. */
+static void run_band(const Pipeline *pipeline, const Pass *pass, int thread, int threads) {
+    const int slabs = pipeline->grid->slabs, lag = pass->lag[pass->stages - 1];
     const int low = band_start(slabs, thread, threads), high = band_start(slabs, thread + 1, threads);
+    for (size_t at = 0; at < (size_t)pass->stages * sizeof(Stage); at += CACHE_LINE)
+        prefetch((const char *)pass->stage + at); /* just written by another core */
     const FloatingMode mode = denormals_flush();
-    run_wavefront(pipeline, pass, thread, (Trapezoid){low, low > 0, high, -(high < slabs)});
-    if (threads > 1 && pass->lag[pass->stages - 1] > 0) {
-#pragma omp barrier
-        if (high < slabs)
-            run_wavefront(pipeline, pass, thread, (Trapezoid){high, -1, high, 1});
+    for (int front = low; front < high + 2 * lag; front++) {
+        while (front == high && high < slabs &&
+               atomic_load_explicit(&pipeline->started[thread + 1].pass, memory_order_acquire) !=
+                   pass->number)
+            sched_yield();
+        run_front(pipeline, pass, thread, low, high, front);
+        if (front == low + 2 * lag)
+            atomic_store_explicit(&pipeline->started[thread].pass, pass->number, memory_order_release);
     }
     denormals_restore(mode);
 }
@@ -219,16 +233,17 @@ void pipeline_run(Pipeline *pipeline) {
     Pass pass;
     for (int first = 0; first < pipeline->queued; first += pass.stages) {
         pipeline->work.bytes += (double)plan_pass(pipeline, first, &pass) * (double)grid->nodes;
+        pass.number = ++pipeline->passes;
         double *partial = pipeline->partial;
         for (int k = 0; k < pass.stages; k++) {
             pass.partial[k] = partial;
             partial += (size_t)pass.stage[k].results * (size_t)grid->slabs;
         }
         if (pipeline->threads == 1) {
-            run_share(pipeline, &pass, 0, 1);
+            run_band(pipeline, &pass, 0, 1);
         } else {
 #pragma omp parallel num_threads(pipeline->threads)
-            run_share(pipeline, &pass, omp_get_thread_num(), omp_get_num_threads());
+            run_band(pipeline, &pass, omp_get_thread_num(), omp_get_num_threads());
         }
         for (int k = 0; k < pass.stages; k++)
             gather_results(&pass.stage[k], pass.partial[k], grid->slabs);

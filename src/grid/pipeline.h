@@ -46,8 +46,10 @@ typedef struct {
     size_t cache_bytes; /* what a thread's pass should fit in */
     int queued, results;
     Stage stage[PIPELINE_STAGES];
-    char *carry;     /* [threads][max_lag + 1][carry_bytes] */
-    double *partial; /* [PIPELINE_RESULTS][slabs] */
+    char *carry;               /* [threads][max_lag + 1][carry_bytes] */
+    double *partial;           /* [PIPELINE_RESULTS][slabs] */
+    struct BandStart *started; /* [threads] */
+    int64_t passes;
     Work work;
 } Pipeline;
 
