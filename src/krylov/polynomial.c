@@ -7,7 +7,7 @@
 Polynomial polynomial_chebyshev(double low, double high) {
     const double centre = (high + low) / 2, radius = (high - low) / 2;
     Polynomial polynomial = {
-        .degree = MAX_DEGREE - 1, .is_odd = true, .rate = acosh(centre / radius), .step = {1 / centre}};
+        .degree = MAX_DEGREE - 1, .is_chebyshev = true, .rate = acosh(centre / radius), .step = {1 / centre}};
     double step = 2 / centre;
     for (int k = 1; k < MAX_DEGREE; k++) {
         step = 1 / (centre - radius * radius * step / 4);
@@ -58,11 +58,14 @@ efr_status polynomial_learn(Workspace *workspace, LinearSystem *system, efr_erro
     return EFR_OK;
 }
 
-/* Enough sweeps to get there with a margin, in as few equal portions as the degree allows. */
+/* Enough sweeps to get there, in as few equal portions as the degree allows. Chebyshev's polynomial shrinks
+ * the residual by 2 exp(-rate degree). Its odd degrees stay positive, as CG needs, even beyond the expected
+ * spectrum. */
 static int choose_degree(const Polynomial *polynomial, double reduction) {
-    const double needed = fmax(1, ceil(log(2 / reduction) / polynomial->rate));
+    const double margin = polynomial->is_chebyshev ? 2 : 1.2;
+    const double needed = fmax(1, ceil(log(margin / reduction) / polynomial->rate));
     const int degree = (int)ceil(needed / ceil(needed / polynomial->degree));
-    return polynomial->is_odd ? degree | 1 : degree;
+    return polynomial->is_chebyshev ? degree | 1 : degree;
 }
 
 /* Each sweep overwrites the iterate before the last, so the two fields take turns and the last lands in z. */

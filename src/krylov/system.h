@@ -10,9 +10,9 @@ enum { MAX_DEGREE = 32 };
 /* Jacobi sweeps with momentum, from z = 0:  z' = z + momentum (z - z_before) + step D^-1 (r - A z).
  * Any number of them up to `degree` makes z a polynomial in D^-1 A that approximates A^-1 r. */
 typedef struct {
-    int degree;  /* 0 for plain Jacobi, and then the whole solve is in double */
-    bool is_odd; /* only odd degrees: they stay positive, as CG needs, even beyond the expected spectrum */
-    double rate; /* each sweep shrinks the residual by about exp(-rate) */
+    int degree;        /* 0 for plain Jacobi, and then the whole solve is in double */
+    bool is_chebyshev; /* or else learned */
+    double rate;       /* each sweep shrinks the residual by about exp(-rate) */
     double momentum[MAX_DEGREE], step[MAX_DEGREE];
 } Polynomial;
 

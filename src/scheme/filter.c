@@ -7,11 +7,18 @@
 
 static const char ADVICE[] = "Try a smaller delta, or a larger max_iterations";
 
-/* For an operator M + c K at its stiffest. */
+/* What a good guess leaves of the residual is mostly rough. So the polynomial starts somewhat above the least
+ * eigenvalue, and CG sees to the smooth rest. */
+static const double ABOVE_LEAST_EIGENVALUE = 1.7;
+
+/* The indicator is near its peak in few places, so the filter is less stiff than the peak suggests. */
+static const double SHARE_OF_PEAK = 0.6;
+
+/* For an operator like M + c K. */
 static void prepare_system(const Filter *filter, LinearSystem *system, double c) {
     system->magnitude = 0.2 + c * filter->spectrum.stiffness_trace / filter->space->grid.planes;
     if (filter->space->problem->preconditioner == PRECONDITIONER_POLYNOMIAL)
-        system->polynomial = polynomial_chebyshev(spectrum_low(&filter->spectrum, c),
+        system->polynomial = polynomial_chebyshev(ABOVE_LEAST_EIGENVALUE * spectrum_low(&filter->spectrum, c),
                                                   filter->widening * filter->spectrum.high);
 }
 
@@ -107,7 +114,7 @@ efr_status filter_apply(Filter *filter, Field v, Field weighted, Field filtered,
                                    {filter->residue, filter->history[order].change[0]}};
     operator_init(&filter->nonlinear, &space->boundary,
                   &(Form){.kind = FORM_FILTER, .coefficient[MU] = viscosity});
-    prepare_system(filter, &filter->nonlinear_system, delta2 * filter->top);
+    prepare_system(filter, &filter->nonlinear_system, delta2 * SHARE_OF_PEAK * filter->top);
     queue_diagonal(filter, &filter->nonlinear_system);
     TRY(solve_near(filter, &filter->nonlinear_system, &filter->history[order + 1], v, weighted, filtered,
                    rtol, error));
