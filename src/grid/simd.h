@@ -26,7 +26,11 @@ typedef int32_t FloatBits __attribute__((vector_size(SIMD_BYTES)));
 #define UNROLL
 #define INLINE static inline
 #else
+#ifdef __clang__ /* given a count, it unrolls a loop before inlining has shown its length */
+#define UNROLL _Pragma("clang loop unroll(full)")
+#else
 #define UNROLL _Pragma("GCC unroll 32")
+#endif
 #define INLINE static inline __attribute__((always_inline))
 #endif
 

@@ -230,8 +230,14 @@ INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *
 
 INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]) {
     Reals own[SIMPLICES][NODES];
-    for (int simplex = 0; simplex < SIMPLICES; simplex++)
-        cells->product(cells, i, simplex, x + i, cells->step[simplex], own[simplex]);
+    if (DIM == 2 && cells->product == galerkin_velocity) { /* short enough for two calls to matter */
+        UNROLL
+        for (int simplex = 0; simplex < SIMPLICES; simplex++)
+            simplex_product(GALERKIN, true, cells, i, simplex, x + i, cells->step[simplex], own[simplex]);
+    } else {
+        for (int simplex = 0; simplex < SIMPLICES; simplex++)
+            cells->product(cells, i, simplex, x + i, cells->step[simplex], own[simplex]);
+    }
     clear_sums(work, CELL_NODES);
     UNROLL
     for (int simplex = 0; simplex < SIMPLICES; simplex++) {
