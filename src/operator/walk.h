@@ -93,6 +93,8 @@ INLINE void scatter(Store store, const Streams *streams, const Cells *cells, boo
 /* A row in 3D is many short lines, which the hardware's prefetcher does not follow. So each chunk of cells
  * fetches its share of the next row. */
 INLINE void fetch_next_row(Store store, const Streams *streams, size_t i) {
+    if (DIM == 2 || store == STORE_DIAGONAL)
+        return;
     const size_t row = streams->row.width << DIM,
                  y_bytes = store == STORE_RESIDUAL_NARROW ? sizeof(float) : sizeof(Real);
     UNROLL
@@ -113,8 +115,7 @@ INLINE void walk_row(Store store, const Streams *streams, const Cells *cells, si
     for (; i < count; i += LANES) {
         Reals work[CELL_NODES];
         lookahead_fetch(streams->lookahead, FETCHED_LINES);
-        if (DIM == 3 && store != STORE_DIAGONAL)
-            fetch_next_row(store, streams, i);
+        fetch_next_row(store, streams, i);
         if (store == STORE_DIAGONAL) {
             cells_diagonal(cells, i, work);
             trim(work, count - i);
@@ -124,8 +125,10 @@ INLINE void walk_row(Store store, const Streams *streams, const Cells *cells, si
         scatter(store, streams, cells, store != STORE_DIAGONAL, i, work, from_left);
     }
     /* The nodes of the high side, if they start a chunk, and the padding. */
-    for (; i < streams->row.width; i += LANES)
+    for (; i < streams->row.width; i += LANES) {
+        fetch_next_row(store, streams, i);
         scatter(store, streams, cells, false, i, (const Reals[CELL_NODES]){0}, from_left);
+    }
 }
 
 INLINE const Real *row_of(Field field, const Row *row) {
