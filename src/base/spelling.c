@@ -1,13 +1,12 @@
 #include "base/spelling.h"
 
 #include "base/number.h"
+#include "base/utf8.h"
 
 #include <string.h>
 
 bool spelling_lower(const char *text, size_t length, char lower[NAME_SIZE]) {
-    size_t kept = length < NAME_SIZE ? length : NAME_SIZE - 1;
-    while (kept > 0 && kept < length && ((unsigned char)text[kept] & 0xC0) == 0x80)
-        kept--; /* never cut inside a UTF-8 character */
+    const size_t kept = utf8_fit(text, length, NAME_SIZE - 1);
     for (size_t i = 0; i < kept; i++)
         lower[i] = (char)(text[i] >= 'A' && text[i] <= 'Z' ? text[i] - 'A' + 'a' : text[i]);
     lower[kept] = '\0';

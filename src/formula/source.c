@@ -1,28 +1,24 @@
 #include "formula/source.h"
 
 #include "base/number.h"
+#include "base/utf8.h"
 
-#include <stdbool.h>
 #include <string.h>
 
 /* Longer values lose their end in a place, and longer paths their start. */
 enum { LONGEST_VALUE = 60, LONGEST_PATH = 400 };
 
-static bool continues_character(char byte) {
-    return ((unsigned char)byte & 0xC0) == 0x80;
-}
-
 int source_characters(const char *start, const char *end) {
     int count = 0;
     for (; start < end; start++)
-        count += !continues_character(*start);
+        count += !utf8_continues(*start);
     return count;
 }
 
 static Place place_in_file(const Source *source, int column) {
     const size_t length = strlen(source->name);
     const char *shown = source->name + (length > LONGEST_PATH ? length - LONGEST_PATH : 0);
-    while (shown > source->name && continues_character(*shown))
+    while (shown > source->name && utf8_continues(*shown))
         shown++;
     Place place;
     number_format(place.text, sizeof place.text, "%s%s:%d:%d", shown > source->name ? "..." : "", shown,
@@ -34,9 +30,7 @@ Place source_place(const Source *source, const char *at) {
     const int offset = source_characters(source->text, at);
     if (source->line > 0)
         return place_in_file(source, source->column + offset);
-    int shown = (int)strnlen(source->text, LONGEST_VALUE);
-    while (continues_character(source->text[shown]))
-        shown--;
+    const int shown = (int)utf8_fit(source->text, strnlen(source->text, LONGEST_VALUE + 1), LONGEST_VALUE);
     Place place;
     const int length =
         number_format(place.text, sizeof place.text, "%s%s%.*s%s", source->name ? source->name : "",

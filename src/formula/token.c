@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "base/utf8.h"
 
 #include <math.h>
 #include <string.h>
@@ -124,7 +125,7 @@ static efr_status reject_character(const Source *source, const char *at, efr_err
         if (strchr(ADVICE[i].characters, *at))
             advice = ADVICE[i].advice;
     int length = 1;
-    while (source_characters(at, at + length + 1) == 1)
+    while (utf8_continues(at[length]))
         length++;
     return FAIL_AT(source, at, error, "unexpected character '%.*s'%s", length, at, advice);
 }
