@@ -90,6 +90,16 @@ static void without_gnuplot_the_script_holds_the_data(void **state) {
     assert_contains(script, "10 0.5\n20 NaN\n40 NaN\n");
 }
 
+static void a_long_tick_is_cut_between_characters(void **state) {
+    (void)state;
+    efr_error error;
+    Chart chart = chart_with("plain");
+    chart.ticks = (const char *const[]){"12345678901234567890123\u03C0", "b", "c"};
+    Picture picture = {directory.text, "ticks", false};
+    assert_ok(chart_draw(&chart, &picture, &error), error);
+    assert_contains(read_inside("ticks.gp", NULL), "\"12345678901234567890123\"");
+}
+
 static void quoting_leaves_nothing_that_gnuplot_expands(void **state) {
     (void)state;
     Script script = {0};
@@ -220,6 +230,7 @@ static void a_profile_follows_its_axis_or_the_distance(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         WITHOUT_GNUPLOT(without_gnuplot_the_script_holds_the_data),
+        WITHOUT_GNUPLOT(a_long_tick_is_cut_between_characters),
         cmocka_unit_test(quoting_leaves_nothing_that_gnuplot_expands),
         cmocka_unit_test(gnuplot_reads_quoted_text_back_unchanged),
         cmocka_unit_test(any_text_and_any_values_are_drawn),

@@ -1,6 +1,7 @@
 #include "base/chart.h"
 
 #include "base/number.h"
+#include "base/utf8.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -117,8 +118,10 @@ static void write_ticks(Script *script, const Chart *chart, bool slanted) {
     for (size_t point = 0; point < chart->points; point++) {
         char format[2 * MAX_TICK_LETTERS + 1] = ""; /* a tick's label is a format, in which % is doubled */
         char *end = format;
-        for (size_t i = 0; i < MAX_TICK_LETTERS && chart->ticks[point][i]; i++) {
-            *end++ = chart->ticks[point][i];
+        const char *tick = chart->ticks[point];
+        const size_t length = utf8_fit(tick, strlen(tick), MAX_TICK_LETTERS);
+        for (size_t i = 0; i < length; i++) {
+            *end++ = tick[i];
             if (end[-1] == '%')
                 *end++ = '%';
         }
