@@ -222,6 +222,9 @@ static void a_profile_follows_its_axis_or_the_distance(void **state) {
     profile = (PlotProfile){{0, 0, 0}, {3, 4, 0}, 3, RAMP, NULL};
     assert_ok(plot_run(&profile, &error), error);
     assert_contains(read_inside("line.gp", NULL), "0 0\n2.5 1\n5 2\nEND");
+    profile = (PlotProfile){{1, 2, 0}, {1, 2, 0}, 3, RAMP, NULL};
+    assert_ok(plot_run(&profile, &error), error);
+    assert_contains(read_inside("line.gp", NULL), "xlabel \"distance");
     assert_true(allocation_fail_each(plot_run, &profile) > 2);
 }
 

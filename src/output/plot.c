@@ -34,7 +34,7 @@ static const char *place_samples(const PlotProfile *profile, double *x) {
     const char *label = "distance along the line";
     double start = 0;
     for (int axis = 0; axis < 3; axis++)
-        if (to[axis] - from[axis] == length) {
+        if (length > 0 && to[axis] - from[axis] == length) {
             label = AXES[axis];
             start = from[axis];
         }
