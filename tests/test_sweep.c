@@ -101,6 +101,22 @@ static void values_stay_text(void **state) {
     assert_null(strchr(scratch_read("text/sweep-height.gp", NULL), '`'));
 }
 
+static void a_missing_gnuplot_is_noted_unless_quiet(void **state) {
+    (void)state;
+    const char *runner = getenv("EFR_RUNNER");
+    if (runner && *runner)
+        skip(); /* the emulator is found through PATH too */
+    char *usual_path = text_duplicate(getenv("PATH") ? getenv("PATH") : "", NULL);
+    setenv("PATH", "/nowhere", 1);
+    const Outcome noted = SWEEP("cells=2,3", OUT("undrawn"));
+    const Outcome quiet = SWEEP("cells=2,3", "--quiet", OUT("undrawn"));
+    setenv("PATH", usual_path, 1);
+    free(usual_path);
+    assert_outcome(noted, 0, "gnuplot is not installed");
+    assert_outcome(quiet, 0, "");
+    assert_string_equal(quiet.err, "");
+}
+
 static void a_wrong_command_runs_nothing(void **state) {
     (void)state;
     static const char *const WRONG[][3] = {
@@ -233,6 +249,7 @@ int main(void) {
         cmocka_unit_test(orders_compare_meshes_with_the_same_other_settings),
         cmocka_unit_test(a_failed_run_is_a_row_and_the_others_go_on),
         cmocka_unit_test(values_stay_text),
+        cmocka_unit_test(a_missing_gnuplot_is_noted_unless_quiet),
         cmocka_unit_test(a_wrong_command_runs_nothing),
         cmocka_unit_test(finished_runs_are_skipped_and_others_are_kept),
         cmocka_unit_test(only_equal_cases_share_a_run),

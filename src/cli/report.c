@@ -98,7 +98,7 @@ static efr_status write_page(const Report *report, efr_error *error) {
         return status;
     }
     TRY(file_write_text(batch->directory, report->page, &html, error));
-    if (!complete)
+    if (!complete && !batch->quiet)
         console_note("%s", GNUPLOT_MISSING);
     Path path;
     TRY(path_join(&path, batch->directory, report->page, error));

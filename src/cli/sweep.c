@@ -173,7 +173,7 @@ static efr_status draw_charts(const Sweep *sweep, efr_error *error) {
         if (chart.axis->count > 1)
             TRY(trial_chart_draw(&chart, &picture, error));
     }
-    if (!picture.drawn)
+    if (!picture.drawn && !sweep->batch.quiet)
         console_note("%s", GNUPLOT_MISSING);
     return EFR_OK;
 }
