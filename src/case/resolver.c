@@ -29,13 +29,11 @@ KeyId resolver_origin(const Resolver *resolver, KeyId key) {
 }
 
 void resolver_describe(const Resolver *resolver, int index, const char *format, ...) {
-    char cause[sizeof resolver->error->message];
+    const Place place = resolver_place(resolver, index);
     va_list arguments;
     va_start(arguments, format);
-    number_vformat(cause, sizeof cause, format, arguments);
+    place_describe(&place, resolver->error, format, arguments);
     va_end(arguments);
-    const Place place = resolver_place(resolver, index);
-    error_describe(resolver->error, EFR_BAD_INPUT, "%s: %s", place.text, cause);
 }
 
 /* Fails unless the current key may depend on these variables, which the parser's name brings in. */

@@ -41,12 +41,16 @@ Place source_place(const Source *source, const char *at) {
     return place;
 }
 
-void source_describe(const Source *source, const char *at, efr_error *error, const char *format, ...) {
+void place_describe(const Place *place, efr_error *error, const char *format, va_list arguments) {
     char cause[sizeof error->message];
+    number_vformat(cause, sizeof cause, format, arguments);
+    error_describe(error, EFR_BAD_INPUT, "%s: %s", place->text, cause);
+}
+
+void source_describe(const Source *source, const char *at, efr_error *error, const char *format, ...) {
+    const Place place = source_place(source, at);
     va_list arguments;
     va_start(arguments, format);
-    number_vformat(cause, sizeof cause, format, arguments);
+    place_describe(&place, error, format, arguments);
     va_end(arguments);
-    const Place place = source_place(source, at);
-    error_describe(error, EFR_BAD_INPUT, "%s: %s", place.text, cause);
 }

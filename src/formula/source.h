@@ -4,6 +4,8 @@
 
 #include "base/status.h"
 
+#include <stdarg.h>
+
 typedef struct {
     const char *text; /* valid UTF-8 */
     const char *name; /* of the file; if line is 0, of the key that was set to text; null for neither */
@@ -18,6 +20,10 @@ typedef struct {
 Place source_place(const Source *source, const char *at);
 
 /* Records bad input with the message "place: cause". */
+void place_describe(const Place *place, efr_error *error, const char *format, va_list arguments)
+    __attribute__((format(printf, 3, 0)));
+
+/* The same for the place of a character. */
 void source_describe(const Source *source, const char *at, efr_error *error, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 
