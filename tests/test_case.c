@@ -69,7 +69,6 @@ static void names_follow_overrides(void **state) {
     const Problem *problem = problem_from_text(SMALL "chi = a\n[define]\na = b/cells\nb = 1", "B=2");
     assert_close(problem->chi, 0.5, 0);
     assert_true(find_setting(problem, "a")->is_number && find_setting(problem, "a")->number == 0.5);
-    assert_false(find_setting(problem, "delta")->is_given);
     assert_string_equal(problem_origin(problem, "chi"), "test.ini:5:7");
     assert_string_equal(problem_origin(problem, "sigma"), "test.ini");
     assert_string_equal(problem_origin(problem_from_text(SMALL, "exact=x"), "f"), "exact=x");

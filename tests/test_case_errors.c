@@ -139,7 +139,6 @@ static void bad_overrides(void **state) {
     assert_refused(VALID, "dt=0", "dt=0: dt must be above 0, not 0");
     assert_refused(VALID, "mu=1,5", "mu=1,5, column 5: unexpected ','");
     assert_refused(VALID, "cell=8", "cell=8: unknown key 'cell'; did you mean 'cells'?");
-    assert_refused(VALID, "cells", "cells: expected key=value");
     assert_refused(VALID, "cells=", "cells has no value");
     assert_refused(VALID, "f=1#2", "unexpected character '#'");
 }

@@ -92,19 +92,6 @@ efr_status case_define(Case *input, const char *name, const char *formula, efr_e
     return assign(input, entry_for_definition, name, formula, error);
 }
 
-efr_status case_assign(Case *input, const char *assignment, efr_error *error) {
-    const char *separator = strchr(assignment, '=');
-    if (!separator)
-        return FAIL(error, EFR_BAD_INPUT, "%.200s: expected key=value", assignment);
-    Text name = {0};
-    text_append_bytes(&name, assignment, (size_t)(separator - assignment));
-    efr_status status = text_status(&name, error);
-    if (status == EFR_OK)
-        status = case_set(input, name.data, separator + 1, error);
-    text_free(&name);
-    return status;
-}
-
 efr_status case_check_name(const Case *input, const char *name, efr_error *error) {
     Text line = {0};
     Assignment assignment;

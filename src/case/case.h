@@ -21,9 +21,6 @@ void case_destroy(Case *input);
  * name=value. The value is checked by case_resolve. After a failure the case is unchanged. */
 efr_status case_set(Case *input, const char *name, const char *value, efr_error *error);
 
-/* case_set for the text "name=value". */
-efr_status case_assign(Case *input, const char *assignment, efr_error *error);
-
 /* Adds a name to [define], or changes it. */
 efr_status case_define(Case *input, const char *name, const char *formula, efr_error *error);
 
@@ -45,7 +42,6 @@ typedef struct {
         *text; /* valid UTF-8: a formula, a choice, or for a derived value a phrase such as "from exact" */
     bool is_number; /* the value is one finite number */
     double number;
-    bool is_given; /* by the user, and not a default */
 } Setting;
 
 /* The settings that have a value, section by section, or null past the last one. */

@@ -43,8 +43,7 @@ static void add_setting(const Problem *problem, const Resolver *resolver, int in
     Record *record = problem->record;
     const Value *value = &resolver->values[index];
     const bool is_key = index < KEY_COUNT;
-    const bool is_given = resolver_is_given(resolver, index);
-    if (!is_given &&
+    if (!resolver_is_given(resolver, index) &&
         (value->state != VALUE_DONE || (problem->dim == 2 && key_is_of_third_axis((KeyId)index))))
         return;
     const Node *node = &resolver->graph.nodes[value->expr];
@@ -56,8 +55,7 @@ static void add_setting(const Problem *problem, const Resolver *resolver, int in
                          .key = record->input->entries[index].name,
                          .text = setting_text(problem, index, node->value),
                          .is_number = is_number,
-                         .number = is_number ? node->value : 0,
-                         .is_given = is_given};
+                         .number = is_number ? node->value : 0};
     write_setting(record, setting, !entry_source(record->input, index).text);
 }
 

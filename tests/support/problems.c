@@ -31,9 +31,10 @@ efr_status resolve_with(Case *input, const char *overrides, Problem **problem, e
     char *words = text_duplicate(overrides ? overrides : "", error);
     efr_status status = words ? EFR_OK : EFR_NO_MEMORY;
     for (char *rest = words; rest && status == EFR_OK;) {
-        const char *word = strsep(&rest, " ");
-        if (*word)
-            status = case_assign(input, word, error);
+        char *value = strsep(&rest, " ");
+        const char *key = strsep(&value, "=");
+        if (*key)
+            status = case_set(input, key, value ? value : "", error);
     }
     if (status == EFR_OK)
         status = case_resolve(input, problem, error);
