@@ -3,7 +3,7 @@
 
 FUZZ_SECONDS ?= 30
 FUZZERS ?= $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
-FUZZ_SEEDS = configs $(wildcard tests/data tests/fuzz/seeds)
+FUZZ_SEEDS = configs tests/data
 FUZZ_SANITIZERS := fuzzer-no-link,address,undefined
 
 .PHONY: fuzz

@@ -60,8 +60,7 @@ static efr_status make_form(Workload *workload, KernelKind kernel, Form *form, e
     Coefficient *coefficient = form->coefficient;
     if (kernel == KERNEL_FILTER) {
         const double delta = grid_shortest_edge(&workload->grid);
-        *form = (Form){.kind = FORM_FILTER,
-                       .coefficient = {[MU] = {.value = delta * delta}, [SIGMA] = {.value = 1}}};
+        *form = (Form){.kind = FORM_FILTER, .coefficient[MU].value = delta * delta};
         return vary(workload, &coefficient[MU], 1, 2, error);
     }
     *form = (Form){.kind = FORM_TRANSPORT,

@@ -8,7 +8,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 static void numbers_print_short_and_read_back(void **state) {
     (void)state;

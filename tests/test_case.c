@@ -1,4 +1,5 @@
 /* Reading and resolving cases that are valid, however they are written. */
+#include "base/file.h"
 #include "base/number.h"
 #include "case/entries.h"
 #include "formula/parse.h"
@@ -6,7 +7,6 @@
 #include "support/allocation.h"
 #include "support/comma.h"
 #include "support/problems.h"
-#include "support/scratch.h"
 #include "support/testing.h"
 
 #include <glob.h>

@@ -5,7 +5,6 @@
 #include "support/solvers.h"
 #include "support/testing.h"
 
-#include <string.h>
 #include <zlib.h>
 
 #define KEPT_CASE "tests/data/version1.ini"

@@ -1,6 +1,5 @@
 /* What follows from other keys: the mesh's sizes, the speed, and the data of a manufactured solution. */
 #include "base/memory.h"
-#include "base/number.h"
 #include "case/resolver.h"
 #include "formula/compile.h"
 

@@ -4,24 +4,17 @@
 
 #include <errno.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 
 /* Allocations left up to and including the one that fails. */
 static atomic_long countdown;
 
-void allocation_fail_at(long n) {
-    atomic_store(&countdown, n);
-}
-
-bool allocation_failed(void) {
-    return atomic_exchange(&countdown, 0) <= 0;
-}
-
 long allocation_fail_each(efr_status (*job)(void *context, efr_error *error), void *context) {
     for (long n = 1;; n++) {
         efr_error error = {0};
-        allocation_fail_at(n);
+        atomic_store(&countdown, n);
         const efr_status status = job(context, &error);
-        if (!allocation_failed()) {
+        if (atomic_exchange(&countdown, 0) > 0) { /* the job has fewer than n allocations */
             assert_ok(status, error);
             return n - 1;
         }

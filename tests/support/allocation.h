@@ -4,14 +4,6 @@
 
 #include "efr.h"
 
-#include <stdbool.h>
-
-/* Makes the n-th allocation from now fail, in whichever thread, counting from 1. */
-void allocation_fail_at(long n);
-
-/* Ends the injection, and tells whether the failure took place. */
-bool allocation_failed(void);
-
 /* Runs job with its first allocation failing, then its second, and so on until none is left to fail.
  * Asserts that each such run returns EFR_NO_MEMORY with a message, and the last one EFR_OK.
  * Returns the number of allocations. The sanitizer build reports any leak. */

@@ -4,7 +4,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 efr_solver *solver_from_file(const char *path, const char *overrides, int threads) {
     efr_error error;
