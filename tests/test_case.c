@@ -20,7 +20,7 @@
 
 static const char HUMP[] = "configs/hump.ini";
 
-static const Setting *find_setting(const Problem *problem, const char *key) {
+static const ProblemSetting *find_setting(const Problem *problem, const char *key) {
     for (size_t i = 0; problem_setting(problem, i); i++)
         if (strcmp(problem_setting(problem, i)->key, key) == 0)
             return problem_setting(problem, i);

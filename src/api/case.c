@@ -87,7 +87,7 @@ efr_status efr_case_number(const efr_case *input, const char *key, double *value
     Problem *problem = NULL;
     TRY(case_check_name(input->keys, key, error));
     TRY(case_resolve(input->keys, &problem, error));
-    const Setting *setting = problem_setting(problem, 0);
+    const ProblemSetting *setting = problem_setting(problem, 0);
     for (size_t i = 1; setting && strcasecmp(setting->key, key) != 0; i++)
         setting = problem_setting(problem, i);
     const bool is_number = setting && setting->is_number;

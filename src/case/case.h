@@ -1,5 +1,4 @@
-/* A case as the user wrote it: names with their text, and where each was set. case_resolve makes it a
- * Problem. */
+/* A case as the user wrote it: names with their text, and where each was set. */
 #ifndef EFR_CASE_CASE_H
 #define EFR_CASE_CASE_H
 
@@ -29,29 +28,5 @@ efr_status case_check_name(const Case *input, const char *name, efr_error *error
 
 /* Fills in the defaults, checks every value and compiles the formulas. The problem outlives the case. */
 efr_status case_resolve(const Case *input, Problem **created, efr_error *error);
-
-void problem_destroy(Problem *problem);
-
-/* What the user should know about how the case was read, or null past the last note. */
-const char *problem_note(const Problem *problem, size_t index);
-
-/* A key or a defined name, as it was resolved. */
-typedef struct {
-    const char *section, *key;
-    const char
-        *text; /* valid UTF-8: a formula, a choice, or for a derived value a phrase such as "from exact" */
-    bool is_number; /* the value is one finite number */
-    double number;
-} Setting;
-
-/* The settings that have a value, section by section, or null past the last one. */
-const Setting *problem_setting(const Problem *problem, size_t index);
-
-/* A case file that resolves to this problem again, bit for bit. */
-const char *problem_text(const Problem *problem);
-
-/* A hash of all that decides the solution. Comments, order, spacing, letter case, names that nothing uses
- * and the keys of [output] do not change it. */
-uint64_t problem_identity(const Problem *problem);
 
 #endif

@@ -48,6 +48,29 @@ typedef struct {
     struct Record *record; /* owns the formulas, and says how the case was read */
 } Problem;
 
+void problem_destroy(Problem *problem);
+
+/* What the user should know about how the case was read, or null past the last note. */
+const char *problem_note(const Problem *problem, size_t index);
+
+/* A key or a defined name, as it was resolved. */
+typedef struct {
+    const char *section, *key;
+    const char *text; /* valid UTF-8: a formula, a choice, or a phrase such as "from exact" */
+    bool is_number;   /* the value is one finite number */
+    double number;
+} ProblemSetting;
+
+/* The settings that have a value, section by section, or null past the last one. */
+const ProblemSetting *problem_setting(const Problem *problem, size_t index);
+
+/* A case file that resolves to this problem again, bit for bit. */
+const char *problem_text(const Problem *problem);
+
+/* A hash of all that decides the solution. Comments, order, spacing, letter case, names that nothing uses
+ * and the keys of [output] do not change it. */
+uint64_t problem_identity(const Problem *problem);
+
 /* Where a key was set, such as "hump.ini:12:6", to open a message with. */
 const char *problem_origin(const Problem *problem, const char *key);
 

@@ -33,7 +33,7 @@ static const char *setting_text(const Problem *problem, int index, double number
 }
 
 /* What follows from other keys is written as a comment, so that it follows them again. */
-static void write_setting(Record *record, const Setting *setting, bool is_derived) {
+static void write_setting(Record *record, const ProblemSetting *setting, bool is_derived) {
     if (setting == record->settings || strcmp(setting->section, setting[-1].section) != 0)
         text_format(&record->text, "%s[%s]\n", setting == record->settings ? "" : "\n", setting->section);
     text_format(&record->text, "%s%s = %s\n", is_derived ? "# " : "", setting->key, setting->text);
@@ -50,12 +50,12 @@ static void add_setting(const Problem *problem, const Resolver *resolver, int in
     const bool is_word = is_key && (KEYS[index].kind == KIND_CHOICE || KEYS[index].kind == KIND_LINE ||
                                     index == KEY_DIRICHLET);
     const bool is_number = !is_word && node->op == OP_CONSTANT && isfinite(node->value);
-    Setting *setting = &record->settings[record->setting_count++];
-    *setting = (Setting){.section = is_key ? KEYS[index].section : "define",
-                         .key = record->input->entries[index].name,
-                         .text = setting_text(problem, index, node->value),
-                         .is_number = is_number,
-                         .number = is_number ? node->value : 0};
+    ProblemSetting *setting = &record->settings[record->setting_count++];
+    *setting = (ProblemSetting){.section = is_key ? KEYS[index].section : "define",
+                                .key = record->input->entries[index].name,
+                                .text = setting_text(problem, index, node->value),
+                                .is_number = is_number,
+                                .number = is_number ? node->value : 0};
     write_setting(record, setting, !entry_source(record->input, index).text);
 }
 
@@ -124,7 +124,7 @@ const char *problem_note(const Problem *problem, size_t index) {
     return at < notes->length ? notes->data + at : NULL;
 }
 
-const Setting *problem_setting(const Problem *problem, size_t index) {
+const ProblemSetting *problem_setting(const Problem *problem, size_t index) {
     return index < problem->record->setting_count ? &problem->record->settings[index] : NULL;
 }
 

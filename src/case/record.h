@@ -12,7 +12,7 @@ typedef struct Record {
     Formula *formulas[RECORD_MAX_FORMULAS];
     int formula_count;
     Case *input; /* a copy, which the settings point into */
-    Setting *settings;
+    ProblemSetting *settings;
     size_t setting_count;
     Text notes; /* each ends with a null character */
     Text text;

@@ -1,7 +1,6 @@
 #include "output/checkpoint.h"
 
 #include "base/file.h"
-#include "case/case.h"
 
 #include <endian.h>
 #include <errno.h>

@@ -2,7 +2,6 @@
 
 #include "base/file.h"
 #include "base/text.h"
-#include "case/case.h"
 
 #include <ctype.h>
 #include <dirent.h>

@@ -1,7 +1,5 @@
 #include "output/json.h"
 
-#include "case/case.h"
-
 #include <inttypes.h>
 #include <math.h>
 
@@ -81,7 +79,7 @@ static void append_settings(Text *json, const Problem *problem) {
     append_key(json, NEXT_LINE, "settings");
     text_append(json, "{");
     for (size_t i = 0; problem_setting(problem, i); i++) {
-        const Setting *setting = problem_setting(problem, i);
+        const ProblemSetting *setting = problem_setting(problem, i);
         const char *before = i == 0 ? "\n    " : ",\n    ";
         if (setting->is_number) {
             append_number(json, before, setting->key, setting->number);
