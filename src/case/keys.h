@@ -55,7 +55,7 @@ typedef enum { KIND_INTEGER, KIND_NUMBER, KIND_FORMULA, KIND_CHOICE, KIND_LINE }
 typedef struct {
     double low, high;
     bool excludes_low;
-} Range;
+} KeyRange;
 
 typedef struct {
     const char *section, *name;
@@ -63,7 +63,7 @@ typedef struct {
     unsigned variables;   /* that the value may depend on, as USES_ flags */
     const char *fallback; /* the default as a case file would give it, or null */
     const char *absent;   /* with no fallback, what an unset key means: "required", "from exact, else 0" */
-    Range range;
+    KeyRange range;
     const char *help; /* one line */
 } Key;
 

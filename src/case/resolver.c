@@ -178,7 +178,7 @@ static efr_status implied_value(Resolver *resolver, KeyId key, Expr *value) {
 
 efr_status resolver_check(const Resolver *resolver, KeyId key, const char *subject, bool whole,
                           double *value) {
-    const Range range = KEYS[key].range;
+    const KeyRange range = KEYS[key].range;
     const NumberText shown = number_text(*value);
     if (!isfinite(*value))
         return FAIL_ENTRY(resolver, resolver_origin(resolver, key), "%s is not finite: it comes to %s",
