@@ -3,6 +3,7 @@
 #include "scheme/data.h"
 #include "scheme/norms.h"
 #include "scheme/state.h"
+#include "scheme/statistics.h"
 
 #include <math.h>
 

@@ -99,7 +99,7 @@ efr_status squares_p5(const Space *space, const double *u, double time, double (
         Sampler *sampler = &samplers[omp_get_thread_num()];
         sampler_load(sampler, slab);
         squares[slab][0] = squares[slab][1] = 0;
-        for (int row = 0; row < (grid->dim == 2 ? 1 : grid->cells[1]); row++)
+        for (int row = 0; row < cell_rows_per_slab(grid); row++)
             for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++)
                 add_row(matrices, sampler, u, row, simplex, squares[slab]);
     }

@@ -125,7 +125,7 @@ static size_t add_band(const Source *source, int thread, int threads, double *lo
     size_t points = 0;
     for (int slab = low > 0 ? low - 1 : 0; slab < high && slab < grid->slabs - 1; slab++) {
         points += sampler_load(sampler, slab);
-        for (int row = 0; row < (grid->dim == 2 ? 1 : grid->cells[1]); row++) {
+        for (int row = 0; row < cell_rows_per_slab(grid); row++) {
             int cell[MAX_DIM];
             grid_row_start(grid, slab, row, cell);
             for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++)

@@ -25,6 +25,15 @@ static inline double step_time(const Problem *problem, int64_t step) {
     return step == problem->steps ? problem->t_end : (double)step * problem->dt;
 }
 
+static inline double simplex_volume(const Grid *grid) {
+    return grid_cell_volume(grid) / simplices_per_cell(grid->dim);
+}
+
+/* The rows of cells in a slab. grid->rows_per_slab also counts that of the high side's nodes. */
+static inline int cell_rows_per_slab(const Grid *grid) {
+    return grid->dim == 2 ? 1 : grid->cells[1];
+}
+
 /* Lets the solvers see an operator. The caller still has to queue its diagonal and choose a polynomial. */
 efr_status system_init(LinearSystem *system, Space *space, const Operator *op, efr_error *error);
 
