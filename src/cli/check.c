@@ -1,5 +1,6 @@
 #include "base/status.h"
 #include "cli/cli.h"
+#include "cli/summary.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,7 +24,7 @@ static efr_status describe(const efr_case *input, efr_error *error) {
     TRY(efr_case_resolved(input, &resolved, error));
     puts(resolved);
     free(resolved);
-    console_print_plan(&plan, "# ");
+    summary_print_plan(&plan, "# ");
     return EFR_OK;
 }
 

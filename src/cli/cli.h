@@ -62,9 +62,6 @@ int console_report(efr_status status, const efr_error *error);
 /* Flushes standard output, and fails if any of it was lost. main does so after every command. */
 efr_status console_flush(efr_error *error);
 
-/* The mesh, the unknowns, the steps, Pe_h, the Courant number and the memory, on standard output. */
-void console_print_plan(const efr_plan *plan, const char *margin);
-
 /* ---- interrupt.c ---- */
 
 /* From here on SIGINT and SIGTERM end the program with EXIT_INTERRUPTED. main starts with this. */

@@ -1,8 +1,33 @@
 #include "cli/summary.h"
 
-#include "cli/cli.h"
-
 #include <inttypes.h>
+#include <stdbool.h>
+
+static void print_bytes(double bytes) {
+    static const char *const UNITS[] = {"kB", "MB", "GB", "TB"};
+    size_t unit = 0;
+    double amount = bytes / 1000;
+    for (; amount >= 1000 && unit + 1 < sizeof UNITS / sizeof *UNITS; unit++)
+        amount /= 1000;
+    printf("%.1f %s\n", amount, UNITS[unit]);
+}
+
+void summary_print_plan(const efr_plan *plan, const char *margin) {
+    printf("%smesh        %d", margin, plan->cells[0]);
+    for (int axis = 1; axis < plan->dim; axis++)
+        printf(" x %d", plan->cells[axis]);
+    printf(" cells, %" PRId64 " unknowns\n", plan->dofs);
+    if (plan->steps > 0)
+        printf("%ssteps       %" PRId64 " of dt = %g, to t = %g\n", margin, plan->steps, plan->dt,
+               plan->t_end);
+    else
+        printf("%ssteps       none: the problem is steady\n", margin);
+    printf("%sPe_h        %g\n", margin, plan->peclet);
+    if (plan->steps > 0)
+        printf("%sCourant     %g\n", margin, plan->courant);
+    printf("%smemory      ", margin);
+    print_bytes(plan->bytes);
+}
 
 static void print_measures(const char *name, const efr_measures *measures, bool has_exact) {
     const efr_statistics *statistics = &measures->statistics;
@@ -19,7 +44,7 @@ static int64_t iterations(const efr_solver *solver, efr_region region) {
 
 void summary_print(const efr_solver *solver, const efr_result *result) {
     const efr_plan *plan = efr_solver_plan(solver);
-    console_print_plan(plan, "");
+    summary_print_plan(plan, "");
     printf("iterations  %" PRId64 " evolve", iterations(solver, EFR_REGION_EVOLVE));
     if (plan->has_filter)
         printf(", %" PRId64 " helmholtz, %" PRId64 " filter", iterations(solver, EFR_REGION_INDICATOR),

@@ -1,4 +1,4 @@
-/* What efr run tells a person at the end. */
+/* What efr run and efr check tell a person. */
 #ifndef EFR_CLI_SUMMARY_H
 #define EFR_CLI_SUMMARY_H
 
@@ -6,7 +6,10 @@
 
 #include <stdio.h>
 
-/* On standard output. */
+/* The mesh, the unknowns, the steps, Pe_h, the Courant number and the memory, on standard output. */
+void summary_print_plan(const efr_plan *plan, const char *margin);
+
+/* The plan and the result, on standard output. */
 void summary_print(const efr_solver *solver, const efr_result *result);
 
 void summary_print_profile(FILE *stream, const efr_solver *solver, const efr_result *result);
