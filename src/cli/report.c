@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "cli/batch.h"
+#include "cli/claim.h"
 #include "cli/cli.h"
 #include "cli/page.h"
 #include "cli/store.h"
@@ -83,11 +84,11 @@ static efr_status prepare(Report *report, const Arguments *arguments, efr_error 
 static efr_status write_page(const Report *report, efr_error *error) {
     const Batch *batch = &report->batch;
     bool taken = false;
-    TRY(store_is_taken(batch->directory, report->page, batch->trials, batch->count, &taken, error));
+    TRY(claim_is_taken(batch->directory, report->page, batch->trials, batch->count, &taken, error));
     if (taken)
         console_note("replacing %s, which showed other runs; all runs stay in %s/runs", report->page,
                      batch->directory);
-    TRY(store_claim(batch->directory, report->page, batch->trials, batch->count, error));
+    TRY(claim_write(batch->directory, report->page, batch->trials, batch->count, error));
 
     Text html = {0};
     bool complete = false;

@@ -21,11 +21,4 @@ efr_status store_save_fields(const char *directory, const Trial *trial, efr_solv
 efr_status store_load_field(const char *directory, const Trial *trial, efr_field field, double **values,
                             efr_error *error);
 
-/* Tells whether DIRECTORY/name is taken: by runs that are not among these trials, or by a file of the user's.
- * store_claim notes that the name now stands for the trials. */
-efr_status store_is_taken(const char *directory, const char *name, Trial *const *trials, size_t count,
-                          bool *taken, efr_error *error);
-efr_status store_claim(const char *directory, const char *name, Trial *const *trials, size_t count,
-                       efr_error *error);
-
 #endif

@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "cli/batch.h"
+#include "cli/claim.h"
 #include "cli/cli.h"
 #include "cli/store.h"
 #include "cli/sweep_csv.h"
@@ -78,12 +79,12 @@ static efr_status choose_stem(Sweep *sweep, efr_error *error) {
     for (int number = 1; taken; number++) {
         number_format(sweep->stem, sizeof sweep->stem, number > 1 ? "sweep-%d" : "sweep", number);
         number_format(sweep->table, sizeof sweep->table, "%s.csv", sweep->stem);
-        TRY(store_is_taken(all->directory, sweep->table, all->trials, all->count, &taken, error));
+        TRY(claim_is_taken(all->directory, sweep->table, all->trials, all->count, &taken, error));
     }
     if (strcmp(sweep->stem, "sweep") != 0)
         console_note("sweep.csv in %s has other results, and is kept; this sweep goes to %s", all->directory,
                      sweep->table);
-    return store_claim(all->directory, sweep->table, all->trials, all->count, error);
+    return claim_write(all->directory, sweep->table, all->trials, all->count, error);
 }
 
 /* Reads what other shards have finished. */
