@@ -1,5 +1,4 @@
-/* Every SIMD kernel against the reference kernel, and against a matrix that is assembled here from the weak
- * form. */
+/* Every SIMD kernel against the reference kernel, and against a matrix assembled from the weak form. */
 #include "element/quadrature.h"
 #include "grid/vector.h"
 #include "support/rig.h"

@@ -179,8 +179,8 @@ static void write_axes(Script *script, const Chart *chart, const ChartPanel *pan
 static void write_series(Script *script, const Chart *chart, size_t index) {
     const char *style = chart->curves ? "lines" : chart->unjoined ? "points" : "linespoints";
     for (size_t series = 0; series < chart->series_count; series++) {
-        const size_t round =
-            series / STYLES; /* the colours come round again, dashed and with other markers */
+        /* The colours come round again, dashed and with other markers. */
+        const size_t round = series / STYLES;
         text_format(&script->text, "%s $panel%zu using 1:%zu with %s linewidth 1.7 linecolor rgb \"%s\"",
                     series ? ", \\\n    " : "plot", index + 1, series + 2, style, COLOURS[series % STYLES]);
         if (!chart->unjoined)

@@ -4,8 +4,7 @@
 
 #include <math.h>
 
-/* Points of a raster along an axis. A map is interpolated up to the least number, so that it is not blocky.
- */
+/* A raster's points along an axis. A coarse map is interpolated up to the least, lest it look blocky. */
 enum { MAP_LEAST_POINTS = 201, MAP_MOST_POINTS = 601, SURFACE_MOST_POINTS = 101 };
 
 /* In pixels: a panel's longer side, the space around it, and the room for the colour bar. */

@@ -8,13 +8,25 @@ static const struct {
     uint32_t first, last;
     char ascii;
 } LOOK_ALIKES[] = {
-    {0x0000, 0x001F, ' '}, {0x007F, 0x00A0, ' '}, /* controls, and the no-break space */
-    {0x2000, 0x200F, ' '}, {0x2028, 0x202F, ' '}, /* thin and zero-width spaces, marks of direction */
-    {0x205F, 0x2060, ' '}, {0x3000, 0x3000, ' '}, {0xFEFF, 0xFEFF, ' '},  {0x2010, 0x2015, '-'},
-    {0x2212, 0x2212, '-'},                        /* dashes and the minus sign */
-    {0x00D7, 0x00D7, '*'}, {0x00B7, 0x00B7, '*'}, /* the times sign and centred dots */
-    {0x2217, 0x2219, '*'}, {0x22C5, 0x22C5, '*'}, {0x00F7, 0x00F7, '/'},  {0x2044, 0x2044, '/'},
-    {0x2215, 0x2215, '/'}, {0x02C6, 0x02C6, '^'}, {0x2018, 0x201B, '\''}, {0x201C, 0x201F, '"'},
+    {0x0000, 0x001F, ' '},  /* controls */
+    {0x007F, 0x00A0, ' '},  /* controls, and the no-break space */
+    {0x00B7, 0x00B7, '*'},  /* middle dot */
+    {0x00D7, 0x00D7, '*'},  /* times sign */
+    {0x00F7, 0x00F7, '/'},  /* division sign */
+    {0x02C6, 0x02C6, '^'},  /* circumflex */
+    {0x2000, 0x200F, ' '},  /* thin and zero-width spaces */
+    {0x2010, 0x2015, '-'},  /* dashes */
+    {0x2018, 0x201B, '\''}, /* curly single quotes */
+    {0x201C, 0x201F, '"'},  /* curly double quotes */
+    {0x2028, 0x202F, ' '},  /* separators, and marks of direction */
+    {0x2044, 0x2044, '/'},  /* fraction slash */
+    {0x205F, 0x2060, ' '},  /* mathematical space, and word joiner */
+    {0x2212, 0x2212, '-'},  /* minus sign */
+    {0x2215, 0x2215, '/'},  /* division slash */
+    {0x2217, 0x2219, '*'},  /* asterisk, ring and bullet operators */
+    {0x22C5, 0x22C5, '*'},  /* dot operator */
+    {0x3000, 0x3000, ' '},  /* ideographic space */
+    {0xFEFF, 0xFEFF, ' '},  /* byte-order mark */
 };
 
 static uint32_t to_ascii(uint32_t code) {

@@ -57,8 +57,7 @@ static efr_status read_setting(Reader *reader, const char *start, const char *en
     return entry_store(input, index, &assignment, error);
 }
 
-/* No value has a # or a ; of its own. So in "2 # cells" the quotes were put around a comment, and go with it.
- */
+/* No value holds a # or a ;. So in "2 # cells" the quotes enclose a comment, and go with it. */
 static void cut_comment(char *line) {
     const char *last = line + strlen(line);
     const char *comment = line + strcspn(line, "#;");

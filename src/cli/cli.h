@@ -1,5 +1,4 @@
-/* What the commands share. A new command is a file that defines a Command, and a row of COMMANDS in main.c.
- */
+/* What the commands share. A new one is a file that defines a Command, and a row of COMMANDS in main.c. */
 #ifndef EFR_CLI_CLI_H
 #define EFR_CLI_CLI_H
 

@@ -1,5 +1,4 @@
-/* A study file: the text, tables and pictures of a page, with the runs that each needs. See docs/studies.md.
- */
+/* A study file (docs/studies.md): the text, tables and pictures of a page, and the runs that they need. */
 #ifndef EFR_CLI_STUDY_H
 #define EFR_CLI_STUDY_H
 

@@ -2,8 +2,7 @@
  *
  *     a(v, w) = (mu grad v, grad w) + (div(b v) + (sigma + rate) v, w) + the method's term
  *
- * The Helmholtz operator is the case mu = delta^2, sigma = 1. The filter has mu = delta^2 times the
- * indicator. */
+ * The Helmholtz operator is FORM_FILTER with mu = delta^2, and the filter has mu = delta^2 indicator. */
 #ifndef EFR_ELEMENT_FORM_H
 #define EFR_ELEMENT_FORM_H
 
@@ -11,8 +10,7 @@
 #include "grid/field.h"
 #include "grid/simplex.h"
 
-/* One value, or a field that is kept in both precisions. With a field the value is 1, but scales the filter's
- * mu. */
+/* One value, or that value times a field. Only the filter's mu has a field and a value other than 1. */
 typedef struct {
     double value;
     Field field[2]; /* [Precision]; no data if constant */

@@ -13,8 +13,8 @@ typedef struct {
     /* [2 nodes][samples]: the projection of the samples' interpolant, and then by how much it differs from
      * the projection of the interpolant of one degree less */
     double from_samples[2 * MAX_NODES * MAX_LAGRANGE_POINTS];
-    double mass[MAX_NODES][MAX_NODES],
-        inverse_mass[MAX_NODES][MAX_NODES]; /* nodal values to means, and back */
+    double mass[MAX_NODES][MAX_NODES]; /* from nodal values to means */
+    double inverse_mass[MAX_NODES][MAX_NODES];
     bool is_adaptive;
     Adaptive adaptive;
 } Projector;
@@ -27,8 +27,7 @@ void projector_init(Projector *projector, int dim, bool is_adaptive);
 /* Tells the adaptive rule how large the data typically are. */
 void projector_set_scale(Projector *projector, double typical);
 
-/* Means over one simplex, with the other variables taken from `fixed`. Returns the number of points
- * evaluated. */
+/* Means over one simplex, with the other variables from `fixed`. Returns the points evaluated. */
 int projector_means(const Projector *projector, const Formula *formula, const FormulaInput *fixed,
                     const Corners *corners, double means[MAX_NODES]);
 

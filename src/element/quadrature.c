@@ -26,8 +26,7 @@ static double jacobi(int n, double alpha, double x, double *derivative) {
     return now;
 }
 
-/* The Gauss rule on [0, 1] for the weight (alpha + 1) (1 - x)^alpha: Newton's method, deflating found roots.
- */
+/* The Gauss rule on [0, 1] for the weight (alpha + 1) (1 - x)^alpha, by Newton's method with deflation. */
 static LineRule gauss_jacobi(int order, int alpha) {
     LineRule rule = {0};
     double root[MAX_ORDER];

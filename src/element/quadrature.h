@@ -21,8 +21,7 @@ Rule rule_lattice(int dim, int degree);
 
 void rule_point(const Rule *rule, int point, double lambda[MAX_VERTICES]);
 
-/* A point whose lambda is `high` at the vertices `first` and `second`, and `low` at the others. -1 is no
- * vertex. */
+/* lambda is `high` at the vertices `first` and `second` (-1 for none), and `low` at the others. */
 typedef struct {
     double low, high, weight;
     int first, second;

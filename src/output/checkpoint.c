@@ -12,8 +12,7 @@ enum { FORMAT_VERSION = 1, NAME_BYTES = 32, CHUNK_WORDS = 4096 };
 
 static const char MAGIC[8] = {'E', 'F', 'R', 'S', 'T', 'A', 'T', 'E'};
 
-/* The file is a Header, then a Label and its values for each record, then a checksum. All is little-endian.
- */
+/* The file, little-endian: a Header, a Label and its values for each record, and a Checksum. */
 typedef struct {
     char magic[sizeof MAGIC];
     uint64_t version, identity;

@@ -115,8 +115,8 @@ static efr_status refuse_foreign(const char *directory, const char *name, const 
                     directory);
     if (claim->owner == OWNER_UNKNOWN && (step_of_file(name) != NOT_A_RESULT || strcmp(name, CASE_FILE) == 0))
         return FAIL(error, EFR_BAD_INPUT,
-                    "%s holds %s, which may belong to a different case; choose another directory, or remove "
-                    "that file",
+                    "%s holds %s, which may belong to a different case; "
+                    "choose another directory, or remove that file",
                     directory, name);
     return EFR_OK;
 }
@@ -128,8 +128,8 @@ efr_status directory_check(const char *directory, const Problem *problem, bool r
         return visit_files(directory, refuse_foreign, &claim, error);
     if (!resume && holds(directory, CHECKPOINT_FILE) && !holds(directory, RESULT_FILE))
         return FAIL(error, EFR_BAD_INPUT,
-                    "%s holds an unfinished run of this case; continue it with --resume, or remove "
-                    "its " CHECKPOINT_FILE " to start over",
+                    "%s holds an unfinished run of this case; continue it with --resume, "
+                    "or remove its " CHECKPOINT_FILE " to start over",
                     directory);
     return EFR_OK;
 }

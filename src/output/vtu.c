@@ -103,8 +103,8 @@ static efr_status put_grid(FileDraft *draft, Simulation *simulation, efr_error *
             "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"%s\" header_type=\"UInt64\" "
             "compressor=\"vtkZLibDataCompressor\">\n"
             "<UnstructuredGrid>\n<FieldData>\n"
-            "<DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" "
-            "format=\"ascii\">%s</DataArray>\n"
+            "<DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" format=\"ascii\">"
+            "%s</DataArray>\n"
             "</FieldData>\n",
             __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian",
             number_text(simulation_time(simulation)).text);

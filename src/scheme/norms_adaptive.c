@@ -67,8 +67,7 @@ static double add_element(const Space *space, const Adaptive *adaptive, const do
     return largest;
 }
 
-/* The typical size of the integrands, from unrefined rules on a sample, but not below their rounding noise.
- */
+/* The integrands' typical size, from unrefined rules on a sample, but not below their rounding noise. */
 static void set_floors(const Space *space, Adaptive *adaptive, const double *u, double time,
                        int64_t elements) {
     Adaptive rough = *adaptive;

@@ -4,8 +4,7 @@
 
 #include "scheme/space.h"
 
-/* Fills in the space's problem, plan, grid and boundary. The caller releases its arena, also after a failure.
- */
+/* Fills in the problem, plan, grid and boundary. Release the space's arena, also after a failure. */
 efr_status plan_space(Space *space, const Problem *problem, int threads, efr_error *error);
 
 /* The threads to use for a problem, given the `threads` of simulation_create. */

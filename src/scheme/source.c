@@ -69,8 +69,7 @@ static int refine(const Source *source, const Sampler *sampler, const int cell[M
     return points;
 }
 
-/* out[node][i] = the projection on one simplex of each cell in a row. Returns the further points evaluated.
- */
+/* out[node][i] = the projection on one simplex of cell i of a row. Returns the points of its refinement. */
 static size_t project_row(const Source *source, const Sampler *sampler, int row, int simplex, double *out) {
     const Projector *projector = &source->projector;
     const Grid *grid = sampler->grid;

@@ -1,5 +1,4 @@
-/* Integrates a source against the method's test functions, with SIMD across cells and threads across slabs.
- */
+/* Integrates a source against the test functions, with SIMD across cells and threads across slabs. */
 #ifndef EFR_SCHEME_SOURCE_H
 #define EFR_SCHEME_SOURCE_H
 
@@ -20,8 +19,7 @@ efr_status source_init(Source *source, Space *space, const Operator *mass, Arena
 /* load += (formula, w + tau W), at once: nothing that touches load may be queued. */
 void source_add(Source *source, const Formula *formula, double time, Field load);
 
-/* How far the load that p3 gives for f is from the true one, relative to its size, on a sample of the
- * elements. */
+/* The relative error of f's load under load = p3, on a sample of the elements. */
 double source_sampling_error(const Space *space);
 
 #endif

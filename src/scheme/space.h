@@ -1,5 +1,4 @@
-/* What every part of the scheme works with: the problem, its grid and boundary, and the solvers' machinery.
- */
+/* What all parts of the scheme share: the problem, its grid and boundary, and the solvers' machinery. */
 #ifndef EFR_SCHEME_SPACE_H
 #define EFR_SCHEME_SPACE_H
 

@@ -98,9 +98,9 @@ efr_status steady_check_uniqueness(const Problem *problem, const Boundary *bound
     }
     if (!has_reaction && boundary->fixed_count == 0)
         return FAIL(error, EFR_BAD_INPUT,
-                    "%s: the steady problem has no unique solution: with no Dirichlet boundary and sigma + "
-                    "div(b) = 0, "
-                    "any constant may be added to it. Fix u on part of the boundary, or set sigma > 0",
+                    "%s: the steady problem has no unique solution: with no Dirichlet boundary and "
+                    "sigma + div(b) = 0, any constant may be added to it. Fix u on part of the boundary, "
+                    "or set sigma > 0",
                     problem_origin(problem, "dirichlet"));
     if (!formula_is_zero(problem->mu))
         return EFR_OK;
