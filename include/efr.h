@@ -138,7 +138,7 @@ efr_status efr_case_set(efr_case *input, const char *key, const char *value, efr
 /* Adds a name to [define], or changes it. */
 efr_status efr_case_define(efr_case *input, const char *name, const char *formula, efr_error *error);
 
-/* Validates the case, its data at t = 0 and its need of memory, without solving. */
+/* Validates the case, its first step's data and its need of memory, without solving. */
 efr_status efr_case_plan(const efr_case *input, efr_plan *plan, efr_error *error);
 
 /* A case file with every default filled in, which runs to the same result. Release it with free. */
