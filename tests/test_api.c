@@ -40,7 +40,7 @@ static void a_built_case_runs_like_a_parsed_one(void **state) {
     efr_case *built = NULL;
     assert_ok(efr_case_create(&built, &error), error);
     assert_ok(efr_case_define(built, "bubble", "x*(1 - x)*y*(1 - y)", &error), error);
-    for (size_t i = 0; i < sizeof SETTINGS / sizeof *SETTINGS; i++)
+    for (size_t i = 0; i < COUNT(SETTINGS); i++)
         assert_ok(efr_case_set(built, SETTINGS[i][0], SETTINGS[i][1], &error), error);
     assert_same_runs(built, plain_case());
 }
@@ -80,7 +80,7 @@ static void failures_leave_null_and_a_message(void **state) {
     (void)state;
     efr_case *input = plain_case();
     efr_case *missing = input;
-    assert_int_not_equal(efr_case_load("no-such-case.ini", &missing, &error), EFR_OK);
+    assert_int_equal(efr_case_load("no-such-case.ini", &missing, &error), EFR_BAD_INPUT);
     assert_null(missing);
     assert_contains(error.message, "no-such-case.ini");
     assert_int_equal(efr_case_set(input, "sigmaa", "1", &error), EFR_BAD_INPUT);
@@ -102,7 +102,7 @@ static void failures_leave_null_and_a_message(void **state) {
 static void a_note_is_given_once(void **state) {
     (void)state;
     efr_solver *solver = solver_from_file(SMALL_CASE, "dt=0.07", 1);
-    assert_contains(efr_solver_next_warning(solver), "dt");
+    assert_contains(efr_solver_next_warning(solver), "dt shrinks");
     assert_null(efr_solver_next_warning(solver));
     efr_solver_destroy(solver);
 }
@@ -133,7 +133,7 @@ static void a_solution_that_is_set_is_read_sampled_and_measured(void **state) {
     assert_close(statistics.integral, 1.5 + 0.5625 - 1, 1e-14);
 
     values[5] = NAN;
-    assert_int_not_equal(efr_solver_set_solution(solver, values, &error), EFR_OK);
+    assert_int_equal(efr_solver_set_solution(solver, values, &error), EFR_BAD_INPUT);
     efr_solver_destroy(solver);
 }
 

@@ -125,7 +125,7 @@ static void without_gnuplot_there_are_scripts_and_a_note(void **state) {
 static void assert_same_directories(const char *directory, const char *other) {
     static const char *const FILES[] = {"result.json",       "history.csv",  "fields.pvd",  "line.csv",
                                         "fields-000012.vtu", "resolved.ini", "solution.gp", "line.gp"};
-    for (size_t i = 0; i < sizeof FILES / sizeof *FILES; i++) {
+    for (size_t i = 0; i < COUNT(FILES); i++) {
         Path names[2];
         assert_ok(path_join(&names[0], directory, FILES[i], &error), error);
         assert_ok(path_join(&names[1], other, FILES[i], &error), error);

@@ -54,7 +54,7 @@ static void bad_input_exits_2_and_names_the_cause(void **state) {
         {WORDS("check", SMALL_CASE, "--json"), "check has no option --json"},
         {WORDS("keys", "mu"), "takes no \"mu\""},
     };
-    for (size_t i = 0; i < sizeof mistakes / sizeof *mistakes; i++) {
+    for (size_t i = 0; i < COUNT(mistakes); i++) {
         const Outcome outcome = program_wait(program_start(mistakes[i].words, (Launch){0}));
         assert_outcome(outcome, 2, mistakes[i].message);
         assert_string_equal(outcome.out, "");
@@ -109,8 +109,8 @@ static void the_summary_and_the_profile_have_their_parts(void **state) {
 
 static void notes_go_to_standard_error_unless_quiet(void **state) {
     (void)state;
-    assert_outcome(RUN_EFR("run", SMALL_CASE, "dt=0.07"), 0, "dt");
-    assert_outcome(RUN_EFR("check", SMALL_CASE, "dt=0.07"), 0, "dt");
+    assert_outcome(RUN_EFR("run", SMALL_CASE, "dt=0.07"), 0, "dt shrinks");
+    assert_outcome(RUN_EFR("check", SMALL_CASE, "dt=0.07"), 0, "dt shrinks");
     assert_string_equal(RUN_EFR("run", SMALL_CASE, "dt=0.07", "--quiet").err, "");
 }
 

@@ -79,7 +79,7 @@ static void mistakes_are_placed_before_anything_runs(void **state) {
         {"case ramp.ini\ntable max cells=2,-1\n", "cells=-1"},
         {"case ramp.ini\ncompare l2,h1\nrecorded 1 cells=2\n", "a number for each measure"},
     };
-    for (size_t i = 0; i < sizeof WRONG / sizeof *WRONG; i++)
+    for (size_t i = 0; i < COUNT(WRONG); i++)
         assert_outcome(report(WRONG[i][0], "wrong", NULL), 2, WRONG[i][1]);
     assert_outcome(report("case ramp.ini\ntable max cells=2,3\n", "wrong", "cells=5"), 2,
                    "no list of the study");

@@ -125,7 +125,7 @@ static void a_wrong_command_runs_nothing(void **state) {
         {"--shard", "0/2", "expected I/N"},  {"--shard", "3/2", "expected I/N"},
         {"--shard", "1/2x", "expected I/N"},
     };
-    for (size_t i = 0; i < sizeof WRONG / sizeof *WRONG; i++) {
+    for (size_t i = 0; i < COUNT(WRONG); i++) {
         const Outcome sweep = SWEEP(WRONG[i][0], WRONG[i][1], OUT("wrong"));
         assert_outcome(sweep, 2, WRONG[i][2]);
         assert_string_equal(sweep.out, "");

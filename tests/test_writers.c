@@ -73,7 +73,7 @@ static void directories_are_made_with_their_parents(void **state) {
 static void base64_pads_its_last_group(void **state) {
     (void)state;
     static const char *const EXPECTED[] = {"", "ZQ==", "ZWY=", "ZWZy", "ZWZy/w==", "ZWZy//4="};
-    for (size_t count = 0; count < sizeof EXPECTED / sizeof *EXPECTED; count++) {
+    for (size_t count = 0; count < COUNT(EXPECTED); count++) {
         char text[16] = "";
         base64_encode((const unsigned char *)"efr\xff\xfe", count, text);
         assert_string_equal(text, EXPECTED[count]);
@@ -132,7 +132,7 @@ static void packed_arrays_unpack_at_any_length(void **state) {
     uint64_t seed = 1;
     for (size_t i = 0; i < MOST; i++)
         values[i] = random_uniform(&seed);
-    for (size_t i = 0; i < sizeof COUNTS / sizeof *COUNTS; i++) {
+    for (size_t i = 0; i < COUNT(COUNTS); i++) {
         FileDraft draft;
         assert_ok(file_begin(&draft, scratch_path("packed").text, &error), error);
         const PackedArray array = {(int64_t)COUNTS[i], sizeof *values, fill_from, values};
