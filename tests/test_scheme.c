@@ -131,6 +131,39 @@ static void test_only_an_under_sampled_source_gets_a_warning(void **state) {
     }
 }
 
+static void test_only_a_needless_filter_gets_a_warning(void **state) {
+    (void)state;
+    const char *settings[] = {"mu=1", "mu=1 method=galerkin", "mu=1 chi=0", "mu=1 bx=100*t", "mu=0.01"};
+    for (int k = 0; k < 5; k++) {
+        Simulation *simulation = run_start(problem_from_text(PLAIN, settings[k]), 1);
+        assert_int_equal(simulation_next_warning(simulation) != NULL, k == 0);
+        simulation_destroy(simulation);
+    }
+}
+
+static void test_harmless_changes_of_a_coefficient_are_solved(void **state) {
+    (void)state;
+    const char *settings[] = {
+        "mu=if(x<0.5,0.1,1)", "mu=1e-4+1+tanh((x-0.5)/h)",
+        "mu=0.01*x^4",        "sigma=if(x<0.5,0,1)",
+        "sigma=-3*x",         "dim=3 scheme=steady method=galerkin mu=1 sigma=100*exp(-100*(x^2+y^2+z^2))"};
+    efr_error error;
+    for (size_t k = 0; k < sizeof settings / sizeof settings[0]; k++)
+        assert_ok(run_failing(problem_from_text(PLAIN, settings[k]), &error), error);
+}
+
+/* The squares in a residual's norm underflow long before the solution does. */
+static void test_a_decaying_solution_follows_its_formula_down_to_zero(void **state) {
+    (void)state;
+    const char *settings[] = {"method=galerkin dirichlet=none u0=1 sigma=990 t_end=10",
+                              "method=galerkin dirichlet=none u0=1 sigma=990 t_end=20"};
+    for (int k = 0; k < 2; k++) {
+        Simulation *simulation = run_to_end(problem_from_text(PLAIN, settings[k]), 1);
+        assert_close(statistics_of(simulation).integral * 1e200, k == 0 ? 1 : 0, 1e-4);
+        simulation_destroy(simulation);
+    }
+}
+
 static void test_failures_name_their_cause(void **state) {
     (void)state;
     static const struct {
@@ -151,6 +184,12 @@ static void test_failures_name_their_cause(void **state) {
         {"method=supg scheme=steady dirichlet=none bx=y by=-x", EFR_BAD_INPUT, "any constant"},
         {"method=supg scheme=steady mu=0 dirichlet=right", EFR_BAD_INPUT, "the flow enters"},
         {"method=supg scheme=steady mu=0 bx=0.5-y by=x-0.5", EFR_BAD_INPUT, "no flow from the boundary"},
+        {"u0=x max_iterations=2 method=galerkin bx=0 ymax=0.01", EFR_NOT_CONVERGED,
+         "Try cells that are less stretched"},
+        {"dirichlet=left*right", EFR_BAD_INPUT, "dirichlet holds at the centre of no facet"},
+        {"mu=if(x<0.5,0.001,1)", EFR_BAD_INPUT,
+         "mu changes so sharply in the cell at (x, y) = (0.333333, 0)"},
+        {"dim=3 sigma=if(z<0.5,0,1e4)", EFR_BAD_INPUT, "sigma changes so sharply"},
         {"dim=3 cells=5000", EFR_NO_MEMORY, "GiB of memory"},
     };
     for (size_t k = 0; k < sizeof FAILURES / sizeof FAILURES[0]; k++) {
@@ -184,6 +223,9 @@ int main(void) {
         cmocka_unit_test(test_large_steps_and_wide_filters_converge),
         cmocka_unit_test(test_an_indefinite_filter_is_solved_with_a_warning),
         cmocka_unit_test(test_only_an_under_sampled_source_gets_a_warning),
+        cmocka_unit_test(test_only_a_needless_filter_gets_a_warning),
+        cmocka_unit_test(test_harmless_changes_of_a_coefficient_are_solved),
+        cmocka_unit_test(test_a_decaying_solution_follows_its_formula_down_to_zero),
         cmocka_unit_test(test_failures_name_their_cause),
         cmocka_unit_test(test_a_failed_step_keeps_the_solution),
     };

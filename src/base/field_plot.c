@@ -3,12 +3,13 @@
 #include "base/number.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A raster's points along an axis. A coarse map is interpolated up to the least, lest it look blocky. */
 enum { MAP_LEAST_POINTS = 201, MAP_MOST_POINTS = 601, SURFACE_MOST_POINTS = 101 };
 
 /* In pixels: a panel's longer side, the space around it, and the room for the colour bar. */
-enum { SIDE = 340, LEFT = 75, RIGHT = 20, TOP = 45, BOTTOM = 60, BAR = 125 };
+enum { SIDE = 340, LEFT = 75, RIGHT = 20, TOP = 45, BOTTOM = 60, BAR = 125, CHARACTER = 10 };
 
 /* Nine samples of viridis, by Smith and van der Walt, which is perceptually uniform. */
 static const char PALETTE[] =
@@ -133,12 +134,23 @@ static void begin_panel(Script *script, const FieldPanel *panel, Frame frame, bo
     write_axes(script, plan);
 }
 
+/* Long tick labels push the label of the y axis outwards. */
+static int left_margin(const efr_plan *plan) {
+    size_t longest = 4;
+    for (int tick = 0; tick < 3; tick++) {
+        char label[32];
+        number_format(label, sizeof label, "%g", (plan->low[1] * (2 - tick) + plan->high[1] * tick) / 2);
+        longest = strlen(label) > longest ? strlen(label) : longest;
+    }
+    return LEFT + CHARACTER * (int)(longest - 4);
+}
+
 /* A map keeps the shape of the box, unless that is very thin. */
 static Frame first_frame(const FieldPlot *plot) {
     const efr_plan *plan = plot->panels[0].plan;
     const double shape = (plan->high[1] - plan->low[1]) / (plan->high[0] - plan->low[0]);
     const double ratio = plot->surfaces ? 1 : fmin(fmax(shape, 0.25), 2);
-    return (Frame){LEFT, TOP, (int)(SIDE / sqrt(ratio)), (int)(SIDE * sqrt(ratio))};
+    return (Frame){left_margin(plan), TOP, (int)(SIDE / sqrt(ratio)), (int)(SIDE * sqrt(ratio))};
 }
 
 efr_status field_plot_draw(const FieldPlot *plot, Picture *picture, efr_error *error) {
@@ -152,11 +164,11 @@ efr_status field_plot_draw(const FieldPlot *plot, Picture *picture, efr_error *e
     const int count = (int)plot->panel_count;
     const int columns = count <= 1 ? 1 : count == 2 || count == 4 ? 2 : 3;
     const Frame first = first_frame(plot);
-    const int across = LEFT + first.width + RIGHT;
+    const int across = first.left + first.width + RIGHT;
     const int down = TOP + first.height + BOTTOM;
     Script script = gnuplot_begin(picture, columns * across + BAR, ((count - 1) / columns + 1) * down);
     for (int index = 0; index < count; index++) {
-        const Frame frame = {LEFT + index % columns * across, TOP + index / columns * down, first.width,
+        const Frame frame = {first.left + index % columns * across, TOP + index / columns * down, first.width,
                              first.height};
         begin_panel(&script, &plot->panels[index], frame, plot->surfaces);
         text_format(&script.text, "%sset cbrange [%.15e:%.15e]\n", PALETTE, scale[0], scale[1]);

@@ -22,7 +22,7 @@ static efr_status change_step(Resolver *resolver, Problem *problem) {
     const double asked = problem->dt;
     problem->dt = problem->t_end / (double)problem->steps;
     record_note(problem->record, resolver, KEY_DT,
-                "dt %s from %.10g to %.10g, to land on t_end = %.10g in %lld steps",
+                "dt %s from %.10g to %.10g, to land on t_end = %.10g with step %lld",
                 problem->dt < asked ? "shrinks" : "is rounded", asked, problem->dt, problem->t_end,
                 (long long)problem->steps);
     for (int index = 0; index < resolver->input->count; index++)

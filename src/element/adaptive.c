@@ -75,7 +75,7 @@ static double compare_rules(const Adaptive *adaptive, const double *values, doub
         const Doubles value = *(const Doubles *)&values[point];
         const Doubles term = *(const Doubles *)&adaptive->both.weight[point] * value;
         better += term;
-        size += (Doubles)((DoubleBits)term & INT64_MAX);
+        size += absolute(term);
         other += *(const Doubles *)&adaptive->other_weight[point] * value;
     }
     const double mean = sum_lanes(better);

@@ -78,6 +78,11 @@ static efr_status sort_facets(Boundary *boundary, const Formula *condition, cons
                 facet;
         }
     }
+    if (boundary->dirichlet_count == 0 && !formula_is_zero(condition))
+        return FAIL(error, EFR_BAD_INPUT,
+                    "%s: dirichlet holds at the centre of no facet of this mesh. Join parts with 'or', as in "
+                    "'left or right', or write 'none'",
+                    origin);
     boundary->dirichlet = boundary->neumann + boundary->neumann_count;
     return EFR_OK;
 }

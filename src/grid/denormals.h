@@ -1,6 +1,5 @@
 /* Ahead of a front, corrections decay below the smallest normal float, where many CPUs slow down a
- * hundredfold. A thread treats such numbers as 0 while it is in a kernel, and then gives its caller's mode
- * back. */
+ * hundredfold. A thread treats such numbers as 0 in a kernel, and then restores its caller's mode. */
 #ifndef EFR_GRID_DENORMALS_H
 #define EFR_GRID_DENORMALS_H
 

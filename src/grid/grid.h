@@ -5,8 +5,8 @@
  * A field is the array [k][j][plane][i]. A SIMD lane is then a cell, and every load has unit stride.
  *
  * One more cell along each axis owns the nodes of the high sides. Positions without a node hold 0.
- * A row is all that has one (j, k). A slab is all that has one index on the last axis: threads share those.
- */
+ * A row is all that has one (j, k). A slab is all that has one index on the last axis.
+ * Threads divide the slabs among them. */
 #ifndef EFR_GRID_GRID_H
 #define EFR_GRID_GRID_H
 

@@ -1,6 +1,5 @@
 /* Within a pass, vector stages wait for memory and kernels for arithmetic. So that both proceed at once,
- * a kernel fetches, a few lines for each chunk of cells, the slabs that the next front will be first to
- * touch. */
+ * a kernel fetches, a few lines for each chunk of cells, the slabs that are new to the next front. */
 #ifndef EFR_GRID_LOOKAHEAD_H
 #define EFR_GRID_LOOKAHEAD_H
 

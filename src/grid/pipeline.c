@@ -174,8 +174,7 @@ static void aim_lookahead(const Grid *grid, const Pass *pass, int front, Lookahe
     }
 }
 
-/* Each stage takes its turn on the slab that trails the front by its lag, if that is in this thread's band.
- */
+/* Each stage takes its turn on the slab that trails the front by its lag, if it is in this band. */
 static void run_front(const Pipeline *pipeline, const Pass *pass, int thread, int low, int high, int front) {
     const Grid *grid = pipeline->grid;
     const size_t bytes = carry_bytes(grid);

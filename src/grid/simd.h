@@ -53,6 +53,10 @@ INLINE HalfFloats narrow(Doubles values) {
     return __builtin_convertvector(values, HalfFloats);
 }
 
+INLINE Doubles absolute(Doubles values) {
+    return (Doubles)((DoubleBits)values & INT64_MAX);
+}
+
 INLINE double sum_lanes(Doubles values) {
     double lanes[DOUBLE_LANES];
     *(Doubles *)lanes = values;

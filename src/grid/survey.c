@@ -4,7 +4,7 @@
 #include "grid/simplex.h"
 
 #include <math.h>
-#include <stdio.h>
+
 #include <string.h>
 
 /* A range, with the field offset of its point so that ties fall the same way on any number of threads. */

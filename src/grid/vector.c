@@ -1,5 +1,7 @@
 #include "grid/vector.h"
 
+#include "base/hash.h"
+
 #include <math.h>
 
 /* Every slab is a whole number of blocks, so the precision is looked at once a block. */
@@ -148,12 +150,9 @@ void vector_peak(Pipeline *pipeline, Field x, double *peak) {
     queue(pipeline, &stage, 0);
 }
 
-/* The finalizer of the SplitMix64 generator, mapped to [-1, 1). */
+/* In [-1, 1). */
 static double noise(uint64_t seed) {
-    seed = (seed + 1) * UINT64_C(0x9E3779B97F4A7C15);
-    seed = (seed ^ seed >> 30) * UINT64_C(0xBF58476D1CE4E5B9);
-    seed = (seed ^ seed >> 27) * UINT64_C(0x94D049BB133111EB);
-    return (double)(seed >> 11) * 0x1p-52 - 1;
+    return (double)(hash_add(seed, 0) >> 11) * 0x1p-52 - 1;
 }
 
 static void noise_slab(const Stage *stage, const Turn *turn) {

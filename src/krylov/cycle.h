@@ -18,8 +18,7 @@ typedef struct {
     Outcome *outcome;
 } Cycle;
 
-/* Counts the iterations that led to cycle->residual. Returns true, and sets the reason, if the cycle must
- * end. */
+/* Counts the iterations that led to cycle->residual. If the cycle must end: true, with the reason set. */
 bool cycle_advance(Cycle *cycle, int iterations);
 
 efr_status gmres_cycle(Cycle *cycle, efr_error *error);

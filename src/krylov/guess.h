@@ -2,8 +2,7 @@
  *
  * Each solve moves x away from a known field, its base, and those changes vary smoothly in time. The next
  * change is predicted as a combination of the last few, with the weights that would have predicted the last
- * one best on a sample of the nodes. Unlike a fixed extrapolation, this fit does not amplify the solver's own
- * error. */
+ * one best on a sample of the nodes. Unlike a fixed extrapolation, this does not amplify solver error. */
 #ifndef EFR_KRYLOV_GUESS_H
 #define EFR_KRYLOV_GUESS_H
 

@@ -40,8 +40,7 @@ efr_status polynomial_learn(Workspace *workspace, LinearSystem *system, efr_erro
             const int half = k / 2;
             polynomial.rate = fmin(fmax(log(square[half] / square[k]) / (2 * (k - half)), 1e-6), 10);
         }
-        /* Minimize |r + momentum change - step w|. At first there is no change, and any cc gives momentum 0.
-         */
+        /* Minimize |r + momentum change - step w|. At first change is 0, and any cc gives no momentum. */
         const double wr = with_w[0], wc = with_w[1], ww = with_w[2], cr = with_change[0];
         const double cc = k == 0 ? 1 : with_change[1], determinant = ww * cc - wc * wc;
         if (!(determinant > 1e-10 * ww * cc) || wr == 0 ||
@@ -59,8 +58,7 @@ efr_status polynomial_learn(Workspace *workspace, LinearSystem *system, efr_erro
 }
 
 /* Enough sweeps to get there, in as few equal portions as the degree allows. Chebyshev's polynomial shrinks
- * the residual by 2 exp(-rate degree). Its odd degrees stay positive, as CG needs, even beyond the expected
- * spectrum. */
+ * the residual by 2 exp(-rate degree). Odd degrees stay positive beyond its interval too, as CG needs. */
 static int choose_degree(const Polynomial *polynomial, double reduction) {
     const double margin = polynomial->is_chebyshev ? 2 : 1.2;
     const double needed = fmax(1, ceil(log(margin / reduction) / polynomial->rate));

@@ -7,8 +7,8 @@
 #include <float.h>
 #include <math.h>
 
-/* Each time the count has doubled, projects the rate since then. Early rates say little: GMRES often starts
- * slowly. */
+/* Each time the count has doubled, projects the rate since then.
+ * Early rates say little: GMRES often starts slowly. */
 static bool is_hopeless(Cycle *cycle) {
     const int done = cycle->outcome->iterations, limit = cycle->workspace->max_iterations;
     if (done < 2 * cycle->marked_iterations)
@@ -44,23 +44,38 @@ static efr_status compute_residual(Cycle *cycle, Field b, efr_error *error) {
     return EFR_OK;
 }
 
+/* For a b whose square underflows: its largest entry, or that of A x if b is 0.
+ * Near the end of the exponent range no solve could gain digits, so there b and x are set to 0. */
+static double tiny_size(const Cycle *cycle, Field b) {
+    Pipeline *pipeline = cycle->workspace->pipeline;
+    double of_b, of_x;
+    vector_peak(pipeline, b, &of_b);
+    vector_peak(pipeline, cycle->x, &of_x);
+    pipeline_run(pipeline);
+    const double size = of_b > 0 ? of_b : cycle->system->magnitude * of_x;
+    if (size > 1e-250)
+        return size;
+    vector_scale(pipeline, b, 0, b);
+    vector_scale(pipeline, cycle->x, 0, cycle->x);
+    return DBL_MIN;
+}
+
 /* The first residual. Returns the norm that it is measured against, scaled alike. */
 static efr_status begin(Cycle *cycle, Field b, double *reference, efr_error *error) {
     TRY(workspace_reserve(cycle->workspace, cycle->precision, 1, error));
     double square;
     vector_square(cycle->workspace->pipeline, b, &square);
     TRY(compute_residual(cycle, b, error));
-    const double norm = sqrt(square);
-    if (isfinite(norm) && norm > 0 && (norm < 1e-8 || norm > 1e12)) {
+    const double norm = square < 1e-250 ? tiny_size(cycle, b) : sqrt(square);
+    if (isfinite(norm) && (norm < 1e-8 || norm > 1e12)) {
         cycle->scale = ldexp(1, -ilogb(norm));
         TRY(compute_residual(cycle, b, error));
     }
-    *reference = norm == 0 ? cycle->residual : norm * cycle->scale;
+    *reference = norm * cycle->scale;
     return EFR_OK;
 }
 
-/* On an ill-conditioned system, rounding in A x alone can exceed the tolerance. No x in double does better.
- */
+/* On an ill-conditioned system, rounding in A x alone can exceed the tolerance for every x. */
 static bool is_at_rounding_level(const Cycle *cycle) {
     if (cycle->residual > 1e5 * cycle->tolerance)
         return false;
@@ -116,7 +131,7 @@ efr_status krylov_solve(Workspace *workspace, LinearSystem *system, SolverKind k
         system->polynomial.degree = system->polynomial.degree > 0;
     }
     for (bool settled = false;;) {
-        outcome->residual = reference == 0 ? 0 : cycle.residual / reference;
+        outcome->residual = cycle.residual / reference;
         if (!isfinite(cycle.residual) || !isfinite(reference))
             outcome->reason = STOP_NOT_FINITE;
         else if (cycle.residual <= cycle.tolerance || settled)

@@ -17,8 +17,8 @@ static CellMatrix sum_simplices(const Operator *op) {
     return cell;
 }
 
-/* Takes over the high face of the cell below along this axis. position: 0 first, 1 inner, 2 beyond the last.
- */
+/* Takes over the high face of the cell below along this axis.
+ * position: 0 first, 1 inner, 2 beyond the last. */
 static CellMatrix merge_face(const CellMatrix *cell, int nodes, int axis, int position) {
     const int across = 2 * cell_node_stride(axis);
     CellMatrix merged = {0};

@@ -46,8 +46,7 @@ INLINE Real mass_entry(int test, int trial) {
     return (Real)(ENTRY[DIM - 2][(a != b) + (c != d)][shared] / (DIM == 2 ? 360.0 : 2520.0));
 }
 
-/* moment[node_between(i, j)] = (DIM + 4)! / 4 times the integral of a lambda_i lambda_j, over the cell's
- * volume. */
+/* moment[node_between(i, j)] = (DIM + 4)! / 4 * integral(a lambda_i lambda_j) / the cell's volume */
 INLINE void moments_of(const Cells *cells, size_t i, int simplex, Reals moment[NODES]) {
     Reals a[NODES], part[VERTICES];
     UNROLL

@@ -83,8 +83,7 @@ INLINE void load_medium(const Cells *cells, size_t i, int simplex, const Real pe
                                     : broadcast(cells->value[TAU]);
 }
 
-/* Adds one point's weights of w, grad w and lap w to `test`. The compiler drops what a variant does not use.
- */
+/* Adds one point's weights of w, grad w and lap w to `test`. What a variant does not use folds away. */
 INLINE void add_point(Variant variant, bool only_velocity, const Cells *cells, const Medium *medium,
                       const Function *v, SymmetricPoint point, Function *test) {
     const Reals mu = only_velocity ? broadcast(cells->value[MU]) : quadratic_at(&medium->mu.value, point);

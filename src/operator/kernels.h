@@ -1,5 +1,4 @@
-/* Each kernel_*.c is compiled four times: for DIM = 2 and 3, in double (SINGLE = 0) and in single precision.
- */
+/* Each kernel_*.c is compiled four times: for DIM = 2 and 3, and for SINGLE = 0 and 1. */
 #ifndef EFR_OPERATOR_KERNELS_H
 #define EFR_OPERATOR_KERNELS_H
 

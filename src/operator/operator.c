@@ -4,7 +4,6 @@
 #include "operator/kernels.h"
 
 #include <math.h>
-#include <string.h>
 
 /* [kernel][dim - 2][precision] */
 static SlabKernel *const SLAB_KERNELS[KERNELS][2][2] = {

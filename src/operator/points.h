@@ -1,6 +1,5 @@
 /* Linear and quadratic functions at the points of the symmetric rule, and the transposes that test against
- * them. A point singles out at most two vertices, so its value is what all points of its orbit share, plus a
- * little. */
+ * them. A point singles out at most two vertices, so most of its value is shared by its whole orbit. */
 #ifndef EFR_OPERATOR_POINTS_H
 #define EFR_OPERATOR_POINTS_H
 
@@ -56,8 +55,7 @@ INLINE void linear_test_exactly(Linear *dual, Real scale, const Linear *linear) 
         dual->vertex[vertex] += weight * linear->vertex[vertex];
 }
 
-/* The basis functions are lambda_i (2 lambda_i - 1) and 4 lambda_i lambda_j. Sorted by the sums they
- * multiply: */
+/* The basis functions lambda_i (2 lambda_i - 1) and 4 lambda_i lambda_j, by the sums that they multiply. */
 typedef struct {
     Real vertices, edges, vertex, around, edge;
 } QuadraticWeights;

@@ -4,8 +4,7 @@
  * high sides is passed on to the cell that owns them: along x by a lane shift, along y and z through small
  * buffers. A thread that starts a band first redoes the slab below it, only to fill those buffers.
  *
- * A kernel defines the type Cells and FETCHED_LINES, includes this file, and defines the four functions
- * declared here. */
+ * A kernel defines the type Cells and FETCHED_LINES, includes this file, and defines the cells_ functions. */
 #ifndef EFR_OPERATOR_WALK_H
 #define EFR_OPERATOR_WALK_H
 
@@ -58,8 +57,7 @@ INLINE void finish(Store store, const Streams *streams, size_t at, Reals sum) {
     store_lanes((Real *)streams->y + at, sum);
 }
 
-/* Along y and then z, a sum on the low side takes what the row below left, and one on the high side is left
- * there. */
+/* Along y and then z: the low side takes what the row below left, and the high side leaves its sum. */
 INLINE void pass_on_or_finish(Store store, const Streams *streams, size_t i, int node, Reals sum) {
     const int x = cell_node_offset(node, 0), y = cell_node_offset(node, 1), z = cell_node_offset(node, 2);
     UNROLL

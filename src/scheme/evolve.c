@@ -4,11 +4,11 @@
 #include "grid/vector.h"
 #include "krylov/polynomial.h"
 #include "scheme/data.h"
+#include "scheme/undershoot.h"
 
 #include <math.h>
 
-/* Learning a polynomial costs about a hundred iterations, so changing coefficients get a new one this often.
- */
+/* Learning a polynomial costs about 100 iterations. Changing coefficients get a new one this often. */
 enum { POLYNOMIAL_LIFETIME = 2000 };
 
 efr_status evolve_init(Evolve *evolve, Space *space, efr_error *error) {
@@ -35,8 +35,7 @@ efr_status evolve_init(Evolve *evolve, Space *space, efr_error *error) {
                         problem->scheme == SCHEME_STEADY ? 1 : EVOLVE_HISTORY, DOUBLE_PRECISION, error);
 }
 
-/* The size of A u for a u of size 1 that varies over this length. A node's share of a cell is about a fifth.
- */
+/* The size of A u for a u of size 1 that varies over this length. A node has about a fifth of a cell. */
 static double response(const Evolve *evolve, double length) {
     const double *peak = evolve->peak, speed = hypot(hypot(peak[BX], peak[BY]), peak[BZ]);
     const double added = evolve->form.term == TERM_VISCOSITY ? peak[TAU] : peak[TAU] * speed * speed;
@@ -64,6 +63,7 @@ static efr_status build_operators(Evolve *evolve, const Moment *moment, double r
                                  error));
     }
     TRY(data_check_stability(moment, rate, error));
+    TRY(undershoot_check(moment, form, error));
     form->rate = rate;
     form->test_rate = problem->test_operator == TEST_TIME_DISCRETE ? rate : 0;
     operator_init(&evolve->op, &space->boundary, form);
@@ -101,25 +101,28 @@ efr_status evolve_load(Evolve *evolve, Field u, Field u_before, Field rhs, Field
     return EFR_OK;
 }
 
+/* Names what makes the system hard, and what would ease it. */
 static efr_status check_evolve(const Evolve *evolve, const Outcome *outcome, efr_error *error) {
     if (outcome->reason == STOP_CONVERGED)
         return EFR_OK;
     const Space *space = evolve->space;
     const Problem *problem = space->problem;
+    const efr_plan *plan = &space->plan;
     const Moment moment = {problem, &space->grid, 1, step_time(problem, space->steps_done + 1),
                            EFR_NOT_FINITE};
-    const char *stabilize = evolve->form.term == TERM_NONE ? "method = supg, " : "";
-    char advice[256];
-    if (problem->scheme == SCHEME_STEADY)
-        number_format(
-            advice, sizeof advice,
-            "A steady solve has an infinite Courant number, and Pe_h is %.3g. Try %stime steps towards the "
-            "steady state, or a larger max_iterations",
-            space->plan.peclet, stabilize);
+    const double speed = data_top_speed(&moment), mu = evolve->peak[MU];
+    const bool is_steady = problem->scheme == SCHEME_STEADY, is_advective = speed * plan->hmin > mu;
+    char cause[128], advice[320];
+    if (is_steady)
+        number_format(cause, sizeof cause, "A steady solve has an infinite Courant number, and Pe_h is %.3g",
+                      plan->peclet);
     else
-        number_format(advice, sizeof advice,
-                      "The Courant number is %.3g. Try a smaller dt, %sor a larger max_iterations",
-                      data_top_speed(&moment) * problem->dt / space->plan.hmin, stabilize);
+        number_format(cause, sizeof cause, "The Courant number is %.3g, and mu dt / hmin^2 is %.3g",
+                      speed * problem->dt / plan->hmin, mu * problem->dt / (plan->hmin * plan->hmin));
+    number_format(advice, sizeof advice, "%s. Try %s%s%s, or a larger max_iterations", cause,
+                  is_advective && evolve->form.term == TERM_NONE ? "method = supg, " : "",
+                  plan->h > 5 * plan->hmin ? "cells that are less stretched, " : "",
+                  is_steady ? "time steps towards the steady state" : "a smaller dt");
     return check_outcome(space, "evolve (GMRES)", outcome, advice, error);
 }
 

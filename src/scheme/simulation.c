@@ -6,7 +6,6 @@
 #include "scheme/plan.h"
 #include "scheme/state.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 /* Runs a call as a timed region, and returns from the calling function if it fails. */
@@ -172,16 +171,27 @@ efr_profile simulation_profile(const Simulation *sim, efr_region region) {
     return sim->regions.profile[region];
 }
 
+/* Pe_h is that of t = 0, so it says nothing of coefficients that change. */
+static bool is_resolved(const Simulation *sim) {
+    const Problem *problem = sim->space.problem;
+    return sim->space.plan.peclet < 1 && !formula_is_zero(problem->mu) && !sim->evolve.changes;
+}
+
 const char *simulation_next_warning(Simulation *sim) {
     if (sim->sampling_warning[0] && !sim->told_sampling) {
         sim->told_sampling = true;
         return sim->sampling_warning;
     }
+    if (sim->space.problem->method->filters && sim->space.problem->chi > 0 && is_resolved(sim) &&
+        !sim->told_resolved) {
+        sim->told_resolved = true;
+        return "Pe_h is below 1, so this mesh needs no stabilization. The filter still smooths the solution "
+               "at every step: method = galerkin avoids that error";
+    }
     if (sim->filter.was_indefinite && !sim->told_indefinite) {
         sim->told_indefinite = true;
-        return "the indicator dips so far below 0 between nodes that the filter is indefinite. GMRES took "
-               "over from "
-               "CG, but such a filter can amplify: a smaller delta avoids this";
+        return "the indicator dips so far below 0 between nodes that the filter is indefinite. "
+               "GMRES took over from CG, but such a filter can amplify: a smaller delta avoids this";
     }
     return NULL;
 }

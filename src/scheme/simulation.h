@@ -7,7 +7,7 @@
 
 typedef struct Simulation Simulation;
 
-/* Checks the data at t = 0 and the memory needed, without allocating any field. */
+/* Checks the data of the first step and the memory needed, without allocating any field. */
 efr_status simulation_plan(const Problem *problem, efr_plan *plan, efr_error *error);
 
 /* Starts exactly this many threads, also on a mesh too small to gain from them. For tests. */

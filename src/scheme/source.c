@@ -38,10 +38,6 @@ static double typical_size(const Grid *grid, const Formula *formula, double time
     return isfinite(sum) ? sum / SCALE_SAMPLES : 0;
 }
 
-static Doubles absolute(Doubles values) {
-    return (Doubles)((DoubleBits)values & INT64_MAX);
-}
-
 /* Nonzero in the lanes where the interpolants of degree 4 and 3 give different projections. */
 static DoubleBits find_unresolved(const Projector *projector, const Doubles *projection) {
     Doubles size = {0}, difference = {0};

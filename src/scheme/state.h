@@ -15,7 +15,7 @@ struct Simulation {
     Field v, filtered; /* evolved, and then filtered */
     Field rhs;         /* between steps, anyone's scratch */
     char sampling_warning[320];
-    bool told_sampling, told_indefinite;
+    bool told_sampling, told_resolved, told_indefinite;
 };
 
 /* field_import, refusing values that are not finite. */
