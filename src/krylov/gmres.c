@@ -130,18 +130,27 @@ static void update_solution(const Cycle *cycle, const Arnoldi *arnoldi, int colu
 }
 
 /* A full cycle that gained little would gain as little again, so it goes on instead, within the memory bound.
- * With a polynomial the longer basis costs little beside the sweeps, and pays sooner. */
+ * With a polynomial the longer basis costs little beside the sweeps. It pays before a real stall, and may
+ * then take half as much. */
 static bool lengthen(const Cycle *cycle, double start) {
     const Workspace *workspace = cycle->workspace;
     const double pair_bytes =
         2.0 * (double)precision_bytes(cycle->precision) * (double)workspace->pipeline->grid->nodes;
+    const bool has_stalled = cycle->residual >= 0.9 * start;
+    const bool is_slow = cycle->system->polynomial.degree > 1 && cycle->residual >= 0.3 * start;
+    const double bytes = has_stalled ? BASIS_BYTES : is_slow ? BASIS_BYTES / 2 : 0;
     const int longer =
-        (int)fmin(fmin(2 * cycle->outcome->restart, workspace->longest_restart), BASIS_BYTES / pair_bytes);
-    if (cycle->residual < (cycle->system->polynomial.degree > 1 ? 0.3 : 0.9) * start ||
-        longer <= cycle->outcome->restart)
+        (int)fmin(fmin(2 * cycle->outcome->restart, workspace->longest_restart), bytes / pair_bytes);
+    if (longer <= cycle->outcome->restart)
         return false;
     cycle->outcome->restart = longer;
     return true;
+}
+
+/* Near the target a few sweeps should do. If the last few gained next to nothing, it asks for many more. */
+static double wanted_reduction(const Cycle *cycle, const Arnoldi *arnoldi, int j) {
+    const bool has_stalled = j > 0 && fabs(arnoldi->sine[j - 1]) > 0.9;
+    return fmin(cycle->target / cycle->residual, has_stalled ? 0.03 : 1);
 }
 
 efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
@@ -155,7 +164,7 @@ efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
 
         /* w = A z_j, and its projections on the basis. */
         const int sweeps =
-            precondition(cycle->workspace, cycle->system, cycle->target / cycle->residual, *v, z, w);
+            precondition(cycle->workspace, cycle->system, wanted_reduction(cycle, &arnoldi, j), *v, z, w);
         system_multiply(arnoldi.pipeline, cycle->system, z, w);
         measure(&arnoldi, j);
         if (sweeps > 1 && !(arnoldi.dots[j + 1] < 1e4 * arnoldi.norm[j] * arnoldi.norm[j])) {
