@@ -11,27 +11,32 @@ row() {
     awk -v what="$1" -v a="$2" -v b="$3" -v unit="$4" 'BEGIN { printf "%s,%.3g,%s\n", what, a / b, unit }' >>"$RESULTS/scaling.csv"
 }
 
-# seconds REPEATS THREADS CASE SETTING...: the least time of the whole process.
+# seconds THREADS CASE SETTING...: the time of the whole process.
 seconds() {
-    note "efr run ${*:3} --threads $2"
-    for ((repeat = 0; repeat < $1; repeat++)); do
-        local start=$EPOCHREALTIME
-        "$BUILD/efr" run "${@:3}" "${shortened[@]}" --threads "$2" --quiet >/dev/null || exit
-        echo "$start $EPOCHREALTIME"
-    done | awk '{ print $2 - $1 }' | sort -g | sed -n 1p
+    local start=$EPOCHREALTIME
+    "$BUILD/efr" run "${@:2}" "${shortened[@]}" --threads "$1" --quiet >/dev/null || exit
+    awk -v start="$start" -v end="$EPOCHREALTIME" 'BEGIN { print end - start }'
 }
 
+least() {
+    printf '%s\n' "$@" | sort -g | sed -n 1p
+}
+
+# threads CELLS REPEATS. The thread counts take turns, so that a slow spell of the machine meets them all.
 threads() {
-    local one all crowded
-    one=$(seconds "$2" 1 $hump "cells=$1")
-    all=$(seconds "$2" "$THREADS" $hump "cells=$1")
-    crowded=$(
-        unset OMP_PROC_BIND OMP_PLACES
-        seconds 1 $((4 * $(nproc))) $hump "cells=$1"
-    )
-    row "hump on $1 cells with $THREADS threads" "$all" 1 s
-    row "  speed-up over 1 thread" "$one" "$all" times
-    row "  time with 4 threads to a CPU" "$crowded" "$all" times
+    note "The hump on $1 cells"
+    local one=() all=() crowded=()
+    for ((repeat = 0; repeat < $2; repeat++)); do
+        one+=("$(seconds 1 $hump "cells=$1")")
+        all+=("$(seconds "$THREADS" $hump "cells=$1")")
+        crowded+=("$(
+            unset OMP_PROC_BIND OMP_PLACES
+            seconds $((4 * $(nproc))) $hump "cells=$1"
+        )")
+    done
+    row "hump on $1 cells with $THREADS threads" "$(least "${all[@]}")" 1 s
+    row "  speed-up over 1 thread" "$(least "${one[@]}")" "$(least "${all[@]}")" times
+    row "  time with 4 threads to a CPU" "$(least "${crowded[@]}")" "$(least "${all[@]}")" times
 }
 
 # Prints the solvers' nanoseconds for an unknown and an iteration, and for an unknown and a product.
@@ -64,14 +69,15 @@ memory() {
 }
 
 other() {
+    note "$1"
     local time
-    time=$(seconds 1 "$THREADS" "${@:2}" "cells=$medium")
+    time=$(seconds "$THREADS" "${@:2}" "cells=$medium")
     row "$1 on $medium cells" "$time" 1 s
 }
 
 echo "measure,value,unit" >"$RESULTS/scaling.csv"
-threads "$small" "$(by_size 9 1)"
-threads "$medium" "$(by_size 2 1)"
+threads "$small" "$(by_size 25 1)"
+threads "$medium" "$(by_size 5 1)"
 sizes
 memory 2 "$large" $hump
 memory 3 "$cube" configs/hump3d.ini

@@ -11,7 +11,7 @@
 
 enum {
     NODES_PER_THREAD = 4000, /* below this, meeting at barriers costs more than a thread gains */
-    BAND_PER_LAG = 6,        /* the first band grows by the lag, and the last shrinks */
+    BAND_PER_LAG = 6,        /* keeps the slabs that change hands a small part of a band */
     LONGEST_LAG = 40,
     USUAL_CACHE_BYTES = 512 << 10
 };
@@ -201,7 +201,9 @@ static void run_front(const Pipeline *pipeline, const Pass *pass, int thread, in
  * which was done long before. A flag is enough, and hardly ever waited for. */
 static void run_band(const Pipeline *pipeline, const Pass *pass, int thread, int threads) {
     const int slabs = pipeline->grid->slabs, lag = pass->lag[pass->stages - 1];
-    const int low = band_start(slabs, thread, threads), high = band_start(slabs, thread + 1, threads);
+    /* Moved down by half the lean, the first band and the last are as large as the others. */
+    const int low = thread == 0 ? 0 : band_start(slabs, thread, threads) - lag / 2;
+    const int high = thread + 1 == threads ? slabs : band_start(slabs, thread + 1, threads) - lag / 2;
     for (size_t at = 0; at < (size_t)pass->stages * sizeof(Stage); at += CACHE_LINE)
         prefetch((const char *)pass->stage + at); /* just written by another core */
     const FloatingMode mode = denormals_flush();
