@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -65,9 +66,10 @@ def run_difference(ours: dict[str, Any], theirs: dict[str, dict[str, float]]) ->
 
 
 def compare_run(options: argparse.Namespace, cells: int) -> Comparison:
-    output, our_seconds = run(options.build / "efr", "run", "configs/hump.ini", f"cells={cells}",
-                              f"t_end={options.steps}*dt", "--json", "--threads", options.threads)
-    ours = json.loads(output)
+    """The peer's long run averages over a machine's slow spells. Ours is short, so it takes a median."""
+    runs = [run(options.build / "efr", "run", "configs/hump.ini", f"cells={cells}", f"t_end={options.steps}*dt",
+                "--json", "--threads", options.threads) for _ in range(options.rounds)]
+    ours, our_seconds = json.loads(runs[0][0]), statistics.median(seconds for _, seconds in runs)
     run_peer(options.threads, "peer_hump.py", 4, 1, 1)  # so that compiling the forms is not timed
     theirs, seconds = run_peer(options.threads, "peer_hump.py", cells, ours["settings"]["chi"], options.steps)
     difference = run_difference(ours, theirs)
@@ -86,10 +88,16 @@ def compare_product(options: argparse.Namespace, kernel: str, dim: int, cells: i
                       theirs["seconds"], theirs["difference"], PRODUCT_TOLERANCE)
 
 
+def typical(rounds: list[Comparison]) -> Comparison:
+    """The round with the median ratio, unless the results of one differ."""
+    rounds = sorted(rounds, key=lambda one: one.peer_seconds / one.our_seconds)
+    return next((one for one in rounds if not one.agrees()), rounds[len(rounds) // 2])
+
+
 def comparisons(options: argparse.Namespace) -> Iterator[Comparison]:
     for dim, cells in enumerate(options.product_cells, start=2):
         for kernel in ("constant", "filter", "varying"):
-            yield compare_product(options, kernel, dim, cells)
+            yield typical([compare_product(options, kernel, dim, cells) for _ in range(options.rounds)])
     for cells in options.run_cells:
         yield compare_run(options, cells)
 
@@ -101,6 +109,7 @@ def main() -> None:
     parser.add_argument("--run-cells", type=int, nargs="*", required=True)
     parser.add_argument("--steps", type=int, required=True)
     parser.add_argument("--product-cells", type=int, nargs="*", required=True, help="in 2D, then in 3D")
+    parser.add_argument("--rounds", type=int, required=True)
     parser.add_argument("--seconds", type=float, required=True, help="to spend on timing each product")
     print("job,peer,efr_seconds,peer_seconds,ratio,difference,results")
     agree = True

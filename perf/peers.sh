@@ -8,7 +8,7 @@ read -ra product_cells <<<"${PRODUCT_CELLS-$(by_size '400 48' '21 5')}"
 
 status=0
 "${PYTHON:-/usr/bin/python3}" perf/peers.py --build "$BUILD" --threads "$THREADS" \
-    --run-cells "${run_cells[@]}" --steps "$(by_size 499 20)" \
+    --run-cells "${run_cells[@]}" --steps "$(by_size 499 20)" --rounds "$(by_size 3 1)" \
     --product-cells "${product_cells[@]}" --seconds "$(by_size 2 0.01)" >"$RESULTS/peers.csv" || status=$?
 show "$RESULTS/peers.csv"
 exit "$status"

@@ -68,9 +68,9 @@ void pipeline_run(Pipeline *pipeline);
 /* Forgets what is queued. */
 void pipeline_discard(Pipeline *pipeline);
 
-/* The first slab of a thread's band. */
+/* The first slab of a thread's band. Rounding up favours the first band, which has no slab to redo. */
 static inline int band_start(int slabs, int thread, int threads) {
-    return (int)((int64_t)slabs * thread / threads);
+    return (int)(((int64_t)slabs * thread + threads - 1) / threads);
 }
 
 #endif

@@ -149,8 +149,6 @@ INLINE void simplex_product(Variant variant, bool only_velocity, const Cells *ce
     for (int step = 0; step < DIM; step++) {
         clear_sums(test.gradient[step].vertex, VERTICES);
         test.gradient[step].sum = EMPTY_SUM;
-        if (variant == GALERKIN && only_velocity) /* a constant mu needs no points */
-            linear_test_exactly(&test.gradient[step], cells->value[MU], &v.gradient[step]);
     }
     UNROLL
     for (int q = 0; q < symmetric_points(DIM); q++)
@@ -161,6 +159,10 @@ INLINE void simplex_product(Variant variant, bool only_velocity, const Cells *ce
     quadratic_spread(&test.value, sum);
     UNROLL
     for (int step = 0; step < DIM; step++) {
+        if (variant == GALERKIN && only_velocity) {
+            add_stiffness(&v.gradient[step], step, cells->value[MU] * per_slope[step], sum);
+            continue;
+        }
         Reals *flux = test.gradient[step].vertex;
         UNROLL
         for (int vertex = 0; vertex < VERTICES; vertex++)

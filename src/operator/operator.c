@@ -32,8 +32,8 @@ void operator_init(Operator *op, const Boundary *boundary, const Form *form) {
 
 /* The flops below are those of the instructions that gcc 12 emits, an FMA counting as two.
  * [dim - 2][only the velocity varies][Variant], for a simplex */
-static const int VARYING_FLOPS[2][2][3] = {{{514, 806, 585}, {383, 564, 390}},
-                                           {{1503, 2214, 1641}, {1074, 1570, 1121}}};
+static const int VARYING_FLOPS[2][2][3] = {{{514, 806, 585}, {355, 564, 390}},
+                                           {{1503, 2214, 1641}, {1035, 1570, 1121}}};
 
 /* [dim - 2], for a cell, with the scatter's additions */
 static const struct {

@@ -45,14 +45,19 @@ INLINE void linear_test(Linear *dual, SymmetricPoint point, Reals value) {
             dual->vertex[singled_out(point, k)] += (Real)(weight * (point.high - point.low)) * value;
 }
 
-/* The same for scale times a linear function, over all points at once: the mean of lambda_i lambda_j is
- * (1 + [i = j]) / ((DIM + 1) (DIM + 2)). */
-INLINE void linear_test_exactly(Linear *dual, Real scale, const Linear *linear) {
+/* out += scale (derivative, the slopes of w along `step`), which needs no points: the mean of lambda_i
+ * lambda_j is (1 + [i = j]) / ((DIM + 1) (DIM + 2)). This is add_slopes_transposed with the sums worked out.
+ */
+INLINE void add_stiffness(const Linear *derivative, int step, Real scale, Reals out[NODES]) {
     const Real weight = scale * (Real)(1.0 / (SIMPLICES * (DIM + 1) * (DIM + 2)));
-    dual->sum += weight * linear->sum;
     UNROLL
-    for (int vertex = 0; vertex < VERTICES; vertex++)
-        dual->vertex[vertex] += weight * linear->vertex[vertex];
+    for (int vertex = 0; vertex < VERTICES; vertex++) {
+        const Real of_sum = vertex == step || vertex == step + 1 ? (Real)((2 - DIM) / 4.0) : 1;
+        const Reals own = derivative->vertex[vertex],
+                    share = of_sum == 0 ? own : own + of_sum * derivative->sum;
+        out[node_between(step + 1, vertex)] += weight * share;
+        out[node_between(step, vertex)] -= weight * share;
+    }
 }
 
 /* The basis functions lambda_i (2 lambda_i - 1) and 4 lambda_i lambda_j, by the sums that they multiply. */
