@@ -67,8 +67,9 @@ def run_difference(ours: dict[str, Any], theirs: dict[str, dict[str, float]]) ->
 
 def compare_run(options: argparse.Namespace, cells: int) -> Comparison:
     """The peer's long run averages over a machine's slow spells. Ours is short, so it takes a median."""
-    runs = [run(options.build / "efr", "run", "configs/hump.ini", f"cells={cells}", f"t_end={options.steps}*dt",
-                "--json", "--threads", options.threads) for _ in range(options.rounds)]
+    case = ("configs/hump.ini", f"cells={cells}", f"t_end={options.steps}*dt")
+    runs = [run(options.build / "efr", "run", *case, "--json", "--threads", options.threads)
+            for _ in range(options.rounds)]
     ours, our_seconds = json.loads(runs[0][0]), statistics.median(seconds for _, seconds in runs)
     run_peer(options.threads, "peer_hump.py", 4, 1, 1)  # so that compiling the forms is not timed
     theirs, seconds = run_peer(options.threads, "peer_hump.py", cells, ours["settings"]["chi"], options.steps)
