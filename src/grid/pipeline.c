@@ -23,7 +23,6 @@ struct BandStart {
 
 /* Stages that go over the grid together, stage k trailing the first by lag[k] slabs. */
 typedef struct {
-    int64_t number;
     const Stage *stage;
     int stages;
     int lag[PIPELINE_STAGES];
@@ -210,11 +209,11 @@ static void run_band(const Pipeline *pipeline, const Pass *pass, int thread, int
     for (int front = low; front < high + 2 * lag; front++) {
         while (front == high && high < slabs &&
                atomic_load_explicit(&pipeline->started[thread + 1].pass, memory_order_acquire) !=
-                   pass->number)
+                   pipeline->passes)
             sched_yield();
         run_front(pipeline, pass, thread, low, high, front);
         if (front == low + 2 * lag)
-            atomic_store_explicit(&pipeline->started[thread].pass, pass->number, memory_order_release);
+            atomic_store_explicit(&pipeline->started[thread].pass, pipeline->passes, memory_order_release);
     }
     denormals_restore(mode);
 }
@@ -234,7 +233,7 @@ void pipeline_run(Pipeline *pipeline) {
     Pass pass;
     for (int first = 0; first < pipeline->queued; first += pass.stages) {
         pipeline->work.bytes += (double)plan_pass(pipeline, first, &pass) * (double)grid->nodes;
-        pass.number = ++pipeline->passes;
+        pipeline->passes++;
         double *partial = pipeline->partial;
         for (int k = 0; k < pass.stages; k++) {
             pass.partial[k] = partial;

@@ -49,7 +49,7 @@ typedef struct {
     char *carry;               /* [threads][max_lag + 1][carry_bytes] */
     double *partial;           /* [PIPELINE_RESULTS][slabs] */
     struct BandStart *started; /* [threads] */
-    int64_t passes;
+    int64_t passes;            /* begun so far, and so the number of the running one */
     Work work;
 } Pipeline;
 

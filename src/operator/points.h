@@ -46,8 +46,7 @@ INLINE void linear_test(Linear *dual, SymmetricPoint point, Reals value) {
 }
 
 /* out += scale (derivative, the slopes of w along `step`), which needs no points: the mean of lambda_i
- * lambda_j is (1 + [i = j]) / ((DIM + 1) (DIM + 2)). This is add_slopes_transposed with the sums worked out.
- */
+ * lambda_j is (1 + [i = j]) / ((DIM + 1) (DIM + 2)). It is add_slopes_transposed, worked out. */
 INLINE void add_stiffness(const Linear *derivative, int step, Real scale, Reals out[NODES]) {
     const Real weight = scale * (Real)(1.0 / (SIMPLICES * (DIM + 1) * (DIM + 2)));
     UNROLL
