@@ -1,5 +1,5 @@
 # Static checks. A file that passed is not checked again until it or a header of its changes.
-# FILES="src/grid tests/test_base.c" picks files and folders.
+# FILES="src/mesh tests/test_base.c" picks files and folders.
 
 FILES ?= include src tests perf docs mk .ci
 LINTED := $(sort $(shell find $(FILES) -type f -not -path '*/__pycache__/*'))

@@ -1,7 +1,7 @@
 #include "workload.h"
 
 #include "base/file.h"
-#include "grid/vector.h"
+#include "field/vector.h"
 
 #include <stdio.h>
 #include <string.h>

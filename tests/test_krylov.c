@@ -1,8 +1,8 @@
 /* GMRES and CG on systems with a known solution, and every way in which they stop. */
-#include "grid/vector.h"
+#include "field/vector.h"
 #include "krylov/guess.h"
 #include "krylov/polynomial.h"
-#include "scheme/spectrum.h"
+#include "precondition/spectrum.h"
 #include "support/rig.h"
 #include "support/testing.h"
 

@@ -1,6 +1,6 @@
 /* Every SIMD kernel against the reference kernel, and against a matrix assembled from the weak form. */
 #include "element/quadrature.h"
-#include "grid/vector.h"
+#include "field/vector.h"
 #include "support/rig.h"
 #include "support/testing.h"
 

@@ -1,7 +1,7 @@
 /* The plotting layer. A test that needs gnuplot is skipped where it is not installed. */
-#include "base/chart.h"
-#include "base/field_plot.h"
 #include "output/plot.h"
+#include "plot/chart.h"
+#include "plot/field_plot.h"
 #include "support/allocation.h"
 #include "support/scratch.h"
 #include "support/testing.h"

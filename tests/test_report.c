@@ -1,5 +1,5 @@
 /* efr report, and the studies of make paper. */
-#include "base/gnuplot.h"
+#include "plot/gnuplot.h"
 #include "support/program.h"
 #include "support/scratch.h"
 #include "support/testing.h"

@@ -1,12 +1,12 @@
 /* efr report: makes the runs that a study file asks for, and one page of their tables and pictures. */
-#include "base/gnuplot.h"
 #include "base/memory.h"
 #include "base/number.h"
-#include "cli/batch.h"
-#include "cli/claim.h"
 #include "cli/cli.h"
-#include "cli/page.h"
-#include "cli/store.h"
+#include "plot/gnuplot.h"
+#include "study/batch.h"
+#include "study/claim.h"
+#include "study/page.h"
+#include "study/store.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,12 +1,12 @@
 /* efr sweep: runs every combination of some lists of values, and prints a row for each. */
 #include "base/memory.h"
 #include "base/number.h"
-#include "cli/batch.h"
-#include "cli/claim.h"
 #include "cli/cli.h"
-#include "cli/store.h"
-#include "cli/sweep_csv.h"
-#include "cli/trial_chart.h"
+#include "study/batch.h"
+#include "study/claim.h"
+#include "study/store.h"
+#include "study/sweep_csv.h"
+#include "study/trial_chart.h"
 
 #include <ctype.h>
 #include <math.h>

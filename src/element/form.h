@@ -7,8 +7,8 @@
 #define EFR_ELEMENT_FORM_H
 
 #include "case/method.h"
-#include "grid/field.h"
-#include "grid/simplex.h"
+#include "field/field.h"
+#include "mesh/simplex.h"
 
 /* One value, or that value times a field. Only the filter's mu has a field and a value other than 1. */
 typedef struct {

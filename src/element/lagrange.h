@@ -2,11 +2,11 @@
 #ifndef EFR_ELEMENT_LAGRANGE_H
 #define EFR_ELEMENT_LAGRANGE_H
 
-#include "grid/simplex.h"
+#include "mesh/simplex.h"
 
 enum { MAX_LAGRANGE_POINTS = 84 }; /* degree 6 on a tetrahedron */
 
-/* Point p lies at lambda = index[p] / degree. For degree 2 the points are the nodes of grid/simplex.h. */
+/* Point p lies at lambda = index[p] / degree. For degree 2 the points are the nodes of mesh/simplex.h. */
 typedef struct {
     int dim, degree, count;
     int index[MAX_LAGRANGE_POINTS][MAX_VERTICES];

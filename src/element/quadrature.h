@@ -2,7 +2,7 @@
 #ifndef EFR_ELEMENT_QUADRATURE_H
 #define EFR_ELEMENT_QUADRATURE_H
 
-#include "grid/simplex.h"
+#include "mesh/simplex.h"
 
 enum { MAX_RULE_POINTS = 224 };
 

@@ -1,5 +1,5 @@
 /* Conjugate gradients, in the flexible form that lets the polynomial's degree change between iterations. */
-#include "grid/vector.h"
+#include "field/vector.h"
 #include "krylov/cycle.h"
 #include "krylov/polynomial.h"
 

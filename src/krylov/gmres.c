@@ -3,7 +3,7 @@
  *     A z_j = sum over i <= j + 1 of h_ij v_i,    x += sum of y_j z_j
  *
  * The v_j are orthogonal but not normalized, which saves a pass over each. Their norms go into h. */
-#include "grid/vector.h"
+#include "field/vector.h"
 #include "krylov/cycle.h"
 #include "krylov/polynomial.h"
 

@@ -6,7 +6,7 @@
 #ifndef EFR_KRYLOV_GUESS_H
 #define EFR_KRYLOV_GUESS_H
 
-#include "grid/pipeline.h"
+#include "field/pipeline.h"
 
 enum { MAX_HISTORY = STAGE_INPUTS - 1 };
 

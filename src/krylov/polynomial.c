@@ -1,6 +1,6 @@
 #include "krylov/polynomial.h"
 
-#include "grid/vector.h"
+#include "field/vector.h"
 
 #include <math.h>
 

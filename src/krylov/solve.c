@@ -1,6 +1,6 @@
 #include "krylov/solve.h"
 
-#include "grid/vector.h"
+#include "field/vector.h"
 #include "krylov/cycle.h"
 #include "krylov/polynomial.h"
 

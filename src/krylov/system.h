@@ -2,7 +2,7 @@
 #ifndef EFR_KRYLOV_SYSTEM_H
 #define EFR_KRYLOV_SYSTEM_H
 
-#include "grid/pipeline.h"
+#include "field/pipeline.h"
 #include "operator/product.h"
 
 enum { MAX_DEGREE = 32 };

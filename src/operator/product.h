@@ -2,7 +2,7 @@
 #ifndef EFR_OPERATOR_PRODUCT_H
 #define EFR_OPERATOR_PRODUCT_H
 
-#include "grid/field.h"
+#include "field/field.h"
 
 typedef enum {
     PRODUCT_PLAIN,    /* y = A x, with x and y in one precision */

@@ -2,7 +2,7 @@
 #ifndef EFR_OUTPUT_MESH_H
 #define EFR_OUTPUT_MESH_H
 
-#include "grid/simplex.h"
+#include "mesh/simplex.h"
 
 /* points[count][3] of the nodes from first on, in lattice order. */
 void mesh_points(const Grid *grid, int64_t first, size_t count, double *points);

@@ -1,9 +1,9 @@
 #include "output/plot.h"
 
-#include "base/chart.h"
-#include "base/field_plot.h"
 #include "base/memory.h"
 #include "base/number.h"
+#include "plot/chart.h"
+#include "plot/field_plot.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,5 @@
 #include "output/recorder.h"
 
-#include "base/gnuplot.h"
 #include "base/memory.h"
 #include "base/number.h"
 #include "output/checkpoint.h"
@@ -8,6 +7,7 @@
 #include "output/json.h"
 #include "output/line.h"
 #include "output/vtu.h"
+#include "plot/gnuplot.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,9 +1,9 @@
 /* Reading, writing and measuring the fields of a simulation. */
+#include "data/data.h"
 #include "element/lagrange.h"
-#include "scheme/data.h"
-#include "scheme/norms.h"
+#include "measure/norms.h"
+#include "measure/statistics.h"
 #include "scheme/state.h"
-#include "scheme/statistics.h"
 
 #include <math.h>
 

@@ -1,10 +1,10 @@
 #include "scheme/evolve.h"
 
 #include "base/number.h"
-#include "grid/vector.h"
+#include "data/data.h"
+#include "field/vector.h"
 #include "krylov/polynomial.h"
-#include "scheme/data.h"
-#include "scheme/undershoot.h"
+#include "validate/undershoot.h"
 
 #include <math.h>
 

@@ -2,8 +2,8 @@
 #ifndef EFR_SCHEME_EVOLVE_H
 #define EFR_SCHEME_EVOLVE_H
 
+#include "data/load.h"
 #include "krylov/guess.h"
-#include "scheme/load.h"
 
 enum { EVOLVE_HISTORY = 4 };
 

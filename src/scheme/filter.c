@@ -1,6 +1,6 @@
 #include "scheme/filter.h"
 
-#include "grid/vector.h"
+#include "field/vector.h"
 #include "krylov/polynomial.h"
 
 #include <math.h>

@@ -3,8 +3,8 @@
 #define EFR_SCHEME_FILTER_H
 
 #include "krylov/guess.h"
+#include "precondition/spectrum.h"
 #include "scheme/space.h"
-#include "scheme/spectrum.h"
 
 enum { FILTER_HISTORY = 3 };
 

@@ -1,10 +1,10 @@
 #include "scheme/plan.h"
 
 #include "base/memory.h"
-#include "scheme/data.h"
+#include "data/data.h"
 #include "scheme/evolve.h"
 #include "scheme/filter.h"
-#include "scheme/steady.h"
+#include "validate/steady.h"
 
 #include <math.h>
 #include <omp.h>

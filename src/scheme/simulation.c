@@ -1,8 +1,8 @@
 /* A simulation's life, and its time step. */
 #include "base/memory.h"
 #include "base/number.h"
-#include "grid/vector.h"
-#include "scheme/data.h"
+#include "data/data.h"
+#include "field/vector.h"
 #include "scheme/plan.h"
 #include "scheme/state.h"
 

@@ -1,0 +1,25 @@
+/* Integrates a source against the test functions, with SIMD across cells and threads across slabs. */
+#ifndef EFR_DATA_SOURCE_H
+#define EFR_DATA_SOURCE_H
+
+#include "data/sampler.h"
+#include "element/projection.h"
+#include "scheme/space.h"
+
+typedef struct {
+    Space *space;
+    const Operator *mass; /* its form has the test functions */
+    Projector projector;
+    Sampler *sampler; /* [threads] */
+    double *rows;     /* [threads][simplex][node][width] */
+} Source;
+
+efr_status source_init(Source *source, Space *space, const Operator *mass, Arena *arena, efr_error *error);
+
+/* load += (formula, w + tau W), at once: nothing that touches load may be queued. */
+void source_add(Source *source, const Formula *formula, double time, Field load);
+
+/* The relative error of f's load under load = p3, on a sample of the elements. */
+double source_sampling_error(const Space *space);
+
+#endif

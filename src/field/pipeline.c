@@ -1,0 +1,256 @@
+#include "field/pipeline.h"
+
+#include "field/denormals.h"
+
+#include <math.h>
+#include <omp.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    NODES_PER_THREAD = 4000, /* below this, meeting at barriers costs more than a thread gains */
+    BAND_PER_LAG = 6,        /* keeps the slabs that change hands a small part of a band */
+    LONGEST_LAG = 40,
+    USUAL_CACHE_BYTES = 512 << 10
+};
+
+/* The last pass in which a thread has got past the start of its band. */
+struct BandStart {
+    _Alignas(CACHE_LINE) _Atomic int64_t pass;
+};
+
+/* Stages that go over the grid together, stage k trailing the first by lag[k] slabs. */
+typedef struct {
+    const Stage *stage;
+    int stages;
+    int lag[PIPELINE_STAGES];
+    double *partial[PIPELINE_STAGES];
+    int fetched; /* fields that are worth fetching ahead, in the order of their first use */
+    Field fetch[LOOKAHEAD_SLABS];
+    int fetch_lag[LOOKAHEAD_SLABS];
+} Pass;
+
+/* The distinct fields of a pass. */
+typedef struct {
+    Field field[PIPELINE_STAGES * (STAGE_INPUTS + 1)];
+    int first_lag[PIPELINE_STAGES * (STAGE_INPUTS + 1)];
+    bool written[PIPELINE_STAGES * (STAGE_INPUTS + 1)];
+    int count;
+    size_t held, moved; /* bytes for each position: in the cache, and to or from memory */
+} Footprint;
+
+static size_t carry_bytes(const Grid *grid) {
+    return (grid->slab_size / 2 + 2 * grid->stride[1]) * sizeof(double);
+}
+
+int pipeline_useful_threads(const Grid *grid, int available) {
+    const double useful = fmin((double)grid->nodes / NODES_PER_THREAD, grid->slabs / 3.0);
+    return (int)fmax(1, fmin(useful, available));
+}
+
+static size_t private_cache_bytes(void) {
+#ifdef _SC_LEVEL2_CACHE_SIZE
+    const long bytes = sysconf(_SC_LEVEL2_CACHE_SIZE);
+    if (bytes > 0)
+        return (size_t)bytes;
+#endif
+    return USUAL_CACHE_BYTES;
+}
+
+efr_status pipeline_init(Pipeline *pipeline, const Grid *grid, int threads, Arena *arena, efr_error *error) {
+    *pipeline = (Pipeline){.grid = grid, .arena = arena, .cache_bytes = private_cache_bytes() / 2};
+    pipeline->threads = threads < grid->slabs ? threads : grid->slabs;
+    const int by_band = grid->slabs / pipeline->threads / BAND_PER_LAG;
+    const size_t by_cache = pipeline->cache_bytes / carry_bytes(grid) + 1;
+    pipeline->max_lag = (int)fmin(fmin(by_band, (double)by_cache), LONGEST_LAG);
+    const size_t carries = (size_t)pipeline->threads * (size_t)(pipeline->max_lag + 1);
+    TRY_ALLOCATE(pipeline->carry, carries * carry_bytes(grid), arena, error);
+    TRY_ALLOCATE(pipeline->partial, PIPELINE_RESULTS * (size_t)grid->slabs, arena, error);
+    TRY_ALLOCATE(pipeline->started, pipeline->threads, arena, error);
+    for (int thread = 0; thread < pipeline->threads; thread++)
+        atomic_init(&pipeline->started[thread].pass, 0);
+    return EFR_OK;
+}
+
+static void clear_slab(const Stage *stage, const Turn *turn) {
+    const size_t bytes = turn->grid->slab_size * precision_bytes(stage->out.precision);
+    memset((char *)stage->out.data + (size_t)turn->slab * bytes, 0, bytes);
+}
+
+efr_status pipeline_new_field(Pipeline *pipeline, Precision precision, Field *field, efr_error *error) {
+    void *data = arena_allocate(pipeline->arena, pipeline->grid->size, precision_bytes(precision), error);
+    if (!data)
+        return EFR_NO_MEMORY;
+    *field = (Field){data, precision};
+    pipeline_queue(pipeline, &(Stage){.run = clear_slab, .out = *field});
+    return EFR_OK;
+}
+
+void pipeline_queue(Pipeline *pipeline, const Stage *stage) {
+    if (pipeline->queued == PIPELINE_STAGES || pipeline->results + stage->results > PIPELINE_RESULTS)
+        pipeline_run(pipeline);
+    pipeline->stage[pipeline->queued++] = *stage;
+    pipeline->results += stage->results;
+}
+
+static void touch(Footprint *footprint, Field field, int lag, bool writes) {
+    if (!field.data)
+        return;
+    const size_t bytes = precision_bytes(field.precision);
+    int k = 0;
+    while (k < footprint->count && footprint->field[k].data != field.data)
+        k++;
+    if (k == footprint->count) {
+        footprint->field[footprint->count++] = field;
+        footprint->first_lag[k] = lag;
+        footprint->written[k] = false;
+        footprint->held += bytes;
+        footprint->moved += writes ? 0 : bytes;
+    }
+    if (writes && !footprint->written[k]) {
+        footprint->written[k] = true;
+        footprint->moved += bytes;
+    }
+}
+
+static bool overwrites_input(const Stage *writer, const Stage *reader) {
+    for (int k = 0; k < reader->inputs; k++)
+        if (writer->out.data && writer->out.data == reader->in[k].data)
+            return true;
+    return false;
+}
+
+/* Takes as many stages as fit, from `first` on. Returns the bytes that the pass moves for each position. */
+static size_t plan_pass(const Pipeline *pipeline, int first, Pass *pass) {
+    Footprint footprint;
+    footprint.count = 0;
+    footprint.held = footprint.moved = 0;
+    pass->stage = &pipeline->stage[first];
+    pass->stages = 0;
+    const Stage *wide = NULL; /* the stage at the current lag that reads its neighbours */
+    size_t moved = 0;
+    int fields = 0;
+    for (int lag = 0; first + pass->stages < pipeline->queued; pass->stages++) {
+        const Stage *stage = &pass->stage[pass->stages];
+        const bool trails =
+            stage->reads_neighbours ? pass->stages > 0 : wide && overwrites_input(stage, wide);
+        if (trails || stage->reads_neighbours)
+            wide = stage->reads_neighbours ? stage : NULL;
+        lag += trails;
+        for (int k = 0; k < stage->inputs; k++)
+            touch(&footprint, stage->in[k], lag - stage->reads_neighbours, false);
+        touch(&footprint, stage->out, lag, true);
+        const size_t held = footprint.held * pipeline->grid->slab_size * (size_t)lag;
+        if (trails && (lag > pipeline->max_lag || (lag > 1 && held > pipeline->cache_bytes)))
+            break;
+        pass->lag[pass->stages] = lag;
+        moved = footprint.moved;
+        fields = footprint.count;
+    }
+    /* Fetching pays when the fields do not fit in the cache, but a slab of each does. */
+    const size_t per_slab = footprint.held * pipeline->grid->slab_size;
+    const bool pays =
+        per_slab < pipeline->cache_bytes &&
+        per_slab * (size_t)pipeline->grid->slabs > 8 * pipeline->cache_bytes * (size_t)pipeline->threads;
+    pass->fetched = !pays ? 0 : fields < LOOKAHEAD_SLABS ? fields : LOOKAHEAD_SLABS;
+    memcpy(pass->fetch, footprint.field, (size_t)pass->fetched * sizeof(Field));
+    memcpy(pass->fetch_lag, footprint.first_lag, (size_t)pass->fetched * sizeof(int));
+    return moved;
+}
+
+static void aim_lookahead(const Grid *grid, const Pass *pass, int front, Lookahead *lookahead) {
+    lookahead->count = 0;
+    for (int k = pass->fetched - 1; k >= 0; k--) {
+        const int slab = front - pass->fetch_lag[k];
+        const size_t bytes = grid->slab_size * precision_bytes(pass->fetch[k].precision);
+        if (slab < 0 || slab >= grid->slabs - 1)
+            continue;
+        const char *start = (const char *)pass->fetch[k].data + (size_t)slab * bytes;
+        lookahead->slab[lookahead->count].next = start;
+        lookahead->slab[lookahead->count++].end = start + bytes;
+    }
+}
+
+/* Each stage takes its turn on the slab that trails the front by its lag, if it is in this band. */
+static void run_front(const Pipeline *pipeline, const Pass *pass, int thread, int low, int high, int front) {
+    const Grid *grid = pipeline->grid;
+    const size_t bytes = carry_bytes(grid);
+    char *carries = pipeline->carry + (size_t)thread * (size_t)(pipeline->max_lag + 1) * bytes;
+    Lookahead lookahead;
+    aim_lookahead(grid, pass, front + 1, &lookahead);
+    for (int k = 0; k < pass->stages; k++) {
+        const int lag = pass->lag[k], slab = front - lag, first = low > 0 ? low + lag : 0;
+        if (slab < first || slab >= high + lag || slab >= grid->slabs)
+            continue;
+        const Turn turn = {grid,      slab, slab > first, carries + (size_t)lag * bytes, pass->partial[k],
+                           &lookahead};
+        pass->stage[k].run(&pass->stage[k], &turn);
+    }
+}
+
+/* Bands lean: a stage with lag l works on the slabs [low + l, high + l).
+ *
+ *     lag  ^   band 0       /   band 1       /   band 2
+ *          |               /                /
+ *          +--------------/----------------/-------------> slab
+ *
+ * So the start of a band needs nothing from other threads, and its end needs only the start of the next band,
+ * which was done long before. A flag is enough, and hardly ever waited for. */
+static void run_band(const Pipeline *pipeline, const Pass *pass, int thread, int threads) {
+    const int slabs = pipeline->grid->slabs, lag = pass->lag[pass->stages - 1];
+    /* Moved down by half the lean, the first band and the last are as large as the others. */
+    const int low = thread == 0 ? 0 : band_start(slabs, thread, threads) - lag / 2;
+    const int high = thread + 1 == threads ? slabs : band_start(slabs, thread + 1, threads) - lag / 2;
+    for (size_t at = 0; at < (size_t)pass->stages * sizeof(Stage); at += CACHE_LINE)
+        prefetch((const char *)pass->stage + at); /* just written by another core */
+    const FloatingMode mode = denormals_flush();
+    for (int front = low; front < high + 2 * lag; front++) {
+        while (front == high && high < slabs &&
+               atomic_load_explicit(&pipeline->started[thread + 1].pass, memory_order_acquire) !=
+                   pipeline->passes)
+            sched_yield();
+        run_front(pipeline, pass, thread, low, high, front);
+        if (front == low + 2 * lag)
+            atomic_store_explicit(&pipeline->started[thread].pass, pipeline->passes, memory_order_release);
+    }
+    denormals_restore(mode);
+}
+
+static void gather_results(const Stage *stage, const double *partial, int slabs) {
+    for (int k = 0; k < stage->results; k++, partial += slabs) {
+        double total = partial[0];
+        for (int slab = 1; slab < slabs; slab++)
+            total =
+                stage->takes_maxima ? (partial[slab] > total ? partial[slab] : total) : total + partial[slab];
+        stage->result[k] = total;
+    }
+}
+
+void pipeline_run(Pipeline *pipeline) {
+    const Grid *grid = pipeline->grid;
+    Pass pass;
+    for (int first = 0; first < pipeline->queued; first += pass.stages) {
+        pipeline->work.bytes += (double)plan_pass(pipeline, first, &pass) * (double)grid->nodes;
+        pipeline->passes++;
+        double *partial = pipeline->partial;
+        for (int k = 0; k < pass.stages; k++) {
+            pass.partial[k] = partial;
+            partial += (size_t)pass.stage[k].results * (size_t)grid->slabs;
+        }
+        if (pipeline->threads == 1) {
+            run_band(pipeline, &pass, 0, 1);
+        } else {
+#pragma omp parallel num_threads(pipeline->threads)
+            run_band(pipeline, &pass, omp_get_thread_num(), omp_get_num_threads());
+        }
+        for (int k = 0; k < pass.stages; k++)
+            gather_results(&pass.stage[k], pass.partial[k], grid->slabs);
+    }
+    pipeline_discard(pipeline);
+}
+
+void pipeline_discard(Pipeline *pipeline) {
+    pipeline->queued = pipeline->results = 0;
+}

@@ -1,0 +1,76 @@
+/* A queue of operations on fields, run as few passes over the grid as the cache allows.
+ *
+ * Operations are queued in program order, and nothing happens until pipeline_run. Each works a slab at a
+ * time, so a later one can follow a slab or two behind an earlier one, while that slab is still in the cache.
+ * A slab's arithmetic is the same whoever does it, and sums are added in slab order,
+ * so results do not depend on the number of threads. */
+#ifndef EFR_FIELD_PIPELINE_H
+#define EFR_FIELD_PIPELINE_H
+
+#include "base/arena.h"
+#include "base/region.h"
+#include "field/field.h"
+#include "field/lookahead.h"
+
+enum { STAGE_INPUTS = 10, PIPELINE_STAGES = 48, PIPELINE_RESULTS = 32 };
+
+/* One stage's turn on one slab. */
+typedef struct {
+    const Grid *grid;
+    int slab;
+    bool continues;  /* this thread's last turn at this stage was on the slab before */
+    void *carry;     /* kept from that turn: room for half a slab and two rows, in double */
+    double *partial; /* [results][slabs] */
+    Lookahead *lookahead;
+} Turn;
+
+typedef struct Stage Stage;
+struct Stage {
+    void (*run)(const Stage *stage, const Turn *turn);
+    const void *context; /* must stay unchanged until the stage has run */
+    int mode;
+    int inputs;
+    Field in[STAGE_INPUTS], out;
+    double weight[STAGE_INPUTS];
+    bool reads_neighbours; /* needs the slabs on both sides of its inputs */
+    int results;
+    bool takes_maxima; /* partial results are combined by max, not by + */
+    double *result;    /* [results], set by pipeline_run */
+};
+
+typedef struct {
+    const Grid *grid;
+    Arena *arena;
+    int threads;
+    int max_lag;        /* how many slabs the last stage of a pass may trail the first */
+    size_t cache_bytes; /* what a thread's pass should fit in */
+    int queued, results;
+    Stage stage[PIPELINE_STAGES];
+    char *carry;               /* [threads][max_lag + 1][carry_bytes] */
+    double *partial;           /* [PIPELINE_RESULTS][slabs] */
+    struct BandStart *started; /* [threads] */
+    int64_t passes;            /* begun so far, and so the number of the running one */
+    Work work;
+} Pipeline;
+
+/* Of `available` threads, as many as this grid keeps busy. */
+int pipeline_useful_threads(const Grid *grid, int available);
+
+/* The grid and the arena must outlive the pipeline. */
+efr_status pipeline_init(Pipeline *pipeline, const Grid *grid, int threads, Arena *arena, efr_error *error);
+
+/* A new field. Its zeroing is queued, so that each thread is the first to touch its own slabs. */
+efr_status pipeline_new_field(Pipeline *pipeline, Precision precision, Field *field, efr_error *error);
+
+void pipeline_queue(Pipeline *pipeline, const Stage *stage);
+void pipeline_run(Pipeline *pipeline);
+
+/* Forgets what is queued. */
+void pipeline_discard(Pipeline *pipeline);
+
+/* The first slab of a thread's band. Rounding up favours the first band, which has no slab to redo. */
+static inline int band_start(int slabs, int thread, int threads) {
+    return (int)(((int64_t)slabs * thread + threads - 1) / threads);
+}
+
+#endif

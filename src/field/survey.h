@@ -1,0 +1,42 @@
+/* Evaluates a quantity all over the grid, with SIMD and threads, and finds its range. */
+#ifndef EFR_FIELD_SURVEY_H
+#define EFR_FIELD_SURVEY_H
+
+#include "field/field.h"
+#include "formula/formula.h"
+
+enum { SURVEY_BATCH = 512 };
+
+/* Centroids are stored like nodes, with the cell's simplex as the plane. */
+typedef enum { AT_NODES, AT_CENTROIDS } Sites;
+
+/* values[i] for i < count, which is at most SURVEY_BATCH. */
+typedef void Quantity(const void *context, const FormulaInput *input, size_t count, double *values);
+
+/* The quantity whose context is a Formula. */
+void formula_quantity(const void *formula, const FormulaInput *input, size_t count, double *values);
+
+typedef struct {
+    Quantity *quantity;
+    const void *context;
+    Sites sites;
+    double time;
+    Field store[2]; /* fields that get the values, or none */
+} Survey;
+
+typedef struct {
+    bool finite;
+    double min, max;
+    double where[MAX_DIM]; /* the first point whose value is not finite, or else least */
+} Range;
+
+Range survey_run(const Grid *grid, int threads, const Survey *survey);
+
+/* A point for a message, such as "(x, y) = (0.5, 1)". */
+typedef struct {
+    char text[128];
+} PointText;
+
+PointText point_text(int dim, const double point[MAX_DIM]);
+
+#endif

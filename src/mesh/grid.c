@@ -1,0 +1,68 @@
+#include "mesh/grid.h"
+
+#include "base/simd.h"
+
+#include <math.h>
+
+Grid grid_make(int dim, const int cells[MAX_DIM], const double low[MAX_DIM], const double high[MAX_DIM]) {
+    Grid grid = {.dim = dim, .planes = 1 << dim, .nodes = 1, .cell_count = 1};
+    for (int axis = 0; axis < dim; axis++) {
+        grid.cells[axis] = cells[axis];
+        grid.low[axis] = low[axis];
+        grid.high[axis] = high[axis];
+        grid.edge[axis] = (high[axis] - low[axis]) / cells[axis];
+        grid.nodes *= 2 * (int64_t)cells[axis] + 1;
+        grid.cell_count *= cells[axis];
+    }
+    grid.width = ((size_t)cells[0] / FLOAT_LANES + 1) * FLOAT_LANES;
+    grid.slabs = cells[dim - 1] + 1;
+    grid.rows_per_slab = dim == 2 ? 1 : cells[1] + 1;
+    grid.stride[0] = 1;
+    grid.stride[1] = (size_t)grid.planes * grid.width;
+    grid.slab_size = grid.stride[2] = grid.stride[1] * (size_t)grid.rows_per_slab;
+    grid.size = grid.slab_size * (size_t)grid.slabs;
+    return grid;
+}
+
+double grid_shortest_edge(const Grid *grid) {
+    const double shortest = fmin(grid->edge[0], grid->edge[1]);
+    return grid->dim == 2 ? shortest : fmin(shortest, grid->edge[2]);
+}
+
+double grid_diagonal(const Grid *grid) {
+    return hypot(hypot(grid->edge[0], grid->edge[1]), grid->edge[2]);
+}
+
+double grid_cell_volume(const Grid *grid) {
+    return grid->edge[0] * grid->edge[1] * (grid->dim == 2 ? 1 : grid->edge[2]);
+}
+
+void grid_node_stored_at(const Grid *grid, size_t offset, int node[MAX_DIM]) {
+    const int plane = (int)(offset % grid->stride[1] / grid->width);
+    grid_row_start(grid, (int)(offset / grid->slab_size), (int)(offset % grid->slab_size / grid->stride[1]),
+                   node);
+    node[0] = (int)(offset % grid->width);
+    for (int axis = 0; axis < MAX_DIM; axis++)
+        node[axis] = 2 * node[axis] + (plane >> axis & 1);
+}
+
+void grid_node_at(const Grid *grid, int64_t number, int node[MAX_DIM]) {
+    for (int axis = 0; axis < MAX_DIM; axis++) {
+        node[axis] = (int)(number % (2 * grid->cells[axis] + 1));
+        number /= 2 * grid->cells[axis] + 1;
+    }
+}
+
+void grid_cell_at(const Grid *grid, int64_t number, int cell[MAX_DIM]) {
+    for (int axis = 0; axis < MAX_DIM; axis++) {
+        const int cells = axis < grid->dim ? grid->cells[axis] : 1;
+        cell[axis] = (int)(number % cells);
+        number /= cells;
+    }
+}
+
+int64_t grid_scatter(int64_t index, int64_t count) {
+    /* Multiples of the golden ratio, modulo 1. */
+    const uint64_t fraction = (uint64_t)(index + 1) * UINT64_C(0x9E3779B97F4A7C15);
+    return (int64_t)((double)(fraction >> 12) * 0x1p-52 * (double)count);
+}

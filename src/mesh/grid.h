@@ -1,0 +1,77 @@
+/* The box of equal cells, and where a field keeps the value of each node.
+ *
+ * The P2 nodes form a lattice of 2 cells + 1 points an axis. Cell (i, j, k) owns the 2^dim nodes
+ * (2i + px, 2j + py, 2k + pz), and their parities number the planes: plane = px + 2 py + 4 pz.
+ * A field is the array [k][j][plane][i]. A SIMD lane is then a cell, and every load has unit stride.
+ *
+ * One more cell along each axis owns the nodes of the high sides. Positions without a node hold 0.
+ * A row is all that has one (j, k). A slab is all that has one index on the last axis.
+ * Threads divide the slabs among them. */
+#ifndef EFR_MESH_GRID_H
+#define EFR_MESH_GRID_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { MAX_DIM = 3 };
+
+typedef struct {
+    int dim;
+    int cells[MAX_DIM]; /* 0 on an unused axis */
+    double low[MAX_DIM], high[MAX_DIM], edge[MAX_DIM];
+    int planes, slabs, rows_per_slab;
+    size_t width;           /* the length of a line [i], a multiple of the SIMD width */
+    size_t stride[MAX_DIM]; /* from one cell to the next */
+    size_t slab_size, size;
+    int64_t nodes, cell_count;
+} Grid;
+
+Grid grid_make(int dim, const int cells[MAX_DIM], const double low[MAX_DIM], const double high[MAX_DIM]);
+
+double grid_shortest_edge(const Grid *grid);
+double grid_diagonal(const Grid *grid);
+double grid_cell_volume(const Grid *grid);
+
+/* The coordinate that lies `position` cells from the low side. */
+static inline double grid_coordinate(const Grid *grid, int axis, double position) {
+    if (position >= grid->cells[axis])
+        return grid->high[axis];
+    return grid->low[axis] + (grid->high[axis] - grid->low[axis]) * position / grid->cells[axis];
+}
+
+/* Where a field keeps the lattice node. */
+static inline size_t grid_offset(const Grid *grid, const int node[MAX_DIM]) {
+    size_t offset = 0;
+    for (int axis = 0; axis < MAX_DIM; axis++)
+        offset +=
+            (size_t)(node[axis] / 2) * grid->stride[axis] + ((size_t)(node[axis] % 2) << axis) * grid->width;
+    return offset;
+}
+
+/* The inverse of grid_offset. */
+void grid_node_stored_at(const Grid *grid, size_t offset, int node[MAX_DIM]);
+
+/* The first cell of a row. */
+static inline void grid_row_start(const Grid *grid, int slab, int row, int cell[MAX_DIM]) {
+    cell[0] = 0;
+    cell[1] = grid->dim == 2 ? slab : row;
+    cell[2] = grid->dim == 2 ? 0 : slab;
+}
+
+/* How many nodes a plane has in the row that starts with this cell. */
+static inline size_t grid_line_nodes(const Grid *grid, const int cell[MAX_DIM], int plane) {
+    for (int axis = 1; axis < MAX_DIM; axis++)
+        if (cell[axis] == grid->cells[axis] && plane >> axis & 1)
+            return 0;
+    return (size_t)(grid->cells[0] + 1 - plane % 2);
+}
+
+/* The lattice node or the cell with this number, x running fastest. */
+void grid_node_at(const Grid *grid, int64_t number, int node[MAX_DIM]);
+void grid_cell_at(const Grid *grid, int64_t number, int cell[MAX_DIM]);
+
+/* The index-th of a sequence of numbers below count that spreads evenly and follows no line of the grid. */
+int64_t grid_scatter(int64_t index, int64_t count);
+
+#endif

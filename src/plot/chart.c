@@ -1,0 +1,222 @@
+#include "plot/chart.h"
+
+#include "base/number.h"
+#include "base/utf8.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* In pixels: a panel's axes, the space around them, and text. */
+enum { WIDTH = 400, HEIGHT = 300, LEFT = 105, RIGHT = 25, TOP = 15, BOTTOM = 60, LINE = 22, LETTER = 9 };
+enum { LEGEND_SAMPLE = 80, MAX_TICK_LETTERS = 24 };
+
+/* The palette of Okabe and Ito, which colour-blind readers can tell apart, with grey for its yellow. */
+static const char *const COLOURS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                      "#e69f00", "#56b4e9", "#000000", "#999999"};
+static const int MARKERS[] = {7, 4, 9, 12, 11, 6, 2, 1};
+enum { STYLES = sizeof MARKERS / sizeof *MARKERS };
+
+typedef struct {
+    int columns, rows;
+    int top, bottom; /* the room for the title, and that below each panel */
+    int legend_rows;
+    bool slanted; /* the ticks' labels would overlap if level */
+} Layout;
+
+typedef struct {
+    double low, high;
+} Range;
+
+static int longest(const char *const *strings, size_t count) {
+    size_t length = 0;
+    for (size_t i = 0; i < count; i++)
+        length = strlen(strings[i]) > length ? strlen(strings[i]) : length;
+    return (int)length;
+}
+
+static Layout lay_out(const Chart *chart) {
+    Layout layout = {.columns = chart->panel_count > 1 ? 2 : 1, .bottom = BOTTOM};
+    layout.rows = ((int)chart->panel_count + 1) / 2;
+    layout.top = *chart->title ? LINE + 8 : 0;
+
+    const int tick = chart->ticks ? (int)fmin(longest(chart->ticks, chart->points), MAX_TICK_LETTERS) : 0;
+    layout.slanted = (size_t)(tick * LETTER) * chart->points > WIDTH;
+    if (layout.slanted)
+        layout.bottom += tick * LETTER * 5 / 9;
+
+    const int entry = longest(chart->series, chart->series_count);
+    const int across = (int)fmax(1, layout.columns * (WIDTH + LEFT) / (entry * LETTER + LEGEND_SAMPLE + 0.0));
+    layout.legend_rows = entry > 0 ? ((int)chart->series_count + across - 1) / across : 0;
+    return layout;
+}
+
+static bool is_shown(const ChartPanel *panel, double y) {
+    return isfinite(y) && (y > 0 || !panel->logarithmic);
+}
+
+static void write_data(Script *script, const Chart *chart, size_t index) {
+    const ChartPanel *panel = &chart->panels[index];
+    text_format(&script->text, "$panel%zu << END\n", index + 1);
+    for (size_t point = 0; point < chart->points; point++) {
+        text_append_number(&script->text, chart->x[point]);
+        for (size_t series = 0; series < chart->series_count; series++) {
+            const double y = panel->y[series * chart->points + point];
+            text_format(&script->text, " %s", is_shown(panel, y) ? number_text(y).text : "NaN");
+        }
+        text_append(&script->text, "\n");
+    }
+    text_append(&script->text, "END\n");
+}
+
+/* The range of y over the points from first to last. It is empty if none is shown. */
+static Range range_of(const Chart *chart, const ChartPanel *panel, size_t first, size_t last) {
+    Range range = {INFINITY, -INFINITY};
+    for (size_t series = 0; series < chart->series_count; series++)
+        for (size_t point = first; point <= last; point++) {
+            const double y = panel->y[series * chart->points + point];
+            if (is_shown(panel, y))
+                range = (Range){fmin(range.low, y), fmax(range.high, y)};
+        }
+    return range;
+}
+
+/* Sets an axis a little wider than the range, and returns its ends. */
+static Range write_range(Script *script, char axis, Range range, bool logarithmic, double margin) {
+    if (range.low > range.high)
+        range = (Range){1, 1};
+    if (logarithmic) {
+        const double factor = fmax(pow(range.high / range.low, margin), 1.02);
+        range = (Range){range.low / factor, range.high * factor};
+        text_format(&script->text, "set logscale %c\n", axis);
+    } else {
+        const double size = fmax(fabs(range.low), fabs(range.high));
+        const double width = range.high - range.low;
+        const double room = width > 1e-9 * size ? margin * width : size > 0 ? 0.05 * size : 1;
+        range = (Range){range.low - room, range.high + room};
+    }
+    text_format(&script->text, "set %crange [%.15e:%.15e]\n", axis, range.low, range.high);
+    return range;
+}
+
+/* gnuplot numbers only the powers of ten, of which a short axis may have none. */
+static void write_logarithmic_ticks(Script *script, Range range) {
+    if (range.high < 6 * range.low) {
+        const double power = pow(10, floor(log10((range.high - range.low) / 3)));
+        const double steps = (range.high - range.low) / power;
+        const double step = power * (steps > 15 ? 5 : steps > 7 ? 2 : 1);
+        text_format(&script->text, "set ytics (%e); set for [i=%.0f:%.0f] ytics add (i * %e)\n", step,
+                    ceil(range.low / step), floor(range.high / step), step);
+    } else if (range.high < 1000 * range.low)
+        text_format(&script->text, "set for [e=%d:%d] ytics add (2*10.**e, 5*10.**e%s)\n",
+                    (int)floor(log10(range.low)) - 1, (int)ceil(log10(range.high)),
+                    range.high < 30 * range.low ? ", 3*10.**e, 7*10.**e" : "");
+}
+
+static void write_ticks(Script *script, const Chart *chart, bool slanted) {
+    text_format(&script->text, "unset mxtics\nset xtics %s(", slanted ? "rotate by 40 right " : "");
+    for (size_t point = 0; point < chart->points; point++) {
+        char format[2 * MAX_TICK_LETTERS + 1] = ""; /* a tick's label is a format, in which % is doubled */
+        char *end = format;
+        const char *tick = chart->ticks[point];
+        const size_t length = utf8_fit(tick, strlen(tick), MAX_TICK_LETTERS);
+        for (size_t i = 0; i < length; i++) {
+            *end++ = tick[i];
+            if (end[-1] == '%')
+                *end++ = '%';
+        }
+        gnuplot_quote(script, format);
+        text_format(&script->text, " %.15e%s", chart->x[point], point + 1 < chart->points ? ", " : ")\n");
+    }
+}
+
+/* Draws a fan of slopes below the data, in the interval at the end where errors are least.
+ * Returns the lowest y of the fan. */
+static double write_slopes(Script *script, const Chart *chart, const ChartPanel *panel) {
+    if (!panel->slopes[0] || !panel->logarithmic || !chart->logarithmic || chart->points < 2)
+        return INFINITY;
+    const bool falling = panel->slopes[0] < 0;
+    const size_t last = falling ? chart->points - 1 : 0;
+    const size_t before = falling ? last - 1 : 1;
+    const double share = chart->points > 3 ? 1 : 0.25 * (double)(chart->points - 1); /* of the interval */
+    const double to = chart->x[last];
+    const double from = to * pow(chart->x[before] / to, share);
+    const double data_to = range_of(chart, panel, last, last).low;
+    const double data_from = data_to * pow(range_of(chart, panel, before, before).low / data_to, share);
+    const double start = 0.8 * fmin(data_from, data_to * pow(from / to, panel->slopes[0]));
+    double lowest = INFINITY;
+    for (int i = 0; i < CHART_MAX_SLOPES && panel->slopes[i] && isfinite(start); i++) {
+        const double end = start * pow(to / from, panel->slopes[i]);
+        text_format(&script->text,
+                    "set arrow from %e,%e to %e,%e nohead dashtype 2 linecolor rgb \"#555555\"\n"
+                    "set label \"%d\" at %e,%e center offset %d,0 textcolor rgb \"#555555\"\n",
+                    from, start, to, end, abs(panel->slopes[i]), to, end, falling ? 1 : -1);
+        lowest = fmin(lowest, end);
+    }
+    if (isfinite(lowest))
+        text_format(&script->text,
+                    "set label \"order\" at %e,%e %s offset %d,-0.5 textcolor rgb \"#555555\"\n", from, start,
+                    falling ? "right" : "left", falling ? -1 : 1);
+    return lowest;
+}
+
+static void write_axes(Script *script, const Chart *chart, const ChartPanel *panel, bool slanted) {
+    text_append(&script->text, "set grid linetype 1 linecolor rgb \"#e4e4e4\"\nset format \"%g\"\n");
+    gnuplot_set(script, "xlabel", chart->x_label);
+    gnuplot_set(script, "ylabel", panel->label);
+    write_range(script, 'x', (Range){chart->x[0], chart->x[chart->points - 1]}, chart->logarithmic,
+                chart->curves ? 0 : 0.07);
+    if (chart->ticks)
+        write_ticks(script, chart, slanted);
+
+    Range range = range_of(chart, panel, 0, chart->points - 1);
+    range.low = fmin(range.low, write_slopes(script, chart, panel));
+    range = write_range(script, 'y', range, panel->logarithmic, 0.06);
+    if (panel->logarithmic)
+        write_logarithmic_ticks(script, range);
+}
+
+static void write_series(Script *script, const Chart *chart, size_t index) {
+    const char *style = chart->curves ? "lines" : chart->unjoined ? "points" : "linespoints";
+    for (size_t series = 0; series < chart->series_count; series++) {
+        /* The colours come round again, dashed and with other markers. */
+        const size_t round = series / STYLES;
+        text_format(&script->text, "%s $panel%zu using 1:%zu with %s linewidth 1.7 linecolor rgb \"%s\"",
+                    series ? ", \\\n    " : "plot", index + 1, series + 2, style, COLOURS[series % STYLES]);
+        if (!chart->unjoined)
+            text_format(&script->text, " dashtype %zu", 1 + (chart->curves ? series : round));
+        if (!chart->curves)
+            text_format(&script->text, " pointtype %d pointsize 1.2", MARKERS[(series + round) % STYLES]);
+        text_append(&script->text, " title ");
+        gnuplot_quote(script, chart->series[series]);
+    }
+    text_append(&script->text, "\n");
+}
+
+static void write_title_and_legend(Script *script, const Chart *chart, const Layout *layout) {
+    gnuplot_label(script, chart->title, script->width / 2, LINE);
+    if (layout->legend_rows > 0)
+        text_format(&script->text,
+                    "set key on at screen 0.5, %d./%d center top vertical Left reverse width 1 maxrows %d\n",
+                    layout->legend_rows * LINE + 8, script->height, layout->legend_rows);
+}
+
+efr_status chart_draw(const Chart *chart, Picture *picture, efr_error *error) {
+    const Layout layout = lay_out(chart);
+    const int across = LEFT + WIDTH + RIGHT;
+    const int down = TOP + HEIGHT + layout.bottom;
+    Script script = gnuplot_begin(picture, layout.columns * across,
+                                  layout.top + layout.rows * down + layout.legend_rows * LINE + 8);
+    for (size_t index = 0; index < chart->panel_count; index++) {
+        const int column = (int)index % layout.columns;
+        const int row = (int)index / layout.columns;
+        gnuplot_panel(&script, (Frame){column * across + LEFT, layout.top + row * down + TOP, WIDTH, HEIGHT});
+        write_data(&script, chart, index);
+        write_axes(&script, chart, &chart->panels[index], layout.slanted);
+        text_append(&script.text, "unset key\n");
+        if (index == 0)
+            write_title_and_legend(&script, chart, &layout);
+        write_series(&script, chart, index);
+    }
+    return gnuplot_finish(&script, picture, error);
+}

@@ -1,0 +1,32 @@
+/* Line charts: panels that share their x axis and their legend. */
+#ifndef EFR_PLOT_CHART_H
+#define EFR_PLOT_CHART_H
+
+#include "plot/gnuplot.h"
+
+enum { CHART_MAX_PANELS = 6, CHART_MAX_SERIES = 16, CHART_MAX_SLOPES = 2 };
+
+typedef struct {
+    const char *label;
+    const double *y;              /* [series][point]; a value that is not finite leaves a gap */
+    bool logarithmic;             /* then a value of 0 or less leaves a gap too */
+    int slopes[CHART_MAX_SLOPES]; /* powers of x to draw for reference when both axes are logarithmic, or 0 */
+} ChartPanel;
+
+typedef struct {
+    const char *title, *x_label;
+    size_t points;
+    const double *x;          /* [point], rising */
+    const char *const *ticks; /* [point]: a label for each, or null to let gnuplot number the axis */
+    bool logarithmic;
+    bool curves;   /* lines without markers, for many points */
+    bool unjoined; /* markers without lines, where x stands for names */
+    size_t series_count;
+    const char *series[CHART_MAX_SERIES]; /* the legend */
+    size_t panel_count;
+    ChartPanel panels[CHART_MAX_PANELS];
+} Chart;
+
+efr_status chart_draw(const Chart *chart, Picture *picture, efr_error *error);
+
+#endif

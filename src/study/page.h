@@ -1,0 +1,12 @@
+/* A study whose runs are finished, as one HTML page with its pictures inside. */
+#ifndef EFR_STUDY_PAGE_H
+#define EFR_STUDY_PAGE_H
+
+#include "study/study.h"
+
+/* The pictures are also left in the directory, as STEM-NAME.png with their scripts and data.
+ * *complete is false if gnuplot is not installed. */
+efr_status page_compose(const Study *study, const char *directory, const char *stem, Text *html,
+                        bool *complete, efr_error *error);
+
+#endif

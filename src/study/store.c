@@ -1,0 +1,159 @@
+#include "study/store.h"
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/number.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+/* A record is HEADING, the numbers, REASON, a line of text, and the resolved case. */
+static const char HEADING[] =
+    "# A run of efr " EFR_VERSION ": status, dofs, h, seconds, then l2, h1, min, max "
+    "and integral\n# of the solution and of the filtered field.\n#";
+static const char REASON[] = "\n# ";
+enum { NUMBERS = 3 + 2 * MEASURE_COUNT };
+
+/* A file's name from the output directory on. */
+typedef struct {
+    char text[256];
+} Name;
+
+static Name name_of(const Trial *trial, const char *suffix) {
+    Name name;
+    number_format(name.text, sizeof name.text, "runs/%016" PRIx64 ".%s", trial->identity, suffix);
+    return name;
+}
+
+static efr_status path_of(const char *directory, const Trial *trial, const char *suffix, Path *path,
+                          efr_error *error) {
+    return path_join(path, directory, name_of(trial, suffix).text, error);
+}
+
+efr_status store_create(const char *directory, efr_error *error) {
+    Path runs;
+    TRY(file_make_directory(directory, error));
+    TRY(path_join(&runs, directory, "runs", error));
+    return file_make_directory(runs.text, error);
+}
+
+static double *number_of(Outcome *outcome, int index) {
+    double *const first[] = {&outcome->dofs, &outcome->h, &outcome->seconds};
+    if (index < 3)
+        return first[index];
+    return &(index < 3 + MEASURE_COUNT ? outcome->solution : outcome->filtered)[(index - 3) % MEASURE_COUNT];
+}
+
+static efr_status write_record(const char *directory, const Trial *trial, const char *resolved,
+                               efr_error *error) {
+    Outcome outcome = trial->outcome;
+    Text record = {0};
+    text_format(&record, "%s %d", HEADING, (int)outcome.status);
+    for (int index = 0; index < NUMBERS; index++)
+        text_format(&record, " %s", number_text(*number_of(&outcome, index)).text);
+    text_append(&record, REASON);
+    for (const char *next = trial->reason ? trial->reason : "ok"; *next; next++)
+        text_append_bytes(&record, strchr("\r\n", *next) ? " " : next, 1);
+    text_format(&record, "\n\n%s", resolved);
+    return file_write_text(directory, name_of(trial, "ini").text, &record, error);
+}
+
+efr_status store_save(const char *directory, const Trial *trial, efr_error *error) {
+    efr_case *input = NULL;
+    char *resolved = NULL;
+    efr_status status = trial_case(trial, &input, error);
+    if (status == EFR_OK)
+        status = efr_case_resolved(input, &resolved, error);
+    if (status == EFR_OK)
+        status = write_record(directory, trial, resolved, error);
+    free(resolved);
+    efr_case_destroy(input);
+    return status;
+}
+
+/* Returns the reason, which it ends in place, or null for a damaged record. */
+static const char *parse_record(char *record, Outcome *outcome) {
+    if (strncmp(record, HEADING, strlen(HEADING)) != 0)
+        return NULL;
+    const char *next = record + strlen(HEADING);
+    const double status = number_parse(next, &next);
+    if (!(status >= EFR_OK && status <= EFR_IO_ERROR))
+        return NULL;
+    outcome->status = (efr_status)status;
+    for (int index = 0; index < NUMBERS; index++) {
+        const char *start = next;
+        *number_of(outcome, index) = number_parse(start, &next);
+        if (next == start)
+            return NULL;
+    }
+    if (strncmp(next, REASON, strlen(REASON)) != 0)
+        return NULL;
+    char *reason = record + (next - record) + strlen(REASON);
+    reason[strcspn(reason, "\n")] = '\0';
+    return reason;
+}
+
+static bool has_fields(const char *directory, const Trial *trial) {
+    for (unsigned field = 0; field < KEPT_FIELDS; field++) {
+        Path path;
+        struct stat file;
+        if ((trial->kept_fields >> field & 1) &&
+            (path_of(directory, trial, FIELD_NAMES[field], &path, NULL) != EFR_OK ||
+             stat(path.text, &file) != 0 || file.st_size != trial->plan.dofs * (int64_t)sizeof(double)))
+            return false;
+    }
+    return true;
+}
+
+efr_status store_load(const char *directory, Trial *trial, bool failures_too, efr_error *error) {
+    Path path;
+    TRY(path_of(directory, trial, "ini", &path, error));
+    if (!file_exists(path.text) || !has_fields(directory, trial))
+        return EFR_OK;
+    char *record = NULL;
+    size_t size = 0;
+    TRY(file_read(path.text, &record, &size, error));
+    Outcome outcome = {0};
+    const char *reason = parse_record(record, &outcome);
+    const bool wanted = reason && (failures_too || outcome.status == EFR_OK);
+    const efr_status status = wanted ? trial_finish(trial, &outcome, reason, error) : EFR_OK;
+    free(record);
+    return status;
+}
+
+static efr_status save_field(const char *directory, const Trial *trial, efr_solver *solver, efr_field field,
+                             efr_error *error) {
+    Path path;
+    TRY(path_of(directory, trial, FIELD_NAMES[field], &path, error));
+    const size_t count = (size_t)trial->plan.dofs;
+    double *values = memory_allocate(count, sizeof *values, error);
+    const efr_field source = field == EFR_FILTERED && !trial->plan.has_filter ? EFR_SOLUTION : field;
+    efr_status status = values ? efr_solver_get(solver, source, values, error) : EFR_NO_MEMORY;
+    if (status == EFR_OK)
+        status = file_write(path.text, values, count * sizeof *values, error);
+    free(values);
+    return status;
+}
+
+efr_status store_save_fields(const char *directory, const Trial *trial, efr_solver *solver,
+                             efr_error *error) {
+    for (unsigned field = 0; field < KEPT_FIELDS; field++)
+        if (trial->kept_fields >> field & 1)
+            TRY(save_field(directory, trial, solver, (efr_field)field, error));
+    return EFR_OK;
+}
+
+efr_status store_load_field(const char *directory, const Trial *trial, efr_field field, double **values,
+                            efr_error *error) {
+    Path path;
+    char *bytes = NULL;
+    size_t size = 0;
+    TRY(path_of(directory, trial, FIELD_NAMES[field], &path, error));
+    TRY(file_read(path.text, &bytes, &size, error));
+    *values = (void *)bytes;
+    if (size != (size_t)trial->plan.dofs * sizeof **values)
+        return FAIL(error, EFR_IO_ERROR, "%.800s does not fit its mesh; remove it and run again", path.text);
+    return EFR_OK;
+}

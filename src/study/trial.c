@@ -1,0 +1,123 @@
+#include "study/trial.h"
+
+#include "base/memory.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+const MeasureInfo MEASURES[MEASURE_COUNT] = {{"l2", "L2 error", 3},
+                                             {"h1", "H1 error", 2},
+                                             {"min", "minimum", 0},
+                                             {"max", "maximum", 0},
+                                             {"integral", "integral", 0}};
+
+const char *const FIELD_NAMES[KEPT_FIELDS] = {
+    [EFR_SOLUTION] = "solution", [EFR_FILTERED] = "filtered", [EFR_INDICATOR] = "indicator"};
+
+Measure measure_named(const char *name) {
+    int measure = 0;
+    while (measure < MEASURE_COUNT && strcmp(name, MEASURES[measure].name) != 0)
+        measure++;
+    return (Measure)measure;
+}
+
+efr_status trial_case(const Trial *trial, efr_case **input, efr_error *error) {
+    const Lists *lists = &trial->set->lists;
+    TRY(efr_case_copy(trial->set->base, input, error));
+    for (size_t i = 0; i < lists->count; i++)
+        TRY(efr_case_set(*input, lists->items[i].key, list_value(&lists->items[i], trial->combination),
+                         error));
+    return EFR_OK;
+}
+
+efr_status trial_plan(Trial *trial, efr_error *error) {
+    efr_case *input = NULL;
+    efr_status status = trial_case(trial, &input, error);
+    if (status == EFR_OK)
+        status = efr_case_plan(input, &trial->plan, error);
+    efr_case_destroy(input);
+    return status;
+}
+
+static efr_status identify(Trial *trial, efr_error *error) {
+    efr_error refusal = {0};
+    efr_case *input = NULL;
+    efr_status status = trial_case(trial, &input, &refusal);
+    if (status == EFR_OK)
+        status = efr_case_identity(input, &trial->identity, &refusal);
+    efr_case_destroy(input);
+    trial->accepted = status == EFR_OK;
+    trial->outcome = outcome_unknown(status);
+    return trial->accepted ? EFR_OK : trial_finish(trial, &trial->outcome, refusal.message, error);
+}
+
+efr_status trial_set_prepare(TrialSet *set, efr_error *error) {
+    const size_t count = lists_combinations(&set->lists);
+    set->trials = memory_allocate(count, sizeof *set->trials, error);
+    if (!set->trials)
+        return EFR_NO_MEMORY;
+    set->count = count;
+    bool any_accepted = false;
+    for (size_t i = 0; i < count; i++) {
+        set->trials[i] = (Trial){.set = set, .combination = i};
+        TRY(identify(&set->trials[i], error));
+        any_accepted |= set->trials[i].accepted;
+    }
+    if (count > 0 && !any_accepted)
+        return FAIL(error, set->trials[0].outcome.status, "%s", set->trials[0].reason);
+    return EFR_OK;
+}
+
+void trial_set_free(TrialSet *set) {
+    for (size_t i = 0; i < set->count; i++)
+        free(set->trials[i].reason);
+    free(set->trials);
+    lists_free(&set->lists);
+    efr_case_destroy(set->base);
+}
+
+efr_status trial_finish(Trial *trial, const Outcome *outcome, const char *reason, efr_error *error) {
+    char *copy = NULL;
+    if (outcome->status != EFR_OK) {
+        copy = text_duplicate(reason, error);
+        if (!copy)
+            return EFR_NO_MEMORY;
+    }
+    free(trial->reason);
+    trial->reason = copy;
+    trial->outcome = *outcome;
+    trial->finished = true;
+    return EFR_OK;
+}
+
+Outcome outcome_unknown(efr_status status) {
+    Outcome outcome = {.status = status, .dofs = NAN, .h = NAN, .seconds = NAN};
+    for (int measure = 0; measure < MEASURE_COUNT; measure++)
+        outcome.solution[measure] = outcome.filtered[measure] = NAN;
+    return outcome;
+}
+
+static void list_measures(const efr_measures *measures, double list[MEASURE_COUNT]) {
+    list[MEASURE_L2] = measures->errors.l2;
+    list[MEASURE_H1] = measures->errors.h1;
+    list[MEASURE_MIN] = measures->statistics.min;
+    list[MEASURE_MAX] = measures->statistics.max;
+    list[MEASURE_INTEGRAL] = measures->statistics.integral;
+}
+
+efr_status outcome_measure(efr_solver *solver, Outcome *outcome, efr_error *error) {
+    efr_result result;
+    TRY(efr_solver_result(solver, &result, error));
+    const efr_plan *plan = efr_solver_plan(solver);
+    *outcome = (Outcome){.dofs = (double)plan->dofs, .h = plan->h, .seconds = result.seconds};
+    list_measures(&result.solution, outcome->solution);
+    list_measures(&result.filtered, outcome->filtered);
+    return EFR_OK;
+}
+
+double trial_measure(const Trial *trial, Measure measure, bool filtered) {
+    const Outcome *outcome = &trial->outcome;
+    return (filtered && !isnan(outcome->filtered[MEASURE_MIN]) ? outcome->filtered
+                                                               : outcome->solution)[measure];
+}

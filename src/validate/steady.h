@@ -1,0 +1,10 @@
+/* Without du/dt a problem can lack a unique solution, and GMRES would quietly return one of many. */
+#ifndef EFR_VALIDATE_STEADY_H
+#define EFR_VALIDATE_STEADY_H
+
+#include "case/problem.h"
+#include "mesh/boundary.h"
+
+efr_status steady_check_uniqueness(const Problem *problem, const Boundary *boundary, efr_error *error);
+
+#endif
