@@ -84,7 +84,7 @@ static void json_reads_back_as_the_librarys_result(void **state) {
 
 static void json_leaves_out_what_the_case_lacks(void **state) {
     (void)state;
-    const Outcome outcome = RUN_EFR("run", "configs/skew.ini", "cells=4", "method=supg", "mu=0", "--json");
+    const Outcome outcome = RUN_EFR("run", "tests/data/cases/skew.ini", "cells=4", "method=supg", "mu=0", "--json");
     assert_outcome(outcome, 0, "");
     assert_contains(outcome.out, "\"peclet\": null");
     assert_null(strstr(outcome.out, "\"filtered\""));
