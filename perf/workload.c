@@ -1,6 +1,7 @@
 #include "workload.h"
 
 #include "base/file.h"
+#include "data/conditions.h"
 #include "field/vector.h"
 
 #include <stdio.h>
@@ -24,8 +25,8 @@ static efr_status make_grid(Workload *workload, int dim, int cells, efr_error *e
     TRY(status);
     const Problem *problem = workload->problem;
     workload->grid = grid_make(dim, problem->cells, problem->low, problem->high);
-    return boundary_init(&workload->boundary, &workload->grid, problem->dirichlet, "workload",
-                         &workload->arena, error);
+    const Moment start = {problem, &workload->grid, 1, 0, EFR_BAD_INPUT};
+    return conditions_init(&start, &workload->boundary, &workload->arena, error);
 }
 
 static efr_status make_fields(Workload *workload, efr_error *error) {

@@ -3,6 +3,8 @@
 #include "krylov/guess.h"
 #include "krylov/polynomial.h"
 #include "precondition/spectrum.h"
+#include "scheme/system.h"
+#include "support/problems.h"
 #include "support/rig.h"
 #include "support/testing.h"
 
@@ -10,6 +12,7 @@
 
 typedef struct {
     Space *rig;
+    Workspace workspace;
     Operator op;
     LinearSystem system;
     Field solution, b, x;
@@ -27,7 +30,14 @@ static void pose(const char *overrides, const Form *form, double size) {
         rig_destroy(bench.rig);
     Space *rig = bench.rig = rig_create(overrides, 1);
     operator_init(&bench.op, &rig->boundary, form);
-    assert_ok(system_init(&bench.system, rig, &bench.op, &error), error);
+    const Problem *problem = problem_from_text("mu = 1\ndt = 1\nt_end = 1\n", overrides);
+    assert_ok(
+        workspace_init(&bench.workspace, &rig->pipeline, problem->restart, problem->max_iterations, &error),
+        error);
+    System system;
+    assert_ok(system_init(&system, &bench.workspace, &bench.op, SOLVER_GMRES, PRECONDITIONER_JACOBI, &error),
+              error);
+    bench.system = system.linear;
     bench.system.magnitude = 10;
     bench.solution = rig_random_field(rig, DOUBLE_PRECISION, 1);
     bench.b = rig_field(rig, DOUBLE_PRECISION);
@@ -47,24 +57,23 @@ static int clean_up(void **state) {
 
 static void learn(void) {
     efr_error error;
-    assert_ok(polynomial_learn(&bench.rig->workspace, &bench.system, &error), error);
+    assert_ok(polynomial_learn(&bench.workspace, &bench.system, &error), error);
 }
 
-static Outcome solve(SolverKind kind, double rtol) {
+static SolveReport solve(SolverKind kind, double rtol) {
     efr_error error;
-    Outcome outcome;
-    assert_ok(
-        krylov_solve(&bench.rig->workspace, &bench.system, kind, bench.b, bench.x, rtol, &outcome, &error),
-        error);
-    return outcome;
+    SolveReport report;
+    assert_ok(krylov_solve(&bench.workspace, &bench.system, kind, bench.b, bench.x, rtol, &report, &error),
+              error);
+    return report;
 }
 
-static Outcome solve_and_compare(SolverKind kind) {
-    const Outcome outcome = solve(kind, 1e-12);
-    assert_int_equal(outcome.reason, STOP_CONVERGED);
-    assert_true(outcome.residual <= 1e-12);
+static SolveReport solve_and_compare(SolverKind kind) {
+    const SolveReport report = solve(kind, 1e-12);
+    assert_int_equal(report.reason, STOP_CONVERGED);
+    assert_true(report.residual <= 1e-12);
     assert_close(rig_difference(bench.rig, bench.x, bench.solution), 0, 1e-8);
-    return outcome;
+    return report;
 }
 
 static void test_gmres_converges_at_any_scale(void **state) {
@@ -88,9 +97,9 @@ static void test_cg_converges_as_fast_as_predicted(void **state) {
         const Polynomial chebyshev = polynomial_chebyshev(spectrum_low(&spectrum, 0.01), spectrum.high);
         if (k % 2)
             bench.system.polynomial = chebyshev;
-        const Outcome outcome = solve_and_compare(SOLVER_CG);
-        assert_false(outcome.handed_over || outcome.amplified);
-        assert_in_range(outcome.iterations, 10, (int)(1.3 * log(2e12) / chebyshev.rate));
+        const SolveReport report = solve_and_compare(SOLVER_CG);
+        assert_false(report.handed_over || report.amplified);
+        assert_in_range(report.iterations, 10, (int)(1.3 * log(2e12) / chebyshev.rate));
     }
 }
 
@@ -137,10 +146,10 @@ static void test_the_iteration_limit_is_reported(void **state) {
     (void)state;
     for (SolverKind kind = SOLVER_GMRES; kind <= SOLVER_CG; kind++) {
         pose("cells=12 max_iterations=4", &HELMHOLTZ, 1);
-        const Outcome outcome = solve(kind, 1e-10);
-        assert_int_equal(outcome.reason, STOP_ITERATION_LIMIT);
-        assert_int_equal(outcome.iterations, 4);
-        assert_true(outcome.residual > 1e-4 && outcome.residual < 1);
+        const SolveReport report = solve(kind, 1e-10);
+        assert_int_equal(report.reason, STOP_ITERATION_LIMIT);
+        assert_int_equal(report.iterations, 4);
+        assert_true(report.residual > 1e-4 && report.residual < 1);
     }
 }
 
@@ -149,9 +158,9 @@ static void test_a_system_without_solution_is_given_up_early(void **state) {
     pose("cells=6 dirichlet=none", &(Form){.coefficient[MU].value = 1}, 1);
     bench.b = bench.solution; /* not orthogonal to the constants */
     learn();
-    const Outcome outcome = solve(SOLVER_GMRES, 1e-10);
-    assert_int_equal(outcome.reason, STOP_HOPELESS);
-    assert_true(outcome.iterations < bench.rig->problem->max_iterations / 2);
+    const SolveReport report = solve(SOLVER_GMRES, 1e-10);
+    assert_int_equal(report.reason, STOP_HOPELESS);
+    assert_true(report.iterations < bench.workspace.max_iterations / 2);
 }
 
 static void test_a_nan_is_reported(void **state) {

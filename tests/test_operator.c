@@ -1,6 +1,8 @@
 /* Every SIMD kernel against the reference kernel, and against a matrix assembled from the weak form. */
+#include "case/method.h"
 #include "element/quadrature.h"
 #include "field/vector.h"
+#include "operator/operator.h"
 #include "support/rig.h"
 #include "support/testing.h"
 
@@ -276,8 +278,9 @@ static void test_filter_kernel_on_a_rough_indicator(void **state) {
     for (int dim = 2; dim <= 3; dim++) {
         Space *rig =
             rig_create(dim == 2 ? "cells=9 xmax=2 dirichlet=none" : "dim=3 cells=2 xmax=2 dirichlet=none", 2);
-        const Coefficient indicator = {
-            0.3, {rig_random_field(rig, DOUBLE_PRECISION, 7), rig_random_field(rig, SINGLE_PRECISION, 7)}};
+        const Coefficient indicator = {.value = 0.3,
+                                       .field = {rig_random_field(rig, DOUBLE_PRECISION, 7),
+                                                 rig_random_field(rig, SINGLE_PRECISION, 7)}};
         operator_init(&op, &rig->boundary, &(Form){.kind = FORM_FILTER, .coefficient[MU] = indicator});
         assert_int_equal(op.kernel, KERNEL_FILTER);
         check_against_reference(rig, NULL, &op);

@@ -2,20 +2,9 @@
 #ifndef EFR_CASE_METHOD_H
 #define EFR_CASE_METHOD_H
 
+#include "element/stabilization.h"
+
 #include <stdbool.h>
-
-/* W = diffusion (-div(mu grad w)) + advection b.grad w + divergence div(b) w + reaction c w */
-typedef struct {
-    double diffusion, advection, divergence, reaction;
-} TestWeights;
-
-/* What a method adds to the Galerkin form on each element. */
-typedef enum {
-    TERM_NONE,
-    TERM_VISCOSITY,  /* tau (grad v, grad w) */
-    TERM_STREAMLINE, /* tau (b.grad v, b.grad w) */
-    TERM_RESIDUAL    /* tau (L v - f - past, W) */
-} StabilizingTerm;
 
 typedef struct {
     const char *name;

@@ -18,51 +18,39 @@ efr_status data_refuse(const Moment *moment, const char *key, const char *fault,
 }
 
 /* A quantity that is the same everywhere is evaluated once, unless it has to be stored. */
-static Range find_range(const Moment *moment, Survey survey, bool varies) {
+static SurveyRange find_range(const Moment *moment, Survey survey, bool varies) {
     survey.time = moment->time;
     if (varies || survey.store[0].data)
         return survey_run(moment->grid, moment->threads, &survey);
     const double *low = moment->grid->low;
     double value = 0;
     survey.quantity(survey.context, &(FormulaInput){.value[VAR_T] = moment->time}, 1, &value);
-    return (Range){isfinite(value), value, value, {low[0], low[1], low[2]}};
+    return (SurveyRange){isfinite(value), value, value, {low[0], low[1], low[2]}};
 }
 
 efr_status data_at_nodes(const Moment *moment, const char *key, const Formula *formula, Field field,
                          efr_error *error) {
     const Survey survey = {.quantity = formula_quantity, .context = formula, .store = {field}};
-    const Range range = find_range(moment, survey, formula_varies_in_space(formula));
+    const SurveyRange range = find_range(moment, survey, formula_varies_in_space(formula));
     return range.finite ? EFR_OK : data_refuse(moment, key, "not finite", range.where, error);
 }
 
-efr_status data_dirichlet(const Moment *moment, Boundary *boundary, efr_error *error) {
-    double where[MAX_DIM] = {0};
-    if (!boundary_evaluate(boundary, moment->problem->u_d, moment->time, where))
-        return data_refuse(moment, "u_d", "not finite", where, error);
-    return EFR_OK;
-}
-
 efr_status data_coefficient(const Moment *moment, CoefficientName name, Coefficient *coefficient,
-                            double *peak, efr_error *error) {
+                            efr_error *error) {
     const Formula *formula = coefficient_formula(moment->problem, name);
     const Survey survey = {.quantity = formula_quantity,
                            .context = formula,
-                           .sites = name == TAU ? AT_CENTROIDS : AT_NODES,
+                           .sites = name == TAU ? PER_SIMPLEX : AT_NODES,
                            .store = {coefficient->field[0], coefficient->field[1]}};
-    const Range range = find_range(moment, survey, formula_varies_in_space(formula));
+    const SurveyRange range = find_range(moment, survey, formula_varies_in_space(formula));
     if (!range.finite)
         return data_refuse(moment, COEFFICIENT_KEYS[name], "not finite", range.where, error);
     if (range.min < 0 && (name == MU || name == TAU))
         return data_refuse(moment, COEFFICIENT_KEYS[name], "negative", range.where, error);
     coefficient->value = coefficient_varies(coefficient) ? 1 : range.min;
-    *peak = fmax(range.max, -range.min);
+    coefficient->least = range.min;
+    coefficient->most = range.max;
     return EFR_OK;
-}
-
-double time_rate(const Problem *problem, int64_t step) {
-    if (problem->scheme == SCHEME_STEADY)
-        return 0;
-    return (problem->scheme == SCHEME_BDF2 && step > 1 ? 1.5 : 1) / problem->dt;
 }
 
 typedef struct {
@@ -86,8 +74,8 @@ efr_status data_check_stability(const Moment *moment, double rate, efr_error *er
         return EFR_OK;
     const bool with_rate = problem->test_operator == TEST_TIME_DISCRETE && rate > 0;
     const Reaction reaction = {problem, with_rate ? rate : 0};
-    const Survey survey = {.quantity = stability_margin, .context = &reaction, .sites = AT_CENTROIDS};
-    const Range range = find_range(
+    const Survey survey = {.quantity = stability_margin, .context = &reaction, .sites = PER_SIMPLEX};
+    const SurveyRange range = find_range(
         moment, survey, formula_varies_in_space(problem->tau) || formula_varies_in_space(problem->sigma));
     if (range.min > 1e-12)
         return EFR_OK;
@@ -117,4 +105,27 @@ double data_top_speed(const Moment *moment) {
         varies |= formula_varies_in_space(moment->problem->b[axis]);
     return sqrt(
         find_range(moment, (Survey){.quantity = speed_squared, .context = moment->problem}, varies).max);
+}
+
+/* max |b_i| / mu, and 0 where b = 0 */
+static void inverse_length(const void *context, const FormulaInput *input, size_t count, double *values) {
+    const Problem *problem = context;
+    double part[SURVEY_BATCH];
+    for (int axis = 0; axis < problem->dim; axis++) {
+        formula_evaluate(problem->b[axis], input, count, part);
+        for (size_t i = 0; i < count; i++)
+            values[i] = axis > 0 && values[i] > fabs(part[i]) ? values[i] : fabs(part[i]);
+    }
+    formula_evaluate(problem->mu, input, count, part);
+    for (size_t i = 0; i < count; i++)
+        values[i] = values[i] > 0 ? values[i] / fabs(part[i]) : 0;
+}
+
+double data_peclet(const Moment *moment) {
+    const Survey survey = {.quantity = inverse_length, .context = moment->problem};
+    return grid_diagonal(moment->grid) / 2 * find_range(moment, survey, true).max;
+}
+
+Grid data_grid(const Problem *problem) {
+    return grid_make(problem->dim, problem->cells, problem->low, problem->high);
 }

@@ -3,6 +3,7 @@
 #define EFR_DATA_DATA_H
 
 #include "case/problem.h"
+#include "data/step.h"
 #include "element/form.h"
 #include "field/survey.h"
 #include "mesh/boundary.h"
@@ -24,21 +25,21 @@ efr_status data_refuse(const Moment *moment, const char *key, const char *fault,
 efr_status data_at_nodes(const Moment *moment, const char *key, const Formula *formula, Field field,
                          efr_error *error);
 
-efr_status data_dirichlet(const Moment *moment, Boundary *boundary, efr_error *error);
-
 const Formula *coefficient_formula(const Problem *problem, CoefficientName name);
 
-/* Evaluates a coefficient into its value or its fields, and gives its largest magnitude. */
+/* Evaluates a coefficient into its value or its fields. */
 efr_status data_coefficient(const Moment *moment, CoefficientName name, Coefficient *coefficient,
-                            double *peak, efr_error *error);
-
-/* The factor r of the new solution in du/dt, at a step that counts from 1. */
-double time_rate(const Problem *problem, int64_t step);
+                            efr_error *error);
 
 /* Refuses a test function that makes the method unstable. */
 efr_status data_check_stability(const Moment *moment, double rate, efr_error *error);
 
 /* The largest |b| at a node. */
 double data_top_speed(const Moment *moment);
+
+/* The largest nodal value of max |b_i| h / (2 mu). */
+double data_peclet(const Moment *moment);
+
+Grid data_grid(const Problem *problem);
 
 #endif

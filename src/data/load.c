@@ -1,10 +1,11 @@
 #include "data/load.h"
 
+#include "data/conditions.h"
 #include "field/vector.h"
 
-efr_status load_init(Load *load, Space *space, const Operator *mass, bool test_functions_change,
-                     efr_error *error) {
-    const Problem *problem = space->problem;
+efr_status load_init(Load *load, const Problem *problem, Space *space, const Operator *mass,
+                     bool test_functions_change, efr_error *error) {
+    load->problem = problem;
     load->space = space;
     load->f = problem->f;
     if (test_functions_change && load->f.terms > 0)
@@ -12,21 +13,23 @@ efr_status load_init(Load *load, Space *space, const Operator *mass, bool test_f
     for (int k = 0; k < load->f.terms; k++)
         TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &load->term[k], error));
     if (load->f.terms > 0 || load->f.rest)
-        TRY(source_init(&load->source, space, mass, &space->arena, error));
-    if (space->boundary.neumann_count > 0 && !formula_is_zero(problem->g)) {
+        TRY(source_init(&load->source, problem, space, mass, error));
+    if (space->boundary.count[FACET_FLUX] > 0 && !formula_is_zero(problem->g)) {
         projector_init(&load->facet_projector, problem->dim - 1, problem->load == LOAD_ADAPTIVE);
-        TRY_ALLOCATE(load->flux, space->boundary.neumann_count, &space->arena, error);
+        TRY_ALLOCATE(load->flux, space->boundary.facet_count, &space->arena, error);
     }
     return EFR_OK;
 }
 
 static void integrate_flux(Load *load, double time) {
     const Space *space = load->space;
-    const Formula *g = space->problem->g;
+    const Formula *g = load->problem->g;
     size_t points = 0;
 #pragma omp parallel for num_threads(space->pipeline.threads) schedule(static, 16) reduction(+ : points)
-    for (size_t k = 0; k < space->boundary.neumann_count; k++) {
-        const Facet *facet = &space->boundary.neumann[k];
+    for (size_t k = 0; k < space->boundary.facet_count; k++) {
+        const Facet *facet = &space->boundary.facet[k];
+        if (facet->kind != FACET_FLUX)
+            continue;
         const Corners corners = facet_corners(&space->grid, facet);
         FormulaInput fixed = facet_input(&space->grid, facet);
         fixed.value[VAR_T] = time;
@@ -39,8 +42,10 @@ static void integrate_flux(Load *load, double time) {
 static void add_flux(const Load *load, double *rhs) {
     const Grid *grid = &load->space->grid;
     const Boundary *boundary = &load->space->boundary;
-    for (size_t k = 0; k < boundary->neumann_count; k++) {
-        const Facet *facet = &boundary->neumann[k];
+    for (size_t k = 0; k < boundary->facet_count; k++) {
+        const Facet *facet = &boundary->facet[k];
+        if (facet->kind != FACET_FLUX)
+            continue;
         /* The facet's area over the cell's volume. */
         const double area = 1 / (grid->edge[facet->side / 2] * simplices_per_cell(grid->dim - 1));
         for (int node = 0; node < load->facet_projector.nodes; node++)

@@ -6,18 +6,19 @@
 #include "data/source.h"
 
 typedef struct {
+    const Problem *problem;
     Space *space;
     SplitFormula f;
     Field term[SPLIT_MAX_TERMS];
     bool has_terms, has_flux; /* they have been integrated */
-    Source source;
+    SourceIntegrator source;
     Projector facet_projector;
     double (*flux)[MAX_NODES]; /* [Neumann facet][node]: means of g times the basis; null if g is 0 */
 } Load;
 
 /* With test functions that change in time nothing can be integrated ahead. */
-efr_status load_init(Load *load, Space *space, const Operator *mass, bool test_functions_change,
-                     efr_error *error);
+efr_status load_init(Load *load, const Problem *problem, Space *space, const Operator *mass,
+                     bool test_functions_change, efr_error *error);
 
 /* rhs = weight rhs + the load at this time. Runs the pipeline. */
 void load_add(Load *load, double time, double weight, Field rhs);

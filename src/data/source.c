@@ -9,11 +9,14 @@ static size_t row_values(const Grid *grid) {
     return (size_t)simplices_per_cell(grid->dim) * (size_t)nodes_per_simplex(grid->dim) * grid->width;
 }
 
-efr_status source_init(Source *source, Space *space, const Operator *mass, Arena *arena, efr_error *error) {
+efr_status source_init(SourceIntegrator *source, const Problem *problem, Space *space, const Operator *mass,
+                       efr_error *error) {
     const int threads = space->pipeline.threads;
+    Arena *arena = &space->arena;
+    source->problem = problem;
     source->space = space;
     source->mass = mass;
-    projector_init(&source->projector, space->grid.dim, space->problem->load == LOAD_ADAPTIVE);
+    projector_init(&source->projector, space->grid.dim, problem->load == LOAD_ADAPTIVE);
     TRY_ALLOCATE(source->rows, (size_t)threads * row_values(&space->grid), arena, error);
     TRY_ALLOCATE(source->sampler, threads, arena, error);
     for (int thread = 0; thread < threads; thread++)
@@ -49,8 +52,8 @@ static DoubleBits find_unresolved(const Projector *projector, const Doubles *pro
 }
 
 /* Projects on one element by adaptive quadrature, into out[node * width]. Returns the points evaluated. */
-static int refine(const Source *source, const Sampler *sampler, const int cell[MAX_DIM], int simplex,
-                  double *out) {
+static int refine(const SourceIntegrator *source, const Sampler *sampler, const int cell[MAX_DIM],
+                  int simplex, double *out) {
     const Projector *projector = &source->projector;
     const Corners corners = simplex_corners(sampler->grid, cell, simplex);
     double means[MAX_NODES];
@@ -66,7 +69,8 @@ static int refine(const Source *source, const Sampler *sampler, const int cell[M
 }
 
 /* out[node][i] = the projection on one simplex of cell i of a row. Returns the points of its refinement. */
-static size_t project_row(const Source *source, const Sampler *sampler, int row, int simplex, double *out) {
+static size_t project_row(const SourceIntegrator *source, const Sampler *sampler, int row, int simplex,
+                          double *out) {
     const Projector *projector = &source->projector;
     const Grid *grid = sampler->grid;
     const double *lines[MAX_LAGRANGE_POINTS];
@@ -110,7 +114,7 @@ static void scatter_row(const Grid *grid, const int cell[MAX_DIM], const double 
 }
 
 /* A thread writes only to its own band, and so also integrates over the slab of cells below it. */
-static size_t add_band(const Source *source, int thread, int threads, double *load) {
+static size_t add_band(const SourceIntegrator *source, int thread, int threads, double *load) {
     const Grid *grid = &source->space->grid;
     Sampler *sampler = &source->sampler[thread];
     double *values = source->rows + (size_t)thread * row_values(grid);
@@ -133,7 +137,7 @@ static size_t add_band(const Source *source, int thread, int threads, double *lo
     return points;
 }
 
-void source_add(Source *source, const Formula *formula, double time, Field load) {
+void source_add(SourceIntegrator *source, const Formula *formula, double time, Field load) {
     const Grid *grid = &source->space->grid;
     Pipeline *pipeline = &source->space->pipeline;
     Projector *projector = &source->projector;
@@ -153,22 +157,21 @@ void source_add(Source *source, const Formula *formula, double time, Field load)
     pipeline->work.bytes += 2.0 * sizeof(double) * (double)grid->nodes;
 }
 
-double source_sampling_error(const Space *space) {
-    const Grid *grid = &space->grid;
+double source_sampling_error(const Problem *problem, const Grid *grid) {
     Projector sampled, accurate;
     projector_init(&sampled, grid->dim, false);
     projector_init(&accurate, grid->dim, true);
     accurate.adaptive.max_depth = 0;
     /* An odd moment, at which no usual time factor vanishes. */
-    const FormulaInput fixed = {.value[VAR_T] = 0.618 * step_time(space->problem, space->problem->steps)};
+    const FormulaInput fixed = {.value[VAR_T] = 0.618 * step_time(problem, problem->steps)};
     double size = 0, difference = 0;
     for (int k = 0; k < CHECKED_ELEMENTS; k++) {
         int cell[MAX_DIM];
         grid_cell_at(grid, grid_scatter(k, grid->cell_count), cell);
         const Corners corners = simplex_corners(grid, cell, k % simplices_per_cell(grid->dim));
         double rough[MAX_NODES], better[MAX_NODES];
-        projector_means(&sampled, space->problem->f.whole, &fixed, &corners, rough);
-        projector_means(&accurate, space->problem->f.whole, &fixed, &corners, better);
+        projector_means(&sampled, problem->f.whole, &fixed, &corners, rough);
+        projector_means(&accurate, problem->f.whole, &fixed, &corners, better);
         for (int node = 0; node < sampled.nodes; node++) {
             size += better[node] * better[node];
             difference += (rough[node] - better[node]) * (rough[node] - better[node]);

@@ -3,23 +3,27 @@
 #define EFR_DATA_SOURCE_H
 
 #include "data/sampler.h"
+#include "data/step.h"
 #include "element/projection.h"
-#include "scheme/space.h"
+#include "field/space.h"
+#include "operator/operator.h"
 
 typedef struct {
+    const Problem *problem;
     Space *space;
     const Operator *mass; /* its form has the test functions */
     Projector projector;
     Sampler *sampler; /* [threads] */
     double *rows;     /* [threads][simplex][node][width] */
-} Source;
+} SourceIntegrator;
 
-efr_status source_init(Source *source, Space *space, const Operator *mass, Arena *arena, efr_error *error);
+efr_status source_init(SourceIntegrator *source, const Problem *problem, Space *space, const Operator *mass,
+                       efr_error *error);
 
 /* load += (formula, w + tau W), at once: nothing that touches load may be queued. */
-void source_add(Source *source, const Formula *formula, double time, Field load);
+void source_add(SourceIntegrator *source, const Formula *formula, double time, Field load);
 
 /* The relative error of f's load under load = p3, on a sample of the elements. */
-double source_sampling_error(const Space *space);
+double source_sampling_error(const Problem *problem, const Grid *grid);
 
 #endif

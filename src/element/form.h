@@ -1,41 +1,66 @@
 /* The bilinear form of every system, and its element matrix. Forms are divided by the cell's volume.
  *
- *     a(v, w) = (mu grad v, grad w) + (div(b v) + (sigma + rate) v, w) + the method's term
+ *     a(v, w) = (MU grad v, grad w) + (div(b v) + (sigma + rate capacity) v + I(slope v), w)
+ *               + the method's term
  *
- * The Helmholtz operator is FORM_FILTER with mu = delta^2, and the filter has mu = delta^2 indicator. */
+ * I interpolates on each element: that term is the Jacobian of a reaction. The Helmholtz operator is
+ * FORM_FILTER with mu = delta^2, and the filter has mu = delta^2 indicator. */
 #ifndef EFR_ELEMENT_FORM_H
 #define EFR_ELEMENT_FORM_H
 
-#include "case/method.h"
-#include "field/field.h"
-#include "mesh/simplex.h"
-
-/* One value, or that value times a field. Only the filter's mu has a field and a value other than 1. */
-typedef struct {
-    double value;
-    Field field[2]; /* [Precision]; no data if constant */
-} Coefficient;
+#include "element/coefficient.h"
+#include "element/stabilization.h"
 
 typedef enum {
     FORM_TRANSPORT, /* as above */
-    FORM_MASS,      /* (v, w + tau W): how the method tests the data */
+    FORM_MASS,      /* (capacity v, w + tau W): how the method tests the data */
     FORM_FILTER     /* (v, w) + (|mu| grad v, grad w), with |mu| taken node by node */
 } FormKind;
 
-typedef enum { MU, SIGMA, TAU, BX, BY, BZ, COEFFICIENTS } CoefficientName;
+typedef enum {
+    MU,
+    SIGMA,
+    TAU,
+    BX,
+    BY,
+    BZ,
+    CAPACITY,
+    SLOPE,
+    MU_XX,
+    MU_YY,
+    MU_ZZ,
+    MU_XY,
+    MU_XZ,
+    MU_YZ,
+    COEFFICIENTS
+} CoefficientName;
 
+/* What is left 0 is absent. */
 typedef struct {
     FormKind kind;
-    Coefficient coefficient[COEFFICIENTS]; /* P2 functions, but tau has a value for each simplex */
+    Coefficient coefficient[COEFFICIENTS]; /* b is AT_NODES, and tau PER_SIMPLEX */
+    bool has_capacity;                     /* or else it is 1 */
+    bool has_tensor;                       /* or else MU = mu I */
+    bool has_affine_velocity;              /* b is of degree 1 on every element */
     double rate;
     StabilizingTerm term;
     TestWeights test;
-    double test_rate; /* c = sigma + test_rate in W */
+    double test_rate; /* c = sigma + test_rate capacity in W */
+    /* All of the above measure lengths in units of 2^length_exponent. A unit near the cell's size keeps the
+     * kernels within the range of single precision. */
+    int length_exponent;
 } Form;
 
-static inline bool coefficient_varies(const Coefficient *coefficient) {
-    return coefficient->field[DOUBLE_PRECISION].data != NULL;
+/* The coefficient that is MU's entry for two axes. */
+INLINE CoefficientName tensor_entry(int first, int second) {
+    return (CoefficientName)(first == second ? MU_XX + first : MU_XY + first + second - 1);
 }
+
+/* A cell's edge, in the form's unit of length. */
+double form_edge(const Form *form, const Grid *grid, int axis);
+
+/* The largest size of A u for a u of size 1 that varies over this length, given in the grid's unit. */
+double form_response(const Form *form, double length);
 
 /* matrix[test node][trial node], by plain quadrature. */
 void form_element_matrix(const Form *form, const Grid *grid, const int cell[MAX_DIM], int simplex,

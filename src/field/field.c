@@ -1,5 +1,7 @@
 #include "field/field.h"
 
+#include <math.h>
+
 /* Where the lattice line that starts with this node number begins in a field. */
 static size_t line_offset(const Grid *grid, int64_t first) {
     int node[MAX_DIM];
@@ -23,4 +25,12 @@ void field_import(const Grid *grid, const double *values, Field field) {
         for (size_t i = 0; i < length; i++)
             field_set(field, line + i % 2 * grid->width + i / 2, values[first + i]);
     }
+}
+
+efr_status field_import_finite(const Grid *grid, const double *values, Field field, efr_error *error) {
+    for (int64_t k = 0; k < grid->nodes; k++)
+        if (!isfinite(values[k]))
+            return FAIL(error, EFR_BAD_INPUT, "the value at node %lld is not finite", (long long)k);
+    field_import(grid, values, field);
+    return EFR_OK;
 }

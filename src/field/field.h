@@ -3,6 +3,7 @@
 #define EFR_FIELD_FIELD_H
 
 #include "base/simd.h"
+#include "base/status.h"
 #include "mesh/grid.h"
 
 typedef enum { DOUBLE_PRECISION, SINGLE_PRECISION } Precision;
@@ -31,5 +32,8 @@ static inline void field_set(Field field, size_t offset, double value) {
 /* Copy to and from an array of the lattice's nodes with x running fastest. */
 void field_export(const Grid *grid, Field field, double *values);
 void field_import(const Grid *grid, const double *values, Field field);
+
+/* field_import, refusing values that are not finite. */
+efr_status field_import_finite(const Grid *grid, const double *values, Field field, efr_error *error);
 
 #endif

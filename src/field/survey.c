@@ -91,7 +91,7 @@ static void survey_line(const Grid *grid, const Survey *survey, size_t offset, E
     }
 }
 
-Range survey_run(const Grid *grid, int threads, const Survey *survey) {
+SurveyRange survey_run(const Grid *grid, int threads, const Survey *survey) {
     const Extremes none = {.min = HUGE_VAL, .max = -HUGE_VAL, .offset = SIZE_MAX};
     Extremes total = none;
 #pragma omp parallel num_threads(threads)
@@ -103,14 +103,16 @@ Range survey_run(const Grid *grid, int threads, const Survey *survey) {
 #pragma omp critical(efr_survey)
         merge(&total, &mine);
     }
-    Range range = {.finite = total.min > -HUGE_VAL, .min = total.min, .max = total.max};
+    SurveyRange range = {.finite = total.min > -HUGE_VAL, .min = total.min, .max = total.max};
     memcpy(range.where, total.where, sizeof range.where);
     return range;
 }
 
 PointText point_text(int dim, const double point[MAX_DIM]) {
     PointText place;
-    if (dim == 2)
+    if (dim == 1)
+        number_format(place.text, sizeof place.text, "x = %g", point[0]);
+    else if (dim == 2)
         number_format(place.text, sizeof place.text, "(x, y) = (%g, %g)", point[0], point[1]);
     else
         number_format(place.text, sizeof place.text, "(x, y, z) = (%g, %g, %g)", point[0], point[1],

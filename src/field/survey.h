@@ -3,12 +3,10 @@
 #define EFR_FIELD_SURVEY_H
 
 #include "field/field.h"
+#include "field/sites.h"
 #include "formula/formula.h"
 
 enum { SURVEY_BATCH = 512 };
-
-/* Centroids are stored like nodes, with the cell's simplex as the plane. */
-typedef enum { AT_NODES, AT_CENTROIDS } Sites;
 
 /* values[i] for i < count, which is at most SURVEY_BATCH. */
 typedef void Quantity(const void *context, const FormulaInput *input, size_t count, double *values);
@@ -28,9 +26,9 @@ typedef struct {
     bool finite;
     double min, max;
     double where[MAX_DIM]; /* the first point whose value is not finite, or else least */
-} Range;
+} SurveyRange;
 
-Range survey_run(const Grid *grid, int threads, const Survey *survey);
+SurveyRange survey_run(const Grid *grid, int threads, const Survey *survey);
 
 /* A point for a message, such as "(x, y) = (0.5, 1)". */
 typedef struct {

@@ -27,8 +27,8 @@ efr_status cg_cycle(Cycle *cycle, efr_error *error) {
         /* A fitting polynomial gives a w close to r. */
         const bool amplified = sweeps > 1 && !(ww < 100 * rr);
         if (amplified || !(curvature > 0)) {
-            cycle->outcome->iterations += sweeps;
-            cycle->outcome->reason = amplified ? STOP_AMPLIFIED : STOP_INDEFINITE;
+            cycle->report->iterations += sweeps;
+            cycle->report->reason = amplified ? STOP_AMPLIFIED : STOP_INDEFINITE;
             return EFR_OK;
         }
 

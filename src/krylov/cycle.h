@@ -15,7 +15,7 @@ typedef struct {
     double target;    /* of this cycle */
     int marked_iterations; /* an earlier point of the solve, to measure progress from */
     double marked_residual;
-    Outcome *outcome;
+    SolveReport *report;
 } Cycle;
 
 /* Counts the iterations that led to cycle->residual. If the cycle must end: true, with the reason set. */

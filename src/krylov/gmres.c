@@ -140,10 +140,10 @@ static bool lengthen(const Cycle *cycle, double start) {
     const bool is_slow = cycle->system->polynomial.degree > 1 && cycle->residual >= 0.3 * start;
     const double bytes = has_stalled ? BASIS_BYTES : is_slow ? BASIS_BYTES / 2 : 0;
     const int longer =
-        (int)fmin(fmin(2 * cycle->outcome->restart, workspace->longest_restart), bytes / pair_bytes);
-    if (longer <= cycle->outcome->restart)
+        (int)fmin(fmin(2 * cycle->report->restart, workspace->longest_restart), bytes / pair_bytes);
+    if (longer <= cycle->report->restart)
         return false;
-    cycle->outcome->restart = longer;
+    cycle->report->restart = longer;
     return true;
 }
 
@@ -168,8 +168,8 @@ efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
         system_multiply(arnoldi.pipeline, cycle->system, z, w);
         measure(&arnoldi, j);
         if (sweeps > 1 && !(arnoldi.dots[j + 1] < 1e4 * arnoldi.norm[j] * arnoldi.norm[j])) {
-            cycle->outcome->iterations += sweeps;
-            cycle->outcome->reason = STOP_AMPLIFIED;
+            cycle->report->iterations += sweeps;
+            cycle->report->reason = STOP_AMPLIFIED;
             break;
         }
         for (int i = 0; i <= j; i++)
@@ -179,7 +179,7 @@ efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
         /* The residual is known now. Only a cycle that goes on needs v_(j+1) itself. */
         cycle->residual = rotate(&arnoldi, j, column);
         done = cycle_advance(cycle, sweeps) || !isfinite(cycle->residual) ||
-               (j + 1 == cycle->outcome->restart && !lengthen(cycle, start));
+               (j + 1 == cycle->report->restart && !lengthen(cycle, start));
         if (!done) {
             orthogonalize(&arnoldi, j, column);
             cycle->residual = rotate(&arnoldi, j, column);

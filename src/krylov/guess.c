@@ -1,5 +1,6 @@
 #include "krylov/guess.h"
 
+#include "base/number.h"
 #include "field/vector.h"
 
 #include <math.h>
@@ -99,4 +100,19 @@ void history_record(History *history, Pipeline *pipeline, Field base, Field x) {
     history->change[0] = oldest;
     history->recorded += history->recorded <= history->depth;
     vector_add(pipeline, oldest, 1, x, -1, base);
+}
+
+efr_status history_pass_state(History *history, const Route *route, const char *owner) {
+    char name[64];
+    int64_t recorded = history->recorded;
+    number_format(name, sizeof name, "%s.recorded", owner);
+    TRY(route_count(route, name, history->depth + 1, &recorded));
+    history->recorded = (int)recorded;
+    number_format(name, sizeof name, "%s.samples", owner);
+    TRY(route_values(route, name, history->sample, (size_t)recorded * history->samples));
+    for (int k = 0; k < history->depth && k < recorded; k++) {
+        number_format(name, sizeof name, "%s.change%d", owner, k);
+        TRY(route_field(route, name, history->change[k]));
+    }
+    return EFR_OK;
 }

@@ -7,6 +7,7 @@
 #define EFR_KRYLOV_GUESS_H
 
 #include "field/pipeline.h"
+#include "field/route.h"
 
 enum { MAX_HISTORY = STAGE_INPUTS - 1 };
 
@@ -29,5 +30,8 @@ double history_last_size(const History *history);
 
 /* Queues the recording of x - base. Nothing that writes those two may be waiting. */
 void history_record(History *history, Pipeline *pipeline, Field base, Field x);
+
+/* Its records are named after the owner. */
+efr_status history_pass_state(History *history, const Route *route, const char *owner);
 
 #endif

@@ -10,7 +10,7 @@
 /* Each time the count has doubled, projects the rate since then.
  * Early rates say little: GMRES often starts slowly. */
 static bool is_hopeless(Cycle *cycle) {
-    const int done = cycle->outcome->iterations, limit = cycle->workspace->max_iterations;
+    const int done = cycle->report->iterations, limit = cycle->workspace->max_iterations;
     if (done < 2 * cycle->marked_iterations)
         return false;
     const double rate = log(cycle->marked_residual / cycle->residual) / (done - cycle->marked_iterations);
@@ -20,13 +20,13 @@ static bool is_hopeless(Cycle *cycle) {
 }
 
 bool cycle_advance(Cycle *cycle, int iterations) {
-    Outcome *outcome = cycle->outcome;
-    outcome->iterations += iterations;
+    SolveReport *report = cycle->report;
+    report->iterations += iterations;
     if (cycle->residual <= cycle->target)
         return true;
     if (is_hopeless(cycle))
-        outcome->reason = STOP_HOPELESS;
-    return outcome->reason == STOP_HOPELESS || outcome->iterations >= cycle->workspace->max_iterations;
+        report->reason = STOP_HOPELESS;
+    return report->reason == STOP_HOPELESS || report->iterations >= cycle->workspace->max_iterations;
 }
 
 /* Puts scale (b - A x) into the first vector, and its norm into cycle->residual. */
@@ -88,17 +88,17 @@ static bool is_at_rounding_level(const Cycle *cycle) {
 /* Runs a cycle, and deals with whatever went wrong in it. Sets *settled if rounding allows no better x. */
 static efr_status run_cycle(Cycle *cycle, LinearSystem *system, Field b, bool use_cg, bool *settled,
                             efr_error *error) {
-    Outcome *outcome = cycle->outcome;
+    SolveReport *report = cycle->report;
     const double start = cycle->residual;
     const bool single = cycle->precision == SINGLE_PRECISION;
     cycle->target = fmax(0.9 * cycle->tolerance, single ? SINGLE_REDUCTION * start : 0);
     TRY((use_cg ? cg_cycle : gmres_cycle)(cycle, error));
-    if (outcome->reason == STOP_INDEFINITE)
-        outcome->handed_over = true;
-    if (outcome->reason == STOP_INDEFINITE || outcome->reason == STOP_AMPLIFIED) {
-        outcome->amplified |= outcome->reason == STOP_AMPLIFIED;
+    if (report->reason == STOP_INDEFINITE)
+        report->handed_over = true;
+    if (report->reason == STOP_INDEFINITE || report->reason == STOP_AMPLIFIED) {
+        report->amplified |= report->reason == STOP_AMPLIFIED;
         system->polynomial.degree = (system->polynomial.degree + 1) / 2;
-        outcome->reason = STOP_RESTART;
+        report->reason = STOP_RESTART;
     }
     const double estimate = cycle->residual;
     TRY(compute_residual(cycle, b, error));
@@ -113,35 +113,35 @@ static efr_status run_cycle(Cycle *cycle, LinearSystem *system, Field b, bool us
 }
 
 efr_status krylov_solve(Workspace *workspace, LinearSystem *system, SolverKind kind, Field b, Field x,
-                        double rtol, Outcome *outcome, efr_error *error) {
-    *outcome = (Outcome){.reason = STOP_RESTART, .restart = workspace->restart};
+                        double rtol, SolveReport *report, efr_error *error) {
+    *report = (SolveReport){.reason = STOP_RESTART, .restart = workspace->restart};
     Cycle cycle = {.workspace = workspace,
                    .system = system,
                    .x = x,
                    .precision = system->polynomial.degree > 0 ? SINGLE_PRECISION : DOUBLE_PRECISION,
                    .scale = 1,
-                   .outcome = outcome};
+                   .report = report};
     double reference;
     TRY(workspace_reserve(workspace, cycle.precision, 3, error));
     TRY(begin(&cycle, b, &reference, error));
     cycle.tolerance = rtol * reference;
     cycle.marked_residual = cycle.residual;
     if (kind == SOLVER_CG && system->negative_diagonal != 0) {
-        outcome->handed_over = true;
+        report->handed_over = true;
         system->polynomial.degree = system->polynomial.degree > 0;
     }
     for (bool settled = false;;) {
-        outcome->residual = cycle.residual / reference;
+        report->residual = cycle.residual / reference;
         if (!isfinite(cycle.residual) || !isfinite(reference))
-            outcome->reason = STOP_NOT_FINITE;
+            report->reason = STOP_NOT_FINITE;
         else if (cycle.residual <= cycle.tolerance || settled)
-            outcome->reason = STOP_CONVERGED;
-        else if (outcome->iterations >= workspace->max_iterations)
-            outcome->reason = STOP_ITERATION_LIMIT;
-        if (outcome->reason != STOP_RESTART)
+            report->reason = STOP_CONVERGED;
+        else if (report->iterations >= workspace->max_iterations)
+            report->reason = STOP_ITERATION_LIMIT;
+        if (report->reason != STOP_RESTART)
             break;
-        TRY(run_cycle(&cycle, system, b, kind == SOLVER_CG && !outcome->handed_over, &settled, error));
+        TRY(run_cycle(&cycle, system, b, kind == SOLVER_CG && !report->handed_over, &settled, error));
     }
-    workspace->pipeline->work.iterations += outcome->iterations;
+    workspace->pipeline->work.iterations += report->iterations;
     return EFR_OK;
 }

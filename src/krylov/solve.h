@@ -25,11 +25,11 @@ typedef struct {
     int restart;      /* the longest that GMRES used */
     bool handed_over; /* CG found the system indefinite, and GMRES went on */
     bool amplified;   /* the polynomial did not fit, and its degree was cut */
-} Outcome;
+} SolveReport;
 
 /* Improves x until |b - A x| <= rtol |b|. x keeps its Dirichlet values. What is queued runs with the first
- * residual. Fails only for want of memory: see the outcome. */
+ * residual. Fails only for want of memory: see the report. */
 efr_status krylov_solve(Workspace *workspace, LinearSystem *system, SolverKind kind, Field b, Field x,
-                        double rtol, Outcome *outcome, efr_error *error);
+                        double rtol, SolveReport *report, efr_error *error);
 
 #endif

@@ -38,13 +38,13 @@ static void squared_error(const void *context, const Points *points, double valu
 }
 
 /* Adds the means over the element with this number to squares. Returns its largest squared nodal value. */
-static double add_element(const Space *space, const Adaptive *adaptive, const double *u, double time,
-                          int64_t number, double squares[2]) {
+static double add_element(const Problem *problem, const Space *space, const Adaptive *adaptive,
+                          const double *u, double time, int64_t number, double squares[2]) {
     const Grid *grid = &space->grid;
     const int simplex = (int)(number % simplices_per_cell(grid->dim));
     int cell[MAX_DIM];
     grid_cell_at(grid, number / simplices_per_cell(grid->dim), cell);
-    Element element = {.problem = space->problem, .fixed.value[VAR_T] = time};
+    Element element = {.problem = problem, .fixed.value[VAR_T] = time};
     const double *nodal = element.nodal;
     double largest = 0;
     for (int node = 0; node < nodes_per_simplex(grid->dim); node++) {
@@ -68,19 +68,21 @@ static double add_element(const Space *space, const Adaptive *adaptive, const do
 }
 
 /* The integrands' typical size, from unrefined rules on a sample, but not below their rounding noise. */
-static void set_floors(const Space *space, Adaptive *adaptive, const double *u, double time,
-                       int64_t elements) {
+static void set_floors(const Problem *problem, const Space *space, Adaptive *adaptive, const double *u,
+                       double time, int64_t elements) {
     Adaptive rough = *adaptive;
     rough.max_depth = 0;
     double squares[2] = {0}, largest = 0;
     for (int k = 0; k < SCALE_SAMPLES; k++)
-        largest = fmax(largest, add_element(space, &rough, u, time, grid_scatter(k, elements), squares));
-    const double noise = 1e-22 * largest, h = space->plan.hmin;
+        largest =
+            fmax(largest, add_element(problem, space, &rough, u, time, grid_scatter(k, elements), squares));
+    const double noise = 1e-22 * largest, h = grid_shortest_edge(&space->grid);
     adaptive->floor[0] = squares[0] / SCALE_SAMPLES + noise;
     adaptive->floor[1] = squares[1] / SCALE_SAMPLES + 100 * noise / (h * h);
 }
 
-void squares_adaptive(const Space *space, const double *u, double time, double (*squares)[2]) {
+void squares_adaptive(const Problem *problem, const Space *space, const double *u, double time,
+                      double (*squares)[2]) {
     const Grid *grid = &space->grid;
     /* The square of a cubic error has degree 6, so both rules must reach well beyond that. */
     const int order = grid->dim == 2 ? 6 : 5;
@@ -89,12 +91,12 @@ void squares_adaptive(const Space *space, const double *u, double time, double (
     adaptive_init(&adaptive, &better, &other, 2, grid->dim == 2 ? 1e-5 : 1e-4);
     const int64_t elements = grid->cell_count * simplices_per_cell(grid->dim),
                   per_slab = elements / (grid->slabs - 1);
-    set_floors(space, &adaptive, u, time, elements);
+    set_floors(problem, space, &adaptive, u, time, elements);
 #pragma omp parallel for num_threads(space->pipeline.threads) schedule(dynamic)
     for (int slab = 0; slab < grid->slabs - 1; slab++) {
         double sum[2] = {0};
         for (int64_t k = 0; k < per_slab; k++)
-            add_element(space, &adaptive, u, time, slab * per_slab + k, sum);
+            add_element(problem, space, &adaptive, u, time, slab * per_slab + k, sum);
         squares[slab][0] = sum[0];
         squares[slab][1] = sum[1];
     }

@@ -81,8 +81,8 @@ static void add_row(const Matrices *matrices, const Sampler *sampler, const doub
     }
 }
 
-efr_status squares_p5(const Space *space, const double *u, double time, double (*squares)[2], Arena *arena,
-                      efr_error *error) {
+efr_status squares_p5(const Problem *problem, const Space *space, const double *u, double time,
+                      double (*squares)[2], Arena *arena, efr_error *error) {
     const Grid *grid = &space->grid;
     const int threads = space->pipeline.threads;
     Matrices *matrices;
@@ -91,7 +91,7 @@ efr_status squares_p5(const Space *space, const double *u, double time, double (
     TRY_ALLOCATE(samplers, threads, arena, error);
     for (int thread = 0; thread < threads; thread++) {
         TRY(sampler_init(&samplers[thread], grid, DEGREE, arena, error));
-        sampler_start(&samplers[thread], space->problem->exact, time);
+        sampler_start(&samplers[thread], problem->exact, time);
     }
     build_matrices(grid, matrices);
 #pragma omp parallel for num_threads(threads) schedule(static)

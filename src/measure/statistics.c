@@ -1,6 +1,6 @@
 #include "measure/statistics.h"
 
-#include "scheme/space.h"
+#include "field/space.h"
 
 #include <math.h>
 

@@ -1,45 +1,81 @@
-/* The boundary: its facets, and the nodes that the Dirichlet ones fix. */
+/* The boundary: its facets, the condition on each, and the nodes that have Dirichlet values. */
 #ifndef EFR_MESH_BOUNDARY_H
 #define EFR_MESH_BOUNDARY_H
 
-#include "field/pipeline.h"
-#include "formula/formula.h"
+#include "base/arena.h"
 #include "mesh/simplex.h"
 
-/* A simplex of dimension dim - 1 on a side of the box. */
+enum { MAX_SIDES = 2 * MAX_DIM };
+
+typedef enum {
+    FACET_FLUX,       /* the diffusive flux is given */
+    FACET_TOTAL_FLUX, /* the sum of the diffusive and the advective flux is given */
+    FACET_FIXED,      /* u is given, and its nodes are no unknowns */
+    FACET_WEAK,       /* u is given, but only Nitsche's terms pull its nodes there */
+    FACET_JOINED,     /* the side is periodic */
+    FACET_KINDS
+} FacetKind;
+
+/* A face of one simplex, on a side of the box. */
 typedef struct {
-    int side;                     /* 2 axis, + 1 at the high end */
-    int vertex[MAX_DIM][MAX_DIM]; /* [vertex][axis], counted in cells */
+    int side; /* 2 axis, + 1 at the high end */
+    FacetKind kind;
+    int cell[MAX_DIM], simplex;
 } Facet;
+
+/* Nodes, as ascending offsets in a field. */
+typedef struct {
+    size_t count, *offset;
+    size_t *slab_start; /* [slabs + 1]: a slab's first entry */
+} NodeList;
 
 typedef struct {
     const Grid *grid;
-    size_t neumann_count, dirichlet_count;
-    Facet *neumann, *dirichlet;
-    size_t fixed_count;
-    size_t *fixed;         /* offsets in a field, ascending */
-    double *value;         /* the Dirichlet value of each */
-    size_t *slab_start;    /* [slabs + 1]: a slab's first entry in fixed */
-    FormulaInput at_fixed; /* their coordinates and sides */
+    size_t facet_count, count[FACET_KINDS];
+    Facet *facet;         /* side by side, and within a side with x running fastest */
+    NodeList given;       /* the nodes of the fixed and the weak facets */
+    double *value;        /* [given.count]: their Dirichlet values */
+    unsigned char *sides; /* [given.count]: bit s is set if such a facet of side s has the node */
+    NodeList fixed;       /* the nodes of the fixed facets */
+    size_t *given_index;  /* [fixed.count]: the same node in `given` */
 } Boundary;
 
-/* A facet is Dirichlet where the condition holds at its centroid. A message opens with origin. */
-efr_status boundary_init(Boundary *boundary, const Grid *grid, const Formula *condition, const char *origin,
-                         Arena *arena, efr_error *error);
+/* Lists the facets, each FACET_FLUX or FACET_JOINED. Set the other kinds, then call boundary_list_nodes. */
+efr_status boundary_init(Boundary *boundary, const Grid *grid, Arena *arena, efr_error *error);
+efr_status boundary_list_nodes(Boundary *boundary, Arena *arena, efr_error *error);
+
+/* Call this after facets have changed between FACET_FIXED and FACET_WEAK. */
+void boundary_list_fixed(Boundary *boundary);
+
+/* The memory that a boundary takes. */
+double boundary_bytes(const Grid *grid);
+
+/* The place in `given` of the node at this offset, which must be there. */
+size_t boundary_find_given(const Boundary *boundary, size_t offset);
+
+static inline bool facet_is_dirichlet(const Facet *facet) {
+    return facet->kind == FACET_FIXED || facet->kind == FACET_WEAK;
+}
+
+/* A facet on a low side lacks its simplex's last vertex, and one on a high side the first. */
+static inline int facet_vertex(const Facet *facet, int vertex) {
+    return vertex + facet->side % 2;
+}
+
+/* A node of the facet, as a node of its simplex. */
+static inline int facet_node(const Facet *facet, int node) {
+    return node_between(facet_vertex(facet, node_vertex(node, 0)), facet_vertex(facet, node_vertex(node, 1)));
+}
+
+static inline size_t facet_node_offset(const Grid *grid, const Facet *facet, int node) {
+    return simplex_node_offset(grid, facet->cell, facet->simplex, facet_node(facet, node));
+}
+
+/* The facet's area over the cell's volume. */
+static inline double facet_area(const Grid *grid, const Facet *facet) {
+    return 1 / (grid->edge[facet->side / 2] * simplices_per_cell(grid->dim - 1));
+}
 
 Corners facet_corners(const Grid *grid, const Facet *facet);
-size_t facet_node_offset(const Grid *grid, const Facet *facet, int node);
-
-/* The facet's side and outward normal, with the coordinates of its centroid. */
-FormulaInput facet_input(const Grid *grid, const Facet *facet);
-
-/* Sets the fixed nodes of one slab to 0. */
-void boundary_clear_slab(const Boundary *boundary, int slab, Field field);
-
-/* Sets the values of the fixed nodes. If one is not finite, returns false and says where. */
-bool boundary_evaluate(Boundary *boundary, const Formula *formula, double time, double where[MAX_DIM]);
-
-/* Queues field[fixed[k]] = scale value[k]. */
-void boundary_impose(Pipeline *pipeline, const Boundary *boundary, double scale, Field field);
 
 #endif

@@ -14,9 +14,11 @@ Grid grid_make(int dim, const int cells[MAX_DIM], const double low[MAX_DIM], con
         grid.nodes *= 2 * (int64_t)cells[axis] + 1;
         grid.cell_count *= cells[axis];
     }
-    grid.width = ((size_t)cells[0] / FLOAT_LANES + 1) * FLOAT_LANES;
-    grid.slabs = cells[dim - 1] + 1;
-    grid.rows_per_slab = dim == 2 ? 1 : cells[1] + 1;
+    /* A row is a whole number of four SIMD vectors, which with only two planes takes more padding. */
+    const size_t unit = (size_t)FLOAT_LANES * (dim == 1 ? 2 : 1);
+    grid.width = ((size_t)cells[0] / unit + 1) * unit;
+    grid.slabs = dim == 1 ? 1 : cells[dim - 1] + 1;
+    grid.rows_per_slab = dim == 3 ? cells[1] + 1 : 1;
     grid.stride[0] = 1;
     grid.stride[1] = (size_t)grid.planes * grid.width;
     grid.slab_size = grid.stride[2] = grid.stride[1] * (size_t)grid.rows_per_slab;
@@ -25,8 +27,10 @@ Grid grid_make(int dim, const int cells[MAX_DIM], const double low[MAX_DIM], con
 }
 
 double grid_shortest_edge(const Grid *grid) {
-    const double shortest = fmin(grid->edge[0], grid->edge[1]);
-    return grid->dim == 2 ? shortest : fmin(shortest, grid->edge[2]);
+    double shortest = grid->edge[0];
+    for (int axis = 1; axis < grid->dim; axis++)
+        shortest = fmin(shortest, grid->edge[axis]);
+    return shortest;
 }
 
 double grid_diagonal(const Grid *grid) {
@@ -34,7 +38,10 @@ double grid_diagonal(const Grid *grid) {
 }
 
 double grid_cell_volume(const Grid *grid) {
-    return grid->edge[0] * grid->edge[1] * (grid->dim == 2 ? 1 : grid->edge[2]);
+    double volume = 1;
+    for (int axis = 0; axis < grid->dim; axis++)
+        volume *= grid->edge[axis];
+    return volume;
 }
 
 void grid_node_stored_at(const Grid *grid, size_t offset, int node[MAX_DIM]) {
@@ -44,6 +51,23 @@ void grid_node_stored_at(const Grid *grid, size_t offset, int node[MAX_DIM]) {
     node[0] = (int)(offset % grid->width);
     for (int axis = 0; axis < MAX_DIM; axis++)
         node[axis] = 2 * node[axis] + (plane >> axis & 1);
+}
+
+int grid_images(const Grid *grid, size_t offset, size_t image[MAX_IMAGES]) {
+    image[0] = offset;
+    if (!grid_is_periodic(grid))
+        return 1;
+    int node[MAX_DIM], count = 1;
+    grid_node_stored_at(grid, offset, node);
+    for (int axis = 0; axis < grid->dim; axis++) {
+        if (!grid->periodic[axis] || node[axis] % (2 * grid->cells[axis]) != 0)
+            continue;
+        const size_t across = (size_t)grid->cells[axis] * grid->stride[axis];
+        for (int k = 0; k < count; k++)
+            image[count + k] = node[axis] == 0 ? image[k] + across : image[k] - across;
+        count *= 2;
+    }
+    return count;
 }
 
 void grid_node_at(const Grid *grid, int64_t number, int node[MAX_DIM]) {

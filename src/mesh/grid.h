@@ -6,6 +6,7 @@
  *
  * One more cell along each axis owns the nodes of the high sides. Positions without a node hold 0.
  * A row is all that has one (j, k). A slab is all that has one index on the last axis.
+ * A line (dim = 1) is one slab of one row.
  * Threads divide the slabs among them. */
 #ifndef EFR_MESH_GRID_H
 #define EFR_MESH_GRID_H
@@ -14,12 +15,13 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { MAX_DIM = 3 };
+enum { MAX_DIM = 3, MAX_IMAGES = 1 << MAX_DIM };
 
 typedef struct {
     int dim;
     int cells[MAX_DIM]; /* 0 on an unused axis */
     double low[MAX_DIM], high[MAX_DIM], edge[MAX_DIM];
+    bool periodic[MAX_DIM]; /* the two sides are joined, and a field has equal values on both */
     int planes, slabs, rows_per_slab;
     size_t width;           /* the length of a line [i], a multiple of the SIMD width */
     size_t stride[MAX_DIM]; /* from one cell to the next */
@@ -32,6 +34,20 @@ Grid grid_make(int dim, const int cells[MAX_DIM], const double low[MAX_DIM], con
 double grid_shortest_edge(const Grid *grid);
 double grid_diagonal(const Grid *grid);
 double grid_cell_volume(const Grid *grid);
+
+static inline bool grid_is_periodic(const Grid *grid) {
+    return grid->periodic[0] || grid->periodic[1] || grid->periodic[2];
+}
+
+/* The rows of cells in a slab. grid->rows_per_slab also counts that of the high side's nodes. */
+static inline int cell_rows_per_slab(const Grid *grid) {
+    return grid->dim < 3 ? 1 : grid->cells[1];
+}
+
+/* The slabs that have cells, and not just the nodes of a high side. */
+static inline int cell_slabs(const Grid *grid) {
+    return grid->dim == 1 ? 1 : grid->slabs - 1;
+}
 
 /* The coordinate that lies `position` cells from the low side. */
 static inline double grid_coordinate(const Grid *grid, int axis, double position) {
@@ -52,11 +68,14 @@ static inline size_t grid_offset(const Grid *grid, const int node[MAX_DIM]) {
 /* The inverse of grid_offset. */
 void grid_node_stored_at(const Grid *grid, size_t offset, int node[MAX_DIM]);
 
+/* The offsets of a node and of all that periodic sides join to it. Returns how many there are. */
+int grid_images(const Grid *grid, size_t offset, size_t image[MAX_IMAGES]);
+
 /* The first cell of a row. */
 static inline void grid_row_start(const Grid *grid, int slab, int row, int cell[MAX_DIM]) {
     cell[0] = 0;
-    cell[1] = grid->dim == 2 ? slab : row;
-    cell[2] = grid->dim == 2 ? 0 : slab;
+    cell[1] = grid->dim == 3 ? row : slab;
+    cell[2] = grid->dim == 3 ? slab : 0;
 }
 
 /* How many nodes a plane has in the row that starts with this cell. */

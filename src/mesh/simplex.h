@@ -12,7 +12,7 @@
 enum { MAX_VERTICES = 4, MAX_NODES = 10, MAX_SIMPLICES = 6, MAX_CELL_NODES = 27 };
 
 INLINE int simplices_per_cell(int dim) {
-    return dim == 3 ? 6 : dim;
+    return dim == 3 ? 6 : dim == 2 ? 2 : 1;
 }
 
 INLINE int nodes_per_simplex(int dim) {
@@ -20,7 +20,7 @@ INLINE int nodes_per_simplex(int dim) {
 }
 
 INLINE int nodes_per_cell(int dim) {
-    return dim == 3 ? 27 : 9;
+    return dim == 3 ? 27 : dim == 2 ? 9 : 3;
 }
 
 /* The orderings of fewer axes come first, so one table serves every dimension. */
@@ -71,6 +71,10 @@ static inline size_t simplex_node_offset(const Grid *grid, const int cell[MAX_DI
     for (int axis = 0; axis < MAX_DIM; axis++)
         lattice[axis] = 2 * cell[axis] + node_offset(simplex, node, axis);
     return grid_offset(grid, lattice);
+}
+
+static inline double simplex_volume(const Grid *grid) {
+    return grid_cell_volume(grid) / simplices_per_cell(grid->dim);
 }
 
 /* The vertices of a simplex of any dimension, in space. */

@@ -77,7 +77,7 @@ void operator_queue(Pipeline *pipeline, const Operator *op, const Product *produ
     /* With drop = 0 the old y must not be read, as 0 times a NaN is not 0. */
     if (product->kind == PRODUCT_SWEEP)
         stage.in[IN_Y] = product->drop != 0 ? product->y : product->x;
-    for (int name = 0; name < COEFFICIENTS && op->kernel != KERNEL_CONSTANT; name++)
+    for (int name = 0; name <= BZ && op->kernel != KERNEL_CONSTANT; name++)
         stage.in[stage.inputs++] = op->form.coefficient[name].field[precision];
     pipeline_queue(pipeline, &stage);
 

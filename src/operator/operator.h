@@ -3,7 +3,7 @@
 #define EFR_OPERATOR_OPERATOR_H
 
 #include "element/form.h"
-#include "mesh/boundary.h"
+#include "field/fixed.h"
 #include "operator/product.h"
 
 typedef enum { KERNEL_CONSTANT, KERNEL_FILTER, KERNEL_VARYING, KERNELS } KernelKind;

@@ -21,6 +21,6 @@ void operator_reference(const Operator *op, const double *x, double *y) {
                     y[offset[test]] += matrix[test][trial] * x[offset[trial]];
         }
     }
-    for (size_t k = 0; k < op->boundary->fixed_count; k++)
-        y[op->boundary->fixed[k]] = 0;
+    for (size_t k = 0; k < op->boundary->fixed.count; k++)
+        y[op->boundary->fixed.offset[k]] = 0;
 }

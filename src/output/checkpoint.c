@@ -72,7 +72,8 @@ efr_status checkpoint_write(Simulation *simulation, const char *path, efr_error 
                      .identity = htole64(problem_identity(simulation_problem(simulation)))};
     memcpy(header.magic, MAGIC, sizeof MAGIC);
     put(&writer, &header, sizeof header);
-    const efr_status status = simulation_save(simulation, write_record, &writer, error);
+    const efr_status status =
+        simulation_pass_state(simulation, (Archive){write_record, NULL, &writer}, error);
     const Checksum checksum = htole64(writer.crc);
     put(&writer, &checksum, sizeof checksum);
     return file_end(&writer.draft, status, error);
@@ -154,11 +155,19 @@ static efr_status read_record(void *context, const char *name, double *values, s
     return EFR_OK;
 }
 
+static bool comes_next(void *context, const char *name) {
+    const Reader *reader = context;
+    Label label;
+    return reader->left >= sizeof label && take(reader, &label, sizeof label, NULL) == EFR_OK &&
+           seek(reader, -(off_t)sizeof label, SEEK_CUR, NULL) == EFR_OK &&
+           strncmp(label.name, name, NAME_BYTES) == 0;
+}
+
 efr_status checkpoint_read_stream(Simulation *simulation, FILE *stream, const char *name, efr_error *error) {
     Reader reader = {.stream = stream, .name = name};
     TRY(verify(&reader, simulation_problem(simulation), error));
     TRY(seek(&reader, sizeof(Header), SEEK_SET, error));
-    TRY(simulation_restore(simulation, read_record, &reader, error));
+    TRY(simulation_pass_state(simulation, (Archive){read_record, comes_next, &reader}, error));
     if (reader.left > 0)
         return FAIL(error, EFR_BAD_INPUT, "%s: the checkpoint has records that this efr does not know", name);
     return EFR_OK;

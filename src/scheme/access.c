@@ -10,7 +10,7 @@
 /* The field itself, or a copy in the scratch field. */
 static efr_status find_field(Simulation *sim, efr_field which, Field *field, efr_error *error) {
     const Space *space = &sim->space;
-    const Problem *problem = space->problem;
+    const Problem *problem = sim->problem;
     *field = which == EFR_SOLUTION ? sim->u : sim->rhs;
     if (which == EFR_SOLUTION)
         return EFR_OK;
@@ -41,16 +41,8 @@ efr_status simulation_get(Simulation *sim, efr_field which, double *values, efr_
     return EFR_OK;
 }
 
-efr_status state_import(const Simulation *sim, const double *values, Field field, efr_error *error) {
-    for (int64_t k = 0; k < sim->space.grid.nodes; k++)
-        if (!isfinite(values[k]))
-            return FAIL(error, EFR_BAD_INPUT, "the value at node %lld is not finite", (long long)k);
-    field_import(&sim->space.grid, values, field);
-    return EFR_OK;
-}
-
 efr_status simulation_set_solution(Simulation *sim, const double *values, efr_error *error) {
-    return state_import(sim, values, sim->u, error);
+    return field_import_finite(&sim->space.grid, values, sim->u, error);
 }
 
 /* The simplex that holds a point of a cell takes the axes in the order of falling coordinates. */
@@ -106,9 +98,9 @@ efr_status simulation_statistics(Simulation *sim, efr_field which, efr_statistic
 }
 
 efr_status simulation_errors(Simulation *sim, efr_field which, efr_norms *norms, efr_error *error) {
-    if (!sim->space.problem->exact)
+    if (!sim->problem->exact)
         return FAIL(error, EFR_BAD_INPUT, "errors need the exact solution, and the case gives none");
     Field field;
     TRY(find_field(sim, which, &field, error));
-    return error_norms(&sim->space, field, simulation_time(sim), norms, error);
+    return error_norms(sim->problem, &sim->space, field, simulation_time(sim), norms, error);
 }

@@ -4,28 +4,32 @@
 
 #include "data/load.h"
 #include "krylov/guess.h"
+#include "scheme/system.h"
 
 enum { EVOLVE_HISTORY = 4 };
 
 typedef struct {
+    const Problem *problem;
     Space *space;
     Form form;
-    double peak[COEFFICIENTS]; /* the largest magnitude of each */
-    bool is_ready;             /* the operators have been built */
-    bool changes;              /* a coefficient depends on time */
+    bool is_ready; /* the operators have been built */
+    bool changes;  /* a coefficient depends on time */
     Operator op, mass;
-    LinearSystem system;
-    double polynomial_age; /* iterations since it was learned; infinite when it is due */
+    System system;
     History history;
     Load load;
 } Evolve;
 
-efr_status evolve_init(Evolve *evolve, Space *space, efr_error *error);
+efr_status evolve_init(Evolve *evolve, const Problem *problem, Space *space, Workspace *workspace,
+                       efr_error *error);
 
 /* Brings the coefficients to the coming step, and forms its right-hand side from the last two solutions.
  * u_before is read only by BDF2. Overwrites spare. */
-efr_status evolve_load(Evolve *evolve, Field u, Field u_before, Field rhs, Field spare, efr_error *error);
+efr_status evolve_load(Evolve *evolve, Step step, Field u, Field u_before, Field rhs, Field spare,
+                       efr_error *error);
 
-efr_status evolve_solve(Evolve *evolve, Field u, Field rhs, Field v, efr_error *error);
+efr_status evolve_solve(Evolve *evolve, Step step, Field u, Field rhs, Field v, efr_error *error);
+
+efr_status evolve_pass_state(Evolve *evolve, const Route *route);
 
 #endif

@@ -2,10 +2,12 @@
 #ifndef EFR_SCHEME_PLAN_H
 #define EFR_SCHEME_PLAN_H
 
-#include "scheme/space.h"
+#include "case/problem.h"
+#include "field/space.h"
 
-/* Fills in the problem, plan, grid and boundary. Release the space's arena, also after a failure. */
-efr_status plan_space(Space *space, const Problem *problem, int threads, efr_error *error);
+/* Fills in the plan, and the grid and boundary of the space. Release the space's arena, also after a failure.
+ */
+efr_status plan_space(const Problem *problem, int threads, Space *space, efr_plan *plan, efr_error *error);
 
 /* The threads to use for a problem, given the `threads` of simulation_create. */
 int plan_threads(const Problem *problem, int threads);

@@ -25,35 +25,38 @@ static efr_status finish_region(Simulation *sim, efr_region region, efr_status s
 }
 
 static efr_status relax(Simulation *sim, Field u) {
-    const double chi = sim->space.problem->chi;
+    const double chi = sim->problem->chi;
     vector_add(&sim->space.pipeline, u, 1 - chi, sim->v, chi, sim->filtered);
     return EFR_OK;
 }
 
 /* From v to u. */
 static efr_status filter_and_relax(Simulation *sim, bool is_reported, Field u, efr_error *error) {
-    const double rtol = filter_tolerance(sim->space.problem, is_reported);
+    const Step step = step_make(sim->problem, sim->steps_done + 1, 0);
+    const double rtol = filter_tolerance(sim->problem, is_reported);
     TRY_REGION(sim, EFR_REGION_INDICATOR,
-               filter_indicate(&sim->filter, sim->v, sim->rhs, sim->filtered, rtol, error));
+               filter_indicate(&sim->filter, step, sim->v, sim->rhs, sim->filtered, rtol, error));
     TRY_REGION(sim, EFR_REGION_FILTER,
-               filter_apply(&sim->filter, sim->v, sim->rhs, sim->filtered, rtol, error));
+               filter_apply(&sim->filter, step, sim->v, sim->rhs, sim->filtered, rtol, error));
     TRY_REGION(sim, EFR_REGION_RELAX, relax(sim, u));
     return EFR_OK;
 }
 
 efr_status simulation_step(Simulation *sim, efr_error *error) {
-    const Problem *problem = sim->space.problem;
+    const Problem *problem = sim->problem;
     if (simulation_finished(sim))
         return FAIL(error, EFR_BAD_INPUT, "the run has already reached its end");
 
+    const Step step = step_make(problem, sim->steps_done + 1, 0);
+
     /* Evolve: v solves the implicit step. */
     TRY_REGION(sim, EFR_REGION_LOAD,
-               evolve_load(&sim->evolve, sim->u, sim->u_before, sim->rhs, sim->v, error));
-    TRY_REGION(sim, EFR_REGION_EVOLVE, evolve_solve(&sim->evolve, sim->u, sim->rhs, sim->v, error));
+               evolve_load(&sim->evolve, step, sim->u, sim->u_before, sim->rhs, sim->v, error));
+    TRY_REGION(sim, EFR_REGION_EVOLVE, evolve_solve(&sim->evolve, step, sim->u, sim->rhs, sim->v, error));
 
     /* Filter v where the indicator asks for it, and relax: u = (1 - chi) v + chi filtered. */
     if (problem->method->filters)
-        TRY(filter_and_relax(sim, sim->space.steps_done + 1 == problem->steps, sim->v, error));
+        TRY(filter_and_relax(sim, sim->steps_done + 1 == problem->steps, sim->v, error));
 
     /* v now holds the new solution, and the oldest field becomes the next v. */
     Field *oldest = problem->scheme == SCHEME_BDF2 ? &sim->u_before : &sim->u;
@@ -61,15 +64,15 @@ efr_status simulation_step(Simulation *sim, efr_error *error) {
     *oldest = sim->u;
     sim->u = sim->v;
     sim->v = unused;
-    sim->space.steps_done++;
+    sim->steps_done++;
     return EFR_OK;
 }
 
 efr_status simulation_filter_relax(Simulation *sim, double *values, efr_error *error) {
-    if (!sim->space.problem->method->filters)
+    if (!sim->problem->method->filters)
         return FAIL(error, EFR_BAD_INPUT, "filtering needs method = efr, and the case has %s",
-                    sim->space.problem->method->name);
-    TRY(state_import(sim, values, sim->v, error));
+                    sim->problem->method->name);
+    TRY(field_import_finite(&sim->space.grid, values, sim->v, error));
     TRY(filter_and_relax(sim, true, sim->v, error));
     field_export(&sim->space.grid, sim->v, values);
     return EFR_OK;
@@ -79,17 +82,16 @@ efr_status simulation_plan(const Problem *problem, efr_plan *plan, efr_error *er
     Space *space = memory_allocate(1, sizeof *space, error);
     if (!space)
         return EFR_NO_MEMORY;
-    const efr_status status = plan_space(space, problem, plan_threads(problem, 0), error);
-    *plan = space->plan;
+    const efr_status status = plan_space(problem, plan_threads(problem, 0), space, plan, error);
     arena_release(&space->arena);
     free(space);
     return status;
 }
 
 static void check_sampling(Simulation *sim) {
-    const Problem *problem = sim->space.problem;
+    const Problem *problem = sim->problem;
     const double error = problem->load == LOAD_P3 && !formula_is_zero(problem->f.whole)
-                             ? source_sampling_error(&sim->space)
+                             ? source_sampling_error(problem, &sim->space.grid)
                              : 0;
     if (error > 0.1)
         number_format(
@@ -102,17 +104,18 @@ static void check_sampling(Simulation *sim) {
 static efr_status set_up(Simulation *sim, const Problem *problem, int threads, efr_error *error) {
     Space *space = &sim->space;
     Pipeline *pipeline = &space->pipeline;
-    TRY(plan_space(space, problem, threads, error));
+    sim->problem = problem;
+    TRY(plan_space(problem, threads, space, &sim->plan, error));
     TRY(pipeline_init(pipeline, &space->grid, threads, &space->arena, error));
-    TRY(workspace_init(&space->workspace, pipeline, problem->restart, problem->max_iterations, error));
+    TRY(workspace_init(&sim->workspace, pipeline, problem->restart, problem->max_iterations, error));
     Field *fields[] = {&sim->u, &sim->v, &sim->rhs, problem->scheme == SCHEME_BDF2 ? &sim->u_before : NULL,
                        problem->method->filters ? &sim->filtered : NULL};
     for (size_t k = 0; k < sizeof fields / sizeof fields[0]; k++)
         if (fields[k])
             TRY(pipeline_new_field(pipeline, DOUBLE_PRECISION, fields[k], error));
-    TRY(evolve_init(&sim->evolve, space, error));
+    TRY(evolve_init(&sim->evolve, problem, space, &sim->workspace, error));
     if (problem->method->filters)
-        TRY(filter_init(&sim->filter, space, error));
+        TRY(filter_init(&sim->filter, problem, space, &sim->workspace, error));
     pipeline_run(pipeline);
     pipeline->work = (Work){0};
     check_sampling(sim);
@@ -144,11 +147,11 @@ void simulation_destroy(Simulation *sim) {
 }
 
 const Problem *simulation_problem(const Simulation *sim) {
-    return sim->space.problem;
+    return sim->problem;
 }
 
 const efr_plan *simulation_get_plan(const Simulation *sim) {
-    return &sim->space.plan;
+    return &sim->plan;
 }
 
 int simulation_threads(const Simulation *sim) {
@@ -156,15 +159,15 @@ int simulation_threads(const Simulation *sim) {
 }
 
 int64_t simulation_steps_done(const Simulation *sim) {
-    return sim->space.steps_done;
+    return sim->steps_done;
 }
 
 double simulation_time(const Simulation *sim) {
-    return step_time(sim->space.problem, sim->space.steps_done);
+    return step_time(sim->problem, sim->steps_done);
 }
 
 bool simulation_finished(const Simulation *sim) {
-    return sim->space.steps_done > 0 && sim->space.steps_done >= sim->space.problem->steps;
+    return sim->steps_done > 0 && sim->steps_done >= sim->problem->steps;
 }
 
 efr_profile simulation_profile(const Simulation *sim, efr_region region) {
@@ -173,8 +176,8 @@ efr_profile simulation_profile(const Simulation *sim, efr_region region) {
 
 /* Pe_h is that of t = 0, so it says nothing of coefficients that change. */
 static bool is_resolved(const Simulation *sim) {
-    const Problem *problem = sim->space.problem;
-    return sim->space.plan.peclet < 1 && !formula_is_zero(problem->mu) && !sim->evolve.changes;
+    const Problem *problem = sim->problem;
+    return sim->plan.peclet < 1 && !formula_is_zero(problem->mu) && !sim->evolve.changes;
 }
 
 const char *simulation_next_warning(Simulation *sim) {
@@ -182,8 +185,7 @@ const char *simulation_next_warning(Simulation *sim) {
         sim->told_sampling = true;
         return sim->sampling_warning;
     }
-    if (sim->space.problem->method->filters && sim->space.problem->chi > 0 && is_resolved(sim) &&
-        !sim->told_resolved) {
+    if (sim->problem->method->filters && sim->problem->chi > 0 && is_resolved(sim) && !sim->told_resolved) {
         sim->told_resolved = true;
         return "Pe_h is below 1, so this mesh needs no stabilization. The filter still smooths the solution "
                "at every step: method = galerkin avoids that error";

@@ -4,6 +4,7 @@
 #define EFR_SCHEME_SIMULATION_H
 
 #include "case/problem.h"
+#include "field/route.h"
 
 typedef struct Simulation Simulation;
 
@@ -49,12 +50,7 @@ efr_status simulation_statistics(Simulation *sim, efr_field which, efr_statistic
 /* The distance from the exact solution, by quadrature. */
 efr_status simulation_errors(Simulation *sim, efr_field which, efr_norms *norms, efr_error *error);
 
-/* Copies one named array of the state to a checkpoint, or fills it from one. */
-typedef efr_status StateTransfer(void *context, const char *name, double *values, size_t count,
-                                 efr_error *error);
-
-/* Passes everything that later steps depend on through transfer, in a fixed order. */
-efr_status simulation_save(Simulation *sim, StateTransfer *transfer, void *context, efr_error *error);
-efr_status simulation_restore(Simulation *sim, StateTransfer *transfer, void *context, efr_error *error);
+/* Saves or restores everything that later steps depend on, in a fixed order. */
+efr_status simulation_pass_state(Simulation *sim, Archive archive, efr_error *error);
 
 #endif

@@ -7,7 +7,11 @@
 #include "scheme/simulation.h"
 
 struct Simulation {
+    const Problem *problem;
+    efr_plan plan;
+    int64_t steps_done;
     Space space;
+    Workspace workspace;
     Regions regions;
     Evolve evolve;
     Filter filter;
@@ -17,8 +21,5 @@ struct Simulation {
     char sampling_warning[320];
     bool told_sampling, told_resolved, told_indefinite;
 };
-
-/* field_import, refusing values that are not finite. */
-efr_status state_import(const Simulation *sim, const double *values, Field field, efr_error *error);
 
 #endif

@@ -1,6 +1,6 @@
 #include "validate/steady.h"
 
-#include "field/survey.h"
+#include "data/conditions.h"
 
 #include <math.h>
 
@@ -28,25 +28,14 @@ static bool ignores_constants(const Problem *problem, const Grid *grid, const Fo
     return fabs(sum) <= 1e-6 * size;
 }
 
-/* b.n at a facet's centroid, and 0 if that is rounding. */
-static double outflow(const Problem *problem, const Grid *grid, const Facet *facet) {
-    const FormulaInput input = facet_input(grid, facet);
-    double normal = 0, size = 0;
-    for (int axis = 0; axis < grid->dim; axis++) {
-        const double component = value_at(problem->b[axis], &input);
-        normal += component * input.value[VAR_NX + axis];
-        size += fabs(component);
-    }
-    return fabs(normal) > 1e-12 * size ? normal : 0;
-}
-
 /* Pure transport takes its values from where the flow enters. */
-static efr_status check_inflow(const Problem *problem, const Boundary *boundary, efr_error *error) {
+static efr_status check_inflow(const Moment *moment, const Boundary *boundary, efr_error *error) {
+    const Problem *problem = moment->problem;
     const Grid *grid = boundary->grid;
-    for (size_t k = 0; k < boundary->neumann_count; k++) {
-        if (outflow(problem, grid, &boundary->neumann[k]) >= 0)
+    for (size_t k = 0; k < boundary->facet_count; k++) {
+        if (boundary->facet[k].kind != FACET_FLUX || facet_outflow(moment, &boundary->facet[k]) >= 0)
             continue;
-        const FormulaInput input = facet_input(grid, &boundary->neumann[k]);
+        const FormulaInput input = facet_input(grid, &boundary->facet[k]);
         return FAIL(
             error, EFR_BAD_INPUT,
             "%s: the steady problem has no unique solution: mu is 0, and the flow enters at %s with no "
@@ -89,14 +78,15 @@ static FormulaInput probed_centre(const Grid *grid, int index) {
     return point;
 }
 
-efr_status steady_check_uniqueness(const Problem *problem, const Boundary *boundary, efr_error *error) {
+efr_status steady_check_uniqueness(const Moment *moment, const Boundary *boundary, efr_error *error) {
+    const Problem *problem = moment->problem;
     const Grid *grid = boundary->grid;
     bool has_reaction = false;
     for (int k = 0; k < PROBED_CELLS && !has_reaction; k++) {
         const FormulaInput point = probed_centre(grid, k);
         has_reaction = !ignores_constants(problem, grid, &point);
     }
-    if (!has_reaction && boundary->fixed_count == 0)
+    if (!has_reaction && boundary->given.count == 0)
         return FAIL(error, EFR_BAD_INPUT,
                     "%s: the steady problem has no unique solution: with no Dirichlet boundary and "
                     "sigma + div(b) = 0, any constant may be added to it. Fix u on part of the boundary, "
@@ -104,7 +94,7 @@ efr_status steady_check_uniqueness(const Problem *problem, const Boundary *bound
                     problem_origin(problem, "dirichlet"));
     if (!formula_is_zero(problem->mu))
         return EFR_OK;
-    TRY(check_inflow(problem, boundary, error));
+    TRY(check_inflow(moment, boundary, error));
     for (int k = 0; k < PROBED_CELLS / 64 && !has_reaction; k++) {
         const FormulaInput point = probed_centre(grid, k);
         if (!is_fed_from_outside(problem, grid, point))

@@ -2,9 +2,8 @@
 #ifndef EFR_VALIDATE_STEADY_H
 #define EFR_VALIDATE_STEADY_H
 
-#include "case/problem.h"
-#include "mesh/boundary.h"
+#include "data/data.h"
 
-efr_status steady_check_uniqueness(const Problem *problem, const Boundary *boundary, efr_error *error);
+efr_status steady_check_uniqueness(const Moment *moment, const Boundary *boundary, efr_error *error);
 
 #endif

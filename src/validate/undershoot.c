@@ -1,6 +1,6 @@
 #include "validate/undershoot.h"
 
-#include "scheme/space.h"
+#include "field/space.h"
 
 #include <math.h>
 

@@ -1,5 +1,6 @@
 #include "rig.h"
 
+#include "field/fixed.h"
 #include "problems.h"
 #include "scheme/plan.h"
 #include "testing.h"
@@ -13,11 +14,8 @@ Space *rig_create(const char *overrides, int threads) {
     Space *rig = calloc(1, sizeof *rig);
     if (!rig)
         abort();
-    assert_ok(plan_space(rig, problem, threads, &error), error);
+    assert_ok(plan_space(problem, threads, rig, &(efr_plan){0}, &error), error);
     assert_ok(pipeline_init(&rig->pipeline, &rig->grid, threads, &rig->arena, &error), error);
-    assert_ok(
-        workspace_init(&rig->workspace, &rig->pipeline, problem->restart, problem->max_iterations, &error),
-        error);
     return rig;
 }
 

@@ -2,7 +2,7 @@
 #ifndef EFR_TESTS_RIG_H
 #define EFR_TESTS_RIG_H
 
-#include "scheme/space.h"
+#include "field/space.h"
 
 /* The mesh and the boundary of a case with these overrides. Release with rig_destroy. */
 Space *rig_create(const char *overrides, int threads);
