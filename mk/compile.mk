@@ -8,7 +8,7 @@ SONAME := libefr.so.$(ABI_VERSION)
 # A kernel is a template, compiled once for each dimension and precision.
 KERNEL_SOURCES := $(wildcard src/operator/kernel_*.c)
 KERNEL_VARIANTS := 3d-double 3d-single 2d-double 2d-single
-variant_flags = -DDIM=$(if $(filter 2d-%,$(1)),2,3) -DSINGLE=$(if $(filter %-single,$(1)),1,0)
+variant_flags = -DDIM=$(firstword $(subst d-, ,$(1))) -DSINGLE=$(if $(filter %-single,$(1)),1,0)
 
 PROGRAM_SOURCES := $(wildcard src/cli/*.c src/study/*.c)
 LIBRARY_SOURCES := $(filter-out $(PROGRAM_SOURCES) $(KERNEL_SOURCES),$(sort $(wildcard src/*/*.c)))

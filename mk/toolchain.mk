@@ -32,7 +32,7 @@ WARNINGS += $(if $(SANITIZE),-Wno-array-bounds)
 
 # Unrolled kernels take minutes to compile with a sanitizer's checks in them.
 SANITIZE_FLAGS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
-SANITIZE_DEFINES := $(if $(SANITIZE),-DEFR_NO_UNROLL)
+SANITIZE_DEFINES := $(if $(SANITIZE),-DEFR_NO_UNROLL) $(if $(SANITIZE)$(filter 1,$(DEBUG)),-DEFR_DEBUG)
 
 # What the compiler and clang-tidy both need to read the sources.
 SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc -fopenmp $(if $(LIKWID_LIBS),-DEFR_LIKWID) $(CPPFLAGS)

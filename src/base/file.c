@@ -1,6 +1,7 @@
 #include "base/file.h"
 
 #include "base/memory.h"
+#include "base/platform.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -24,6 +25,11 @@ efr_status path_join(Path *path, const char *directory, const char *name, efr_er
     return EFR_OK;
 }
 
+const char *path_name(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
 bool file_exists(const char *path) {
     return access(path, F_OK) == 0;
 }
@@ -31,7 +37,7 @@ bool file_exists(const char *path) {
 void file_describe_failure(const char *action, const char *path, int number, efr_error *error) {
     char reason[128];
     error_describe(error, EFR_IO_ERROR, "cannot %s %.800s: %s", action, path,
-                   strerror_r(number, reason, sizeof reason));
+                   platform_error_text(number, reason, sizeof reason));
 }
 
 /* Threads, processes and machines may write one path at once, so each takes a name that nobody has. */
@@ -85,7 +91,7 @@ static void discard(FileDraft *draft) {
 
 efr_status file_end(FileDraft *draft, efr_status status, efr_error *error) {
     /* Without the sync, a power cut could leave the new name on an empty file. EINVAL: not supported. */
-    if (status == EFR_OK && !draft->failure && fdatasync(draft->descriptor) != 0 && errno != EINVAL)
+    if (status == EFR_OK && !draft->failure && platform_sync(draft->descriptor) != 0 && errno != EINVAL)
         draft->failure = errno;
     if (status != EFR_OK || draft->failure) {
         discard(draft);

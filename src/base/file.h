@@ -13,6 +13,9 @@ typedef struct {
 /* directory/name */
 efr_status path_join(Path *path, const char *directory, const char *name, efr_error *error);
 
+/* What follows the last slash. */
+const char *path_name(const char *path);
+
 bool file_exists(const char *path);
 
 /* Describes the system's error number: "cannot ACTION PATH: reason". */

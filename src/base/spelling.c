@@ -13,6 +13,15 @@ bool spelling_lower(const char *text, size_t length, char lower[NAME_SIZE]) {
     return kept == length;
 }
 
+bool spelling_contains(const char *text, const char *word) {
+    const size_t length = strlen(word);
+    char lower[NAME_SIZE];
+    for (; strnlen(text, length) == length && *text; text++)
+        if (spelling_lower(text, length, lower) && strcmp(lower, word) == 0)
+            return true;
+    return false;
+}
+
 static int least(int a, int b) {
     return a < b ? a : b;
 }

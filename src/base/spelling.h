@@ -10,6 +10,9 @@ enum { NAME_SIZE = 64 }; /* of the longest name, with its terminator */
 /* Copies length bytes in lower case. False if they had to be cut. */
 bool spelling_lower(const char *text, size_t length, char lower[NAME_SIZE]);
 
+/* Whether text holds the word, which is in lower case, in any letter case. */
+bool spelling_contains(const char *text, const char *word);
+
 /* Start from Suggestion suggestion = {.typed = name}, and offer each candidate. */
 typedef struct {
     const char *typed;

@@ -1,5 +1,8 @@
 #include "field/pipeline.h"
 
+#include "base/hash.h"
+#include "base/platform.h"
+#include "base/team.h"
 #include "field/denormals.h"
 
 #include <math.h>
@@ -7,7 +10,6 @@
 #include <sched.h>
 #include <stdatomic.h>
 #include <string.h>
-#include <unistd.h>
 
 enum {
     NODES_PER_THREAD = 4000, /* below this, meeting at barriers costs more than a thread gains */
@@ -51,12 +53,8 @@ int pipeline_useful_threads(const Grid *grid, int available) {
 }
 
 static size_t private_cache_bytes(void) {
-#ifdef _SC_LEVEL2_CACHE_SIZE
-    const long bytes = sysconf(_SC_LEVEL2_CACHE_SIZE);
-    if (bytes > 0)
-        return (size_t)bytes;
-#endif
-    return USUAL_CACHE_BYTES;
+    const size_t bytes = platform_cache_bytes();
+    return bytes > 0 ? bytes : USUAL_CACHE_BYTES;
 }
 
 efr_status pipeline_init(Pipeline *pipeline, const Grid *grid, int threads, Arena *arena, efr_error *error) {
@@ -88,9 +86,47 @@ efr_status pipeline_new_field(Pipeline *pipeline, Precision precision, Field *fi
     return EFR_OK;
 }
 
+static uint64_t context_hash(const Stage *stage) {
+    uint64_t hash = 0;
+    for (size_t at = 0; at < stage->context_bytes; at += sizeof hash) {
+        uint64_t word = 0;
+        const size_t left = stage->context_bytes - at;
+        memcpy(&word, (const char *)stage->context + at, left < sizeof word ? left : sizeof word);
+        hash = hash_add(hash, word);
+    }
+    return hash;
+}
+
+/* Stacks grow downwards, so what lies between an earlier, deeper frame and the present one has been left. */
+static bool was_popped(const void *pointer, uintptr_t frame_then, uintptr_t frame_now) {
+    return frame_then <= (uintptr_t)pointer && (uintptr_t)pointer < frame_now;
+}
+
+static void assert_promises_kept(const Pipeline *pipeline, uintptr_t frame) {
+    for (int k = 0; k < pipeline->queued; k++) {
+        const Stage *stage = &pipeline->stage[k];
+        ASSERT(!was_popped(stage->context, pipeline->receipt[k].frame, frame));
+        ASSERT(!was_popped(stage->result, pipeline->receipt[k].frame, frame));
+        ASSERT(context_hash(stage) == pipeline->receipt[k].context_hash);
+    }
+}
+
+bool pipeline_awaits(const Pipeline *pipeline, const void *context) {
+    for (int k = 0; k < pipeline->queued; k++)
+        if (pipeline->stage[k].context == context)
+            return true;
+    return false;
+}
+
 void pipeline_queue(Pipeline *pipeline, const Stage *stage) {
+    ASSERT(stage->inputs <= STAGE_INPUTS && stage->results <= PIPELINE_RESULTS);
+    ASSERT(stage->results == 0 || stage->result);
+    ASSERT(!stage->reads_neighbours || !stage->out.data || stage->out.data != stage->in[0].data);
     if (pipeline->queued == PIPELINE_STAGES || pipeline->results + stage->results > PIPELINE_RESULTS)
         pipeline_run(pipeline);
+    if (DEBUG_BUILD)
+        pipeline->receipt[pipeline->queued] =
+            (Receipt){(uintptr_t)__builtin_frame_address(0), context_hash(stage)};
     pipeline->stage[pipeline->queued++] = *stage;
     pipeline->results += stage->results;
 }
@@ -229,6 +265,8 @@ static void gather_results(const Stage *stage, const double *partial, int slabs)
 }
 
 void pipeline_run(Pipeline *pipeline) {
+    if (DEBUG_BUILD)
+        assert_promises_kept(pipeline, (uintptr_t)__builtin_frame_address(0));
     const Grid *grid = pipeline->grid;
     Pass pass;
     for (int first = 0; first < pipeline->queued; first += pass.stages) {
@@ -242,8 +280,9 @@ void pipeline_run(Pipeline *pipeline) {
         if (pipeline->threads == 1) {
             run_band(pipeline, &pass, 0, 1);
         } else {
-#pragma omp parallel num_threads(pipeline->threads)
-            run_band(pipeline, &pass, omp_get_thread_num(), omp_get_num_threads());
+            PARALLEL(pipeline->threads) {
+                run_band(pipeline, &pass, omp_get_thread_num(), omp_get_num_threads());
+            }
         }
         for (int k = 0; k < pass.stages; k++)
             gather_results(&pass.stage[k], pass.partial[k], grid->slabs);

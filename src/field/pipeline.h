@@ -3,11 +3,19 @@
  * Operations are queued in program order, and nothing happens until pipeline_run. Each works a slab at a
  * time, so a later one can follow a slab or two behind an earlier one, while that slab is still in the cache.
  * A slab's arithmetic is the same whoever does it, and sums are added in slab order,
- * so results do not depend on the number of threads. */
+ * so results do not depend on the number of threads.
+ *
+ * The rules, which debug builds assert:
+ * 1. What a stage's context and result point at lives until the stage has run, and the context does not
+ * change.
+ * 2. A stage that reads neighbours does not write in[0]. Any other input that it writes, it reads in place
+ * only.
+ * 3. Nothing is queued while a caller reads or writes a field itself. */
 #ifndef EFR_FIELD_PIPELINE_H
 #define EFR_FIELD_PIPELINE_H
 
 #include "base/arena.h"
+#include "base/debug.h"
 #include "base/region.h"
 #include "field/field.h"
 #include "field/lookahead.h"
@@ -27,7 +35,8 @@ typedef struct {
 typedef struct Stage Stage;
 struct Stage {
     void (*run)(const Stage *stage, const Turn *turn);
-    const void *context; /* must stay unchanged until the stage has run */
+    const void *context;
+    size_t context_bytes; /* how much of it a debug build watches for changes; may be 0 */
     int mode;
     int inputs;
     Field in[STAGE_INPUTS], out;
@@ -38,10 +47,16 @@ struct Stage {
     double *result;    /* [results], set by pipeline_run */
 };
 
+/* What a debug build remembers of a queued stage, to check rule 1. */
+typedef struct {
+    uintptr_t frame;
+    uint64_t context_hash;
+} Receipt;
+
 typedef struct {
     const Grid *grid;
     Arena *arena;
-    int threads;
+    int threads;        /* at most: a busy machine gets fewer */
     int max_lag;        /* how many slabs the last stage of a pass may trail the first */
     size_t cache_bytes; /* what a thread's pass should fit in */
     int queued, results;
@@ -51,6 +66,7 @@ typedef struct {
     struct BandStart *started; /* [threads] */
     int64_t passes;            /* begun so far, and so the number of the running one */
     Work work;
+    Receipt receipt[PIPELINE_STAGES];
 } Pipeline;
 
 /* Of `available` threads, as many as this grid keeps busy. */
@@ -67,6 +83,12 @@ void pipeline_run(Pipeline *pipeline);
 
 /* Forgets what is queued. */
 void pipeline_discard(Pipeline *pipeline);
+
+/* Whether a queued stage has this context. */
+bool pipeline_awaits(const Pipeline *pipeline, const void *context);
+
+/* For rule 3. A macro, so that a failure names the caller's line. */
+#define pipeline_assert_idle(pipeline) ASSERT((pipeline)->queued == 0)
 
 /* The first slab of a thread's band. Rounding up favours the first band, which has no slab to redo. */
 static inline int band_start(int slabs, int thread, int threads) {
