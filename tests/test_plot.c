@@ -13,6 +13,7 @@
 #include <sys/stat.h>
 
 static const char TRICKY[] = "`touch ran` @macro \"1 '2 \\n #3 %s $x\nsystem 'touch ran'";
+static const char DIRECTORY[] = "~it's `a`\t\"dir\"";
 static const double X[] = {10, 20, 40};
 static const double Y[] = {0.5, NAN, -0.25};
 static const efr_plan SQUARE = {.dim = 2, .cells = {1, 1}, .high = {1, 1}, .dofs = 9, .steps = 1};
@@ -23,7 +24,7 @@ static char *usual_path;
 
 static int make_directory(void **state) {
     (void)state;
-    directory = scratch_path("it's `a` \"dir\"");
+    directory = scratch_path(DIRECTORY);
     usual_path = text_duplicate(getenv("PATH") ? getenv("PATH") : "", NULL);
     return mkdir(directory.text, 0700);
 }
@@ -48,7 +49,7 @@ static int restore_path(void **state) {
 
 static Path inside(const char *name) {
     Path path;
-    assert_int_equal(path_join(&path, basename(directory.text), name, NULL), EFR_OK);
+    assert_int_equal(path_join(&path, DIRECTORY, name, NULL), EFR_OK);
     return path;
 }
 
@@ -155,7 +156,7 @@ static void a_failing_gnuplot_is_reported_and_leaves_no_picture(void **state) {
     Picture picture = {directory.text, "broken", false};
     assert_int_equal(chart_draw(&chart, &picture, &error), EFR_IO_ERROR);
     assert_contains(error.message, "broken.png: line 3: no such terminal");
-    assert_int_equal(scratch_count(basename(directory.text), "broken"), 1); /* the script */
+    assert_int_equal(scratch_count(DIRECTORY, "broken"), 1); /* the script */
 }
 
 static void panels_share_one_scale(void **state) {
@@ -217,7 +218,7 @@ static void a_profile_follows_its_axis_or_the_distance(void **state) {
     efr_error error;
     PlotProfile profile = {{1, 2, 0}, {1, 4, 0}, 3, RAMP, RAMP + 3};
     assert_ok(plot_run(&profile, &error), error);
-    assert_contains(read_inside("line.gp", NULL), "2 0 10\n3 1 11\n4 2 12\nEND");
+    assert_contains(read_inside("line.gp", NULL), "2 0\n3 1\n4 2\n\n\n2 10\n3 11\n4 12\nEND");
     assert_contains(read_inside("line.gp", NULL), "xlabel \"y\"");
     profile = (PlotProfile){{0, 0, 0}, {3, 4, 0}, 3, RAMP, NULL};
     assert_ok(plot_run(&profile, &error), error);

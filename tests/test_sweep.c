@@ -202,11 +202,18 @@ static void shards_share_the_runs_and_one_table(void **state) {
     assert_true(scratch_exists("shared/sweep-cells.gp"));
 }
 
+/* Only the end that a program is given stays open in it. */
+static void open_pipe(int ends[2]) {
+    assert_int_equal(pipe(ends), 0);
+    fcntl(ends[0], F_SETFD, FD_CLOEXEC);
+    fcntl(ends[1], F_SETFD, FD_CLOEXEC);
+}
+
 /* The first run takes a million steps, so the second one's row arrives while it is under way. */
 static void rows_stream_and_an_interrupt_loses_none(void **state) {
     (void)state;
     int ends[2];
-    assert_int_equal(pipe2(ends, O_CLOEXEC), 0);
+    open_pipe(ends);
     const pid_t process =
         program_start(WORDS("sweep", smooth.text, "t_end=1e5,0.2", "--threads", "2", OUT("stopped")),
                       (Launch){.out = ends[1]});
@@ -225,7 +232,7 @@ static void rows_stream_and_an_interrupt_loses_none(void **state) {
 static void lost_output_ends_the_sweep(void **state) {
     (void)state;
     int ends[2];
-    assert_int_equal(pipe2(ends, O_CLOEXEC), 0);
+    open_pipe(ends);
     close(ends[0]);
     const pid_t process = program_start(WORDS("sweep", smooth.text, "cells=4,8"), (Launch){.out = ends[1]});
     close(ends[1]);

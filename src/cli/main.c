@@ -51,7 +51,7 @@ static int dispatch(int argc, char **argv) {
         printf("efr %s\n", efr_version());
         return EXIT_DONE;
     }
-    if (strcasestr(word, ".ini"))
+    if (strchr(word, '.'))
         console_note("a command must come first, as in: efr run %s", word);
     else
         console_note("unknown command \"%s\" (see efr --help)", word);

@@ -1,218 +1,29 @@
-/* efr sweep: runs every combination of some lists of values, and prints a row for each. */
-#include "base/memory.h"
-#include "base/number.h"
-#include "cli/cli.h"
-#include "study/batch.h"
-#include "study/claim.h"
-#include "study/store.h"
-#include "study/sweep_csv.h"
-#include "study/trial_chart.h"
+#include "study/sweep.h"
+#include "cli/audience.h"
 
-#include <ctype.h>
-#include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-typedef struct {
-    TrialSet set;
-    size_t shard, shards; /* counted from 0 */
-    Batch batch;          /* this shard's trials */
-    bool *printed;        /* [set.count] */
-    char stem[32];        /* of the table and the charts in the output directory */
-    char table[40];
-} Sweep;
-
-static efr_status parse_shard(const char *text, Sweep *sweep, efr_error *error) {
-    sweep->shards = 1;
-    if (!text)
-        return EFR_OK;
+static efr_status parse_shard(const char *text, Shard *shard, efr_error *error) {
     char *end = NULL;
-    const long shard = strtol(text, &end, 10);
-    const long shards = *end == '/' ? strtol(end + 1, &end, 10) : 0;
-    if (*end || shard < 1 || shard > shards)
+    const long number = strtol(text, &end, 10);
+    const long count = *end == '/' ? strtol(end + 1, &end, 10) : 0;
+    if (*end || number < 1 || number > count)
         return FAIL(error, EFR_BAD_INPUT, "--shard %.100s: expected I/N, with I from 1 to N, as in 2/8",
                     text);
-    sweep->shard = (size_t)shard - 1;
-    sweep->shards = (size_t)shards;
+    *shard = (Shard){(size_t)number - 1, (size_t)count};
     return EFR_OK;
-}
-
-/* Runs are dealt out like cards. Each round starts one shard further on, or one might get all fine meshes. */
-static bool is_ours(const Sweep *sweep, const Trial *trial) {
-    return (trial->combination + trial->combination / sweep->shards) % sweep->shards == sweep->shard;
-}
-
-static efr_status print_text(Text *text, efr_error *error) {
-    const efr_status status = text_status(text, error);
-    if (status == EFR_OK)
-        (void)fputs(text_string(text), stdout);
-    text_free(text);
-    return status == EFR_OK ? console_flush(error) : status;
-}
-
-static efr_status print_row(Sweep *sweep, const Trial *trial, efr_error *error) {
-    if (!is_ours(sweep, trial) || !trial->finished || sweep->printed[trial->combination])
-        return EFR_OK;
-    sweep->printed[trial->combination] = true;
-    Text row = {0};
-    sweep_csv_row(trial, &row);
-    return print_text(&row, error);
-}
-
-/* A row goes out at once, unless its orders must wait for a run of this shard. */
-static efr_status print_finished(void *context, const Trial *trial, efr_error *error) {
-    Sweep *sweep = context;
-    const Trial *reference = sweep_csv_reference(trial);
-    if (!reference || reference->finished || !is_ours(sweep, reference))
-        TRY(print_row(sweep, trial, error));
-    const List *cells = lists_find(&sweep->set.lists, "cells");
-    if (cells && list_position(cells, trial->combination) + 1 < cells->count)
-        TRY(print_row(sweep, trial + cells->stride, error));
-    return EFR_OK;
-}
-
-/* Takes the first of sweep, sweep-2, ... whose table has no run that this sweep lacks. */
-static efr_status choose_stem(Sweep *sweep, efr_error *error) {
-    const Batch *all = &sweep->batch;
-    bool taken = true;
-    for (int number = 1; taken; number++) {
-        number_format(sweep->stem, sizeof sweep->stem, number > 1 ? "sweep-%d" : "sweep", number);
-        number_format(sweep->table, sizeof sweep->table, "%s.csv", sweep->stem);
-        TRY(claim_is_taken(all->directory, sweep->table, all->trials, all->count, &taken, error));
-    }
-    if (strcmp(sweep->stem, "sweep") != 0)
-        console_note("sweep.csv in %s has other results, and is kept; this sweep goes to %s", all->directory,
-                     sweep->table);
-    return claim_write(all->directory, sweep->table, all->trials, all->count, error);
-}
-
-/* Reads what other shards have finished. */
-static efr_status gather(Sweep *sweep, efr_error *error) {
-    for (size_t i = 0; i < sweep->set.count; i++) {
-        Trial *trial = &sweep->set.trials[i];
-        if (!is_ours(sweep, trial) && trial->accepted && (!trial->finished || trial->reason))
-            TRY(store_load(sweep->batch.directory, trial, true, error));
-    }
-    return EFR_OK;
-}
-
-static efr_status prepare(Sweep *sweep, const Arguments *arguments, efr_error *error) {
-    TrialSet *set = &sweep->set;
-    Batch *batch = &sweep->batch;
-    TRY(parse_shard(arguments->shard, sweep, error));
-    TRY(lists_add_all(&set->lists, arguments->settings, arguments->setting_count, error));
-    TRY(efr_case_load(arguments->path, &set->base, error));
-    TRY(trial_set_prepare(set, error));
-
-    sweep->printed = memory_allocate(set->count, sizeof *sweep->printed, error);
-    batch->trials = memory_allocate(set->count, sizeof(Trial *), error);
-    if (!sweep->printed || !batch->trials)
-        return EFR_NO_MEMORY;
-    for (size_t i = 0; i < set->count; i++)
-        batch->trials[batch->count++] = &set->trials[i];
-    if (batch->directory) {
-        TRY(store_create(batch->directory, error));
-        TRY(choose_stem(sweep, error));
-        TRY(gather(sweep, error));
-    }
-    batch->count = 0;
-    for (size_t i = 0; i < set->count; i++)
-        if (is_ours(sweep, &set->trials[i]))
-            batch->trials[batch->count++] = &set->trials[i];
-    return EFR_OK;
-}
-
-static size_t count_finished(const TrialSet *set, bool succeeded) {
-    size_t count = 0;
-    for (size_t i = 0; i < set->count; i++)
-        count += set->trials[i].finished && !(succeeded && set->trials[i].reason);
-    return count;
-}
-
-/* Another shard may finish, and write its table, between our reading and our writing. So we read again after
- * writing, until there is no news: the last table written is then complete. */
-static efr_status write_table(Sweep *sweep, efr_error *error) {
-    const TrialSet *set = &sweep->set;
-    for (size_t written = SIZE_MAX;;) {
-        TRY(gather(sweep, error));
-        const size_t known = count_finished(set, false) + count_finished(set, true);
-        if (known == written)
-            return EFR_OK;
-        Text table = {0};
-        sweep_csv_header(set, &table);
-        for (size_t i = 0; i < set->count; i++)
-            if (set->trials[i].finished)
-                sweep_csv_row(&set->trials[i], &table);
-        TRY(file_write_text(sweep->batch.directory, sweep->table, &table, error));
-        written = known;
-    }
-}
-
-/* STEM-KEY, with nothing in it that a path treats specially. */
-static void name_chart(const Sweep *sweep, const List *axis, char *name, size_t size) {
-    number_format(name, size, "%s-%s", sweep->stem, axis->key);
-    for (; *name; name++)
-        if (!isalnum((unsigned char)*name) && *name != '-')
-            *name = '_';
-}
-
-static efr_status draw_charts(const Sweep *sweep, efr_error *error) {
-    const TrialSet *set = &sweep->set;
-    bool has_errors = false;
-    for (size_t i = 0; i < set->count; i++)
-        has_errors |= !isnan(set->trials[i].outcome.solution[MEASURE_L2]);
-    TrialChart chart = {.set = set};
-    for (int measure = has_errors ? MEASURE_L2 : MEASURE_MIN; measure <= MEASURE_MAX; measure++)
-        chart.measures[chart.measure_count++] = (Measure)measure;
-
-    char name[200];
-    Picture picture = {.directory = sweep->batch.directory, .name = name, .drawn = true};
-    for (size_t i = 0; i < set->lists.count; i++) {
-        chart.axis = &set->lists.items[i];
-        name_chart(sweep, chart.axis, name, sizeof name);
-        if (chart.axis->count > 1)
-            TRY(trial_chart_draw(&chart, &picture, error));
-    }
-    if (!picture.drawn && !sweep->batch.quiet)
-        console_note("%s", GNUPLOT_MISSING);
-    return EFR_OK;
-}
-
-static efr_status write_results(Sweep *sweep, efr_error *error) {
-    TRY(write_table(sweep, error));
-    const size_t rows = count_finished(&sweep->set, false);
-    if (interrupt_requested())
-        return EFR_OK;
-    if (rows == sweep->set.count)
-        return draw_charts(sweep, error);
-    if (!sweep->batch.quiet)
-        console_note("%s has %zu of %zu runs; the shard that completes it draws the charts", sweep->table,
-                     rows, sweep->set.count);
-    return EFR_OK;
-}
-
-static efr_status run(Sweep *sweep, efr_error *error) {
-    interrupt_catch();
-    Text header = {0};
-    sweep_csv_header(&sweep->set, &header);
-    TRY(print_text(&header, error));
-    const efr_status status = batch_run(&sweep->batch, error);
-    for (size_t i = 0; i < sweep->set.count; i++) /* rows that waited in vain for their orders */
-        TRY(print_row(sweep, &sweep->set.trials[i], error));
-    return status == EFR_OK && sweep->batch.directory ? write_results(sweep, error) : status;
 }
 
 static int sweep_command(const Arguments *arguments) {
-    Sweep sweep = {.batch = batch_begin(arguments, print_finished, &sweep)};
+    Progress progress;
+    const Job job = audience_job(arguments, &progress);
+    Shard shard = {0, 1};
+    Tally tally = {0};
     efr_error error = {0};
-    const efr_status status = prepare(&sweep, arguments, &error);
-    const int exit_status = status == EFR_OK ? batch_exit_status(&sweep.batch, run(&sweep, &error), &error)
-                                             : console_report(status, &error);
-    free(sweep.batch.trials);
-    free(sweep.printed);
-    trial_set_free(&sweep.set);
-    return exit_status;
+    efr_status status = arguments->shard ? parse_shard(arguments->shard, &shard, &error) : EFR_OK;
+    if (status == EFR_OK)
+        status = sweep_run(&job, shard, &tally, &error);
+    return audience_conclude(&job, &tally, status, &error);
 }
 
 const Command SWEEP_COMMAND = {

@@ -56,7 +56,7 @@ efr_status line_write_csv(const Line *line, int dim, const char *directory, cons
     const PlotProfile *profile = &line->profile;
     const double *from = profile->from;
     Text csv = {0};
-    text_format(&csv, "distance,x,y%s,solution%s\n", dim == 3 ? ",z" : "", profile->exact ? ",exact" : "");
+    text_format(&csv, "distance%.*s,solution%s\n", 2 * dim, ",x,y,z", profile->exact ? ",exact" : "");
     for (size_t i = 0; i < profile->count; i++) {
         const double *point = line->points[i];
         text_append_number(&csv, hypot(hypot(point[0] - from[0], point[1] - from[1]), point[2] - from[2]));

@@ -8,7 +8,7 @@
 void mesh_points(const Grid *grid, int64_t first, size_t count, double *points);
 
 /* nodes[count][nodes per simplex] of the simplices from first on, positively oriented and in VTK's order:
- * the vertices, then the midpoints of the edges 01, 12, 20 and, in 3D, 03, 13, 23. */
+ * the vertices, then the midpoints of as many as it has of the edges 01, 12, 20, 03, 13, 23. */
 void mesh_simplices(const Grid *grid, int64_t first, size_t count, int64_t *nodes);
 
 #endif

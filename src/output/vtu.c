@@ -9,7 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { VTK_QUADRATIC_TRIANGLE = 22, VTK_QUADRATIC_TETRAHEDRON = 24 };
+/* By dimension: VTK's quadratic edge, triangle and tetrahedron. */
+static const unsigned char CELL_TYPES[] = {[1] = 21, [2] = 22, [3] = 24};
 
 static void fill_values(const void *values, int64_t first, size_t count, void *block) {
     memcpy(block, (const double *)values + first, count * sizeof(double));
@@ -32,7 +33,7 @@ static void fill_offsets(const void *grid, int64_t first, size_t count, void *bl
 
 static void fill_types(const void *grid, int64_t first, size_t count, void *block) {
     (void)first;
-    memset(block, ((const Grid *)grid)->dim == 2 ? VTK_QUADRATIC_TRIANGLE : VTK_QUADRATIC_TETRAHEDRON, count);
+    memset(block, CELL_TYPES[((const Grid *)grid)->dim], count);
 }
 
 /* Only fixed names and numbers pass through here, so nothing needs escaping and all of it fits. */

@@ -1,4 +1,4 @@
-/* The fields of a simulation as a VTK unstructured grid of quadratic triangles or tetrahedra. */
+/* The fields of a simulation as a VTK unstructured grid of quadratic edges, triangles or tetrahedra. */
 #ifndef EFR_OUTPUT_VTU_H
 #define EFR_OUTPUT_VTU_H
 

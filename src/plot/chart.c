@@ -3,6 +3,7 @@
 #include "base/number.h"
 #include "base/utf8.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +11,9 @@
 /* In pixels: a panel's axes, the space around them, and text. */
 enum { WIDTH = 400, HEIGHT = 300, LEFT = 105, RIGHT = 25, TOP = 15, BOTTOM = 60, LINE = 22, LETTER = 9 };
 enum { LEGEND_SAMPLE = 80, MAX_TICK_LETTERS = 24 };
+
+/* A long curve is cut into this many stretches, each narrower than a pixel. */
+enum { STRETCHES = 2 * WIDTH };
 
 /* The palette of Okabe and Ito, which colour-blind readers can tell apart, with grey for its yellow. */
 static const char *const COLOURS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
@@ -22,11 +26,11 @@ typedef struct {
     int top, bottom; /* the room for the title, and that below each panel */
     int legend_rows;
     bool slanted; /* the ticks' labels would overlap if level */
-} Layout;
+} ChartLayout;
 
 typedef struct {
     double low, high;
-} Range;
+} Extent;
 
 static int longest(const char *const *strings, size_t count) {
     size_t length = 0;
@@ -35,8 +39,8 @@ static int longest(const char *const *strings, size_t count) {
     return (int)length;
 }
 
-static Layout lay_out(const Chart *chart) {
-    Layout layout = {.columns = chart->panel_count > 1 ? 2 : 1, .bottom = BOTTOM};
+static ChartLayout lay_out(const Chart *chart) {
+    ChartLayout layout = {.columns = chart->panel_count > 1 ? 2 : 1, .bottom = BOTTOM};
     layout.rows = ((int)chart->panel_count + 1) / 2;
     layout.top = *chart->title ? LINE + 8 : 0;
 
@@ -52,55 +56,91 @@ static Layout lay_out(const Chart *chart) {
 }
 
 static bool is_shown(const ChartPanel *panel, double y) {
-    return isfinite(y) && (y > 0 || !panel->logarithmic);
+    return fabs(y) <= CHART_LARGEST && (y >= 1 / CHART_LARGEST || !panel->logarithmic);
 }
 
+static const double *x_of(const Chart *chart, size_t series) {
+    return chart->x + (chart->x_for_each_series ? series * chart->points : 0);
+}
+
+/* Of a stretch of a curve, its ends and its extremes draw the same line as all of it. */
+static void write_stretch(Text *text, const ChartPanel *panel, const double *x, const double *y,
+                          size_t count) {
+    size_t lowest = 0;
+    size_t highest = 0;
+    for (size_t i = 1; i < count; i++) {
+        lowest = y[i] < y[lowest] ? i : lowest;
+        highest = y[i] > y[highest] ? i : highest;
+    }
+    for (size_t i = 0; i < count; i++)
+        if (i == 0 || i == lowest || i == highest || i + 1 == count)
+            text_format(text, "%s %s\n", number_text(x[i]).text,
+                        is_shown(panel, y[i]) ? number_text(y[i]).text : "NaN");
+}
+
+static size_t points_of(const Chart *chart, size_t series) {
+    size_t count = chart->points;
+    while (count > 1 && isnan(x_of(chart, series)[count - 1]))
+        count--;
+    return count;
+}
+
+/* Two blank lines end a series. */
 static void write_data(Script *script, const Chart *chart, size_t index) {
     const ChartPanel *panel = &chart->panels[index];
     text_format(&script->text, "$panel%zu << END\n", index + 1);
-    for (size_t point = 0; point < chart->points; point++) {
-        text_append_number(&script->text, chart->x[point]);
-        for (size_t series = 0; series < chart->series_count; series++) {
-            const double y = panel->y[series * chart->points + point];
-            text_format(&script->text, " %s", is_shown(panel, y) ? number_text(y).text : "NaN");
-        }
-        text_append(&script->text, "\n");
+    for (size_t series = 0; series < chart->series_count; series++) {
+        const size_t count = points_of(chart, series);
+        const size_t stretch = chart->curves ? count / STRETCHES + 1 : 1;
+        for (size_t first = 0; first < count; first += stretch)
+            write_stretch(&script->text, panel, x_of(chart, series) + first,
+                          panel->y + series * chart->points + first,
+                          count - first < stretch ? count - first : stretch);
+        text_append(&script->text, series + 1 < chart->series_count ? "\n\n" : "END\n");
     }
-    text_append(&script->text, "END\n");
+}
+
+static Extent x_range_of(const Chart *chart) {
+    Extent range = {INFINITY, -INFINITY};
+    for (size_t series = 0; series < chart->series_count; series++) {
+        const double *x = x_of(chart, series);
+        range = (Extent){fmin(range.low, x[0]), fmax(range.high, x[points_of(chart, series) - 1])};
+    }
+    return range;
 }
 
 /* The range of y over the points from first to last. It is empty if none is shown. */
-static Range range_of(const Chart *chart, const ChartPanel *panel, size_t first, size_t last) {
-    Range range = {INFINITY, -INFINITY};
+static Extent range_of(const Chart *chart, const ChartPanel *panel, size_t first, size_t last) {
+    Extent range = {INFINITY, -INFINITY};
     for (size_t series = 0; series < chart->series_count; series++)
         for (size_t point = first; point <= last; point++) {
             const double y = panel->y[series * chart->points + point];
             if (is_shown(panel, y))
-                range = (Range){fmin(range.low, y), fmax(range.high, y)};
+                range = (Extent){fmin(range.low, y), fmax(range.high, y)};
         }
     return range;
 }
 
 /* Sets an axis a little wider than the range, and returns its ends. */
-static Range write_range(Script *script, char axis, Range range, bool logarithmic, double margin) {
+static Extent write_range(Script *script, char axis, Extent range, bool logarithmic, double margin) {
     if (range.low > range.high)
-        range = (Range){1, 1};
+        range = (Extent){1, 1};
     if (logarithmic) {
-        const double factor = fmax(pow(range.high / range.low, margin), 1.02);
-        range = (Range){range.low / factor, range.high * factor};
+        const double factor = fmax(pow(range.high, margin) / pow(range.low, margin), 1.02);
+        range = (Extent){fmax(range.low / factor, DBL_MIN), fmin(range.high * factor, 2 * CHART_LARGEST)};
         text_format(&script->text, "set logscale %c\n", axis);
     } else {
         const double size = fmax(fabs(range.low), fabs(range.high));
         const double width = range.high - range.low;
         const double room = width > 1e-9 * size ? margin * width : size > 0 ? 0.05 * size : 1;
-        range = (Range){range.low - room, range.high + room};
+        range = (Extent){range.low - room, range.high + room};
     }
     text_format(&script->text, "set %crange [%.15e:%.15e]\n", axis, range.low, range.high);
     return range;
 }
 
 /* gnuplot numbers only the powers of ten, of which a short axis may have none. */
-static void write_logarithmic_ticks(Script *script, Range range) {
+static void write_logarithmic_ticks(Script *script, Extent range) {
     if (range.high < 6 * range.low) {
         const double power = pow(10, floor(log10((range.high - range.low) / 3)));
         const double steps = (range.high - range.low) / power;
@@ -164,12 +204,11 @@ static void write_axes(Script *script, const Chart *chart, const ChartPanel *pan
     text_append(&script->text, "set grid linetype 1 linecolor rgb \"#e4e4e4\"\nset format \"%g\"\n");
     gnuplot_set(script, "xlabel", chart->x_label);
     gnuplot_set(script, "ylabel", panel->label);
-    write_range(script, 'x', (Range){chart->x[0], chart->x[chart->points - 1]}, chart->logarithmic,
-                chart->curves ? 0 : 0.07);
+    write_range(script, 'x', x_range_of(chart), chart->logarithmic, chart->curves ? 0 : 0.07);
     if (chart->ticks)
         write_ticks(script, chart, slanted);
 
-    Range range = range_of(chart, panel, 0, chart->points - 1);
+    Extent range = range_of(chart, panel, 0, chart->points - 1);
     range.low = fmin(range.low, write_slopes(script, chart, panel));
     range = write_range(script, 'y', range, panel->logarithmic, 0.06);
     if (panel->logarithmic)
@@ -181,8 +220,8 @@ static void write_series(Script *script, const Chart *chart, size_t index) {
     for (size_t series = 0; series < chart->series_count; series++) {
         /* The colours come round again, dashed and with other markers. */
         const size_t round = series / STYLES;
-        text_format(&script->text, "%s $panel%zu using 1:%zu with %s linewidth 1.7 linecolor rgb \"%s\"",
-                    series ? ", \\\n    " : "plot", index + 1, series + 2, style, COLOURS[series % STYLES]);
+        text_format(&script->text, "%s $panel%zu index %zu with %s linewidth 1.7 linecolor rgb \"%s\"",
+                    series ? ", \\\n    " : "plot", index + 1, series, style, COLOURS[series % STYLES]);
         if (!chart->unjoined)
             text_format(&script->text, " dashtype %zu", 1 + (chart->curves ? series : round));
         if (!chart->curves)
@@ -193,7 +232,7 @@ static void write_series(Script *script, const Chart *chart, size_t index) {
     text_append(&script->text, "\n");
 }
 
-static void write_title_and_legend(Script *script, const Chart *chart, const Layout *layout) {
+static void write_title_and_legend(Script *script, const Chart *chart, const ChartLayout *layout) {
     gnuplot_label(script, chart->title, script->width / 2, LINE);
     if (layout->legend_rows > 0)
         text_format(&script->text,
@@ -202,7 +241,7 @@ static void write_title_and_legend(Script *script, const Chart *chart, const Lay
 }
 
 efr_status chart_draw(const Chart *chart, Picture *picture, efr_error *error) {
-    const Layout layout = lay_out(chart);
+    const ChartLayout layout = lay_out(chart);
     const int across = LEFT + WIDTH + RIGHT;
     const int down = TOP + HEIGHT + layout.bottom;
     Script script = gnuplot_begin(picture, layout.columns * across,

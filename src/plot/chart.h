@@ -6,9 +6,12 @@
 
 enum { CHART_MAX_PANELS = 6, CHART_MAX_SERIES = 16, CHART_MAX_SLOPES = 2 };
 
+/* Beyond this size, or below its inverse on a logarithmic axis, an axis would overflow in gnuplot. */
+#define CHART_LARGEST 1e300
+
 typedef struct {
     const char *label;
-    const double *y;              /* [series][point]; a value that is not finite leaves a gap */
+    const double *y;              /* [series][point]; NaN, or a value too large to show, leaves a gap */
     bool logarithmic;             /* then a value of 0 or less leaves a gap too */
     int slopes[CHART_MAX_SLOPES]; /* powers of x to draw for reference when both axes are logarithmic, or 0 */
 } ChartPanel;
@@ -17,9 +20,10 @@ typedef struct {
     const char *title, *x_label;
     size_t points;
     const double *x;          /* [point], rising */
+    bool x_for_each_series;   /* x is [series][point] instead; a shorter series ends in NaN, in x and y */
     const char *const *ticks; /* [point]: a label for each, or null to let gnuplot number the axis */
     bool logarithmic;
-    bool curves;   /* lines without markers, for many points */
+    bool curves;   /* lines without markers, for many points, of which only those that show are written */
     bool unjoined; /* markers without lines, where x stands for names */
     size_t series_count;
     const char *series[CHART_MAX_SERIES]; /* the legend */

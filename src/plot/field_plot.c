@@ -1,8 +1,11 @@
 #include "plot/field_plot.h"
 
+#include "base/memory.h"
 #include "base/number.h"
+#include "plot/chart.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* A raster's points along an axis. A coarse map is interpolated up to the least, lest it look blocky. */
@@ -21,49 +24,49 @@ static const char PALETTE[] =
 typedef struct {
     const double *values; /* [nodes[1]][nodes[0]] */
     size_t nodes[2], points[2];
-} Plane;
+} Raster;
 
-static Plane plane_of(const FieldPanel *panel, bool surface) {
-    Plane plane = {0};
+static Raster raster_of(const FieldPanel *panel, bool surface) {
+    Raster raster = {0};
     for (int axis = 0; axis < 2; axis++) {
         const size_t gaps = 2 * (size_t)panel->plan->cells[axis];
         const size_t refinement = surface ? 1 : (MAP_LEAST_POINTS - 2) / gaps + 1;
         const size_t most = surface ? SURFACE_MOST_POINTS : MAP_MOST_POINTS;
-        plane.nodes[axis] = gaps + 1;
-        plane.points[axis] = gaps * refinement < most ? gaps * refinement + 1 : most;
+        raster.nodes[axis] = gaps + 1;
+        raster.points[axis] = gaps * refinement < most ? gaps * refinement + 1 : most;
     }
-    plane.values = panel->values + (size_t)panel->plan->cells[2] * plane.nodes[0] * plane.nodes[1];
-    return plane;
+    raster.values = panel->values + (size_t)panel->plan->cells[2] * raster.nodes[0] * raster.nodes[1];
+    return raster;
 }
 
 /* Bilinear interpolation between the four nodes around a point of the raster. */
-static double sample(const Plane *plane, const size_t point[2]) {
+static double sample(const Raster *raster, const size_t point[2]) {
     size_t node[2];
     double share[2];
     for (int axis = 0; axis < 2; axis++) {
-        const size_t gaps = plane->nodes[axis] - 1;
-        const double place = (double)(point[axis] * gaps) / (double)(plane->points[axis] - 1);
+        const size_t gaps = raster->nodes[axis] - 1;
+        const double place = (double)(point[axis] * gaps) / (double)(raster->points[axis] - 1);
         node[axis] = (size_t)place < gaps ? (size_t)place : gaps - 1;
         share[axis] = place - (double)node[axis];
     }
-    const double *below = plane->values + node[1] * plane->nodes[0] + node[0];
-    const double *above = below + plane->nodes[0];
+    const double *below = raster->values + node[1] * raster->nodes[0] + node[0];
+    const double *above = below + raster->nodes[0];
     return (1 - share[1]) * ((1 - share[0]) * below[0] + share[0] * below[1]) +
            share[1] * ((1 - share[0]) * above[0] + share[0] * above[1]);
 }
 
-static efr_status write_raster(const Plane *plane, const Picture *picture, size_t index, efr_error *error) {
+static efr_status write_raster(const Raster *raster, const Picture *picture, size_t index, efr_error *error) {
     char suffix[32];
     number_format(suffix, sizeof suffix, "-%zu.bin", index + 1);
     Path path;
     FileDraft draft;
     TRY(picture_path(picture, suffix, &path, error));
     TRY(file_begin(&draft, path.text, error));
-    for (size_t j = 0; j < plane->points[1]; j++) {
+    for (size_t j = 0; j < raster->points[1]; j++) {
         double row[MAP_MOST_POINTS];
-        for (size_t i = 0; i < plane->points[0]; i++)
-            row[i] = sample(plane, (size_t[]){i, j});
-        file_append(&draft, row, plane->points[0] * sizeof *row);
+        for (size_t i = 0; i < raster->points[0]; i++)
+            row[i] = sample(raster, (size_t[]){i, j});
+        file_append(&draft, row, raster->points[0] * sizeof *row);
     }
     return file_end(&draft, EFR_OK, error);
 }
@@ -73,10 +76,10 @@ static void find_scale(const FieldPlot *plot, double scale[2]) {
     double low = INFINITY;
     double high = -INFINITY;
     for (size_t index = 0; index < plot->panel_count; index++) {
-        const Plane plane = plane_of(&plot->panels[index], plot->surfaces);
-        for (size_t node = 0; node < plane.nodes[0] * plane.nodes[1]; node++) {
-            low = plane.values[node] < low ? plane.values[node] : low;
-            high = plane.values[node] > high ? plane.values[node] : high;
+        const Raster raster = raster_of(&plot->panels[index], plot->surfaces);
+        for (size_t node = 0; node < raster.nodes[0] * raster.nodes[1]; node++) {
+            low = raster.values[node] < low ? raster.values[node] : low;
+            high = raster.values[node] > high ? raster.values[node] : high;
         }
     }
     const double size = fmax(fabs(low), fabs(high));
@@ -110,15 +113,15 @@ static void write_surface_settings(Script *script, const char *quantity, const d
 
 static void write_plot(Script *script, const FieldPlot *plot, const Picture *picture, size_t index) {
     const efr_plan *plan = plot->panels[index].plan;
-    const Plane plane = plane_of(&plot->panels[index], plot->surfaces);
+    const Raster raster = raster_of(&plot->panels[index], plot->surfaces);
     text_append(&script->text, plot->surfaces ? "splot \"./\"." : "plot \"./\".");
     gnuplot_quote(script, picture->name);
     text_format(&script->text,
                 ".\"-%zu.bin\" binary array=(%zu,%zu) format=\"%%float64\" \\\n"
                 "    dx=%.15e dy=%.15e origin=(%.15e,%.15e%s) with %s notitle\n",
-                index + 1, plane.points[0], plane.points[1],
-                (plan->high[0] - plan->low[0]) / (double)(plane.points[0] - 1),
-                (plan->high[1] - plan->low[1]) / (double)(plane.points[1] - 1), plan->low[0], plan->low[1],
+                index + 1, raster.points[0], raster.points[1],
+                (plan->high[0] - plan->low[0]) / (double)(raster.points[0] - 1),
+                (plan->high[1] - plan->low[1]) / (double)(raster.points[1] - 1), plan->low[0], plan->low[1],
                 plot->surfaces ? ",0" : "", plot->surfaces ? "pm3d" : "image");
 }
 
@@ -153,10 +156,47 @@ static Frame first_frame(const FieldPlot *plot) {
     return (Frame){left_margin(plan), TOP, (int)(SIDE / sqrt(ratio)), (int)(SIDE * sqrt(ratio))};
 }
 
-efr_status field_plot_draw(const FieldPlot *plot, Picture *picture, efr_error *error) {
+static efr_status draw_curves(const FieldPlot *plot, Picture *picture, efr_error *error) {
+    _Static_assert((int)FIELD_PLOT_MAX_PANELS <= (int)CHART_MAX_SERIES, "a curve for each field");
+    const bool alone = plot->panel_count == 1;
+    Chart chart = {.title = alone ? plot->panels[0].title : "",
+                   .x_label = "x",
+                   .x_for_each_series = true,
+                   .curves = true,
+                   .series_count = plot->panel_count,
+                   .panel_count = 1};
     for (size_t index = 0; index < plot->panel_count; index++) {
-        const Plane plane = plane_of(&plot->panels[index], plot->surfaces);
-        TRY(write_raster(&plane, picture, index, error));
+        chart.series[index] = alone ? "" : plot->panels[index].title;
+        if ((size_t)plot->panels[index].plan->dofs > chart.points)
+            chart.points = (size_t)plot->panels[index].plan->dofs;
+    }
+    const size_t count = chart.series_count * chart.points;
+    double *x = memory_allocate(2 * count, sizeof *x, error);
+    if (!x)
+        return EFR_NO_MEMORY;
+    double *y = x + count;
+    for (size_t i = 0; i < count; i++) {
+        const FieldPanel *panel = &plot->panels[i / chart.points];
+        const efr_plan *plan = panel->plan;
+        const size_t node = i % chart.points;
+        const bool exists = node < (size_t)plan->dofs;
+        x[i] = exists ? plan->low[0] + (plan->high[0] - plan->low[0]) * (double)node / (2.0 * plan->cells[0])
+                      : NAN;
+        y[i] = exists ? panel->values[node] : NAN;
+    }
+    chart.x = x;
+    chart.panels[0] = (ChartPanel){.label = plot->quantity, .y = y};
+    const efr_status status = chart_draw(&chart, picture, error);
+    free(x);
+    return status;
+}
+
+efr_status field_plot_draw(const FieldPlot *plot, Picture *picture, efr_error *error) {
+    if (plot->panels[0].plan->dim == 1)
+        return draw_curves(plot, picture, error);
+    for (size_t index = 0; index < plot->panel_count; index++) {
+        const Raster raster = raster_of(&plot->panels[index], plot->surfaces);
+        TRY(write_raster(&raster, picture, index, error));
     }
     double scale[2];
     find_scale(plot, scale);

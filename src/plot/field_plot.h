@@ -1,4 +1,5 @@
-/* Pictures of nodal fields: colour maps or surfaces, side by side on one scale. */
+/* Pictures of nodal fields: colour maps or surfaces, side by side on one scale.
+ * Fields on a line are curves in one chart. */
 #ifndef EFR_PLOT_FIELD_PLOT_H
 #define EFR_PLOT_FIELD_PLOT_H
 
@@ -19,7 +20,7 @@ typedef struct {
     FieldPanel panels[FIELD_PLOT_MAX_PANELS];
 } FieldPlot;
 
-/* Panel i's data go to NAME-i.bin, as doubles on a raster of bounded size. */
+/* Panel i's data go to NAME-i.bin, as doubles on a raster of bounded size. A curve's are in the script. */
 efr_status field_plot_draw(const FieldPlot *plot, Picture *picture, efr_error *error);
 
 #endif

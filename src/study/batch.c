@@ -14,23 +14,23 @@ enum { TINY_RUN = 20000, LARGE_RUN = 200000 };
 
 /* While runs go side by side, all but `stopped` is written only in the critical section. */
 typedef struct {
-    const Batch *batch;
+    const TrialBatch *batch;
+    const Job *job;
     Trial **pending; /* those to be solved; each stands for its twins too */
     size_t pending_count;
-    Progress progress;
-    int64_t done;
+    size_t reused, reused_from_others; /* found in the store; and of these, those of another version */
+    size_t done;
     Text warnings; /* those that were given, each ended by a newline */
     atomic_bool stopped;
     efr_error *error;
 } Runner;
 
 static bool should_stop(Runner *runner) {
-    return interrupt_requested() || atomic_load(&runner->stopped);
+    return runner->job->audience.should_stop() || atomic_load(&runner->stopped);
 }
 
 /* Hands the outcome of a finished trial to its twins, and tells the listener of them all. */
 static efr_status announce(Runner *runner, Trial *first, efr_error *error) {
-    progress_clear(&runner->progress);
     for (Trial *trial = first; trial; trial = trial->twin) {
         if (trial != first) {
             trial->plan = first->plan;
@@ -41,23 +41,23 @@ static efr_status announce(Runner *runner, Trial *first, efr_error *error) {
     return EFR_OK;
 }
 
-static efr_status conclude(Runner *runner, Trial *trial, const Outcome *outcome, const char *reason,
+static efr_status conclude(Runner *runner, Trial *trial, const TrialOutcome *outcome, const char *reason,
                            efr_error *error) {
     TRY(trial_finish(trial, outcome, reason, error));
-    const char *directory = runner->batch->directory;
+    const char *directory = runner->job->directory;
     const efr_status saved = directory ? store_save(directory, trial, error) : EFR_OK;
     TRY(announce(runner, trial, error)); /* a full disk does not cost the row too */
     return saved;
 }
 
 static void warn_once(Runner *runner, const Trial *trial, const char *warning) {
-    if (runner->batch->quiet || strstr(text_string(&runner->warnings), warning))
+    if (strstr(text_string(&runner->warnings), warning))
         return;
     text_format(&runner->warnings, "%s\n", warning);
     Text settings = {0};
     lists_describe(&trial->set->lists, trial->combination, LISTS_ALL, NULL, &settings);
-    progress_clear(&runner->progress);
-    console_note("%s%s%s", text_string(&settings), settings.length > 0 ? ": " : "", warning);
+    job_note(runner->job, NOTE_REMARK, "%s%s%s", text_string(&settings), settings.length > 0 ? ": " : "",
+             warning);
     text_free(&settings);
 }
 
@@ -74,15 +74,15 @@ static efr_status solve(Runner *runner, const Trial *trial, int threads, efr_sol
     return status;
 }
 
-static efr_status report_run(Runner *runner, Trial *trial, efr_solver *solver, const Outcome *outcome,
-                             const char *reason, efr_error *error) {
+static efr_status file_run(Runner *runner, Trial *trial, efr_solver *solver, const TrialOutcome *outcome,
+                           const char *reason, efr_error *error) {
     for (const char *warning = NULL; solver && (warning = efr_solver_next_warning(solver));)
         warn_once(runner, trial, warning);
     if (outcome->status == EFR_OK && trial->kept_fields)
-        TRY(store_save_fields(runner->batch->directory, trial, solver, error));
+        TRY(store_save_fields(runner->job->directory, trial, solver, error));
     trial->solved = true;
     TRY(conclude(runner, trial, outcome, reason, error));
-    progress_update(&runner->progress, ++runner->done);
+    runner->job->audience.progress(runner->job->audience.context, ++runner->done);
     return EFR_OK;
 }
 
@@ -91,7 +91,7 @@ static void run_trial(Runner *runner, Trial *trial, int threads) {
         return;
     efr_error failure = {0};
     efr_solver *solver = NULL;
-    Outcome outcome = outcome_unknown(EFR_OK);
+    TrialOutcome outcome = outcome_unknown(EFR_OK);
     efr_status status = solve(runner, trial, threads, &solver, &failure);
     if (status != EFR_OK || efr_solver_finished(solver)) {
         if (status == EFR_OK)
@@ -101,7 +101,7 @@ static void run_trial(Runner *runner, Trial *trial, int threads) {
 #pragma omp critical(batch)
         {
             efr_error error = {0};
-            if (report_run(runner, trial, solver, &outcome, failure.message, &error) != EFR_OK &&
+            if (file_run(runner, trial, solver, &outcome, failure.message, &error) != EFR_OK &&
                 !atomic_exchange(&runner->stopped, true))
                 *runner->error = error;
         }
@@ -132,7 +132,7 @@ static double most_cost_on_one_core(const Runner *runner, int threads) {
 }
 
 static void run_pending(Runner *runner) {
-    const int threads = runner->batch->threads > 0 ? runner->batch->threads : omp_get_max_threads();
+    const int threads = runner->job->threads > 0 ? runner->job->threads : omp_get_max_threads();
     const double most_cost = most_cost_on_one_core(runner, threads);
     int small = 0;
     for (size_t i = 0; i < runner->pending_count; i++)
@@ -147,111 +147,102 @@ static void run_pending(Runner *runner) {
     }
     for (size_t i = 0; i < runner->pending_count; i++)
         if (!side_by_side || !is_small(runner->pending[i], most_cost))
-            run_trial(runner, runner->pending[i], runner->batch->threads);
+            run_trial(runner, runner->pending[i], runner->job->threads);
 }
 
-/* Orders places in the batch by their trials' identity, and equal ones by place. */
-static int compare_places(const void *left, const void *right, void *trials) {
-    const size_t i = *(const size_t *)left;
-    const size_t j = *(const size_t *)right;
-    const uint64_t a = ((Trial **)trials)[i]->identity;
-    const uint64_t b = ((Trial **)trials)[j]->identity;
-    return a != b ? (a > b) - (a < b) : (i > j) - (i < j);
+typedef struct {
+    uint64_t identity;
+    size_t index; /* in the batch */
+} RankedTrial;
+
+static int compare_ranks(const void *left, const void *right) {
+    const RankedTrial *a = left;
+    const RankedTrial *b = right;
+    return a->identity != b->identity ? (a->identity > b->identity) - (a->identity < b->identity)
+                                      : (a->index > b->index) - (a->index < b->index);
 }
 
 /* Chains trials of one identity to the first of them, and puts null in place of the others. */
 static efr_status link_twins(Trial **trials, size_t count, efr_error *error) {
-    size_t *places = memory_allocate(count, sizeof *places, error);
-    if (!places)
+    RankedTrial *ranks = memory_allocate(count, sizeof *ranks, error);
+    if (!ranks)
         return EFR_NO_MEMORY;
     for (size_t i = 0; i < count; i++)
-        places[i] = i;
-    qsort_r(places, count, sizeof *places, compare_places, trials);
+        ranks[i] = (RankedTrial){trials[i]->identity, i};
+    qsort(ranks, count, sizeof *ranks, compare_ranks);
     for (size_t i = count; i-- > 1;) {
-        Trial *earlier = trials[places[i - 1]];
-        Trial *later = trials[places[i]];
+        Trial *earlier = trials[ranks[i - 1].index];
+        Trial *later = trials[ranks[i].index];
         if (earlier->accepted && later->accepted && earlier->identity == later->identity) {
             earlier->twin = later;
             earlier->kept_fields |= later->kept_fields;
-            trials[places[i]] = NULL;
+            trials[ranks[i].index] = NULL;
         }
     }
-    free(places);
+    free(ranks);
     return EFR_OK;
 }
 
 /* Finishes a trial that needs no solver: it is invalid, in the store, or cannot start. */
-static efr_status settle(Runner *runner, Trial *trial, size_t *reused, efr_error *error) {
+static efr_status settle(Runner *runner, Trial *trial, efr_error *error) {
     if (!trial->accepted)
         return announce(runner, trial, error);
     efr_error refusal = {0};
     const efr_status planned = trial_plan(trial, &refusal);
-    if (runner->batch->directory)
-        TRY(store_load(runner->batch->directory, trial, false, error));
+    if (runner->job->directory)
+        TRY(store_load(runner->job->directory, trial, false, error));
     if (trial->finished) {
-        ++*reused;
+        runner->reused++;
+        runner->reused_from_others += trial->from_other_version;
         return announce(runner, trial, error);
     }
-    const Outcome outcome = outcome_unknown(planned);
+    const TrialOutcome outcome = outcome_unknown(planned);
     return planned == EFR_OK ? EFR_OK : conclude(runner, trial, &outcome, refusal.message, error);
 }
 
 static efr_status find_pending(Runner *runner, efr_error *error) {
-    const Batch *batch = runner->batch;
+    const TrialBatch *batch = runner->batch;
     for (size_t i = 0; i < batch->count; i++)
         runner->pending[i] = batch->trials[i];
     TRY(link_twins(runner->pending, batch->count, error));
-    size_t reused = 0;
-    for (size_t i = 0; i < batch->count && !interrupt_requested(); i++) {
+    for (size_t i = 0; i < batch->count; i++) {
         Trial *trial = runner->pending[i];
         if (trial)
-            TRY(settle(runner, trial, &reused, error));
+            TRY(settle(runner, trial, error));
         if (trial && !trial->finished)
             runner->pending[runner->pending_count++] = trial;
     }
-    if (reused > 0 && !batch->quiet)
-        console_note("skipping %zu of %zu runs, which are finished in %s", reused,
-                     reused + runner->pending_count, batch->directory);
     return EFR_OK;
 }
 
-Batch batch_begin(const Arguments *arguments, BatchListener *listener, void *context) {
-    return (Batch){.directory = arguments->out,
-                   .threads = arguments->threads,
-                   .quiet = arguments->quiet,
-                   .listener = listener,
-                   .context = context};
+static void tell_of_reuse(const Runner *runner) {
+    const Job *job = runner->job;
+    if (runner->reused > 0)
+        job_note(job, NOTE_REMARK, "skipping %zu of %zu runs, which are finished in %s", runner->reused,
+                 runner->reused + runner->pending_count, job->directory);
+    if (runner->reused_from_others > 0)
+        job_note(job, NOTE_REMARK,
+                 "another version of efr solved %zu of them; remove %s/runs to solve them again",
+                 runner->reused_from_others, job->directory);
 }
 
-efr_status batch_run(const Batch *batch, efr_error *error) {
-    Runner runner = {.batch = batch, .error = error};
+efr_status batch_run(const TrialBatch *batch, Tally *tally, efr_error *error) {
+    Runner runner = {.batch = batch, .job = batch->job, .error = error};
     runner.pending = memory_allocate(batch->count, sizeof(Trial *), error);
     efr_status status = runner.pending ? find_pending(&runner, error) : EFR_NO_MEMORY;
     if (status == EFR_OK) {
-        runner.progress = progress_start("run", 0, (int64_t)runner.pending_count, batch->quiet);
+        tell_of_reuse(&runner);
+        batch->job->audience.begin(batch->job->audience.context, runner.pending_count);
         run_pending(&runner);
-        progress_clear(&runner.progress);
         status = atomic_load(&runner.stopped) ? error->status : EFR_OK;
     }
     free(runner.pending);
     text_free(&runner.warnings);
-    return status;
-}
 
-int batch_exit_status(const Batch *batch, efr_status status, const efr_error *error) {
-    size_t finished = 0;
-    size_t failed = 0;
+    *tally = (Tally){.runs = batch->count};
     for (size_t i = 0; i < batch->count; i++) {
-        finished += batch->trials[i]->finished;
-        failed += batch->trials[i]->reason != NULL;
+        tally->finished += batch->trials[i]->finished;
+        tally->failed += batch->trials[i]->reason != NULL;
     }
-    const int reported = console_report(status, error);
-    if (failed > 0)
-        console_note("%zu of %zu runs failed", failed, batch->count);
-    if (interrupt_requested()) {
-        console_note("interrupted after %zu of %zu runs%s", finished, batch->count,
-                     batch->directory ? "; the same command goes on from there" : "");
-        return EXIT_INTERRUPTED;
-    }
-    return reported == EXIT_DONE && failed > 0 ? EXIT_FAILED : reported;
+    return status;
 }

@@ -6,11 +6,11 @@
 #include <string.h>
 #include <strings.h>
 
-char *list_cut(char *text) {
+char *list_cut(char *text, char separator) {
     int depth = 0;
     for (; *text; text++) {
         depth += (*text == '(') - (*text == ')');
-        if (*text == ',' && depth <= 0) {
+        if (*text == separator && depth <= 0) {
             *text = '\0';
             return text + 1;
         }
@@ -29,6 +29,12 @@ static char *trim(char *text) {
     return text;
 }
 
+/* Points have commas between them, and so may a table's file and column. */
+static char separator_of(const char *key, const char *values) {
+    const bool takes_points = strcasecmp(key, "probes") == 0 || strcasecmp(key, "line") == 0;
+    return strchr(values, ';') || (takes_points && strchr(values, '(')) ? ';' : ',';
+}
+
 static efr_status parse_list(List *list, const char *setting, efr_error *error) {
     list->key = text_duplicate(setting, error);
     list->values = memory_allocate(strlen(setting) / 2 + 1, sizeof *list->values, error);
@@ -39,9 +45,12 @@ static efr_status parse_list(List *list, const char *setting, efr_error *error) 
         return FAIL(error, EFR_BAD_INPUT, "%.200s: expected key=value, or key=a,b,c", setting);
     *rest++ = '\0';
     trim(list->key);
+    const char separator = separator_of(list->key, rest);
     while (rest) {
         char *value = rest;
-        rest = list_cut(value);
+        rest = list_cut(value, separator);
+        if (!*trim(value) && !rest && separator == ';' && list->count > 0)
+            break; /* a last semicolon only marks the kind of list */
         if (!*trim(value))
             return FAIL(error, EFR_BAD_INPUT, "%.200s: value %zu of the list is empty", setting,
                         list->count + 1);

@@ -1,4 +1,4 @@
-/* Settings of the form key=a,b,c, and their combinations. The last key runs fastest. */
+/* Settings of the form key=a,b,c or key=a;b;c, and their combinations. The last key runs fastest. */
 #ifndef EFR_STUDY_LISTS_H
 #define EFR_STUDY_LISTS_H
 
@@ -18,8 +18,8 @@ typedef struct {
     size_t count;
 } Lists;
 
-/* Cuts text in place at its first comma outside parentheses. Returns what follows, or null at the end. */
-char *list_cut(char *text);
+/* Cuts text in place at its first separator outside parentheses. Returns what follows, or null at the end. */
+char *list_cut(char *text, char separator);
 
 /* Start from Lists lists = {0}, and free them also after a failure. */
 efr_status lists_add(Lists *lists, const char *setting, efr_error *error);

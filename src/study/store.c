@@ -9,20 +9,20 @@
 #include <string.h>
 #include <sys/stat.h>
 
-/* A record is HEADING, the numbers, REASON, a line of text, and the resolved case. */
-static const char HEADING[] =
-    "# A run of efr " EFR_VERSION ": status, dofs, h, seconds, then l2, h1, min, max "
-    "and integral\n# of the solution and of the filtered field.\n#";
+/* A record is OPENING, the version, HEADING, the numbers, REASON, a line of text, and the resolved case. */
+#define OPENING "# A run of efr "
+static const char HEADING[] = ": status, dofs, h, seconds, then l2, h1, min, max and integral\n"
+                              "# of the solution and of the filtered field.\n#";
 static const char REASON[] = "\n# ";
 enum { NUMBERS = 3 + 2 * MEASURE_COUNT };
 
 /* A file's name from the output directory on. */
 typedef struct {
     char text[256];
-} Name;
+} StoredName;
 
-static Name name_of(const Trial *trial, const char *suffix) {
-    Name name;
+static StoredName name_of(const Trial *trial, const char *suffix) {
+    StoredName name;
     number_format(name.text, sizeof name.text, "runs/%016" PRIx64 ".%s", trial->identity, suffix);
     return name;
 }
@@ -39,7 +39,7 @@ efr_status store_create(const char *directory, efr_error *error) {
     return file_make_directory(runs.text, error);
 }
 
-static double *number_of(Outcome *outcome, int index) {
+static double *number_of(TrialOutcome *outcome, int index) {
     double *const first[] = {&outcome->dofs, &outcome->h, &outcome->seconds};
     if (index < 3)
         return first[index];
@@ -48,9 +48,9 @@ static double *number_of(Outcome *outcome, int index) {
 
 static efr_status write_record(const char *directory, const Trial *trial, const char *resolved,
                                efr_error *error) {
-    Outcome outcome = trial->outcome;
+    TrialOutcome outcome = trial->outcome;
     Text record = {0};
-    text_format(&record, "%s %d", HEADING, (int)outcome.status);
+    text_format(&record, OPENING EFR_VERSION "%s %d", HEADING, (int)outcome.status);
     for (int index = 0; index < NUMBERS; index++)
         text_format(&record, " %s", number_text(*number_of(&outcome, index)).text);
     text_append(&record, REASON);
@@ -73,11 +73,16 @@ efr_status store_save(const char *directory, const Trial *trial, efr_error *erro
     return status;
 }
 
+static bool starts_with(const char *text, const char *start) {
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
 /* Returns the reason, which it ends in place, or null for a damaged record. */
-static const char *parse_record(char *record, Outcome *outcome) {
-    if (strncmp(record, HEADING, strlen(HEADING)) != 0)
+static const char *parse_record(char *record, TrialOutcome *outcome) {
+    const char *next = record + strcspn(record, ":");
+    if (!starts_with(record, OPENING) || !starts_with(next, HEADING))
         return NULL;
-    const char *next = record + strlen(HEADING);
+    next += strlen(HEADING);
     const double status = number_parse(next, &next);
     if (!(status >= EFR_OK && status <= EFR_IO_ERROR))
         return NULL;
@@ -88,7 +93,7 @@ static const char *parse_record(char *record, Outcome *outcome) {
         if (next == start)
             return NULL;
     }
-    if (strncmp(next, REASON, strlen(REASON)) != 0)
+    if (!starts_with(next, REASON))
         return NULL;
     char *reason = record + (next - record) + strlen(REASON);
     reason[strcspn(reason, "\n")] = '\0';
@@ -115,10 +120,11 @@ efr_status store_load(const char *directory, Trial *trial, bool failures_too, ef
     char *record = NULL;
     size_t size = 0;
     TRY(file_read(path.text, &record, &size, error));
-    Outcome outcome = {0};
+    TrialOutcome outcome = {0};
     const char *reason = parse_record(record, &outcome);
     const bool wanted = reason && (failures_too || outcome.status == EFR_OK);
     const efr_status status = wanted ? trial_finish(trial, &outcome, reason, error) : EFR_OK;
+    trial->from_other_version = !starts_with(record, OPENING EFR_VERSION ":");
     free(record);
     return status;
 }

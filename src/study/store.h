@@ -10,8 +10,8 @@ efr_status store_create(const char *directory, efr_error *error);
 /* Writes the finished trial as a case file, with the outcome in its first comments. */
 efr_status store_save(const char *directory, const Trial *trial, efr_error *error);
 
-/* Finishes the trial from its record, unless that is missing, damaged, of another version or without a
- * kept field. The record of a failed run counts only with failures_too. */
+/* Finishes the trial from its record, unless that is missing, damaged or without a kept field.
+ * The record of a failed run counts only with failures_too. */
 efr_status store_load(const char *directory, Trial *trial, bool failures_too, efr_error *error);
 
 efr_status store_save_fields(const char *directory, const Trial *trial, efr_solver *solver, efr_error *error);

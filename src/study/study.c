@@ -2,16 +2,18 @@
 
 #include "base/memory.h"
 #include "base/number.h"
+#include "case/decode.h"
 #include "plot/field_plot.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 
 enum { MAX_FILE_BYTES = 1 << 20, MAX_INCLUDE_DEPTH = 8 };
 
-static const char BLANKS[] = " \t\r\n";
+static const char BLANKS[] = " \n";
 static const char NAME_LETTERS[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_";
 
 static const char *const KINDS[] = {
@@ -28,9 +30,9 @@ typedef struct {
     efr_field field; /* from the last `field` */
     int depth;
     bool located; /* the error has its file and line */
-} Reader;
+} StudyReader;
 
-static efr_status read_file(Reader *reader, const char *path, efr_error *error);
+static efr_status read_file(StudyReader *reader, const char *path, efr_error *error);
 
 /* Cuts off the next word, which is empty at the end. */
 static char *take_word(char **rest) {
@@ -53,7 +55,7 @@ static efr_status take_path(char **rest, const char *study, Path *path, efr_erro
     return path_join(path, directory.text, name, error);
 }
 
-static efr_status read_case(Reader *reader, const char *study, char *rest, efr_error *error) {
+static efr_status read_case(StudyReader *reader, const char *study, char *rest, efr_error *error) {
     Path path;
     TRY(take_path(&rest, study, &path, error));
     efr_case_destroy(reader->base);
@@ -71,14 +73,14 @@ static efr_status read_case(Reader *reader, const char *study, char *rest, efr_e
 
 static efr_status read_field(const char *name, efr_field *field, efr_error *error) {
     for (int known = 0; known < KEPT_FIELDS; known++)
-        if (strcmp(name, FIELD_NAMES[known]) == 0) {
+        if (strcasecmp(name, FIELD_NAMES[known]) == 0) {
             *field = (efr_field)known;
             return EFR_OK;
         }
     return FAIL(error, EFR_BAD_INPUT, "\"%.200s\" is not solution, filtered or indicator", name);
 }
 
-static efr_status read_picture_name(const Reader *reader, Item *item, char **rest, efr_error *error) {
+static efr_status read_picture_name(const StudyReader *reader, Item *item, char **rest, efr_error *error) {
     item->text = take_word(rest);
     if (!*item->text || item->text[strspn(item->text, NAME_LETTERS)])
         return FAIL(error, EFR_BAD_INPUT,
@@ -91,7 +93,7 @@ static efr_status read_picture_name(const Reader *reader, Item *item, char **res
 
 static efr_status read_words(Item *item, char *list, efr_error *error) {
     for (char *word = list; word; word = list) {
-        list = list_cut(word);
+        list = list_cut(word, ',');
         if (!*word || item->word_count == ITEM_MAX_WORDS)
             return FAIL(error, EFR_BAD_INPUT, "expected a list of 1 to %d words, such as l2,h1",
                         ITEM_MAX_WORDS);
@@ -105,7 +107,7 @@ static efr_status read_words(Item *item, char *list, efr_error *error) {
     return EFR_OK;
 }
 
-static efr_status read_runs(const Reader *reader, Item *item, char *rest, efr_error *error) {
+static efr_status read_runs(const StudyReader *reader, Item *item, char *rest, efr_error *error) {
     TrialSet *set = &item->set;
     if (!reader->base)
         return FAIL(error, EFR_BAD_INPUT, "a line `case FILE` must come first");
@@ -145,6 +147,8 @@ static efr_status keep_fields(Item *item, efr_error *error) {
     for (size_t i = 0; i < item->set.count; i++) {
         Trial *trial = &item->set.trials[i];
         TRY(trial_plan(trial, error));
+        if ((trial->plan.dim == 1) != (item->set.trials[0].plan.dim == 1))
+            return FAIL(error, EFR_BAD_INPUT, "one picture cannot show both a line and a box");
         if (item->field == EFR_INDICATOR && !trial->plan.has_filter)
             return FAIL(error, EFR_BAD_INPUT, "only method = efr has an indicator");
         trial->kept_fields = 1U << item->field;
@@ -152,7 +156,7 @@ static efr_status keep_fields(Item *item, efr_error *error) {
     return EFR_OK;
 }
 
-static efr_status read_item(Reader *reader, Item *item, char *rest, efr_error *error) {
+static efr_status read_item(StudyReader *reader, Item *item, char *rest, efr_error *error) {
     const Item *previous = reader->last;
     *(previous ? &reader->last->next : &reader->study->first) = item;
     reader->last = item;
@@ -170,21 +174,21 @@ static efr_status read_item(Reader *reader, Item *item, char *rest, efr_error *e
     return shows_fields ? keep_fields(item, error) : check_measured(previous, item, error);
 }
 
-static efr_status read_statement(Reader *reader, const char *study, char *rest, efr_error *error) {
+static efr_status read_statement(StudyReader *reader, const char *study, char *rest, efr_error *error) {
     const char *word = take_word(&rest);
     if (!*word || *word == '#')
         return EFR_OK;
-    if (strcmp(word, "case") == 0)
+    if (strcasecmp(word, "case") == 0)
         return read_case(reader, study, rest, error);
-    if (strcmp(word, "field") == 0)
+    if (strcasecmp(word, "field") == 0)
         return read_field(take_word(&rest), &reader->field, error);
-    if (strcmp(word, "include") == 0) {
+    if (strcasecmp(word, "include") == 0) {
         Path path;
         TRY(take_path(&rest, study, &path, error));
         return read_file(reader, path.text, error);
     }
     int kind = 0;
-    while (kind < KIND_COUNT && strcmp(word, KINDS[kind]) != 0)
+    while (kind < KIND_COUNT && strcasecmp(word, KINDS[kind]) != 0)
         kind++;
     if (kind == KIND_COUNT)
         return FAIL(error, EFR_BAD_INPUT,
@@ -206,7 +210,7 @@ static char *cut_statement(char *text, int *line) {
     const bool comment = *text == '#';
     for (char *end = strchr(text, '\n'); end; end = strchr(end + 1, '\n')) {
         ++*line;
-        if (comment || (end[1] != ' ' && end[1] != '\t')) {
+        if (comment || end[1] != ' ') {
             *end = '\0';
             return end + 1;
         }
@@ -214,10 +218,7 @@ static char *cut_statement(char *text, int *line) {
     return NULL;
 }
 
-static efr_status read_statements(Reader *reader, const char *path, char *text, efr_error *error) {
-    static const char BYTE_ORDER_MARK[] = "\xef\xbb\xbf";
-    if (strncmp(text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
-        text += strlen(BYTE_ORDER_MARK);
+static efr_status read_statements(StudyReader *reader, const char *path, char *text, efr_error *error) {
     for (int line = 1; text;) {
         char *statement = text;
         const int first_line = line;
@@ -234,29 +235,39 @@ static efr_status read_statements(Reader *reader, const char *path, char *text, 
     return EFR_OK;
 }
 
-static efr_status read_file(Reader *reader, const char *path, efr_error *error) {
-    if (reader->depth == MAX_INCLUDE_DEPTH)
-        return FAIL(error, EFR_BAD_INPUT, "files include each other more than %d deep", MAX_INCLUDE_DEPTH);
+/* The file's lines, decoded as those of a case are. */
+static efr_status read_text(const char *path, Text *text, efr_error *error) {
     struct stat file;
     if (stat(path, &file) == 0 && (!S_ISREG(file.st_mode) || file.st_size > MAX_FILE_BYTES))
         return FAIL(error, EFR_BAD_INPUT, "%.800s: a study is a plain file of at most 1 MiB", path);
-    char *text = NULL;
+    char *bytes = NULL;
     size_t size = 0;
     efr_error cause = {0};
-    efr_status status = file_read(path, &text, &size, &cause);
+    efr_status status = file_read(path, &bytes, &size, &cause);
     if (status != EFR_OK)
         return FAIL(error, status == EFR_IO_ERROR ? EFR_BAD_INPUT : status, "%s", cause.message);
+    status = decode_file(path, bytes, size, text, error);
+    free(bytes);
+    if (status == EFR_OK && strspn(text_string(text), BLANKS) == text->length)
+        return FAIL(error, EFR_BAD_INPUT, "%.800s is empty", path);
+    return status;
+}
+
+static efr_status read_file(StudyReader *reader, const char *path, efr_error *error) {
+    if (reader->depth == MAX_INCLUDE_DEPTH)
+        return FAIL(error, EFR_BAD_INPUT, "files include each other more than %d deep", MAX_INCLUDE_DEPTH);
+    Text text = {0};
+    efr_status status = read_text(path, &text, error);
     reader->depth++;
-    status = size > 0 && strlen(text) == size
-                 ? read_statements(reader, path, text, error)
-                 : FAIL(error, EFR_BAD_INPUT, "%.800s is empty, or is not text in UTF-8", path);
+    if (status == EFR_OK)
+        status = read_statements(reader, path, text.data, error);
     reader->depth--;
-    free(text);
+    text_free(&text);
     return status;
 }
 
 efr_status study_read(Study *study, const char *path, const Lists *only, efr_error *error) {
-    Reader reader = {.study = study, .only = only, .field = EFR_SOLUTION};
+    StudyReader reader = {.study = study, .only = only, .field = EFR_SOLUTION};
     const efr_status status = read_file(&reader, path, error);
     efr_case_destroy(reader.base);
     return status;
@@ -277,11 +288,11 @@ efr_status study_quantity(const Item *item, const Trial *trial, const char *name
     const Measure measure = measure_named(name);
     if (measure < MEASURE_COUNT) {
         *value = trial_measure(trial, measure, item->field == EFR_FILTERED);
-    } else if (strcmp(name, "dofs") == 0) {
+    } else if (strcasecmp(name, "dofs") == 0) {
         *value = trial->outcome.dofs;
-    } else if (strcmp(name, "h") == 0) {
+    } else if (strcasecmp(name, "h") == 0) {
         *value = trial->outcome.h;
-    } else if (strcmp(name, "peclet") == 0) {
+    } else if (strcasecmp(name, "peclet") == 0) {
         *value = trial->plan.dim > 0 ? trial->plan.peclet : NAN;
     } else {
         efr_case *input = NULL;

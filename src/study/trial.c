@@ -4,7 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
+#include <strings.h>
 
 const MeasureInfo MEASURES[MEASURE_COUNT] = {{"l2", "L2 error", 3},
                                              {"h1", "H1 error", 2},
@@ -17,7 +17,7 @@ const char *const FIELD_NAMES[KEPT_FIELDS] = {
 
 Measure measure_named(const char *name) {
     int measure = 0;
-    while (measure < MEASURE_COUNT && strcmp(name, MEASURES[measure].name) != 0)
+    while (measure < MEASURE_COUNT && strcasecmp(name, MEASURES[measure].name) != 0)
         measure++;
     return (Measure)measure;
 }
@@ -77,7 +77,7 @@ void trial_set_free(TrialSet *set) {
     efr_case_destroy(set->base);
 }
 
-efr_status trial_finish(Trial *trial, const Outcome *outcome, const char *reason, efr_error *error) {
+efr_status trial_finish(Trial *trial, const TrialOutcome *outcome, const char *reason, efr_error *error) {
     char *copy = NULL;
     if (outcome->status != EFR_OK) {
         copy = text_duplicate(reason, error);
@@ -91,8 +91,8 @@ efr_status trial_finish(Trial *trial, const Outcome *outcome, const char *reason
     return EFR_OK;
 }
 
-Outcome outcome_unknown(efr_status status) {
-    Outcome outcome = {.status = status, .dofs = NAN, .h = NAN, .seconds = NAN};
+TrialOutcome outcome_unknown(efr_status status) {
+    TrialOutcome outcome = {.status = status, .dofs = NAN, .h = NAN, .seconds = NAN};
     for (int measure = 0; measure < MEASURE_COUNT; measure++)
         outcome.solution[measure] = outcome.filtered[measure] = NAN;
     return outcome;
@@ -106,18 +106,18 @@ static void list_measures(const efr_measures *measures, double list[MEASURE_COUN
     list[MEASURE_INTEGRAL] = measures->statistics.integral;
 }
 
-efr_status outcome_measure(efr_solver *solver, Outcome *outcome, efr_error *error) {
+efr_status outcome_measure(efr_solver *solver, TrialOutcome *outcome, efr_error *error) {
     efr_result result;
     TRY(efr_solver_result(solver, &result, error));
     const efr_plan *plan = efr_solver_plan(solver);
-    *outcome = (Outcome){.dofs = (double)plan->dofs, .h = plan->h, .seconds = result.seconds};
+    *outcome = (TrialOutcome){.dofs = (double)plan->dofs, .h = plan->h, .seconds = result.seconds};
     list_measures(&result.solution, outcome->solution);
     list_measures(&result.filtered, outcome->filtered);
     return EFR_OK;
 }
 
 double trial_measure(const Trial *trial, Measure measure, bool filtered) {
-    const Outcome *outcome = &trial->outcome;
+    const TrialOutcome *outcome = &trial->outcome;
     return (filtered && !isnan(outcome->filtered[MEASURE_MIN]) ? outcome->filtered
                                                                : outcome->solution)[measure];
 }

@@ -25,7 +25,7 @@ typedef struct {
     efr_status status;
     double dofs, h, seconds;
     double solution[MEASURE_COUNT], filtered[MEASURE_COUNT];
-} Outcome;
+} TrialOutcome;
 
 typedef struct TrialSet TrialSet;
 
@@ -39,8 +39,9 @@ typedef struct Trial {
     struct Trial *twin;   /* the next trial of a batch with this identity */
 
     bool finished;
-    bool solved; /* by this process, and not as a twin */
-    Outcome outcome;
+    bool solved;             /* by this process, and not as a twin */
+    bool from_other_version; /* of efr, by way of the store */
+    TrialOutcome outcome;
     char *reason; /* why it failed, or null */
 } Trial;
 
@@ -61,10 +62,10 @@ efr_status trial_case(const Trial *trial, efr_case **input, efr_error *error);
 efr_status trial_plan(Trial *trial, efr_error *error);
 
 /* Marks the trial as finished. The reason, which is copied, counts only for a failure. */
-efr_status trial_finish(Trial *trial, const Outcome *outcome, const char *reason, efr_error *error);
+efr_status trial_finish(Trial *trial, const TrialOutcome *outcome, const char *reason, efr_error *error);
 
-Outcome outcome_unknown(efr_status status);
-efr_status outcome_measure(efr_solver *solver, Outcome *outcome, efr_error *error);
+TrialOutcome outcome_unknown(efr_status status);
+efr_status outcome_measure(efr_solver *solver, TrialOutcome *outcome, efr_error *error);
 
 /* A measure of the filtered field if that is wanted and the method has one, else of the solution. */
 double trial_measure(const Trial *trial, Measure measure, bool filtered);

@@ -13,28 +13,28 @@ enum { MOST_TICKS = 12 };
 typedef struct {
     double x;
     size_t position; /* in the list */
-} Point;
+} AxisPoint;
 
 /* What a Chart points to. */
 typedef struct {
-    Point *points;
+    AxisPoint *points;
     double *x, *y; /* y[panel][series][point] */
     const char **ticks;
     Text title, series[CHART_MAX_SERIES];
-} Storage;
+} ChartStorage;
 
 static int compare_points(const void *left, const void *right) {
-    const double a = ((const Point *)left)->x;
-    const double b = ((const Point *)right)->x;
+    const double a = ((const AxisPoint *)left)->x;
+    const double b = ((const AxisPoint *)right)->x;
     return (a > b) - (a < b);
 }
 
 /* Sorts the list by value, if all its values are plain numbers. */
-static bool sort_numbers(const List *axis, Point *points) {
+static bool sort_numbers(const List *axis, AxisPoint *points) {
     bool numeric = true;
     for (size_t i = 0; i < axis->count; i++) {
         const char *end = NULL;
-        points[i] = (Point){number_parse(axis->values[i], &end), i};
+        points[i] = (AxisPoint){number_parse(axis->values[i], &end), i};
         numeric &= !*end && isfinite(points[i].x);
     }
     if (numeric)
@@ -42,7 +42,7 @@ static bool sort_numbers(const List *axis, Point *points) {
     return numeric;
 }
 
-static bool are_crowded(const Point *points, size_t count, bool logarithmic) {
+static bool are_crowded(const AxisPoint *points, size_t count, bool logarithmic) {
     const double low = points[0].x;
     const double high = points[count - 1].x;
     for (size_t i = 1; i < count; i++) {
@@ -59,15 +59,17 @@ static int refinement_sign(const List *axis) {
     return strcasecmp(axis->key, "cells") == 0 ? -1 : strcasecmp(axis->key, "dt") == 0;
 }
 
-/* Numbers stand at their values. Formulas and names are spaced evenly, and so is a list like 0,0.01,0.1,1. */
-static void place_points(const List *axis, Storage *storage, Chart *chart) {
-    Point *points = storage->points;
+/* Numbers stand at their values. Formulas and names are spaced evenly, and so are a list like 0,0.01,0.1,1
+ * and numbers too large for an axis. */
+static void place_points(const List *axis, ChartStorage *storage, Chart *chart) {
+    AxisPoint *points = storage->points;
     const size_t count = axis->count;
     const bool numeric = sort_numbers(axis, points);
-    chart->logarithmic =
-        numeric && points[0].x > 0 && (refinement_sign(axis) || points[count - 1].x >= 8 * points[0].x);
+    const bool fits = fmax(-points[0].x, points[count - 1].x) <= CHART_LARGEST;
+    chart->logarithmic = numeric && fits && points[0].x >= 1 / CHART_LARGEST &&
+                         (refinement_sign(axis) || points[count - 1].x >= 8 * points[0].x);
     const bool crowded = numeric && are_crowded(points, count, chart->logarithmic);
-    const bool even = !numeric || (crowded && !chart->logarithmic && count <= MOST_TICKS);
+    const bool even = !numeric || !fits || (crowded && !chart->logarithmic && count <= MOST_TICKS);
     chart->unjoined = !numeric;
     for (size_t i = 0; i < count; i++) {
         storage->x[i] = even ? (double)i : points[i].x;
@@ -83,7 +85,7 @@ static size_t combination_of(const List *axis, size_t series, size_t position) {
     return (series / axis->stride * axis->count + position) * axis->stride + series % axis->stride;
 }
 
-static ChartPanel fill_panel(const TrialChart *request, const Storage *storage, size_t series_count,
+static ChartPanel fill_panel(const TrialChart *request, const ChartStorage *storage, size_t series_count,
                              size_t index) {
     const List *axis = request->axis;
     const Measure measure = request->measures[index];
@@ -100,7 +102,7 @@ static ChartPanel fill_panel(const TrialChart *request, const Storage *storage, 
     return (ChartPanel){MEASURES[measure].label, y, order > 0, {sign * (highest - 1), sign * highest}};
 }
 
-static efr_status draw(const TrialChart *request, Storage *storage, Picture *picture, efr_error *error) {
+static efr_status draw(const TrialChart *request, ChartStorage *storage, Picture *picture, efr_error *error) {
     const Lists *lists = &request->set->lists;
     const List *axis = request->axis;
     const size_t lines = request->set->count / axis->count;
@@ -127,8 +129,8 @@ static efr_status draw(const TrialChart *request, Storage *storage, Picture *pic
 
 efr_status trial_chart_draw(const TrialChart *request, Picture *picture, efr_error *error) {
     const size_t count = request->axis->count;
-    Storage storage = {
-        .points = memory_allocate(count, sizeof(Point), error),
+    ChartStorage storage = {
+        .points = memory_allocate(count, sizeof(AxisPoint), error),
         .x = memory_allocate(count, sizeof(double), error),
         .y = memory_allocate(count * CHART_MAX_SERIES * request->measure_count, sizeof(double), error),
         .ticks = memory_allocate(count, sizeof(char *), error)};
