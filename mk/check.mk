@@ -26,4 +26,7 @@ $(BUILD)/obj/tests/%.o: LOCAL_CFLAGS = $(TEST_CFLAGS)
 $(TEST_SUPPORT) $(call objects,$(wildcard tests/test_*.c)): | have-cmocka
 
 $(TEST_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(TEST_SUPPORT) $(INTERNAL_LIBRARY)
-	$(call link,$(WRAP_ALLOCATION) -lcmocka)
+	$(call link,$(WRAP_ALLOCATION) $(LOCAL_LDFLAGS) -lcmocka)
+
+# This test can stand in for the kernel's counters.
+$(BUILD)/tests/test_markers: LOCAL_LDFLAGS := -Wl,--wrap=platform_open_event

@@ -1,141 +1,291 @@
-/* The LIKWID markers of a run, as a recording stand-in for the library sees them. */
-#include "scheme/simulation.h"
-#include "support/problems.h"
+/* The markers of a process, as stand-ins for LIKWID's library and for the kernel's counters see them.
+ * Markers start before main, so each test runs this program again, with a scenario as its argument. */
+#include "base/file.h"
+#include "base/markers.h"
+#include "base/platform.h"
+#include "support/scratch.h"
 #include "support/testing.h"
 
+#include <dirent.h>
+#include <errno.h>
+#include <math.h>
 #include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
-enum { THREADS = 3, STEPS = 2, LOG_SIZE = 4096 };
+enum { THREADS = 3, STEPS = 2, LOG_SIZE = 4096, MOST_READINGS = 200 };
 
-/* Each thread's calls, as "register:load start:load stop:load ". */
-static char logs[THREADS][LOG_SIZE];
-static int inits, closes, registrations, misplaced_calls;
+/* The stand-ins */
 
 #ifdef EFR_LIKWID
 #include <likwid.h>
 
+/* Each thread's calls, as "+load -load ", after "registered " once it has all tags in their order. */
+static char logs[THREADS][LOG_SIZE];
+static int tags_registered[THREADS];
+static bool started;
+
+static int threads_alive(void) {
+    DIR *tasks = opendir("/proc/self/task");
+    int count = 0;
+    for (const struct dirent *entry = NULL; tasks && (entry = readdir(tasks));)
+        count += entry->d_name[0] != '.';
+    if (tasks)
+        closedir(tasks);
+    return count;
+}
+
+static int own_thread(void) {
+    return omp_get_level() > 0 ? omp_get_ancestor_thread_num(1) : 0;
+}
+
 static int record(const char *call, const char *tag) {
-    const int thread = omp_get_thread_num();
-#pragma omp critical
-    {
-        if (strcmp(call, "register") == 0)
-            registrations++;
-        else if (registrations < THREADS * EFR_REGION_COUNT) /* a barrier follows the registration */
-            misplaced_calls++;
-        if (inits != 1 || closes != 0 || thread >= THREADS) {
-            misplaced_calls++;
-        } else {
-            const size_t used = strlen(logs[thread]);
-            snprintf(logs[thread] + used, LOG_SIZE - used, "%s:%s ", call, tag);
-        }
-    }
+    char *log = logs[own_thread()];
+    snprintf(log + strlen(log), LOG_SIZE - strlen(log), "%s%s ", call, tag);
     return 0;
 }
 
 /* The linker prefers these to the library's. */
 void likwid_markerInit(void) {
-    inits++;
-    misplaced_calls += omp_in_parallel();
+    printf("init with %d thread\n", threads_alive());
 }
 
 void likwid_markerClose(void) {
-    closes++;
-    misplaced_calls += omp_in_parallel();
+    for (int thread = 0; thread < THREADS && logs[thread][0]; thread++)
+        printf("%s\n", logs[thread]);
+    printf("close at level %d\n", omp_get_level());
 }
 
 int likwid_markerRegisterRegion(const char *regionTag) {
-    return record("register", regionTag);
+    const int number = tags_registered[own_thread()]++;
+    bool late = false; /* a barrier must follow the registration */
+#pragma omp atomic read
+    late = started;
+    if (late || number >= EFR_REGION_COUNT || strcmp(regionTag, REGION_TAGS[number]) != 0)
+        return record("misplaced:", regionTag);
+    return number + 1 == EFR_REGION_COUNT ? record("registered", "") : 0;
 }
 
 int likwid_markerStartRegion(const char *regionTag) {
-    return record("start", regionTag);
+#pragma omp atomic write
+    started = true;
+    return record("+", regionTag);
 }
 
 int likwid_markerStopRegion(const char *regionTag) {
-    return record("stop", regionTag);
+    return record("-", regionTag);
 }
 #endif
 
-/* Runs the hump for a few steps, or until one fails. */
-static efr_status run(bool under_perfctr, const char *settings) {
-    memset(logs, 0, sizeof logs);
-    inits = closes = registrations = misplaced_calls = 0;
-    assert_int_equal(under_perfctr ? setenv("LIKWID_FILEPATH", "unused", 1) : unsetenv("LIKWID_FILEPATH"), 0);
+int __real_platform_open_event(Event event);
+int __wrap_platform_open_event(Event event);
 
-    const Problem *problem = problem_from_file("configs/hump.ini", settings);
-    Simulation *simulation = NULL;
+/* A file of readings, between which the count grows by 100 (event + 1). The hardware counts instructions
+ * half of the time. In the variant "broken" it never counts cycles, and page faults cannot be read. */
+int __wrap_platform_open_event(Event event) {
+    const char *kernel = getenv("STAND_IN");
+    if (!kernel)
+        return __real_platform_open_event(event);
+    if (strcmp(kernel, "strict") == 0 && event <= EVENT_CACHE_MISSES && omp_get_thread_num() == 1) {
+        errno = EACCES;
+        return -1;
+    }
+    const bool broken = strcmp(kernel, "broken") == 0;
+    const uint64_t running = event == EVENT_INSTRUCTIONS ? 5 : broken && event == EVENT_CYCLES ? 0 : 10;
+    EventReading readings[MOST_READINGS];
+    for (uint64_t k = 0; k < MOST_READINGS; k++)
+        readings[k] = (EventReading){k * 100 * (event + 1), k * 10, k * running};
+    const int descriptor = platform_scratch_file();
+    const size_t bytes = broken && event == EVENT_PAGE_FAULTS ? 0 : sizeof readings;
+    return pwrite(descriptor, readings, bytes, 0) == (ssize_t)bytes ? descriptor : -1;
+}
+
+/* The scenarios */
+
+static efr_solver *create(const char *method, const char *max_iterations, int threads) {
+    const char *settings[][2] = {{"cells", "60"}, {"method", method}, {"max_iterations", max_iterations}};
+    efr_case *input = NULL;
+    efr_solver *solver = NULL;
     efr_error error;
-    assert_ok(simulation_create(problem, EXACTLY_THREADS(THREADS), &simulation, &error), error);
-    efr_status status = EFR_OK;
-    for (int step = 0; step < STEPS && status == EFR_OK; step++)
-        status = simulation_step(simulation, &error);
-    simulation_destroy(simulation);
-    return status;
+    assert_ok(efr_case_load("configs/hump.ini", &input, &error), error);
+    for (size_t k = 0; k < COUNT(settings); k++)
+        assert_ok(efr_case_set(input, settings[k][0], settings[k][1], &error), error);
+    assert_ok(efr_solver_create(input, threads, &solver, &error), error);
+    efr_case_destroy(input);
+    return solver;
 }
 
-static void assert_no_calls(void) {
-    assert_int_equal(inits + closes + registrations + misplaced_calls, 0);
-    assert_string_equal(logs[0], "");
+static void advance(efr_solver *solver) {
+    for (int step = 0; step < STEPS && efr_solver_step(solver, NULL) == EFR_OK; step++)
+        continue;
+    printf("%d threads\n", efr_solver_threads(solver));
+    efr_solver_destroy(solver);
 }
+
+static int play(const char *scenario) {
+    if (strcmp(scenario, "failure") == 0) {
+        advance(create("efr", "1", 0));
+    } else if (strcmp(scenario, "several") == 0) { /* two at once, and a third afterwards */
+        efr_solver *first = create("efr", "1000", 0), *second = create("supg", "1000", 0);
+        advance(first);
+        advance(second);
+        advance(create("supg", "1000", 0));
+    } else if (strcmp(scenario, "side-by-side") == 0) {
+        markers_register(THREADS);
+#pragma omp parallel num_threads(THREADS)
+        advance(create("supg", "1000", 0));
+    } else {
+        advance(create("supg", "1000", 0));
+    }
+    return 0;
+}
+
+/* The tests */
+
+static const char *self;
+static char output[4 * LOG_SIZE];
+
+/* Runs `env WORDS self scenario`, and keeps what it prints. False if env found no such program. */
+static bool run(const char *words, const char *scenario) {
+    char line[2 * PATH_CAPACITY], *arguments[32];
+    const char *runner = getenv("EFR_RUNNER");
+    snprintf(line, sizeof line, "env %s %s %s %s", words, runner ? runner : "", self, scenario);
+    int count = 0, child = 0, outcome = 0;
+    for (char *word = strtok(line, " "); word; word = strtok(NULL, " "))
+        arguments[count++] = word;
+    arguments[count] = NULL;
+    const int capture = platform_scratch_file();
+    assert_int_equal(platform_spawn(arguments, "", capture, capture, &child), 0);
+    assert_int_equal(waitpid(child, &outcome, 0), child);
+    memset(output, 0, sizeof output);
+    assert_true(pread(capture, output, sizeof output - 1, 0) >= 0);
+    close(capture);
+    if (outcome != 0 && WEXITSTATUS(outcome) != 127)
+        fail_msg("%s", output);
+    return outcome == 0;
+}
+
+static void need_quota(int threads) {
+    if (ceil(platform_cpu_quota("")) < threads)
+        skip();
+}
+
+/* As LIKWID announces its processors, which gives three threads on any machine. */
+#define THREE "OMP_NUM_THREADS=3 OMP_MAX_ACTIVE_LEVELS=1 LIKWID_PIN=1,2,0 "
+#define PERFCTR "LIKWID_FILEPATH=unused "
+#define THRICE(text) text text text
 
 static void silent_outside_perfctr(void **state) {
     (void)state;
-    assert_int_equal(run(false, "cells=12"), EFR_OK);
-    assert_no_calls();
+    assert_true(run("OMP_NUM_THREADS=1", "one"));
+    assert_string_equal(output, "1 threads\n");
 }
 
 #ifdef EFR_LIKWID
-#define REGISTERED "register:load register:evolve register:indicator register:filter register:relax "
-#define MARKED(tag) "start:" tag " stop:" tag " "
-#define EVOLVE MARKED("load") MARKED("evolve")
-#define EFR_STEP EVOLVE MARKED("indicator") MARKED("filter") MARKED("relax")
+#define EVOLVE "+load -load +evolve -evolve "
+#define EFR_STEP EVOLVE "+indicator -indicator +filter -filter +relax -relax "
+#define SEVERAL "registered " EFR_STEP EFR_STEP EVOLVE EVOLVE EVOLVE EVOLVE "\n"
+#define INIT "init with 1 thread\n"
+#define CLOSE "close at level 0\n"
 
-static void assert_every_thread_called(const char *expected) {
-    assert_int_equal(inits, 1);
-    assert_int_equal(closes, 1);
-    assert_int_equal(misplaced_calls, 0);
-    for (int thread = 0; thread < THREADS; thread++)
-        assert_string_equal(logs[thread], expected);
-}
-
-static void every_thread_marks_every_phase(void **state) {
+static void all_solvers_share_one_set_of_markers(void **state) {
     (void)state;
-    assert_int_equal(run(true, "cells=12"), EFR_OK);
-    assert_every_thread_called(REGISTERED EFR_STEP EFR_STEP);
-}
-
-static void a_classical_method_marks_no_filter(void **state) {
-    (void)state;
-    assert_int_equal(run(true, "cells=12 method=supg"), EFR_OK);
-    assert_every_thread_called(REGISTERED EVOLVE EVOLVE);
+    need_quota(THREADS);
+    assert_true(run(THREE PERFCTR, "several"));
+    assert_string_equal(output, INIT THRICE("3 threads\n") THRICE(SEVERAL) CLOSE);
+    assert_true(run(THREE PERFCTR, "side-by-side"));
+    assert_string_equal(output, INIT THRICE("1 threads\n") THRICE("registered " EVOLVE EVOLVE "\n") CLOSE);
 }
 
 static void a_failed_step_stops_its_region(void **state) {
     (void)state;
-    assert_int_equal(run(true, "cells=12 max_iterations=1 preconditioner=jacobi"), EFR_NOT_CONVERGED);
-    assert_every_thread_called(REGISTERED EVOLVE);
+    need_quota(THREADS);
+    assert_true(run(THREE PERFCTR, "failure"));
+    assert_string_equal(output, INIT "3 threads\n" THRICE("registered " EVOLVE "\n") CLOSE);
+}
+
+static void every_solver_keeps_its_threads_under_likwid_pin(void **state) {
+    (void)state;
+    need_quota(2);
+    if (omp_get_num_procs() < 2 ||
+        !run("OMP_NUM_THREADS=2 ASAN_OPTIONS=verify_asan_link_order=0 " PERFCTR "likwid-pin -q -c N:0-1",
+             "several"))
+        skip();
+    assert_string_equal(output, INIT THRICE("2 threads\n") SEVERAL SEVERAL CLOSE);
 }
 #else
 static void silent_without_the_library(void **state) {
     (void)state;
-    assert_int_equal(run(true, "cells=12"), EFR_OK);
-    assert_no_calls();
+    assert_true(run("OMP_NUM_THREADS=1 " PERFCTR, "one"));
+    assert_string_equal(output, "1 threads\n");
 }
 #endif
 
-int main(void) {
+/* Leaves the file of events in `output`. */
+static void count_events(const char *words) {
+    need_quota(THREADS);
+    char line[2 * PATH_CAPACITY];
+    const Path path = scratch_path("events.csv");
+    snprintf(line, sizeof line, THREE "EFR_EVENTS=%s %s", path.text, words);
+    assert_true(run(line, "one"));
+    snprintf(output, sizeof output, "%s", scratch_read("events.csv", NULL));
+}
+
+#define HEADER "name,cycles,instructions,cache_misses,cpu_nanoseconds,page_faults,missing\n"
+#define BOTH_REGIONS(counts) HEADER "load," counts "\nevolve," counts "\n"
+
+/* Three threads and two steps make six intervals. */
+static void events_add_up_over_threads_and_steps(void **state) {
+    (void)state;
+    count_events("STAND_IN=whole");
+    assert_string_equal(output, BOTH_REGIONS("600,2400,1800,2400,3000,"));
+}
+
+static void an_event_that_was_not_counted_is_missing(void **state) {
+    (void)state;
+    count_events("STAND_IN=strict");
+    assert_string_equal(output, BOTH_REGIONS(",,,2400,3000,forbidden"));
+    count_events("STAND_IN=broken");
+    assert_string_equal(output, BOTH_REGIONS(",2400,1800,2400,,busy"));
+}
+
+static void the_kernel_counts_cpu_time(void **state) {
+    (void)state;
+    const int descriptor = platform_open_event(EVENT_CPU_NANOSECONDS);
+    if (descriptor < 0)
+        skip();
+    close(descriptor);
+    const double start = omp_get_wtime();
+    count_events("");
+    const double most = 1e9 * THREADS * (omp_get_wtime() - start);
+    const char *cell = strstr(output, "\nevolve,");
+    assert_non_null(cell);
+    for (Event event = 0; event <= EVENT_CPU_NANOSECONDS; event++) {
+        cell = strchr(cell, ',') + 1;
+        assert_int_not_equal(*cell, '0'); /* hardware counts, or nothing */
+    }
+    assert_in_range(strtoull(cell, NULL, 10), 10000, most);
+}
+
+int main(int argc, char **argv) {
+    if (argc > 1)
+        return play(argv[1]);
+    self = argv[0];
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(silent_outside_perfctr),
 #ifdef EFR_LIKWID
-        cmocka_unit_test(every_thread_marks_every_phase),
-        cmocka_unit_test(a_classical_method_marks_no_filter),
+        cmocka_unit_test(all_solvers_share_one_set_of_markers),
         cmocka_unit_test(a_failed_step_stops_its_region),
+        cmocka_unit_test(every_solver_keeps_its_threads_under_likwid_pin),
 #else
         cmocka_unit_test(silent_without_the_library),
 #endif
+        cmocka_unit_test(events_add_up_over_threads_and_steps),
+        cmocka_unit_test(an_event_that_was_not_counted_is_missing),
+        cmocka_unit_test(the_kernel_counts_cpu_time),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,4 +1,4 @@
-/* Timed regions. Each feeds a profile and, under likwid-perfctr, a LIKWID marker on every thread. */
+/* Timed regions. Each feeds a profile and the markers of markers.h. */
 #ifndef EFR_BASE_REGION_H
 #define EFR_BASE_REGION_H
 
@@ -16,7 +16,6 @@ typedef struct {
     efr_profile profile[EFR_REGION_COUNT];
     double started;
     int threads;
-    bool marked;
 } Regions;
 
 void regions_open(Regions *regions, int threads);

@@ -69,7 +69,7 @@ efr_status pipeline_init(Pipeline *pipeline, const Grid *grid, int threads, Aren
     TRY_ALLOCATE(pipeline->started, pipeline->threads, arena, error);
     for (int thread = 0; thread < pipeline->threads; thread++)
         atomic_init(&pipeline->started[thread].pass, 0);
-    return EFR_OK;
+    return grid_is_periodic(grid) ? pipeline_reserve_spares(pipeline, error) : EFR_OK;
 }
 
 static void clear_slab(const Stage *stage, const Turn *turn) {
@@ -83,6 +83,13 @@ efr_status pipeline_new_field(Pipeline *pipeline, Precision precision, Field *fi
         return EFR_NO_MEMORY;
     *field = (Field){data, precision};
     pipeline_queue(pipeline, &(Stage){.run = clear_slab, .out = *field});
+    return EFR_OK;
+}
+
+efr_status pipeline_reserve_spares(Pipeline *pipeline, efr_error *error) {
+    for (Precision precision = DOUBLE_PRECISION; precision <= SINGLE_PRECISION; precision++)
+        if (!pipeline->spare[precision].data)
+            TRY(pipeline_new_field(pipeline, precision, &pipeline->spare[precision], error));
     return EFR_OK;
 }
 

@@ -65,6 +65,7 @@ typedef struct {
     double *partial;           /* [PIPELINE_RESULTS][slabs] */
     struct BandStart *started; /* [threads] */
     int64_t passes;            /* begun so far, and so the number of the running one */
+    Field spare[2]; /* [Precision], for a product that cannot be fused; without data until reserved */
     Work work;
     Receipt receipt[PIPELINE_STAGES];
 } Pipeline;
@@ -77,6 +78,9 @@ efr_status pipeline_init(Pipeline *pipeline, const Grid *grid, int threads, Aren
 
 /* A new field. Its zeroing is queued, so that each thread is the first to touch its own slabs. */
 efr_status pipeline_new_field(Pipeline *pipeline, Precision precision, Field *field, efr_error *error);
+
+/* Allocates the spare fields, unless they exist. A periodic grid has them from the start. */
+efr_status pipeline_reserve_spares(Pipeline *pipeline, efr_error *error);
 
 void pipeline_queue(Pipeline *pipeline, const Stage *stage);
 void pipeline_run(Pipeline *pipeline);
