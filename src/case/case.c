@@ -67,7 +67,7 @@ static efr_status locate(const Case *input, EntryFinder *find, const char *name,
     text_append(line, "=");
     decode_line(value, strlen(value), line);
     TRY(text_status(line, error));
-    *assignment = assignment_at((Source){.text = line->data}, line->data, line->data + separator,
+    *assignment = assignment_at((SourceText){.text = line->data}, line->data, line->data + separator,
                                 line->data + line->length);
     return find(input, assignment, index, error);
 }

@@ -1,6 +1,7 @@
-/* What follows from other keys: the mesh's sizes, the speed, and the data of a manufactured solution. */
+#include "case/derived.h"
+
 #include "base/memory.h"
-#include "case/resolver.h"
+#include "case/equation.h"
 #include "formula/compile.h"
 
 #include <math.h>
@@ -38,7 +39,7 @@ efr_status derive_box(Resolver *resolver, Box *box) {
     return EFR_OK;
 }
 
-efr_status derive_cell_size(Resolver *resolver, double *h, double *hmin) {
+static efr_status derive_cell_size(Resolver *resolver, double *h, double *hmin) {
     Box box;
     TRY(derive_box(resolver, &box));
     *h = 0;
@@ -51,57 +52,8 @@ efr_status derive_cell_size(Resolver *resolver, double *h, double *hmin) {
     return EFR_OK;
 }
 
-/* mu du/dx along an axis. */
-static efr_status diffusive_flux(Resolver *resolver, Expr u, int axis, Expr *flux) {
-    Expr mu = EXPR_ZERO;
-    TRY(resolve_entry(resolver, KEY_MU, &mu));
-    *flux = expr_collect_product(&resolver->graph, mu, expr_derivative(&resolver->graph, u, VAR_X + axis));
-    return EFR_OK;
-}
-
-/* f = du/dt + sigma u + div(b u - mu grad u) */
-static efr_status manufactured_source(Resolver *resolver, Expr u, int dim, Expr *f) {
-    Graph *graph = &resolver->graph;
-    Expr sigma = EXPR_ZERO;
-    TRY(resolve_entry(resolver, KEY_SIGMA, &sigma));
-    *f = expr_derivative(graph, u, VAR_T);
-    *f = expr_collect_sum(graph, OP_ADD, *f, expr_collect_product(graph, sigma, u));
-    for (int axis = 0; axis < dim; axis++) {
-        Expr b = EXPR_ZERO;
-        Expr flux = EXPR_ZERO;
-        TRY(resolve_entry(resolver, KEY_BX + axis, &b));
-        TRY(diffusive_flux(resolver, u, axis, &flux));
-        flux = expr_collect_sum(graph, OP_SUBTRACT, expr_collect_product(graph, b, u), flux);
-        *f = expr_collect_sum(graph, OP_ADD, *f, expr_derivative(graph, flux, VAR_X + axis));
-    }
-    return EFR_OK;
-}
-
-/* g = mu grad(u).n */
-static efr_status manufactured_flux(Resolver *resolver, Expr u, int dim, Expr *g) {
-    Graph *graph = &resolver->graph;
-    for (int axis = 0; axis < dim; axis++) {
-        Expr flux = EXPR_ZERO;
-        TRY(diffusive_flux(resolver, u, axis, &flux));
-        *g = expr_add(graph, *g, expr_collect_product(graph, flux, graph_variable(graph, VAR_NX + axis)));
-    }
-    return EFR_OK;
-}
-
-efr_status derive_data(Resolver *resolver, KeyId key, Expr *value) {
-    *value = EXPR_ZERO;
-    if (!resolver_is_given(resolver, KEY_EXACT))
-        return EFR_OK;
-    if (key == KEY_U0 || key == KEY_U_D)
-        return resolve_entry(resolver, KEY_EXACT, value);
-    Expr exact = EXPR_ZERO;
-    int dim = 0;
-    TRY(resolve_entry(resolver, KEY_EXACT, &exact));
-    TRY(resolve_integer(resolver, KEY_DIM, &dim));
-    return (key == KEY_F ? manufactured_source : manufactured_flux)(resolver, exact, dim, value);
-}
-
-efr_status derive_speed(Resolver *resolver, Expr *speed) {
+/* |b| as a formula. */
+static efr_status derive_speed(Resolver *resolver, Expr *speed) {
     Graph *graph = &resolver->graph;
     int dim = 0;
     TRY(resolve_integer(resolver, KEY_DIM, &dim));
@@ -157,7 +109,8 @@ static efr_status check_mesh_fits(const Resolver *resolver, const Box *box) {
     return EFR_OK;
 }
 
-__attribute__((noinline)) efr_status derive_top_speed(Resolver *resolver, Expr *speed) {
+/* The largest nodal value of |b| at t = 0. */
+__attribute__((noinline)) static efr_status derive_top_speed(Resolver *resolver, Expr *speed) {
     Graph *graph = &resolver->graph;
     TRY(derive_speed(resolver, speed));
     *speed = expr_substitute(graph, *speed, VAR_T, EXPR_ZERO);
@@ -179,3 +132,63 @@ __attribute__((noinline)) efr_status derive_top_speed(Resolver *resolver, Expr *
     *speed = graph_constant(graph, top);
     return status;
 }
+
+static efr_status derive_bnorm(Resolver *resolver, KeyId key, Expr *speed) {
+    return (KEYS[key].kind == KIND_FORMULA ? derive_speed : derive_top_speed)(resolver, speed);
+}
+
+/* A steady case takes auto. Only a scheme that is written counts, for its default follows from the method. */
+static efr_status derive_method(Resolver *resolver, bool *follows, Expr *value) {
+    int scheme = SCHEME_EULER;
+    if (resolver_is_given(resolver, KEY_SCHEME))
+        TRY(resolve_integer(resolver, KEY_SCHEME, &scheme));
+    *follows = scheme == SCHEME_STEADY;
+    int method = 0;
+    while (!METHODS[method].is_auto)
+        method++;
+    *value = graph_constant(&resolver->graph, method);
+    return EFR_OK;
+}
+
+/* The method auto and the high-order filter bring defaults of their own. */
+static efr_status derive_accurate_default(Resolver *resolver, double number, bool *follows, Expr *value) {
+    int method = 0;
+    int filter = 0;
+    TRY(resolve_integer(resolver, KEY_METHOD, &method));
+    TRY(resolve_integer(resolver, KEY_FILTER, &filter));
+    *follows = METHODS[method].is_auto || (METHODS[method].filters && filter == FILTER_HIGH_ORDER);
+    *value = graph_constant(&resolver->graph, number);
+    return EFR_OK;
+}
+
+static efr_status derive_implied(Resolver *resolver, KeyId key, bool *follows, Expr *value) {
+    int method = 0;
+    *follows = true;
+    switch (key) {
+    case KEY_CELLS_X:
+    case KEY_CELLS_Y:
+    case KEY_CELLS_Z:
+        return resolve_entry(resolver, KEY_CELLS, value);
+    case KEY_MU_XX:
+    case KEY_MU_YY:
+    case KEY_MU_ZZ:
+        return resolve_entry(resolver, KEY_MU, value);
+    case KEY_TAU:
+        TRY(resolve_integer(resolver, KEY_METHOD, &method));
+        return resolve_default(resolver, key, METHODS[method].default_tau, value);
+    case KEY_METHOD:
+        return derive_method(resolver, follows, value);
+    case KEY_SCHEME:
+        return derive_accurate_default(resolver, SCHEME_BDF2, follows, value);
+    case KEY_OUTFLOW:
+        return derive_accurate_default(resolver, OUTFLOW_WEAK, follows, value);
+    case KEY_LOWER:
+    case KEY_UPPER:
+        return derive_accurate_default(resolver, BOUND_AUTO_VALUE, follows, value);
+    default:
+        *follows = key_follows_exact(key);
+        return *follows ? equation_data(resolver, key, value) : EFR_OK;
+    }
+}
+
+const Derivations DERIVATIONS = {derive_implied, derive_cell_size, derive_bnorm, equation_largest_mu};

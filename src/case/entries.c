@@ -5,9 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *const BUILTINS[BUILTIN_COUNT] = {"x",    "y",     "z",      "t",   "nx",   "ny",    "nz",
-                                             "left", "right", "bottom", "top", "back", "front", "bnorm",
-                                             "pi",   "h",     "hmin",   "all", "none"};
+const char *const BUILTINS[BUILTIN_COUNT] = {"x",     "y",     "z",      "t",    "nx",   "ny",    "nz",
+                                             "left",  "right", "bottom", "top",  "back", "front", "u",
+                                             "bnorm", "pi",    "h",      "hmin", "all",  "none"};
+
+const char *const SECTIONS[SECTION_COUNT] = {"mesh", "define", "data",     "equation", "boundary",
+                                             "time", "method", "numerics", "output"};
 
 int builtin_find(const char *name) {
     for (int i = 0; i < BUILTIN_COUNT; i++)
@@ -17,10 +20,16 @@ int builtin_find(const char *name) {
 }
 
 int entry_find(const Case *input, const char *name) {
-    for (int i = 0; i < input->count; i++)
+    for (int i = KEY_COUNT; i < input->count; i++)
         if (strcmp(input->entries[i].name, name) == 0)
             return i;
-    return -1;
+    const KeyId key = key_find(name);
+    return key < KEY_COUNT ? (int)key : -1;
+}
+
+const char *entry_section(const Case *input, int index) {
+    (void)input;
+    return index < KEY_COUNT ? KEYS[index].section : SECTIONS[SECTION_DEFINE];
 }
 
 void entry_suggest(const Case *input, Suggestion *suggestion) {
@@ -28,10 +37,15 @@ void entry_suggest(const Case *input, Suggestion *suggestion) {
         spelling_offer(suggestion, input->entries[i].name);
 }
 
-Source entry_source(const Case *input, int index) {
+SourceText entry_source(const Case *input, int index) {
     const Entry *entry = &input->entries[index];
-    return (Source){entry->text ? entry->text : KEYS[index].fallback,
-                    entry->line > 0 ? input->name : entry->name, entry->line, entry->column};
+    return (SourceText){entry->text ? entry->text : KEYS[index].fallback,
+                        entry->line > 0 ? input->name : entry->name, entry->line, entry->column};
+}
+
+bool entry_is_word(const char *text, const char *word) {
+    char lower[NAME_SIZE];
+    return spelling_lower(text, strlen(text), lower) && strcmp(lower, word) == 0;
 }
 
 void trim_spaces(const char **start, const char **end) {
@@ -50,7 +64,7 @@ static void unquote(const char **start, const char **end) {
     }
 }
 
-Assignment assignment_at(Source source, const char *start, const char *separator, const char *end) {
+Assignment assignment_at(SourceText source, const char *start, const char *separator, const char *end) {
     Assignment assignment = {source, start, separator, separator + 1, end};
     unquote(&assignment.name, &assignment.name_end);
     unquote(&assignment.value, &assignment.value_end);
@@ -79,6 +93,14 @@ efr_status entry_for_key(const Case *input, const Assignment *assignment, int *i
                          : "; 'efr keys' lists the keys, and names of your own go in [define]");
 }
 
+efr_status entry_for_setting(const Case *input, const Assignment *assignment, int *index, efr_error *error) {
+    TRY(entry_for_key(input, assignment, index, error));
+    const KeyId key = key_find(input->entries[*index].name);
+    if (key != KEY_COUNT)
+        *index = (int)key;
+    return EFR_OK;
+}
+
 efr_status entry_for_definition(const Case *input, const Assignment *assignment, int *index,
                                 efr_error *error) {
     char name[NAME_SIZE];
@@ -89,14 +111,15 @@ efr_status entry_for_definition(const Case *input, const Assignment *assignment,
                          "'%s' is not a name: use ASCII letters, digits and _, and start with a letter",
                          name);
     const KeyId key = key_find(name);
-    if (key != KEY_COUNT)
+    if ((int)key < RESERVED_KEY_COUNT)
         return FAIL_NAME(assignment, error, "'%s' is a key of [%s]; set it there, or choose another name",
                          name, KEYS[key].section);
-    if (builtin_find(name) >= 0 || token_is_keyword(name))
+    const int builtin = builtin_find(name);
+    if ((builtin >= 0 && builtin != VAR_U) || token_is_reserved(name))
         return FAIL_NAME(assignment, error, "'%s' is built in, in any letter case; choose another name",
                          name);
     *index = entry_find(input, name);
-    if (*index >= 0)
+    if (*index >= KEY_COUNT)
         return EFR_OK;
     *index = input->count;
     if (input->count - KEY_COUNT == CASE_MAX_DEFINES)
@@ -105,7 +128,7 @@ efr_status entry_for_definition(const Case *input, const Assignment *assignment,
 }
 
 efr_status entry_store(Case *input, int index, const Assignment *assignment, efr_error *error) {
-    const Source *source = &assignment->source;
+    const SourceText *source = &assignment->source;
     const size_t length = (size_t)(assignment->value_end - assignment->value);
     Entry entry = {.line = source->line, .column = 1 + source_characters(source->text, assignment->value)};
     lower_name(assignment, entry.name);

@@ -5,7 +5,12 @@
 #include "case/case.h"
 #include "formula/token.h"
 
-enum { CASE_MAX_BYTES = 16 << 20, CASE_MAX_DEFINES = 10000, CASE_MAX_STEPS = 1000000000 };
+enum {
+    CASE_MAX_BYTES = 16 << 20,
+    CASE_MAX_DEFINES = 10000,
+    CASE_MAX_PROBES = 10000,
+    CASE_MAX_STEPS = 1000000000
+};
 
 typedef struct {
     char name[NAME_SIZE];
@@ -26,31 +31,44 @@ efr_status case_create_named(const char *name, int capacity, Case **created, efr
 enum { BUILTIN_PI = VAR_BNORM + 1, BUILTIN_H, BUILTIN_HMIN, BUILTIN_ALL, BUILTIN_NONE, BUILTIN_COUNT };
 extern const char *const BUILTINS[BUILTIN_COUNT];
 
-/* The index of this lower-case name, or -1. */
+/* The index of this lower-case name, or -1. A name of the user's own wins over a key. */
 int builtin_find(const char *name);
 int entry_find(const Case *input, const char *name);
+
+/* The sections in the order in which a case is written out. */
+enum { SECTION_DEFINE = 1, SECTION_DATA, SECTION_COUNT = 9 };
+extern const char *const SECTIONS[SECTION_COUNT];
+
+const char *entry_section(const Case *input, int index);
 
 void entry_suggest(const Case *input, Suggestion *suggestion);
 
 /* The entry's text, or for a key that is not set its fallback, which may be null. */
-Source entry_source(const Case *input, int index);
+SourceText entry_source(const Case *input, int index);
 
 /* "name = value" within a source. Both parts are without surrounding spaces. */
 typedef struct {
-    Source source;
+    SourceText source;
     const char *name, *name_end, *value, *value_end;
 } Assignment;
 
 /* For the text from start to end, with its = at separator. */
-Assignment assignment_at(Source source, const char *start, const char *separator, const char *end);
+Assignment assignment_at(SourceText source, const char *start, const char *separator, const char *end);
 
 /* Finds the entry, or gives input->count if the name is new and may be defined. */
 efr_status entry_for_definition(const Case *input, const Assignment *assignment, int *index,
                                 efr_error *error);
+
+/* Finds an entry that exists. In a file, outside [define], a setting means the key of that name if there is
+ * one. */
 efr_status entry_for_key(const Case *input, const Assignment *assignment, int *index, efr_error *error);
+efr_status entry_for_setting(const Case *input, const Assignment *assignment, int *index, efr_error *error);
 
 /* Stores the value without its quotes. The index input->count adds an entry. */
 efr_status entry_store(Case *input, int index, const Assignment *assignment, efr_error *error);
+
+/* True if the text is this lower-case word, in any letter case. */
+bool entry_is_word(const char *text, const char *word);
 
 /* Narrows a range to what is between its leading and trailing spaces. */
 void trim_spaces(const char **start, const char **end);

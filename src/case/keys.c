@@ -16,11 +16,12 @@ enum { FIELD = USES_POSITION | USES_TIME };
 #define CELLS FROM_TO(1, 1e6)
 #define COORDINATE FROM_TO(-1e30, 1e30)
 #define FROM_EXACT "from exact, else 0"
+#define WHEN_ACCURATE " with method auto or filter high-order"
 
 /* Section, name, kind, variables, fallback, absent, range, help. */
 const Key KEYS[KEY_COUNT] = {
-    [KEY_DIM] = {"mesh", "dim", KIND_INTEGER, 0, "2", NULL, FROM_TO(2, 3),
-        "the dimension, 2 or 3"},
+    [KEY_DIM] = {"mesh", "dim", KIND_INTEGER, 0, "2", NULL, FROM_TO(1, 3),
+        "the dimension: 1, 2 or 3"},
     [KEY_CELLS] = {"mesh", "cells", KIND_INTEGER, 0, NULL, "required", CELLS,
         "cells along each axis that has no count of its own"},
     [KEY_CELLS_X] = {"mesh", "cells_x", KIND_INTEGER, 0, NULL, "cells", CELLS, "cells along x"},
@@ -41,23 +42,25 @@ const Key KEYS[KEY_COUNT] = {
     [KEY_SIGMA] = {"equation", "sigma", KIND_FORMULA, FIELD, "0", NULL, ANY, "the reaction coefficient"},
     [KEY_EXACT] = {"equation", "exact", KIND_FORMULA, FIELD, NULL, "none", ANY,
         "the exact solution, for the errors and for data that are not set"},
-    [KEY_F] = {"equation", "f", KIND_FORMULA, FIELD, NULL, FROM_EXACT, ANY, "the source"},
+    [KEY_F] = {"equation", "f", KIND_FORMULA, FIELD | USES_U, NULL, FROM_EXACT, ANY,
+        "the source; with u in it, a reaction"},
     [KEY_U0] = {"equation", "u0", KIND_FORMULA, FIELD, NULL, FROM_EXACT, ANY, "the solution at t = 0"},
 
     [KEY_DIRICHLET] = {"boundary", "dirichlet", KIND_FORMULA, USES_POSITION | USES_SIDES, "all", NULL, ANY,
         "where u is given: all, none, or a condition such as left or top"},
     [KEY_U_D] = {"boundary", "u_d", KIND_FORMULA, FIELD | USES_SIDES, NULL, FROM_EXACT, ANY,
         "u on the Dirichlet part"},
-    [KEY_G] = {"boundary", "g", KIND_FORMULA, FIELD | USES_SIDES | USES_NORMAL, NULL, FROM_EXACT, ANY,
-        "mu grad(u).n on the rest of the boundary"},
+    [KEY_G] = {"boundary", "g", KIND_FORMULA, FIELD | USES_SIDES | USES_NORMAL | USES_U, NULL, FROM_EXACT, ANY,
+        "mu grad(u).n on the rest of the boundary; with u in it, a Robin condition"},
 
     [KEY_DT] = {"time", "dt", KIND_NUMBER, 0, NULL, "required unless steady", POSITIVE,
         "the time step; it shrinks if need be to land on t_end"},
     [KEY_T_END] = {"time", "t_end", KIND_NUMBER, 0, NULL, "required unless steady", POSITIVE,
         "the final time"},
-    [KEY_SCHEME] = {"time", "scheme", KIND_CHOICE, 0, "euler", NULL, ANY, "the time scheme"},
+    [KEY_SCHEME] = {"time", "scheme", KIND_CHOICE, 0, "euler", NULL, ANY,
+        "the time scheme (bdf2 by default" WHEN_ACCURATE ")"},
 
-    [KEY_METHOD] = {"method", "method", KIND_CHOICE, 0, "efr", NULL, ANY, "the stabilization"},
+    [KEY_METHOD] = {"method", "method", KIND_CHOICE, 0, "efr", NULL, ANY, "the stabilization (auto by default when steady)"},
     [KEY_DELTA] = {"method", "delta", KIND_NUMBER, USES_BNORM, "hmin", NULL, NOT_NEGATIVE,
         "the filter radius of efr, 0 or more"},
     [KEY_CHI] = {"method", "chi", KIND_NUMBER, USES_BNORM, "1", NULL, FROM_TO(0, 1),
@@ -80,25 +83,60 @@ const Key KEYS[KEY_COUNT] = {
         "the most iterations of one linear solve"},
     [KEY_RESTART] = {"numerics", "restart", KIND_INTEGER, 0, "6", NULL, FROM_TO(1, 1000),
         "the restart length that GMRES starts with; it grows on a stall"},
-    [KEY_PRECONDITIONER] = {"numerics", "preconditioner", KIND_CHOICE, 0, "polynomial", NULL, ANY,
-        "Jacobi sweeps in single precision, or plain Jacobi in double"},
+    [KEY_PRECONDITIONER] = {"numerics", "preconditioner", KIND_CHOICE, 0, "auto", NULL, ANY,
+        "Jacobi sweeps, plain Jacobi, multigrid, or a choice for each system"},
 
     [KEY_SAVE_EVERY] = {"output", "save_every", KIND_INTEGER, 0, "0", NULL, FROM_TO(0, 1e9),
         "steps between saved fields; 0 saves none along the way"},
     [KEY_CHECKPOINT_EVERY] = {"output", "checkpoint_every", KIND_INTEGER, 0, "0", NULL, FROM_TO(0, 1e9),
         "steps between checkpoints; 0 writes none along the way"},
-    [KEY_LINE] = {"output", "line", KIND_LINE, 0, NULL, "none", FROM_TO(2, 1e6),
+    [KEY_LINE] = {"output", "line", KIND_POINTS, 0, NULL, "none", FROM_TO(2, 1e6),
         "a profile: two points and a count, as in (0, 0), (1, 0), 11"},
+
+    [KEY_CAPACITY] = {"equation", "capacity", KIND_FORMULA, USES_POSITION, "1", NULL, POSITIVE,
+        "the factor of du/dt, such as a porosity or a heat capacity"},
+    [KEY_MU_XX] = {"equation", "mu_xx", KIND_FORMULA, FIELD | USES_BNORM, NULL, "mu", NOT_NEGATIVE,
+        "the diffusion along x"},
+    [KEY_MU_YY] = {"equation", "mu_yy", KIND_FORMULA, FIELD | USES_BNORM, NULL, "mu", NOT_NEGATIVE,
+        "the diffusion along y"},
+    [KEY_MU_ZZ] = {"equation", "mu_zz", KIND_FORMULA, FIELD | USES_BNORM, NULL, "mu", NOT_NEGATIVE,
+        "the diffusion along z"},
+    [KEY_MU_XY] = {"equation", "mu_xy", KIND_FORMULA, FIELD | USES_BNORM, "0", NULL, ANY,
+        "the diffusion tensor's entry for x and y"},
+    [KEY_MU_XZ] = {"equation", "mu_xz", KIND_FORMULA, FIELD | USES_BNORM, "0", NULL, ANY,
+        "its entry for x and z"},
+    [KEY_MU_YZ] = {"equation", "mu_yz", KIND_FORMULA, FIELD | USES_BNORM, "0", NULL, ANY,
+        "its entry for y and z"},
+
+    [KEY_TOTAL_FLUX] = {"boundary", "total_flux", KIND_FORMULA, USES_POSITION | USES_SIDES, "none", NULL, ANY,
+        "where g is all that enters, (mu grad(u) - b u).n: a condition, as for dirichlet"},
+    [KEY_PERIODIC] = {"boundary", "periodic", KIND_CHOICE, 0, "none", NULL, ANY,
+        "the axes whose sides are joined"},
+    [KEY_OUTFLOW] = {"boundary", "outflow", KIND_CHOICE, 0, "strong", NULL, ANY,
+        "how u_d is imposed where the flow leaves (weak by default" WHEN_ACCURATE ")"},
+
+    [KEY_FILTER] = {"method", "filter", KIND_CHOICE, 0, "nonlinear", NULL, ANY,
+        "the filter of efr: the paper's, or one with nothing to tune"},
+    [KEY_LOWER] = {"method", "lower", KIND_BOUND, 0, "none", NULL, ANY,
+        "the least value to report: a number, none, or auto (the default" WHEN_ACCURATE ")"},
+    [KEY_UPPER] = {"method", "upper", KIND_BOUND, 0, "none", NULL, ANY,
+        "the largest value to report, in the same way"},
+
+    [KEY_PROBES] = {"output", "probes", KIND_POINTS, 0, NULL, "none", ANY,
+        "points at which u is recorded at every step, as in (0.5, 0.1), (1, 0)"},
 };
 /* clang-format on */
 
-static const char *const CHOICES[KEY_COUNT][4] = {
+static const char *const CHOICES[KEY_COUNT][8] = {
     [KEY_SCHEME] = {"euler", "bdf2", "steady"},
     [KEY_NORMALIZE] = {"above-one", "always"},
     [KEY_TEST_OPERATOR] = {"spatial", "time-discrete"},
     [KEY_LOAD] = {"adaptive", "p3"},
     [KEY_NORMS] = {"adaptive", "p5"},
-    [KEY_PRECONDITIONER] = {"polynomial", "jacobi"},
+    [KEY_PRECONDITIONER] = {"polynomial", "jacobi", "multigrid", "auto"},
+    [KEY_PERIODIC] = {"none", "x", "y", "xy", "z", "xz", "yz", "xyz"}, /* bit a of the index is axis a */
+    [KEY_OUTFLOW] = {"strong", "weak"},
+    [KEY_FILTER] = {"nonlinear", "high-order"},
 };
 
 KeyId key_find(const char *name) {
@@ -108,8 +146,26 @@ KeyId key_find(const char *name) {
     return (KeyId)key;
 }
 
-bool key_is_of_third_axis(KeyId key) {
-    return key == KEY_CELLS_Z || key == KEY_ZMIN || key == KEY_ZMAX || key == KEY_BZ;
+int key_dimension(KeyId key) {
+    switch (key) {
+    case KEY_CELLS_Z:
+    case KEY_ZMIN:
+    case KEY_ZMAX:
+    case KEY_BZ:
+    case KEY_MU_ZZ:
+    case KEY_MU_XZ:
+    case KEY_MU_YZ:
+        return 3;
+    case KEY_CELLS_Y:
+    case KEY_YMIN:
+    case KEY_YMAX:
+    case KEY_BY:
+    case KEY_MU_YY:
+    case KEY_MU_XY:
+        return 2;
+    default:
+        return 1;
+    }
 }
 
 const char *key_default(KeyId key) {

@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 
+/* The numbers are public, and enter a case's identity, so new keys go last. */
 typedef enum {
     KEY_DIM,
     KEY_CELLS,
@@ -46,10 +47,29 @@ typedef enum {
     KEY_SAVE_EVERY,
     KEY_CHECKPOINT_EVERY,
     KEY_LINE,
+    KEY_CAPACITY,
+    KEY_MU_XX,
+    KEY_MU_YY,
+    KEY_MU_ZZ,
+    KEY_MU_XY,
+    KEY_MU_XZ,
+    KEY_MU_YZ,
+    KEY_TOTAL_FLUX,
+    KEY_PERIODIC,
+    KEY_OUTFLOW,
+    KEY_FILTER,
+    KEY_LOWER,
+    KEY_UPPER,
+    KEY_PROBES,
     KEY_COUNT
 } KeyId;
 
-typedef enum { KIND_INTEGER, KIND_NUMBER, KIND_FORMULA, KIND_CHOICE, KIND_LINE } KeyKind;
+/* The keys of release 0.1.0. The name of any later one may also be a name of the user's own, which then wins.
+ */
+enum { RESERVED_KEY_COUNT = KEY_LINE + 1 };
+
+/* A bound is a number, none or auto. */
+typedef enum { KIND_INTEGER, KIND_NUMBER, KIND_FORMULA, KIND_CHOICE, KIND_POINTS, KIND_BOUND } KeyKind;
 
 /* The values allowed for a number, or for a formula that is constant. */
 typedef struct {
@@ -72,8 +92,17 @@ extern const Key KEYS[KEY_COUNT];
 /* The key of this lower-case name, or KEY_COUNT. */
 KeyId key_find(const char *name);
 
-/* True for a key that only matters when dim is 3. */
-bool key_is_of_third_axis(KeyId key);
+/* The least dim in which the key matters. */
+int key_dimension(KeyId key);
+
+static inline bool key_is_of_tensor(int key) {
+    return key >= KEY_MU_XX && key <= KEY_MU_YZ;
+}
+
+/* True for the keys that follow from exact when they are not set. */
+static inline bool key_follows_exact(int key) {
+    return key == KEY_F || key == KEY_U0 || key == KEY_U_D || key == KEY_G;
+}
 
 /* The default in words, for help. */
 const char *key_default(KeyId key);

@@ -1,8 +1,8 @@
 /* Fills in a Problem from the resolved keys, and checks what concerns several of them. */
 #include "base/memory.h"
-#include "case/record.h"
-#include "formula/compile.h"
-#include "formula/split.h"
+#include "case/derived.h"
+#include "case/equation.h"
+#include "case/stages.h"
 
 #include <float.h>
 #include <math.h>
@@ -14,7 +14,7 @@ static const double STEP_SLACK = 1e-9;
 
 /* For a key that is resolved. */
 static double number(const Resolver *resolver, KeyId key) {
-    return resolver->graph.nodes[resolver->values[key].expr].value;
+    return resolver_node(resolver, key)->value;
 }
 
 /* Formulas that use dt see the new one. Only t_end keeps what it made of the old. */
@@ -42,7 +42,7 @@ static efr_status resolve_time(Resolver *resolver, Problem *problem) {
     if (scheme == SCHEME_STEADY && problem->method->filters)
         return FAIL_ENTRY(resolver, KEY_SCHEME,
                           "method efr filters after each time step, so it cannot be steady; "
-                          "choose another method, such as supg, or the scheme euler or bdf2");
+                          "choose another method, such as auto, or the scheme euler or bdf2");
     if (scheme == SCHEME_STEADY)
         return EFR_OK;
     TRY(resolve_number(resolver, KEY_DT, &problem->dt));
@@ -60,7 +60,8 @@ static efr_status resolve_time(Resolver *resolver, Problem *problem) {
 static efr_status resolve_written(Resolver *resolver) {
     for (int index = 0; index < resolver->input->count; index++) {
         Expr value = EXPR_ZERO;
-        if (index != KEY_LINE && entry_source(resolver->input, index).text)
+        const bool holds_points = index < KEY_COUNT && KEYS[index].kind == KIND_POINTS;
+        if (!holds_points && entry_source(resolver->input, index).text)
             TRY(resolve_entry(resolver, index, &value));
     }
     return EFR_OK;
@@ -68,6 +69,8 @@ static efr_status resolve_written(Resolver *resolver) {
 
 static void copy_numbers(const Resolver *resolver, Problem *problem) {
     problem->test_operator = (TestOperator)number(resolver, KEY_TEST_OPERATOR);
+    problem->outflow = (Outflow)number(resolver, KEY_OUTFLOW);
+    problem->filter = problem->method->filters ? (FilterKind)number(resolver, KEY_FILTER) : FILTER_NONLINEAR;
     problem->delta = number(resolver, KEY_DELTA);
     problem->chi = number(resolver, KEY_CHI);
     problem->deconv_order = (int)number(resolver, KEY_DECONV_ORDER);
@@ -82,6 +85,22 @@ static void copy_numbers(const Resolver *resolver, Problem *problem) {
     problem->checkpoint_every = (int64_t)number(resolver, KEY_CHECKPOINT_EVERY);
 }
 
+static Bound bound(const Resolver *resolver, KeyId key) {
+    const double value = number(resolver, key);
+    if (isfinite(value))
+        return (Bound){BOUND_GIVEN, value};
+    return (Bound){value == BOUND_AUTO_VALUE ? BOUND_AUTO : BOUND_NONE, 0};
+}
+
+static efr_status resolve_bounds(const Resolver *resolver, Problem *problem) {
+    const Bound lower = problem->lower = bound(resolver, KEY_LOWER);
+    const Bound upper = problem->upper = bound(resolver, KEY_UPPER);
+    if (lower.kind == BOUND_GIVEN && upper.kind == BOUND_GIVEN && lower.value > upper.value)
+        return FAIL_ENTRY(resolver, KEY_LOWER, "lower must not be above upper, but they are %.15g and %.15g",
+                          lower.value, upper.value);
+    return EFR_OK;
+}
+
 static efr_status resolve_mesh(Resolver *resolver, Problem *problem) {
     Box box;
     TRY(derive_box(resolver, &box));
@@ -89,102 +108,35 @@ static efr_status resolve_mesh(Resolver *resolver, Problem *problem) {
     memcpy(problem->cells, box.cells, sizeof box.cells);
     memcpy(problem->low, box.low, sizeof box.low);
     memcpy(problem->high, box.high, sizeof box.high);
+    const int joined = (int)number(resolver, KEY_PERIODIC);
+    for (int axis = 0; axis < box.dim; axis++)
+        problem->periodic[axis] = joined >> axis & 1;
+    if (joined != 0 && joined % (1 << box.dim) == 0)
+        return FAIL_ENTRY(resolver, KEY_PERIODIC, "periodic = %s names no axis of this mesh, whose dim is %d",
+                          key_choice(KEY_PERIODIC, joined), box.dim);
     return EFR_OK;
 }
 
-/* A coordinate that misses the box by rounding alone is moved onto it. */
-static efr_status place_in_box(const Resolver *resolver, const Problem *problem, int axis, Expr e,
-                               double *placed) {
-    const double value = resolver->graph.nodes[e].value;
-    const double low = problem->low[axis];
-    const double high = problem->high[axis];
-    *placed = fmin(fmax(value, low), high);
-    if (fabs(*placed - value) <= 1e-12 * (high - low))
-        return EFR_OK;
-    return FAIL_ENTRY(resolver, KEY_LINE, "line leaves the box: %s = %.15g is not from %.15g to %.15g",
-                      BUILTINS[axis], value, low, high);
-}
-
-static efr_status resolve_line(Resolver *resolver, Problem *problem) {
-    enum { MOST_NUMBERS = 7 };
-    if (!resolver_is_given(resolver, KEY_LINE))
-        return EFR_OK;
-    const int dim = problem->dim;
-    Expr list[MOST_NUMBERS];
-    int count = 0;
-    TRY(resolve_list(resolver, KEY_LINE, list, MOST_NUMBERS, &count));
-    if (count != 2 * dim + 1)
-        return FAIL_ENTRY(resolver, KEY_LINE,
-                          "line needs two points and a count, as in %s, 11: that is %d numbers, not %d",
-                          dim == 2 ? "(0, 0), (1, 0)" : "(0, 0, 0), (1, 0, 0)", 2 * dim + 1, count);
-    for (int axis = 0; axis < dim; axis++) {
-        TRY(place_in_box(resolver, problem, axis, list[axis], &problem->line_from[axis]));
-        TRY(place_in_box(resolver, problem, axis, list[dim + axis], &problem->line_to[axis]));
+static bool mentions(const char *text, const char *name) {
+    for (; *text; text++) {
+        char word[NAME_SIZE];
+        spelling_lower(text, strnlen(text, strlen(name)), word);
+        if (strcmp(word, name) == 0)
+            return true;
     }
-    double points = resolver->graph.nodes[list[count - 1]].value;
-    TRY(resolver_check(resolver, KEY_LINE, "the count of line", true, &points));
-    problem->line_points = (int)points;
-    return EFR_OK;
+    return false;
 }
 
-/* Compiles an expression that comes from this key. The problem's record owns the formula. */
-static efr_status compile(Resolver *resolver, Problem *problem, KeyId key, Expr e, const Formula **formula) {
-    Record *record = problem->record;
-    const Place place = resolver_place(resolver, resolver_origin(resolver, key));
-    TRY(formula_compile(&resolver->graph, e, place.text, &record->formulas[record->formula_count],
-                        resolver->error));
-    *formula = record->formulas[record->formula_count++];
-    return EFR_OK;
-}
-
-static efr_status compile_key(Resolver *resolver, Problem *problem, KeyId key, const Formula **formula) {
-    Expr e = EXPR_ZERO;
-    if (problem->dim == 3 || !key_is_of_third_axis(key))
-        TRY(resolve_entry(resolver, key, &e));
-    return compile(resolver, problem, key, e, formula);
-}
-
-static efr_status compile_exact(Resolver *resolver, Problem *problem) {
-    if (!resolver_is_given(resolver, KEY_EXACT))
-        return EFR_OK;
-    TRY(compile_key(resolver, problem, KEY_EXACT, &problem->exact));
-    for (int axis = 0; axis < 3; axis++) {
-        const Expr slope = expr_derivative(&resolver->graph, resolver->values[KEY_EXACT].expr, VAR_X + axis);
-        TRY(compile(resolver, problem, KEY_EXACT, slope, &problem->exact_gradient[axis]));
-    }
-    return EFR_OK;
-}
-
-static efr_status compile_source(Resolver *resolver, Problem *problem) {
-    SplitFormula *formula = &problem->f;
-    Interval ranges[VAR_COUNT];
-    for (int variable = 0; variable < VAR_COUNT; variable++)
-        ranges[variable] = variable <= VAR_Z ? (Interval){problem->low[variable], problem->high[variable]}
-                                             : (Interval){-1, 1};
-    ranges[VAR_T] = (Interval){0, problem->t_end};
-    TRY(compile_key(resolver, problem, KEY_F, &formula->whole));
-    const Split split = split_expression(&resolver->graph, resolver->values[KEY_F].expr, ranges);
-    TRY(graph_status(&resolver->graph, resolver->input->name, resolver->error));
-    formula->terms = split.terms;
-    for (int k = 0; k < split.terms; k++) {
-        TRY(compile(resolver, problem, KEY_F, split.time[k], &formula->time[k]));
-        TRY(compile(resolver, problem, KEY_F, split.space[k], &formula->space[k]));
-    }
-    return split.rest == EXPR_ZERO ? EFR_OK : compile(resolver, problem, KEY_F, split.rest, &formula->rest);
-}
-
-static efr_status compile_formulas(Resolver *resolver, Problem *problem) {
-    const struct {
-        KeyId key;
-        const Formula **formula;
-    } plain[] = {{KEY_MU, &problem->mu},   {KEY_SIGMA, &problem->sigma}, {KEY_BX, &problem->b[0]},
-                 {KEY_BY, &problem->b[1]}, {KEY_BZ, &problem->b[2]},     {KEY_U0, &problem->u0},
-                 {KEY_U_D, &problem->u_d}, {KEY_TAU, &problem->tau},     {KEY_DIRICHLET, &problem->dirichlet},
-                 {KEY_G, &problem->g}};
-    for (size_t i = 0; i < sizeof plain / sizeof *plain; i++)
-        TRY(compile_key(resolver, problem, plain[i].key, plain[i].formula));
-    TRY(compile_exact(resolver, problem));
-    return compile_source(resolver, problem);
+static bool sets_unused_axis(const Resolver *resolver, int dim) {
+    for (int axis = dim; axis < 3; axis++)
+        if (resolver->values[KEY_BX + axis].expr != EXPR_ZERO ||
+            resolver_is_given(resolver, KEY_CELLS_X + axis))
+            return true;
+    for (KeyId key = KEY_MU_XX; key <= KEY_MU_YZ; key++)
+        if (key_dimension(key) > dim && resolver_is_given(resolver, key) &&
+            resolver->values[key].expr != EXPR_ZERO)
+            return true;
+    return (int)number(resolver, KEY_PERIODIC) >> dim;
 }
 
 /* Settings that are valid, but unlikely to do what was meant. */
@@ -193,15 +145,17 @@ static void note_idle_settings(const Resolver *resolver, const Problem *problem)
     const bool cells_set_later = entries[KEY_CELLS].text && entries[KEY_CELLS].line == 0;
     for (int axis = 0; axis < problem->dim && cells_set_later; axis++) {
         const Entry *own = &entries[KEY_CELLS_X + axis];
-        if (own->line > 0 && !strcasestr(own->text, KEYS[KEY_CELLS].name))
+        if (own->line > 0 && !mentions(own->text, KEYS[KEY_CELLS].name))
             record_note(problem->record, resolver, KEY_CELLS_X + axis,
                         "%s = %d overrides cells; add %s=cells to make it follow", own->name,
                         problem->cells[axis], own->name);
     }
-    const bool has_bz = resolver->values[KEY_BZ].expr != EXPR_ZERO;
-    if (problem->dim == 2 && (resolver->met_third_axis || has_bz || resolver_is_given(resolver, KEY_CELLS_Z)))
-        record_note(problem->record, resolver, KEY_DIM,
-                    "dim is 2, so z, nz, back and front are 0, and cells_z and bz are not used");
+    if (resolver->met_unused_axis || sets_unused_axis(resolver, problem->dim))
+        record_note(problem->record, resolver, KEY_DIM, "%s",
+                    problem->dim == 2 ? "dim is 2, so z, nz, back and front are 0, and the keys of z, such "
+                                        "as cells_z and bz, are not used"
+                                      : "dim is 1, so y, z, their normals and their sides are 0, and their "
+                                        "keys, such as by, are not used");
 }
 
 static efr_status fill_problem(Resolver *resolver, Problem *problem) {
@@ -211,8 +165,12 @@ static efr_status fill_problem(Resolver *resolver, Problem *problem) {
     TRY(resolve_written(resolver)); /* again, if dt has changed */
     copy_numbers(resolver, problem);
     TRY(resolve_mesh(resolver, problem));
-    TRY(resolve_line(resolver, problem));
-    TRY(compile_formulas(resolver, problem));
+    TRY(resolve_bounds(resolver, problem));
+    TRY(resolve_points(resolver, problem));
+    Expr g_total = EXPR_ZERO;
+    TRY(equation_total_flux(resolver, &g_total));
+    TRY(compile_formulas(resolver, problem, g_total));
+    TRY(identify_problem(resolver, problem));
     note_idle_settings(resolver, problem);
     return record_complete(problem, resolver);
 }
@@ -223,7 +181,7 @@ efr_status case_resolve(const Case *input, Problem **created, efr_error *error) 
     if (!problem)
         return EFR_NO_MEMORY;
     problem->record = memory_allocate(1, sizeof *problem->record, error);
-    Resolver resolver = {.input = input, .current = -1, .error = error};
+    Resolver resolver = {.input = input, .derive = &DERIVATIONS, .current = -1, .error = error};
     resolver.values = memory_allocate((size_t)input->count, sizeof *resolver.values, error);
     const efr_status status =
         problem->record && resolver.values ? fill_problem(&resolver, problem) : EFR_NO_MEMORY;

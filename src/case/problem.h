@@ -11,18 +11,44 @@ typedef enum { NORMALIZE_ABOVE_ONE, NORMALIZE_ALWAYS } Normalization;
 typedef enum { TEST_SPATIAL, TEST_TIME_DISCRETE } TestOperator;
 typedef enum { LOAD_ADAPTIVE, LOAD_P3 } LoadRule;
 typedef enum { NORMS_ADAPTIVE, NORMS_P5 } NormRule;
-typedef enum { PRECONDITIONER_POLYNOMIAL, PRECONDITIONER_JACOBI } PreconditionerKind;
+typedef enum {
+    PRECONDITIONER_POLYNOMIAL,
+    PRECONDITIONER_JACOBI,
+    PRECONDITIONER_MULTIGRID,
+    PRECONDITIONER_AUTO
+} PreconditionerKind;
+typedef enum { FILTER_NONLINEAR, FILTER_HIGH_ORDER } FilterKind;
+typedef enum { OUTFLOW_STRONG, OUTFLOW_WEAK } Outflow;
+typedef enum { BOUND_NONE, BOUND_AUTO, BOUND_GIVEN } BoundKind;
+
+typedef struct {
+    BoundKind kind;
+    double value; /* when it is given */
+} Bound;
+
+enum { TENSOR_ENTRIES = 6 };
 
 typedef struct {
     int dim;
     int cells[3];           /* 0 on an unused axis */
     double low[3], high[3]; /* both 0 on an unused axis */
 
-    const Formula *mu, *sigma, *b[3];
+    bool periodic[3];
+
+    const Formula *capacity, *sigma, *b[3];
+    const Formula *mu;                     /* with a tensor, a bound of its largest eigenvalue */
+    bool has_tensor;                       /* the diffusion is not the same in all directions */
+    const Formula *tensor[TENSOR_ENTRIES]; /* xx, yy, zz, xy, xz, yz; 0 on an unused axis, and never null */
     const Formula *exact, *exact_gradient[3]; /* null when unknown */
-    const Formula *u0, *u_d, *dirichlet;
+    const Formula *u0, *u_d, *dirichlet, *total_flux;
+    Outflow outflow;
+
+    /* The terms of f and g without u. g_total takes the place of g on the facets of total_flux. */
     SplitFormula f;
-    const Formula *g;
+    const Formula *g, *g_total;
+    /* Their terms with u, and the derivatives of those by u. Null when there are none. */
+    const Formula *reaction, *reaction_slope;
+    const Formula *exchange, *exchange_slope;
 
     TimeScheme scheme;
     int64_t steps; /* 0 when steady */
@@ -31,9 +57,11 @@ typedef struct {
     const Method *method;
     const Formula *tau; /* of x, y, z and t, with mu, sigma and bnorm written out */
     TestOperator test_operator;
+    FilterKind filter; /* nonlinear for a method that does not filter */
     double delta, chi;
     int deconv_order;
     Normalization normalize;
+    Bound lower, upper;
 
     LoadRule load;
     NormRule norms;
@@ -44,6 +72,8 @@ typedef struct {
     int64_t save_every, checkpoint_every; /* 0 for never */
     double line_from[3], line_to[3];
     int line_points; /* 0 for no profile */
+    size_t probe_count;
+    double (*probes)[3]; /* [probe_count], in the box */
 
     struct Record *record; /* owns the formulas, and says how the case was read */
 } Problem;
@@ -55,9 +85,9 @@ const char *problem_note(const Problem *problem, size_t index);
 
 /* A key or a defined name, as it was resolved. */
 typedef struct {
-    const char *section, *key;
-    const char *text; /* valid UTF-8: a formula, a choice, or a phrase such as "from exact" */
-    bool is_number;   /* the value is one finite number */
+    const char *section, *key; /* key is "section.key" if a name of the user's own has its name */
+    const char *text;          /* valid UTF-8: a formula, a choice, or a phrase such as "from exact" */
+    bool is_number;            /* the value is one finite number */
     double number;
 } ProblemSetting;
 
@@ -67,9 +97,15 @@ const ProblemSetting *problem_setting(const Problem *problem, size_t index);
 /* A case file that resolves to this problem again, bit for bit. */
 const char *problem_text(const Problem *problem);
 
-/* A hash of all that decides the solution. Comments, order, spacing, letter case, names that nothing uses
- * and the keys of [output] do not change it. */
+/* A hash of all that decides the solution. Comments, order, spacing, letter case, names that nothing uses,
+ * the bounds and the keys of [output] do not change it, nor does a new release. */
 uint64_t problem_identity(const Problem *problem);
+
+/* A hash of all that decides the reported results: the identity, and the bounds if there are any. */
+uint64_t problem_report_identity(const Problem *problem);
+
+/* False for a key that is left to its default. */
+bool problem_is_given(const Problem *problem, const char *key);
 
 /* Where a key was set, such as "hump.ini:12:6", to open a message with. */
 const char *problem_origin(const Problem *problem, const char *key);

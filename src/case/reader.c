@@ -11,7 +11,7 @@ static const char DEFINE[] = "define";
 typedef struct {
     Case *input;
     const char *section; /* null before the first header, where any key may stand */
-    Source line;
+    SourceText line;
     bool has_setting;
 } Reader;
 
@@ -45,8 +45,8 @@ static efr_status read_setting(Reader *reader, const char *start, const char *en
     const Assignment assignment = assignment_at(reader->line, start, separator, end);
     Case *input = reader->input;
     int index = 0;
-    TRY((reader->section == DEFINE ? entry_for_definition : entry_for_key)(input, &assignment, &index,
-                                                                           error));
+    TRY((reader->section == DEFINE ? entry_for_definition : entry_for_setting)(input, &assignment, &index,
+                                                                               error));
     if (index < input->count && input->entries[index].text)
         return FAIL_AT(&reader->line, start, error, "%s is given twice, first on line %d",
                        input->entries[index].name, input->entries[index].line);

@@ -5,26 +5,29 @@
 #include "base/text.h"
 #include "case/resolver.h"
 
-/* At most one formula a key, the gradient of exact, and the parts of f. */
-enum { RECORD_MAX_FORMULAS = KEY_COUNT + 3 + 2 * SPLIT_MAX_TERMS + 1 };
+typedef struct {
+    uint64_t hash; /* of its expression */
+    Formula *formula;
+} KeptFormula;
 
 typedef struct Record {
-    Formula *formulas[RECORD_MAX_FORMULAS];
-    int formula_count;
+    KeptFormula *formulas;
+    size_t formula_count;
     Case *input; /* a copy, which the settings point into */
     ProblemSetting *settings;
     size_t setting_count;
     Text notes; /* each ends with a null character */
     Text text;
     Place origins[KEY_COUNT];
-    uint64_t identity;
+    char full_names[KEY_COUNT][NAME_SIZE]; /* section.key, for a key whose name the user has taken */
+    uint64_t identity, report_identity;
 } Record;
 
 /* Adds a note about an entry. record_complete reports a failure. */
 void record_note(Record *record, const Resolver *resolver, int index, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 
-/* Writes the settings, the text, the origins and the identity, once every entry is resolved. */
+/* Writes the settings, the text and the origins, once every entry is resolved. */
 efr_status record_complete(const Problem *problem, const Resolver *resolver);
 
 #endif

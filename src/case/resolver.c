@@ -10,7 +10,7 @@
 #define OUT_OF_LINE __attribute__((noinline))
 
 Place resolver_place(const Resolver *resolver, int index) {
-    const Source source = entry_source(resolver->input, index);
+    const SourceText source = entry_source(resolver->input, index);
     if (resolver_is_given(resolver, index))
         return source_place(&source, source.text);
     Place place;
@@ -23,8 +23,12 @@ KeyId resolver_origin(const Resolver *resolver, KeyId key) {
         return key;
     if (key >= KEY_CELLS_X && key <= KEY_CELLS_Z)
         return KEY_CELLS;
-    if (key == KEY_F || key == KEY_U0 || key == KEY_U_D || key == KEY_G)
+    if (key_follows_exact(key))
         return KEY_EXACT;
+    if (key_is_of_tensor(key) && resolver_is_given(resolver, KEY_MU))
+        return KEY_MU;
+    if (key == KEY_MU)
+        return KEY_MU_XX;
     return key == KEY_CELLS ? KEY_CELLS_X : key == KEY_TAU ? KEY_METHOD : key;
 }
 
@@ -45,26 +49,38 @@ static efr_status check_variables(const Resolver *resolver, const Parser *parser
     if (!forbidden)
         return EFR_OK;
     const int variable = __builtin_ctz(forbidden);
-    const char *scope = variable == VAR_BNORM  ? ", which only tau, chi and delta know"
-                        : variable >= VAR_LEFT ? ", which only dirichlet, u_d and g know"
+    const char *scope = variable == VAR_BNORM
+                            ? ", which only tau, chi, delta and the entries of the tensor know"
+                        : variable == VAR_U    ? ", which only f and g know"
+                        : variable >= VAR_LEFT ? ", which only dirichlet, total_flux, u_d and g know"
                         : variable >= VAR_NX   ? ", which only g knows"
                                                : "";
-    if (builtin_find(parser->token.name) >= 0)
+    if (entry_find(resolver->input, parser->token.name) < 0)
         return FAIL_TOKEN(parser, "%s cannot depend on %s%s", key->name, BUILTINS[variable], scope);
     return FAIL_TOKEN(parser, "%s cannot use %s: it depends on %s%s", key->name, parser->token.name,
                       BUILTINS[variable], scope);
 }
 
-/* The third axis is 0 in two dimensions, and so is t in a steady problem. */
+/* The axis of a coordinate, a normal or a side. 0 for any other variable. */
+static int variable_axis(int variable) {
+    const unsigned bit = 1U << variable;
+    if (bit & USES_SIDES)
+        return (variable - VAR_LEFT) / 2;
+    return bit & USES_NORMAL ? variable - VAR_NX : bit & USES_POSITION ? variable - VAR_X : 0;
+}
+
+/* The axes past dim are 0, and so is t in a steady problem. */
 static efr_status variable_value(Resolver *resolver, int variable, Expr *value) {
     int dim = 3;
     int scheme = SCHEME_EULER;
-    if (variable == VAR_Z || variable == VAR_NZ || variable == VAR_BACK || variable == VAR_FRONT)
+    /* While dim itself is worked out, y may only appear where it cancels, as in 2 + 0*y. */
+    if (variable_axis(variable) > (resolver->values[KEY_DIM].state == VALUE_BUSY))
         TRY(resolve_integer(resolver, KEY_DIM, &dim));
     if (variable == VAR_T)
         TRY(resolve_integer(resolver, KEY_SCHEME, &scheme));
-    resolver->met_third_axis |= dim == 2;
-    *value = dim == 2 || scheme == SCHEME_STEADY ? EXPR_ZERO : graph_variable(&resolver->graph, variable);
+    const bool is_unused = variable_axis(variable) >= dim;
+    resolver->met_unused_axis |= is_unused;
+    *value = is_unused || scheme == SCHEME_STEADY ? EXPR_ZERO : graph_variable(&resolver->graph, variable);
     return EFR_OK;
 }
 
@@ -75,7 +91,7 @@ static efr_status builtin_value(Resolver *resolver, const Parser *parser, int bu
     }
     double number[BUILTIN_COUNT] = {[BUILTIN_PI] = M_PI, [BUILTIN_ALL] = 1};
     if (builtin == BUILTIN_H || builtin == BUILTIN_HMIN)
-        TRY(derive_cell_size(resolver, &number[BUILTIN_H], &number[BUILTIN_HMIN]));
+        TRY(resolver->derive->cell_size(resolver, &number[BUILTIN_H], &number[BUILTIN_HMIN]));
     *value = graph_constant(&resolver->graph, number[builtin]);
     return EFR_OK;
 }
@@ -91,21 +107,29 @@ OUT_OF_LINE static efr_status reject_name(const Resolver *resolver, const Parser
                       suggestion.hint[0] ? suggestion.hint : "; names of your own go in [define]");
 }
 
+static bool is_number_or_formula(const Resolver *resolver, KeyId key) {
+    return KEYS[key].kind != KIND_BOUND || isfinite(resolver_node(resolver, key)->value);
+}
+
 static efr_status look_up(const Parser *parser, Expr *value) {
     Resolver *resolver = parser->context;
-    const int builtin = builtin_find(parser->token.name);
-    if (builtin >= 0)
-        return builtin_value(resolver, parser, builtin, value);
     const int index = entry_find(resolver->input, parser->token.name);
-    if (index < 0)
-        return reject_name(resolver, parser);
-    if (index < KEY_COUNT && (KEYS[index].kind == KIND_CHOICE || KEYS[index].kind == KIND_LINE))
+    if (index < 0) {
+        const int builtin = builtin_find(parser->token.name);
+        return builtin >= 0 ? builtin_value(resolver, parser, builtin, value) : reject_name(resolver, parser);
+    }
+    if (index == KEY_MU && resolver->current == KEY_TAU && !resolver_is_given(resolver, KEY_TAU))
+        return resolver->derive->largest_mu(resolver, value);
+    const bool is_word =
+        index < KEY_COUNT && (KEYS[index].kind == KIND_CHOICE || KEYS[index].kind == KIND_POINTS);
+    if (!is_word)
+        TRY(resolve_entry(resolver, index, value));
+    if (is_word || (index < KEY_COUNT && !is_number_or_formula(resolver, (KeyId)index)))
         return FAIL_TOKEN(parser, "%s is not a number, so a formula cannot use it", KEYS[index].name);
-    TRY(resolve_entry(resolver, index, value));
     return check_variables(resolver, parser, resolver->graph.nodes[*value].variables);
 }
 
-static Parser parser_for(Resolver *resolver, Source source) {
+static Parser parser_for(Resolver *resolver, SourceText source) {
     return (Parser){.graph = &resolver->graph,
                     .source = source,
                     .lookup = look_up,
@@ -114,7 +138,7 @@ static Parser parser_for(Resolver *resolver, Source source) {
                     .error = resolver->error};
 }
 
-static efr_status parse_source(Resolver *resolver, Source source, Expr *value) {
+static efr_status parse_source(Resolver *resolver, SourceText source, Expr *value) {
     const Parser *outer = resolver->parser;
     Parser parser = parser_for(resolver, source);
     resolver->parser = &parser;
@@ -123,10 +147,15 @@ static efr_status parse_source(Resolver *resolver, Source source, Expr *value) {
     return status;
 }
 
-efr_status resolve_list(Resolver *resolver, KeyId key, Expr *values, int capacity, int *count) {
+efr_status resolve_default(Resolver *resolver, KeyId key, const char *formula, Expr *value) {
+    return parse_source(resolver, (SourceText){formula, KEYS[key].name, 0, 0}, value);
+}
+
+efr_status resolve_list(Resolver *resolver, KeyId key, int group_size, Expr *values, int capacity,
+                        int *count) {
     Parser parser = parser_for(resolver, entry_source(resolver->input, key));
     resolver->current = (int)key;
-    const efr_status status = parse_list(&parser, values, capacity, count);
+    const efr_status status = parse_list(&parser, group_size, values, capacity, count);
     resolver->current = -1;
     return status;
 }
@@ -157,27 +186,6 @@ static efr_status reject_missing(const Resolver *resolver, KeyId key) {
     return FAIL_ENTRY(resolver, key, "%s is not set; add it to [%s]", KEYS[key].name, KEYS[key].section);
 }
 
-/* A key with neither a value nor a fallback. */
-static efr_status implied_value(Resolver *resolver, KeyId key, Expr *value) {
-    int method = 0;
-    switch (key) {
-    case KEY_CELLS_X:
-    case KEY_CELLS_Y:
-    case KEY_CELLS_Z:
-        return resolve_entry(resolver, KEY_CELLS, value);
-    case KEY_F:
-    case KEY_U0:
-    case KEY_U_D:
-    case KEY_G:
-        return derive_data(resolver, key, value);
-    case KEY_TAU:
-        TRY(resolve_integer(resolver, KEY_METHOD, &method));
-        return parse_source(resolver, (Source){METHODS[method].default_tau, KEYS[key].name, 0, 0}, value);
-    default:
-        return reject_missing(resolver, key);
-    }
-}
-
 efr_status resolver_check(const Resolver *resolver, KeyId key, const char *subject, bool whole,
                           double *value) {
     const KeyRange range = KEYS[key].range;
@@ -204,7 +212,7 @@ OUT_OF_LINE static efr_status finish_key(Resolver *resolver, KeyId key, Expr *va
     Graph *graph = &resolver->graph;
     if (graph->nodes[*value].variables & USES_BNORM) {
         Expr speed = EXPR_ZERO;
-        TRY((key == KEY_TAU ? derive_speed : derive_top_speed)(resolver, &speed));
+        TRY(resolver->derive->bnorm(resolver, key, &speed));
         *value = expr_substitute(graph, *value, VAR_BNORM, speed);
     }
     if (key == KEY_U0)
@@ -218,14 +226,30 @@ OUT_OF_LINE static efr_status finish_key(Resolver *resolver, KeyId key, Expr *va
     return graph_status(graph, place.text, resolver->error);
 }
 
+/* False if the text is neither of a bound's two words. */
+static bool parse_bound_word(Resolver *resolver, const char *text, Expr *value) {
+    const bool is_none = entry_is_word(text, "none");
+    if (!is_none && !entry_is_word(text, "auto"))
+        return false;
+    *value = graph_constant(&resolver->graph, is_none ? BOUND_NONE_VALUE : BOUND_AUTO_VALUE);
+    return true;
+}
+
 static efr_status work_out(Resolver *resolver, int index, Expr *value) {
-    const Source source = entry_source(resolver->input, index);
+    const SourceText source = entry_source(resolver->input, index);
     if (index >= KEY_COUNT)
         return parse_source(resolver, source, value);
     const KeyId key = (KeyId)index;
+    bool follows = false;
+    if (!resolver_is_given(resolver, key))
+        TRY(resolver->derive->implied(resolver, key, &follows, value));
+    if (follows)
+        return KEYS[key].kind == KIND_BOUND ? EFR_OK : finish_key(resolver, key, value);
     if (!source.text)
-        TRY(implied_value(resolver, key, value));
-    else if (KEYS[key].kind == KIND_CHOICE)
+        return reject_missing(resolver, key);
+    if (KEYS[key].kind == KIND_BOUND && parse_bound_word(resolver, source.text, value))
+        return EFR_OK;
+    if (KEYS[key].kind == KIND_CHOICE)
         TRY(parse_choice(resolver, key, source.text, value));
     else
         TRY(parse_source(resolver, source, value));

@@ -6,6 +6,8 @@
 #include "formula/expr.h"
 #include "formula/parse.h"
 
+#include <math.h>
+
 typedef enum { VALUE_NEW, VALUE_BUSY, VALUE_DONE } ValueState;
 
 typedef struct {
@@ -14,30 +16,39 @@ typedef struct {
     int needs; /* while busy, the entry that it waits for */
 } Value;
 
+typedef struct Resolver Resolver;
+
+/* What follows from other keys. The resolver asks for it, and it asks the resolver for those keys. */
 typedef struct {
+    /* Whether a key that is not set follows from others, and then its value. If not, its fallback holds. */
+    efr_status (*implied)(Resolver *resolver, KeyId key, bool *follows, Expr *value);
+    efr_status (*cell_size)(Resolver *resolver, double *h, double *hmin);
+    efr_status (*bnorm)(Resolver *resolver, KeyId key, Expr *value); /* as this key means it */
+    efr_status (*largest_mu)(Resolver *resolver, Expr *value);
+} Derivations;
+
+struct Resolver {
     const Case *input;
+    const Derivations *derive;
     Graph graph;
     Value *values;        /* [input->count] */
     int current;          /* the entry being worked out, or -1 */
     const Parser *parser; /* the innermost one at work, or null */
     int depth;
-    bool met_third_axis; /* a formula used z, nz, back or front while dim is 2 */
+    bool met_unused_axis; /* a formula used a coordinate, a normal or a side of an axis past dim */
     efr_error *error;
-} Resolver;
+};
 
-typedef struct {
-    int dim;
-    int cells[3];
-    double low[3], high[3];
-} Box;
-
-/* resolver.c */
 efr_status resolve_entry(Resolver *resolver, int index, Expr *value);
 efr_status resolve_number(Resolver *resolver, KeyId key, double *value);
 efr_status resolve_integer(Resolver *resolver, KeyId key, int *value);
 
-/* The numbers of the key line, as in parse_list. */
-efr_status resolve_list(Resolver *resolver, KeyId key, Expr *values, int capacity, int *count);
+/* A formula that stands for a key that is not set. */
+efr_status resolve_default(Resolver *resolver, KeyId key, const char *formula, Expr *value);
+
+/* The numbers of a key that holds points, as in parse_list. */
+efr_status resolve_list(Resolver *resolver, KeyId key, int group_size, Expr *values, int capacity,
+                        int *count);
 
 /* Checks that a number is finite, in the key's range and, if whole is set, whole. */
 efr_status resolver_check(const Resolver *resolver, KeyId key, const char *subject, bool whole,
@@ -58,15 +69,13 @@ static inline bool resolver_is_given(const Resolver *resolver, int index) {
     return resolver->input->entries[index].text;
 }
 
-/* derived.c: what follows from other keys. */
-efr_status derive_box(Resolver *resolver, Box *box);
-efr_status derive_cell_size(Resolver *resolver, double *h, double *hmin);
+/* For an entry that is resolved. */
+static inline const Node *resolver_node(const Resolver *resolver, int index) {
+    return &resolver->graph.nodes[resolver->values[index].expr];
+}
 
-/* f, u0, u_d or g from the exact solution. */
-efr_status derive_data(Resolver *resolver, KeyId key, Expr *value);
-
-/* |b| as a formula, and its largest nodal value at t = 0. */
-efr_status derive_speed(Resolver *resolver, Expr *speed);
-efr_status derive_top_speed(Resolver *resolver, Expr *speed);
+/* The constant that stands for a bound of none or auto, which no formula may come to. */
+#define BOUND_NONE_VALUE ((double)INFINITY)
+#define BOUND_AUTO_VALUE (-(double)INFINITY)
 
 #endif

@@ -7,7 +7,7 @@ typedef struct {
 } Scaled;
 
 static bool is_uniform(const Graph *graph, Expr e) {
-    return !(graph->nodes[e].variables & USES_SPACE);
+    return !(graph->nodes[e].variables & USES_POINT);
 }
 
 static Scaled take_apart(const Graph *graph, Expr e) {

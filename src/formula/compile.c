@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "formula/expr.h"
 #include "formula/program.h"
+#include "formula/shape.h"
 
 #include <stdlib.h>
 
@@ -24,7 +25,7 @@ typedef struct {
 } Compiler;
 
 static bool is_spatial(const Draft *draft) {
-    return draft->place.variables & USES_SPACE;
+    return draft->place.variables & USES_POINT;
 }
 
 static void draft_nodes(const Graph *graph, const Walk *walk, Draft *drafts) {
@@ -129,6 +130,8 @@ static efr_status generate(const Graph *graph, const Walk *walk, Compiler *compi
 
 efr_status formula_compile(Graph *graph, Expr e, const char *place, Formula **created, efr_error *error) {
     const int operations = expr_cost(graph, e, 1);
+    const bool may_jump = expr_may_jump(graph, e);
+    const bool is_affine = expr_is_affine(graph, e);
     Walk walk = walk_create(graph, e);
     Compiler compiler = {.count = walk.count};
     compiler.drafts = graph_scratch(graph, walk.count, sizeof(Draft));
@@ -148,6 +151,8 @@ efr_status formula_compile(Graph *graph, Expr e, const char *place, Formula **cr
                     PROGRAM_MAX_REGISTERS);
     }
     formula->operations = operations;
+    formula->may_jump = may_jump;
+    formula->is_affine = is_affine;
     *created = formula;
     return EFR_OK;
 }

@@ -178,6 +178,18 @@ bool formula_varies_in_space(const Formula *formula) {
     return formula->result.variables & USES_SPACE;
 }
 
+bool formula_uses(const Formula *formula, Variable variable) {
+    return formula->result.variables & (1U << variable);
+}
+
+bool formula_may_jump(const Formula *formula) {
+    return formula->may_jump;
+}
+
+bool formula_is_affine(const Formula *formula) {
+    return formula->is_affine;
+}
+
 bool formula_is_zero(const Formula *formula) {
     return !formula->result.variables && formula->constants[0][0] == 0;
 }

@@ -164,7 +164,7 @@ int expr_cost(Graph *graph, Expr e, int function_weight) {
     int cost = 0;
     for (int i = 0; i < walk.count; i++) {
         const Node *node = &graph->nodes[walk.order[i]];
-        if (node->op != OP_VARIABLE && (node->variables & USES_SPACE))
+        if (node->op != OP_VARIABLE && (node->variables & USES_POINT))
             cost += node->op >= OP_POW ? function_weight : 1;
     }
     walk_destroy(&walk);

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* The numbers enter a case's identity, so new variables go last. */
 typedef enum {
     VAR_X,
     VAR_Y,
@@ -19,6 +20,7 @@ typedef enum {
     VAR_TOP,
     VAR_BACK,
     VAR_FRONT,
+    VAR_U, /* the solution, in a reaction or an exchange */
     VAR_COUNT
 } Variable;
 
@@ -38,8 +40,16 @@ double formula_at_time(const Formula *formula, double time);
 
 bool formula_varies_in_time(const Formula *formula);
 
-/* True when it uses any variable but t. */
+/* True when it uses any variable but t and u. */
 bool formula_varies_in_space(const Formula *formula);
+
+bool formula_uses(const Formula *formula, Variable variable);
+
+/* False when its form shows that it is continuous in x, y and z wherever it is finite. */
+bool formula_may_jump(const Formula *formula);
+
+/* True when its form shows that it has degree 1 at most in x, y and z, at every time. */
+bool formula_is_affine(const Formula *formula);
 
 bool formula_is_zero(const Formula *formula);
 

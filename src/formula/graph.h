@@ -19,9 +19,12 @@ enum {
     USES_NORMAL = 7 << VAR_NX,
     USES_SIDES = 63 << VAR_LEFT,
     USES_SPACE = USES_POSITION | USES_NORMAL | USES_SIDES,
+    USES_U = 1 << VAR_U,
+    USES_POINT = USES_SPACE | USES_U, /* what differs from point to point at one time */
     USES_BNORM = 1 << VAR_BNORM
 };
 
+/* The numbers enter a case's identity, so new operations go last. */
 typedef enum {
     OP_CONSTANT,
     OP_VARIABLE,

@@ -188,18 +188,28 @@ static bool opens_group(const Token *token) {
     return false;
 }
 
-efr_status parse_list(Parser *parser, Expr *values, int capacity, int *count) {
+static efr_status check_group(const Parser *parser, const char *opening, int size, int wanted) {
+    if (wanted == 0 || size == wanted)
+        return EFR_OK;
+    return FAIL_AT(&parser->source, opening, parser->error, "this point has %d coordinates, but dim is %d",
+                   size, wanted);
+}
+
+efr_status parse_list(Parser *parser, int group_size, Expr *values, int capacity, int *count) {
     const char *group = NULL;
+    int first = 0; /* of the group */
     TRY(start(parser));
     for (*count = 0; parser->token.kind != TOKEN_END; ++*count) {
         if (!group && opens_group(&parser->token)) {
             group = parser->token.start;
+            first = *count;
             TRY(advance(parser));
         }
         Expr spare = EXPR_ZERO;
         TRY(parse_expression(parser, BIND_OR, *count < capacity ? &values[*count] : &spare));
         if (group && parser->token.kind != TOKEN_COMMA) {
             TRY(close_bracket(parser, group));
+            TRY(check_group(parser, group, *count + 1 - first, group_size));
             group = NULL;
         }
         if (parser->token.kind == TOKEN_COMMA)

@@ -13,7 +13,7 @@ typedef efr_status NameLookup(const Parser *parser, Expr *value);
 
 struct Parser {
     Graph *graph;
-    Source source;
+    SourceText source;
     NameLookup *lookup;
     void *context; /* for lookup */
     int *depth;    /* of nesting, shared with the parsers that wait for this one */
@@ -29,7 +29,7 @@ struct Parser {
 efr_status parse_formula(Parser *parser, Expr *value);
 
 /* The text is a list of formulas, in which brackets may group coordinates: (0, 0), (1, pi/4), 11.
- * Counts them all, and stores the first capacity. */
-efr_status parse_list(Parser *parser, Expr *values, int capacity, int *count);
+ * A group must have group_size numbers, unless that is 0. Counts them all, and stores the first capacity. */
+efr_status parse_list(Parser *parser, int group_size, Expr *values, int capacity, int *count);
 
 #endif

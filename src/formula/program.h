@@ -28,6 +28,7 @@ typedef struct {
 struct Formula {
     int length, registers, operations;
     int prologue; /* the first instructions depend on t alone, and their results stay in place */
+    bool may_jump, is_affine;
     Operand result;
     Instruction *code; /* [length], in the same block of memory */
     Lanes constants[];

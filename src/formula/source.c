@@ -15,7 +15,7 @@ int source_characters(const char *start, const char *end) {
     return count;
 }
 
-static Place place_in_file(const Source *source, int column) {
+static Place place_in_file(const SourceText *source, int column) {
     const size_t length = strlen(source->name);
     const char *shown = source->name + (length > LONGEST_PATH ? length - LONGEST_PATH : 0);
     while (shown > source->name && utf8_continues(*shown))
@@ -26,7 +26,7 @@ static Place place_in_file(const Source *source, int column) {
     return place;
 }
 
-Place source_place(const Source *source, const char *at) {
+Place source_place(const SourceText *source, const char *at) {
     const int offset = source_characters(source->text, at);
     if (source->line > 0)
         return place_in_file(source, source->column + offset);
@@ -47,7 +47,7 @@ void place_describe(const Place *place, efr_error *error, const char *format, va
     error_describe(error, EFR_BAD_INPUT, "%s: %s", place->text, cause);
 }
 
-void source_describe(const Source *source, const char *at, efr_error *error, const char *format, ...) {
+void source_describe(const SourceText *source, const char *at, efr_error *error, const char *format, ...) {
     const Place place = source_place(source, at);
     va_list arguments;
     va_start(arguments, format);

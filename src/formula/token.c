@@ -74,8 +74,8 @@ Op token_function(const char *name) {
     return (Op)op;
 }
 
-bool token_is_keyword(const char *name) {
-    return token_function(name) != OP_COUNT || find_symbol(name, true);
+bool token_is_reserved(const char *name) {
+    return token_function(name) <= OP_ERFC || find_symbol(name, true);
 }
 
 static const char *skip_digits(const char *at) {
@@ -95,7 +95,7 @@ static efr_status convert_fortran(Token *token, const char *letter, efr_error *e
     return status;
 }
 
-static efr_status read_number(const Source *source, Token *token, efr_error *error) {
+static efr_status read_number(const SourceText *source, Token *token, efr_error *error) {
     const char *letter = skip_digits(token->start);
     if (*letter == '.')
         letter = skip_digits(letter + 1);
@@ -119,7 +119,7 @@ static efr_status read_number(const Source *source, Token *token, efr_error *err
     return EFR_OK;
 }
 
-static efr_status reject_character(const Source *source, const char *at, efr_error *error) {
+static efr_status reject_character(const SourceText *source, const char *at, efr_error *error) {
     const char *advice = (unsigned char)*at < 0x80 ? "" : "; spell names in ASCII, and write powers with ^";
     for (size_t i = 0; i < sizeof ADVICE / sizeof *ADVICE; i++)
         if (strchr(ADVICE[i].characters, *at))
@@ -130,7 +130,7 @@ static efr_status reject_character(const Source *source, const char *at, efr_err
     return FAIL_AT(source, at, error, "unexpected character '%.*s'%s", length, at, advice);
 }
 
-efr_status token_read(const Source *source, const char *at, Token *token, efr_error *error) {
+efr_status token_read(const SourceText *source, const char *at, Token *token, efr_error *error) {
     static const char PI[] = "\u03C0";
     at += strspn(at, " ");
     const size_t length = token_name_length(at);

@@ -27,7 +27,7 @@ typedef struct {
 } Token;
 
 /* The first token at or after this address of the source. */
-efr_status token_read(const Source *source, const char *at, Token *token, efr_error *error);
+efr_status token_read(const SourceText *source, const char *at, Token *token, efr_error *error);
 
 /* The length of the name that text starts with: a letter or _, then also digits. */
 size_t token_name_length(const char *text);
@@ -35,8 +35,8 @@ size_t token_name_length(const char *text);
 /* The function of this lower-case name, or OP_COUNT. */
 Op token_function(const char *name);
 
-/* True for a function, and for and, or and not. */
-bool token_is_keyword(const char *name);
+/* True for a word that a name cannot be: and, or, not, and the functions of release 0.1.0. */
+bool token_is_reserved(const char *name);
 
 static inline bool token_is_digit(char c) {
     return c >= '0' && c <= '9';

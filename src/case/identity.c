@@ -1,0 +1,82 @@
+/* The hash that ties checkpoints, result folders and sweep records to their case. It must outlast releases:
+ * the keys of 0.1.0 enter as they did then, and a later key only when it makes a difference. */
+#include "base/hash.h"
+#include "case/equation.h"
+#include "case/stages.h"
+
+static uint64_t add_key(uint64_t hash, const Resolver *resolver, int key, Expr value) {
+    return hash_add(hash_add(hash, (uint64_t)key), resolver->graph.nodes[value].hash);
+}
+
+/* Derived formulas stay out: they add nothing, and their form may change from one version to the next. */
+static bool decides_solution(const Problem *problem, const Resolver *resolver, KeyId key) {
+    if (strcmp(KEYS[key].section, "output") == 0 || key_dimension(key) > problem->dim)
+        return false;
+    const bool is_steady = problem->scheme == SCHEME_STEADY;
+    const Expr value = resolver->values[key].expr;
+    switch (key) {
+    case KEY_CELLS:
+    case KEY_LOWER:
+    case KEY_UPPER:
+        return false;
+    case KEY_DT:
+    case KEY_T_END:
+        return !is_steady;
+    case KEY_MU:
+        return !problem->has_tensor;
+    case KEY_CAPACITY:
+        return !is_steady && value != EXPR_ONE;
+    case KEY_TOTAL_FLUX:
+        return value != EXPR_ZERO;
+    case KEY_PERIODIC:
+        return problem->periodic[0] || problem->periodic[1] || problem->periodic[2];
+    case KEY_OUTFLOW:
+        return problem->outflow == OUTFLOW_WEAK && !formula_is_zero(problem->dirichlet);
+    case KEY_FILTER:
+        return problem->filter == FILTER_HIGH_ORDER;
+    default:
+        if (key_is_of_tensor(key))
+            return problem->has_tensor;
+        return KEYS[key].kind != KIND_FORMULA || entry_source(resolver->input, key).text;
+    }
+}
+
+/* The value, in one form for all the ways to say the same. */
+static Expr canonical_value(const Problem *problem, Resolver *resolver, const Diffusion *diffusion,
+                            KeyId key) {
+    if (key == KEY_MU || key_is_of_tensor(key))
+        return diffusion->entry[key == KEY_MU ? 0 : key - KEY_MU_XX];
+    if (key == KEY_PERIODIC)
+        return graph_constant(&resolver->graph,
+                              problem->periodic[0] + 2 * problem->periodic[1] + 4 * problem->periodic[2]);
+    if (key == KEY_PRECONDITIONER &&
+        problem->preconditioner == PRECONDITIONER_AUTO) /* the default of 0.1.0 */
+        return graph_constant(&resolver->graph, PRECONDITIONER_POLYNOMIAL);
+    return resolver->values[key].expr;
+}
+
+efr_status identify_problem(Resolver *resolver, const Problem *problem) {
+    Diffusion diffusion;
+    TRY(equation_diffusion(resolver, &diffusion));
+    uint64_t hash = 0;
+    for (int key = 0; key < KEY_COUNT; key++)
+        if (decides_solution(problem, resolver, (KeyId)key))
+            hash = add_key(hash, resolver, key, canonical_value(problem, resolver, &diffusion, (KeyId)key));
+    problem->record->identity = hash;
+
+    /* The projection onto the bounds keeps the integral of capacity times u, also when steady. */
+    static const KeyId OF_PROJECTION[] = {KEY_LOWER, KEY_UPPER, KEY_CAPACITY};
+    const bool is_bounded = problem->lower.kind != BOUND_NONE || problem->upper.kind != BOUND_NONE;
+    for (size_t i = 0; is_bounded && i < sizeof OF_PROJECTION / sizeof *OF_PROJECTION; i++)
+        hash = add_key(hash, resolver, OF_PROJECTION[i], resolver->values[OF_PROJECTION[i]].expr);
+    problem->record->report_identity = hash;
+    return graph_status(&resolver->graph, resolver->input->name, resolver->error);
+}
+
+uint64_t problem_identity(const Problem *problem) {
+    return problem->record->identity;
+}
+
+uint64_t problem_report_identity(const Problem *problem) {
+    return problem->record->report_identity;
+}
