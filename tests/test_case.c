@@ -128,11 +128,11 @@ static void a_steady_case_has_no_time(void **state) {
 
 static void idle_settings_get_a_note(void **state) {
     (void)state;
-    const Problem *problem = problem_from_file("configs/mixed.ini", "cells=20 cells_y=cells");
+    const Problem *problem = problem_from_file("tests/data/cases/mixed.ini", "cells=20 cells_y=cells");
     assert_true(problem->cells[0] == 13 && problem->cells[1] == 20);
     assert_contains(problem_note(problem, 0), "cells_x = 13 overrides cells");
     assert_null(problem_note(problem, 1));
-    problem = problem_from_file("configs/hump3d.ini", "dim=2");
+    problem = problem_from_file("tests/data/cases/hump3d.ini", "dim=2");
     assert_true(formula_is_zero(problem->b[2]) && formula_is_zero(problem->exact));
     assert_contains(problem_note(problem, 0), "dim is 2");
 }

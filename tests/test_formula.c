@@ -262,9 +262,9 @@ static void the_examples_split_fully(void **state) {
         const char *path;
         int terms;
     } ROWS[] = {{"configs/hump.ini", 2},
-                {"configs/hump3d.ini", 2},
-                {"configs/mixed.ini", 6},
-                {"configs/skew.ini", 0}};
+                {"tests/data/cases/hump3d.ini", 2},
+                {"tests/data/cases/mixed.ini", 6},
+                {"tests/data/cases/skew.ini", 0}};
     uint64_t seed = 3;
     for (size_t i = 0; i < COUNT(ROWS); i++) {
         const SplitFormula *split = &problem_from_file(ROWS[i].path, NULL)->f;

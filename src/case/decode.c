@@ -92,20 +92,37 @@ static bool is_utf8(const unsigned char *bytes, size_t size) {
     return length > 0;
 }
 
+typedef enum { KEEP_NOTHING, KEEP_ALL_BUT_BLANKS, KEEP_TABS } Keep;
+
+static uint32_t simplify(uint32_t code, Keep keep) {
+    const uint32_t ascii = to_ascii(code);
+    const bool is_kept = keep == KEEP_TABS ? code == '\t' : keep == KEEP_ALL_BUT_BLANKS && ascii != ' ';
+    return is_kept ? code : ascii;
+}
+
 /* A comment in another encoding must not change how the text before it is read. */
-void decode_line(const char *bytes, size_t size, Text *text) {
+static void append_line(const char *bytes, size_t size, Keep keep, Text *text) {
     const unsigned char *data = (const unsigned char *)bytes;
+    size_t plain = 0; /* the start that stays as it is: most often the whole line */
+    while (plain < size && data[plain] < 0x80 && simplify(data[plain], keep) == data[plain])
+        plain++;
+    text_append_bytes(text, bytes, plain);
+    if (plain == size)
+        return;
     size_t comment = 0;
     while (comment < size && data[comment] != '#' && data[comment] != ';')
         comment++;
     const bool utf8 = is_utf8(data, comment);
-    text_append(text, "");
-    for (size_t at = 0; at < size;) {
+    for (size_t at = plain; at < size;) {
         uint32_t code = 0;
         const size_t length = utf8 ? read_utf8(data + at, size - at, &code) : 0;
-        append_utf8(text, to_ascii(length > 0 ? code : from_windows_1252(data[at])));
+        append_utf8(text, simplify(length > 0 ? code : from_windows_1252(data[at]), keep));
         at += length > 0 ? length : 1;
     }
+}
+
+void decode_line(const char *bytes, size_t size, Text *text) {
+    append_line(bytes, size, KEEP_NOTHING, text);
 }
 
 typedef struct {
@@ -144,7 +161,7 @@ static void wide_to_utf8(const char *bytes, size_t size, Encoding encoding, Text
     }
 }
 
-static efr_status decode_lines(const char *name, const char *bytes, size_t size, Text *text,
+static efr_status decode_lines(const char *name, const char *bytes, size_t size, Keep keep, Text *text,
                                efr_error *error) {
     static const char UTF8_MARK[] = "\xEF\xBB\xBF";
     size_t start =
@@ -157,19 +174,20 @@ static efr_status decode_lines(const char *name, const char *bytes, size_t size,
             if ((unsigned char)bytes[end] < ' ' && (bytes[end] < '\t' || bytes[end] > '\r'))
                 return FAIL(
                     error, EFR_BAD_INPUT,
-                    "%s:%d:%zu: found the byte 0x%02X: this is a binary file, and a case must be plain text",
+                    "%s:%d:%zu: found the byte 0x%02X: this is a binary file, and it must be plain text",
                     name, line, end - start + 1, (unsigned)bytes[end]);
-        decode_line(bytes + start, end - start, text);
+        append_line(bytes + start, end - start, keep, text);
         text_append(text, "\n");
         start = end + 1 + (end + 1 < size && bytes[end] == '\r' && bytes[end + 1] == '\n');
     }
     return text_status(text, error);
 }
 
-efr_status decode_file(const char *name, const char *bytes, size_t size, Text *text, efr_error *error) {
+static efr_status decode(const char *name, const char *bytes, size_t size, Keep keep, Text *text,
+                         efr_error *error) {
     const Encoding encoding = detect_encoding(bytes, size);
     if (encoding.width == 1)
-        return decode_lines(name, bytes, size, text, error);
+        return decode_lines(name, bytes, size, keep, text, error);
     if (size % encoding.width != 0)
         return FAIL(error, EFR_BAD_INPUT,
                     "%s: this is a binary file, or UTF-%zu that ends inside a character", name,
@@ -178,7 +196,19 @@ efr_status decode_file(const char *name, const char *bytes, size_t size, Text *t
     wide_to_utf8(bytes, size, encoding, &narrow);
     efr_status status = text_status(&narrow, error);
     if (status == EFR_OK)
-        status = decode_lines(name, narrow.data, narrow.length, text, error);
+        status = decode_lines(name, narrow.data, narrow.length, keep, text, error);
     text_free(&narrow);
     return status;
+}
+
+efr_status decode_file(const char *name, const char *bytes, size_t size, Text *text, efr_error *error) {
+    return decode(name, bytes, size, KEEP_NOTHING, text, error);
+}
+
+efr_status decode_prose(const char *name, const char *bytes, size_t size, Text *text, efr_error *error) {
+    return decode(name, bytes, size, KEEP_ALL_BUT_BLANKS, text, error);
+}
+
+efr_status decode_table(const char *name, const char *bytes, size_t size, Text *text, efr_error *error) {
+    return decode(name, bytes, size, KEEP_TABS, text, error);
 }

@@ -8,6 +8,12 @@
 /* Appends the content of the file of this name, with every line ended by \n. */
 efr_status decode_file(const char *name, const char *bytes, size_t size, Text *text, efr_error *error);
 
+/* The same for prose and file names, in which a dash or a times sign must stay: only blanks become spaces. */
+efr_status decode_prose(const char *name, const char *bytes, size_t size, Text *text, efr_error *error);
+
+/* As decode_file, but tabs stay. */
+efr_status decode_table(const char *name, const char *bytes, size_t size, Text *text, efr_error *error);
+
 /* Appends one line of UTF-8, or else of Windows-1252. Control characters become spaces. */
 void decode_line(const char *bytes, size_t size, Text *text);
 

@@ -117,16 +117,6 @@ static efr_status resolve_mesh(Resolver *resolver, Problem *problem) {
     return EFR_OK;
 }
 
-static bool mentions(const char *text, const char *name) {
-    for (; *text; text++) {
-        char word[NAME_SIZE];
-        spelling_lower(text, strnlen(text, strlen(name)), word);
-        if (strcmp(word, name) == 0)
-            return true;
-    }
-    return false;
-}
-
 static bool sets_unused_axis(const Resolver *resolver, int dim) {
     for (int axis = dim; axis < 3; axis++)
         if (resolver->values[KEY_BX + axis].expr != EXPR_ZERO ||
@@ -145,7 +135,7 @@ static void note_idle_settings(const Resolver *resolver, const Problem *problem)
     const bool cells_set_later = entries[KEY_CELLS].text && entries[KEY_CELLS].line == 0;
     for (int axis = 0; axis < problem->dim && cells_set_later; axis++) {
         const Entry *own = &entries[KEY_CELLS_X + axis];
-        if (own->line > 0 && !mentions(own->text, KEYS[KEY_CELLS].name))
+        if (own->line > 0 && !spelling_contains(own->text, KEYS[KEY_CELLS].name))
             record_note(problem->record, resolver, KEY_CELLS_X + axis,
                         "%s = %d overrides cells; add %s=cells to make it follow", own->name,
                         problem->cells[axis], own->name);
