@@ -1,3 +1,4 @@
+#include "base/spelling.h"
 #include "cli/cli.h"
 
 #include <signal.h>
@@ -51,7 +52,7 @@ static int dispatch(int argc, char **argv) {
         printf("efr %s\n", efr_version());
         return EXIT_DONE;
     }
-    if (strchr(word, '.'))
+    if (spelling_contains(word, ".ini"))
         console_note("a command must come first, as in: efr run %s", word);
     else
         console_note("unknown command \"%s\" (see efr --help)", word);

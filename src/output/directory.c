@@ -1,61 +1,80 @@
 #include "output/directory.h"
 
-#include "base/file.h"
-#include "base/text.h"
+#include "base/number.h"
+#include "base/platform.h"
 
-#include <ctype.h>
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 /* The first line of CASE_FILE: this, and the problem's identity in hexadecimal. */
 static const char STAMP[] = "# Resolved by efr. Case identity: ";
 
-#define PICTURE_FILES(name) name ".png", name ".gp", name "-1.bin"
-static const char *const FINAL_FILES[] = {RESULT_FILE, LINE_FILE, PICTURE_FILES(SOLUTION_PICTURE),
-                                          PICTURE_FILES(INDICATOR_PICTURE), PICTURE_FILES(LINE_PICTURE)};
+enum { NAME_CAPACITY = 256 };
 
-static const int64_t NOT_A_RESULT = -1;
+typedef struct {
+    unsigned part; /* 0 for a name that no run writes */
+    int64_t step;  /* from which the file dates: 0 if a resumed run continues it */
+} FileRole;
 
-/* The step from which a file of this name dates. Those that a resumed run continues count as step 0. */
-static int64_t step_of_file(const char *name) {
-    if (strcmp(name, HISTORY_FILE) == 0 || strcmp(name, SERIES_FILE) == 0 ||
-        strcmp(name, CHECKPOINT_FILE) == 0)
-        return 0;
-    for (size_t i = 0; i < sizeof FINAL_FILES / sizeof *FINAL_FILES; i++)
-        if (strcmp(name, FINAL_FILES[i]) == 0)
-            return INT64_MAX;
-    const size_t prefix = strlen(FRAME_PREFIX);
-    if (strncmp(name, FRAME_PREFIX, prefix) != 0 || !isdigit((unsigned char)name[prefix]))
-        return NOT_A_RESULT;
-    char *end = NULL;
-    const int64_t step = strtoll(name + prefix, &end, 10);
-    return strcmp(end, FRAME_SUFFIX) == 0 ? step : NOT_A_RESULT;
+#define AT_THE_END INT64_MAX
+static const struct {
+    const char *name;
+    FileRole role;
+} NAMED_FILES[] = {
+    {HISTORY_FILE, {PART_COMMON, 0}},
+    {SERIES_FILE, {PART_COMMON, 0}},
+    {CHECKPOINT_FILE, {PART_COMMON, 0}},
+    {RESULT_FILE, {PART_COMMON, AT_THE_END}},
+    {SOLUTION_PICTURE ".png", {PART_COMMON, AT_THE_END}},
+    {SOLUTION_PICTURE ".gp", {PART_COMMON, AT_THE_END}},
+    {SOLUTION_PICTURE "-1.bin", {PART_COMMON, AT_THE_END}},
+    {INDICATOR_PICTURE ".png", {PART_INDICATOR, AT_THE_END}},
+    {INDICATOR_PICTURE ".gp", {PART_INDICATOR, AT_THE_END}},
+    {INDICATOR_PICTURE "-1.bin", {PART_INDICATOR, AT_THE_END}},
+    {LINE_FILE, {PART_LINE, AT_THE_END}},
+    {LINE_PICTURE ".png", {PART_LINE, AT_THE_END}},
+    {LINE_PICTURE ".gp", {PART_LINE, AT_THE_END}},
+    {PROBES_FILE, {PART_PROBES, 0}},
+    {PROBES_PICTURE ".png", {PART_PROBES, AT_THE_END}},
+    {PROBES_PICTURE ".gp", {PART_PROBES, AT_THE_END}},
+};
+
+static FileRole role_of(const RunDirectory *directory, const char *name) {
+    for (size_t i = 0; i < sizeof NAMED_FILES / sizeof *NAMED_FILES; i++)
+        if (strcmp(name, NAMED_FILES[i].name) == 0)
+            return NAMED_FILES[i].role;
+    const int64_t step = strtoll(name + strcspn(name, "0123456789"), NULL, 10);
+    const int64_t last_step = directory->problem->steps > 0 ? directory->problem->steps : 1;
+    char frame[NAME_CAPACITY];
+    number_format(frame, sizeof frame, FRAME_FORMAT, step);
+    return (FileRole){step <= last_step && strcmp(name, frame) == 0 ? PART_COMMON : 0, step};
 }
 
 /* A killed run leaves a draft, whose name is a result's, a dot, a tag and the suffix. */
-static bool is_draft_of_result(const char *name) {
+static bool is_draft_of_result(const RunDirectory *directory, const char *name) {
     const char *suffix = strrchr(name, '.');
     if (!suffix || strcmp(suffix, FILE_DRAFT_SUFFIX) != 0)
         return false;
-    const char *tag = memrchr(name, '.', (size_t)(suffix - name));
-    char stem[NAME_MAX + 1] = "";
+    char stem[NAME_CAPACITY];
+    number_format(stem, sizeof stem, "%.*s", (int)(suffix - name), name);
+    char *tag = strrchr(stem, '.');
     if (tag)
-        memcpy(stem, name, (size_t)(tag - name));
-    return step_of_file(stem) != NOT_A_RESULT || strcmp(stem, CASE_FILE) == 0;
+        *tag = '\0';
+    return role_of(directory, stem).part || strcmp(stem, CASE_FILE) == 0;
 }
 
-typedef efr_status Visitor(const char *directory, const char *name, const void *context, efr_error *error);
+typedef efr_status FileVisitor(const RunDirectory *directory, const char *name, const void *context,
+                               efr_error *error);
 
-static efr_status visit_files(const char *directory, Visitor *visit, const void *context, efr_error *error) {
-    DIR *listing = opendir(directory);
+static efr_status visit_files(const RunDirectory *directory, FileVisitor *visit, const void *context,
+                              efr_error *error) {
+    DIR *listing = opendir(directory->path.text);
     if (!listing)
-        return FAIL_FILE(error, "read", directory, errno);
+        return FAIL_FILE(error, "read", directory->path.text, errno);
     efr_status status = EFR_OK;
     for (const struct dirent *entry = NULL; status == EFR_OK && (entry = readdir(listing));)
         status = visit(directory, entry->d_name, context, error);
@@ -63,95 +82,113 @@ static efr_status visit_files(const char *directory, Visitor *visit, const void 
     return status;
 }
 
-efr_status directory_lock(const char *directory, int *lock, efr_error *error) {
-    TRY(file_make_directory(directory, error));
-    const int descriptor = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (descriptor < 0)
-        return FAIL_FILE(error, "read", directory, errno);
-    *lock = descriptor;
-    /* Any other failure means a file system without locks, which is still worth writing to. */
-    if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-        return FAIL(error, EFR_IO_ERROR, "cannot write in %s: another run is using it", directory);
+static efr_status lock(RunDirectory *directory, efr_error *error) {
+    const char *path = directory->path.text;
+    TRY(file_make_directory(path, error));
+    directory->lock = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (directory->lock < 0)
+        return FAIL_FILE(error, "read", path, errno);
+    if (!platform_try_lock(directory->lock))
+        return FAIL(error, EFR_IO_ERROR, "cannot write in %.800s: another run is using it", path);
     return EFR_OK;
 }
 
-static bool holds(const char *directory, const char *name) {
+static bool holds(const RunDirectory *directory, const char *name) {
     Path path;
-    return path_join(&path, directory, name, NULL) == EFR_OK && file_exists(path.text);
+    return path_join(&path, directory->path.text, name, NULL) == EFR_OK && file_exists(path.text);
 }
 
-typedef enum { OWNER_UNKNOWN, OWNER_OTHER_CASE, OWNER_THIS_CASE } Owner;
+/* Runs of one case differ only in what the section [output] of their resolved cases asks for. */
+static unsigned parts_of(const Problem *problem, const char *resolved) {
+    const char *output = strstr(resolved, "\n[output]\n");
+    return PART_COMMON | (problem->method->filters ? PART_INDICATOR : 0) |
+           (output && strstr(output, "\nline = (") ? PART_LINE : 0) |
+           (output && strstr(output, "\nprobes = (") ? PART_PROBES : 0);
+}
 
-static efr_status find_owner(const char *directory, const Problem *problem, Owner *owner, efr_error *error) {
-    *owner = OWNER_UNKNOWN;
+typedef struct {
+    bool resume;
+    bool is_other_case; /* the directory's CASE_FILE is that of another */
+} Takeover;
+
+static efr_status read_earlier_case(RunDirectory *directory, Takeover *takeover, efr_error *error) {
     Path path;
-    TRY(path_join(&path, directory, CASE_FILE, error));
+    TRY(path_join(&path, directory->path.text, CASE_FILE, error));
     if (!file_exists(path.text))
         return EFR_OK;
     char *content = NULL;
     size_t size = 0;
     TRY(file_read(path.text, &content, &size, error));
-    if (strncmp(content, STAMP, strlen(STAMP)) == 0)
-        *owner = strtoull(content + strlen(STAMP), NULL, 16) == problem_identity(problem) ? OWNER_THIS_CASE
-                                                                                          : OWNER_OTHER_CASE;
+    if (strncmp(content, STAMP, strlen(STAMP)) == 0) {
+        directory->earlier_parts = parts_of(directory->problem, content);
+        takeover->is_other_case =
+            strtoull(content + strlen(STAMP), NULL, 16) != problem_identity(directory->problem);
+    }
     free(content);
     return EFR_OK;
 }
 
-typedef struct {
-    Owner owner;
-    bool resume;
-} Claim;
-
-static efr_status refuse_foreign(const char *directory, const char *name, const void *context,
+static efr_status refuse_foreign(const RunDirectory *directory, const char *name, const void *context,
                                  efr_error *error) {
-    const Claim *claim = context;
-    if (claim->resume && strcmp(name, CHECKPOINT_FILE) == 0)
+    const Takeover *takeover = context;
+    if (takeover->resume && strcmp(name, CHECKPOINT_FILE) == 0)
         return EFR_OK; /* it names its case itself */
-    if (claim->owner == OWNER_OTHER_CASE && step_of_file(name) != NOT_A_RESULT)
+    const unsigned part = role_of(directory, name).part;
+    if (takeover->is_other_case && (part & directory->earlier_parts))
         return FAIL(error, EFR_BAD_INPUT,
-                    "%s holds the results of a different case (see its " CASE_FILE
+                    "%.800s holds the results of a different case (see its " CASE_FILE
                     "); choose another directory, or remove this one",
-                    directory);
-    if (claim->owner == OWNER_UNKNOWN && (step_of_file(name) != NOT_A_RESULT || strcmp(name, CASE_FILE) == 0))
+                    directory->path.text);
+    const unsigned needed = strcmp(name, CASE_FILE) == 0 ? PART_COMMON : part & directory->parts;
+    if (needed & ~directory->earlier_parts)
         return FAIL(error, EFR_BAD_INPUT,
-                    "%s holds %s, which may belong to a different case; "
+                    "%.600s holds %s, which may belong to a different case, or to you; "
                     "choose another directory, or remove that file",
-                    directory, name);
+                    directory->path.text, name);
     return EFR_OK;
 }
 
-efr_status directory_check(const char *directory, const Problem *problem, bool resume, efr_error *error) {
-    Claim claim = {.resume = resume};
-    TRY(find_owner(directory, problem, &claim.owner, error));
-    if (claim.owner != OWNER_THIS_CASE)
-        return visit_files(directory, refuse_foreign, &claim, error);
+efr_status directory_open(RunDirectory *directory, const char *path, const Problem *problem, bool resume,
+                          efr_error *error) {
+    *directory =
+        (RunDirectory){.problem = problem, .lock = -1, .parts = parts_of(problem, problem_text(problem))};
+    Takeover takeover = {.resume = resume};
+    TRY(path_join(&directory->path, "", path, error));
+    TRY(lock(directory, error));
+    TRY(read_earlier_case(directory, &takeover, error));
+    TRY(visit_files(directory, refuse_foreign, &takeover, error));
     if (!resume && holds(directory, CHECKPOINT_FILE) && !holds(directory, RESULT_FILE))
         return FAIL(error, EFR_BAD_INPUT,
-                    "%s holds an unfinished run of this case; continue it with --resume, "
+                    "%.800s holds an unfinished run of this case; continue it with --resume, "
                     "or remove its " CHECKPOINT_FILE " to start over",
-                    directory);
+                    path);
     return EFR_OK;
 }
 
-static efr_status remove_file(const char *directory, const char *name, efr_error *error) {
+void directory_close(const RunDirectory *directory) {
+    if (directory->lock >= 0)
+        close(directory->lock);
+}
+
+static efr_status remove_file(const RunDirectory *directory, const char *name, efr_error *error) {
     Path path;
-    TRY(path_join(&path, directory, name, error));
+    TRY(path_join(&path, directory->path.text, name, error));
     return unlink(path.text) == 0 || errno == ENOENT ? EFR_OK : FAIL_FILE(error, "remove", path.text, errno);
 }
 
-static efr_status remove_stale(const char *directory, const char *name, const void *kept_step,
+static efr_status remove_stale(const RunDirectory *directory, const char *name, const void *kept_step,
                                efr_error *error) {
-    const bool stale = step_of_file(name) > *(const int64_t *)kept_step || is_draft_of_result(name);
-    return stale ? remove_file(directory, name, error) : EFR_OK;
+    const FileRole role = role_of(directory, name);
+    const bool stale = (role.part & directory->earlier_parts) && role.step > *(const int64_t *)kept_step;
+    return stale || is_draft_of_result(directory, name) ? remove_file(directory, name, error) : EFR_OK;
 }
 
-efr_status directory_prepare(const char *directory, const Problem *problem, int64_t kept_step,
-                             efr_error *error) {
+efr_status directory_prepare(const RunDirectory *directory, int64_t kept_step, efr_error *error) {
     if (kept_step < 0) /* first, so that a kill cannot leave it without its history */
         TRY(remove_file(directory, CHECKPOINT_FILE, error));
     TRY(visit_files(directory, remove_stale, &kept_step, error));
+    const Problem *problem = directory->problem;
     Text text = {0};
     text_format(&text, "%s%016" PRIx64 "\n%s", STAMP, problem_identity(problem), problem_text(problem));
-    return file_write_text(directory, CASE_FILE, &text, error);
+    return file_write_text(directory->path.text, CASE_FILE, &text, error);
 }

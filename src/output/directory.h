@@ -2,31 +2,45 @@
 #ifndef EFR_OUTPUT_DIRECTORY_H
 #define EFR_OUTPUT_DIRECTORY_H
 
+#include "base/file.h"
 #include "case/problem.h"
+
+#include <inttypes.h>
 
 #define CASE_FILE "resolved.ini"
 #define RESULT_FILE "result.json"
 #define HISTORY_FILE "history.csv"
 #define CHECKPOINT_FILE "checkpoint.efr"
 #define SERIES_FILE "fields.pvd"
-#define FRAME_PREFIX "fields-" /* the step stands between the two */
-#define FRAME_SUFFIX ".vtu"
+#define FRAME_PREFIX "fields-"
+#define FRAME_FORMAT FRAME_PREFIX "%06" PRId64 ".vtu" /* of the step */
 #define LINE_FILE "line.csv"
+#define PROBES_FILE "probes.csv"
 #define SOLUTION_PICTURE "solution"
 #define INDICATOR_PICTURE "indicator"
 #define LINE_PICTURE "line"
+#define PROBES_PICTURE "probes"
 
-/* Creates the directory and keeps other runs out until *lock is closed. *lock is left as it is or set to an
- * open descriptor, also after a failure. */
-efr_status directory_lock(const char *directory, int *lock, efr_error *error);
+/* What a run writes. The names of a part that it does not write are the user's. */
+enum { PART_COMMON = 1 << 0, PART_INDICATOR = 1 << 1, PART_LINE = 1 << 2, PART_PROBES = 1 << 3 };
 
-/* Refuses a directory in which this run would replace another case's results, or an unfinished run that it
- * does not resume. Changes nothing. */
-efr_status directory_check(const char *directory, const Problem *problem, bool resume, efr_error *error);
+typedef struct {
+    Path path;
+    const Problem *problem;
+    int lock;               /* a descriptor, or -1 */
+    unsigned parts;         /* of this run */
+    unsigned earlier_parts; /* of the run that wrote the directory's CASE_FILE, or 0 */
+} RunDirectory;
+
+/* Creates the directory, and keeps other runs out until it is closed, which it must be also after a failure.
+ * Refuses one in which this run would replace a file of the user's, another case's results, or an unfinished
+ * run that it does not resume. Changes no file. */
+efr_status directory_open(RunDirectory *directory, const char *path, const Problem *problem, bool resume,
+                          efr_error *error);
+void directory_close(const RunDirectory *directory);
 
 /* Removes what an earlier run of this case wrote after its step kept_step, or all of it when that is -1.
  * Then writes the case. */
-efr_status directory_prepare(const char *directory, const Problem *problem, int64_t kept_step,
-                             efr_error *error);
+efr_status directory_prepare(const RunDirectory *directory, int64_t kept_step, efr_error *error);
 
 #endif

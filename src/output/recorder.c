@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "output/checkpoint.h"
-#include "output/directory.h"
 #include "output/json.h"
 #include "output/line.h"
 #include "output/vtu.h"
@@ -11,7 +10,6 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 static const char HISTORY_HEAD[] = "step,time,min,max,integral,evolve,helmholtz,filter\n";
 static const char SERIES_HEAD[] = "<?xml version=\"1.0\"?>\n"
@@ -47,9 +45,9 @@ static efr_status add_frame(Recorder *recorder, efr_error *error) {
     if (step == recorder->series.last_step)
         return EFR_OK;
     char name[64];
-    number_format(name, sizeof name, FRAME_PREFIX "%06" PRId64 FRAME_SUFFIX, step);
+    number_format(name, sizeof name, FRAME_FORMAT, step);
     Path path;
-    TRY(path_join(&path, recorder->directory.text, name, error));
+    TRY(path_join(&path, recorder->directory.path.text, name, error));
     TRY(vtu_write(recorder->simulation, path.text, error));
     text_format(&recorder->series.entries, "<DataSet timestep=\"%s\" file=\"%s\"/>\n",
                 number_text(simulation_time(recorder->simulation)).text, name);
@@ -78,35 +76,31 @@ static efr_status resume_run(Recorder *recorder, efr_error *error) {
     for (int region = 0; region < EFR_REGION_COUNT; region++)
         take_iterations(recorder, (efr_region)region);
     TRY(journal_write(&recorder->series, error));
-    return directory_prepare(recorder->directory.text, simulation_problem(simulation), kept_step, error);
+    return directory_prepare(&recorder->directory, kept_step, error);
 }
 
 efr_status recorder_open(Recorder *recorder, Simulation *simulation, const char *directory, bool resume,
                          efr_error *error) {
     *recorder = (Recorder){
         .simulation = simulation,
-        .lock = -1,
         .history = {.head = HISTORY_HEAD, .tail = "", .step_prefix = "", .last_step = -1},
         .series = {.head = SERIES_HEAD, .tail = SERIES_TAIL, .step_prefix = FRAME_PREFIX, .last_step = -1}};
     const Problem *problem = simulation_problem(simulation);
-    TRY(path_join(&recorder->directory, "", directory, error));
+    TRY(directory_open(&recorder->directory, directory, problem, resume, error));
     TRY(path_join(&recorder->checkpoint, directory, CHECKPOINT_FILE, error));
     TRY(path_join(&recorder->history.path, directory, HISTORY_FILE, error));
     TRY(path_join(&recorder->series.path, directory, SERIES_FILE, error));
-    TRY(directory_lock(directory, &recorder->lock, error));
-    TRY(directory_check(directory, problem, resume, error));
     if (resume && file_exists(recorder->checkpoint.text))
         TRY(resume_run(recorder, error));
     else
-        TRY(directory_prepare(directory, problem, -1, error));
+        TRY(directory_prepare(&recorder->directory, -1, error));
     return problem->scheme == SCHEME_STEADY ? EFR_OK : record_state(recorder, error);
 }
 
 void recorder_close(Recorder *recorder) {
     text_free(&recorder->history.entries);
     text_free(&recorder->series.entries);
-    if (recorder->lock >= 0)
-        close(recorder->lock);
+    directory_close(&recorder->directory);
 }
 
 efr_status recorder_flush(const Recorder *recorder, efr_error *error) {
@@ -132,8 +126,8 @@ static efr_status draw_field(const Recorder *recorder, efr_field field, const ch
     double *values = memory_allocate((size_t)plan->dofs, sizeof *values, error);
     efr_status status = values ? simulation_get(recorder->simulation, field, values, error) : EFR_NO_MEMORY;
     if (status == EFR_OK)
-        status = plot_field(recorder->directory.text, name, name, plan, simulation_time(recorder->simulation),
-                            values, drawn, error);
+        status = plot_field(recorder->directory.path.text, name, name, plan,
+                            simulation_time(recorder->simulation), values, drawn, error);
     free(values);
     return status;
 }
@@ -144,7 +138,7 @@ static efr_status draw_pictures(Recorder *recorder, const Line *line, efr_error 
     if (simulation_get_plan(recorder->simulation)->has_filter)
         TRY(draw_field(recorder, EFR_INDICATOR, INDICATOR_PICTURE, &drawn, error));
     if (line->points)
-        TRY(plot_profile(recorder->directory.text, LINE_PICTURE, &line->profile,
+        TRY(plot_profile(recorder->directory.path.text, LINE_PICTURE, &line->profile,
                          simulation_time(recorder->simulation), &drawn, error));
     if (!drawn)
         recorder->note = GNUPLOT_MISSING;
@@ -162,14 +156,24 @@ static efr_status write_data(Recorder *recorder, const efr_result *result, Line 
         TRY(recorder_flush(recorder, error));
     if (problem->line_points > 0) {
         TRY(line_sample(recorder->simulation, line, error));
-        TRY(line_write_csv(line, problem->dim, recorder->directory.text, LINE_FILE, error));
+        TRY(line_write_csv(line, problem->dim, recorder->directory.path.text, LINE_FILE, error));
     }
     Text json = {0};
     json_append_result(&json, recorder->simulation, result, false);
-    return file_write_text(recorder->directory.text, RESULT_FILE, &json, error);
+    return file_write_text(recorder->directory.path.text, RESULT_FILE, &json, error);
 }
 
 efr_status recorder_finish(Recorder *recorder, const efr_result *result, efr_error *error) {
+    const int64_t step = simulation_steps_done(recorder->simulation);
+    if (!simulation_finished(recorder->simulation))
+        return FAIL(error, EFR_BAD_INPUT,
+                    "the run has only come to step %" PRId64 ", so its output cannot be finished; "
+                    "efr_output_checkpoint keeps it for later, and efr_solver_write_vtu writes its fields",
+                    step);
+    if (result->steps != step)
+        return FAIL(error, EFR_BAD_INPUT,
+                    "the result is that of step %" PRId64 ", but the run ended with step %" PRId64,
+                    result->steps, step);
     Line line = {0};
     efr_status status = write_data(recorder, result, &line, error);
     if (status == EFR_OK)

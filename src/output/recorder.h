@@ -2,13 +2,14 @@
 #ifndef EFR_OUTPUT_RECORDER_H
 #define EFR_OUTPUT_RECORDER_H
 
+#include "output/directory.h"
 #include "output/journal.h"
 #include "scheme/simulation.h"
 
 typedef struct {
     Simulation *simulation;
-    Path directory, checkpoint;
-    int lock; /* a descriptor, or -1 */
+    RunDirectory directory;
+    Path checkpoint;
     Journal history, series;
     int64_t iterations[EFR_REGION_COUNT]; /* the totals at the history's last entry */
     const char *note;

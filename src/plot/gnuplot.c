@@ -1,19 +1,18 @@
 #include "plot/gnuplot.h"
 
 #include "base/number.h"
+#include "base/platform.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <spawn.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 /* Under an emulator or valgrind, posix_spawn tells of a missing program only by this exit status. */
 enum { NOT_STARTED = 127 };
 
-/* gnuplot's standard output and error. They are files in memory, which cannot fill up as a pipe would. */
+/* gnuplot's standard output and error. They are files without a name, which cannot fill up as a pipe would.
+ */
 typedef struct {
     int image, messages;
 } Capture;
@@ -75,25 +74,12 @@ void gnuplot_panel(Script *script, Frame frame) {
 }
 
 /* Returns 0 or an error number. */
-static int start(const Picture *picture, Capture capture, pid_t *child) {
+static int start(const Picture *picture, Capture capture, int *child) {
     char script[PATH_CAPACITY];
     number_format(script, sizeof script, "./%s.gp", picture->name);
     char words[][20] = {"gnuplot", "--default-settings", "-e", "to_stdout = 1"};
     char *const arguments[] = {words[0], words[1], words[2], words[3], script, NULL};
-
-    posix_spawn_file_actions_t actions;
-    int failure = posix_spawn_file_actions_init(&actions);
-    if (failure)
-        return failure;
-    if (posix_spawn_file_actions_adddup2(&actions, capture.image, STDOUT_FILENO) ||
-        posix_spawn_file_actions_adddup2(&actions, capture.messages, STDERR_FILENO) ||
-        posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0) ||
-        (*picture->directory && posix_spawn_file_actions_addchdir_np(&actions, picture->directory)))
-        failure = ENOMEM;
-    else
-        failure = posix_spawnp(child, arguments[0], &actions, NULL, arguments, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    return failure;
+    return platform_spawn(arguments, picture->directory, capture.image, capture.messages, child);
 }
 
 /* The exit status, or -1 after a signal. */
@@ -130,7 +116,7 @@ static efr_status save_image(int image, const char *path, efr_error *error) {
 static efr_status draw(Picture *picture, Capture capture, efr_error *error) {
     Path path;
     TRY(picture_path(picture, ".png", &path, error));
-    pid_t child = 0;
+    int child = 0;
     const int failure = start(picture, capture, &child);
     const int exit_status = failure ? 0 : wait_for(child);
     if (failure == ENOENT || failure == EACCES ||
@@ -162,7 +148,7 @@ efr_status gnuplot_finish(Script *script, Picture *picture, efr_error *error) {
     if (status != EFR_OK)
         return status;
 
-    const Capture capture = {memfd_create("image", MFD_CLOEXEC), memfd_create("messages", MFD_CLOEXEC)};
+    const Capture capture = {platform_scratch_file(), platform_scratch_file()};
     status = capture.image >= 0 && capture.messages >= 0 ? draw(picture, capture, error)
                                                          : FAIL_FILE(error, "start", "gnuplot", errno);
     if (capture.image >= 0)

@@ -1,10 +1,10 @@
 #include "study/batch.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 #include "study/store.h"
 
 #include <math.h>
-#include <omp.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -132,7 +132,7 @@ static double most_cost_on_one_core(const Runner *runner, int threads) {
 }
 
 static void run_pending(Runner *runner) {
-    const int threads = runner->job->threads > 0 ? runner->job->threads : omp_get_max_threads();
+    const int threads = team_available(runner->job->threads);
     const double most_cost = most_cost_on_one_core(runner, threads);
     int small = 0;
     for (size_t i = 0; i < runner->pending_count; i++)

@@ -26,6 +26,8 @@ static const char STYLE[] =
     "summary { cursor: pointer; }\n"
     "footer { margin-top: 3em; }\n";
 
+static const char FOOTER[] = "<footer>Computed by efr ";
+
 typedef struct {
     const Study *study;
     const char *directory, *stem;
@@ -243,6 +245,22 @@ static efr_status append_results(Page *page, const Item *item, efr_error *error)
     return EFR_OK;
 }
 
+efr_status page_check_place(const char *directory, const char *name, efr_error *error) {
+    Path path;
+    TRY(path_join(&path, directory, name, error));
+    if (!file_exists(path.text))
+        return EFR_OK;
+    char *html = NULL;
+    size_t size = 0;
+    TRY(file_read(path.text, &html, &size, error));
+    const bool is_page = strstr(html, FOOTER);
+    free(html);
+    return is_page ? EFR_OK
+                   : FAIL(error, EFR_BAD_INPUT,
+                          "%.800s is not a page of efr; choose another directory, or remove that file",
+                          path.text);
+}
+
 efr_status page_compose(const Study *study, const char *directory, const char *stem, Text *html,
                         bool *complete, efr_error *error) {
     static const char *const TAGS[] = {[ITEM_TITLE] = "h1", [ITEM_SECTION] = "h2", [ITEM_TEXT] = "p"};
@@ -259,7 +277,7 @@ efr_status page_compose(const Study *study, const char *directory, const char *s
             append_comparison(&page, item);
         else if (item->kind != ITEM_RECORDED)
             TRY(append_results(&page, item, error));
-    text_format(html, "<footer>Computed by efr %s.</footer>\n</body>\n</html>\n", efr_version());
+    text_format(html, "%s%s.</footer>\n</body>\n</html>\n", FOOTER, efr_version());
     *complete = page.complete;
     return text_status(html, error);
 }

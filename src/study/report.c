@@ -72,12 +72,12 @@ static efr_status prepare(Report *report, efr_error *error) {
     TRY(check_restrictions(report, error));
     TRY(collect_trials(report, error));
 
-    const char *slash = strrchr(job->path, '/');
-    const char *name = slash ? slash + 1 : job->path;
+    const char *name = path_name(job->path);
     const char *dot = strrchr(name, '.');
     number_format(report->stem, sizeof report->stem, "%.*s", dot ? (int)(dot - name) : (int)strlen(name),
                   name);
     number_format(report->page, sizeof report->page, "%s.html", report->stem);
+    TRY(page_check_place(job->directory, report->page, error));
     return store_create(job->directory, error);
 }
 
