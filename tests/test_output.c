@@ -200,6 +200,45 @@ static void nothing_of_value_is_overwritten(void **state) {
     assert_refused("", "unfinished", true, "damaged");
 }
 
+static void names_that_a_run_does_not_write_are_the_users(void **state) {
+    (void)state;
+    static const char *const MINE[] = {"mine/line.csv",   "mine/line.png",     "mine/indicator.png",
+                                       "mine/probes.csv", "mine/fields-2.vtu", "mine/fields-202401.vtu"};
+    assert_ok(file_make_directory(scratch_path("mine").text, &error), error);
+    for (size_t i = 0; i < COUNT(MINE); i++)
+        scratch_write(MINE[i], "mine");
+    for (int again = 0; again < 2; again++) {
+        efr_solver *solver = solver_from_file("tests/data/cases/skew.ini", "cells=2 t_end=0.05", 1);
+        assert_ok(record(solver, "mine", false, TO_THE_END, &error), error);
+        efr_solver_destroy(solver);
+    }
+    efr_solver *solver =
+        solver_from_file("tests/data/cases/skew.ini", "cells=2 t_end=0.05 line=(0,0),(1,1),3", 1);
+    assert_int_equal(record(solver, "mine", false, TO_THE_END, &error), EFR_BAD_INPUT);
+    assert_contains(error.message, "holds line.");
+    efr_solver_destroy(solver);
+    for (size_t i = 0; i < COUNT(MINE); i++)
+        assert_string_equal(scratch_read(MINE[i], NULL), "mine");
+}
+
+static void only_the_result_of_the_last_step_finishes_a_run(void **state) {
+    (void)state;
+    efr_solver *solver = solver_from_file(SMALL_CASE, "", 1);
+    efr_output *output = NULL;
+    efr_result early;
+    assert_ok(efr_output_open(solver, scratch_path("early").text, false, &output, &error), error);
+    assert_ok(drive(solver, output, 5, &error), error);
+    assert_ok(efr_solver_result(solver, &early, &error), error);
+    assert_int_equal(efr_output_finish(output, &early, &error), EFR_BAD_INPUT);
+    assert_contains(error.message, "only come to step 5");
+    solver_advance(solver, SMALL_STEPS - 5);
+    assert_int_equal(efr_output_finish(output, &early, &error), EFR_BAD_INPUT);
+    assert_false(scratch_exists("early/result.json"));
+    assert_ok(drive(solver, output, TO_THE_END, &error), error);
+    efr_output_close(output);
+    efr_solver_destroy(solver);
+}
+
 static void a_checkpoint_alone_is_enough_to_resume(void **state) {
     (void)state;
     assert_ok(run("checkpoint_every=4", "origin", false, 6), error);
@@ -262,6 +301,8 @@ int main(void) {
         cmocka_unit_test(resuming_keeps_a_frame_that_is_no_longer_due),
         cmocka_unit_test(resuming_a_finished_run_takes_no_step),
         cmocka_unit_test(nothing_of_value_is_overwritten),
+        cmocka_unit_test(names_that_a_run_does_not_write_are_the_users),
+        cmocka_unit_test(only_the_result_of_the_last_step_finishes_a_run),
         cmocka_unit_test(a_checkpoint_alone_is_enough_to_resume),
         cmocka_unit_test(any_allocation_may_fail),
     };

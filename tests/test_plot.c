@@ -147,6 +147,37 @@ static void any_text_and_any_values_are_drawn(void **state) {
     assert_false(scratch_exists(inside("ran").text));
 }
 
+static void numbers_near_the_ends_of_the_doubles_overflow_no_axis(void **state) {
+    (void)state;
+    efr_error error;
+    Chart chart = chart_with("huge");
+    chart.x = (const double[]){1e-300, 1, 1e300};
+    chart.panels[0].y = (const double[]){-1.7e308, 1e300, 1.7e308};
+    chart.panels[1].y = (const double[]){1e300, 5e-324, 1e-300};
+    Picture picture = {directory.text, "huge", false};
+    assert_ok(chart_draw(&chart, &picture, &error), error);
+    assert_null(strstr(read_inside("huge.gp", NULL), "inf"));
+}
+
+static void fields_on_a_line_are_curves_that_keep_their_spikes(void **state) {
+    (void)state;
+    enum { CELLS = 50000 };
+    static double fine[2 * CELLS + 1];
+    fine[12345] = 7;
+    const efr_plan plans[] = {{.dim = 1, .cells = {1}, .low = {2}, .high = {3}, .dofs = 3},
+                              {.dim = 1, .cells = {CELLS}, .high = {2 * CELLS}, .dofs = COUNT(fine)}};
+    const FieldPlot plot = {"u", false, 2, {{"coarse", &plans[0], RAMP}, {"fine", &plans[1], fine}}};
+    efr_error error;
+    Picture picture = {directory.text, "curves", false};
+    assert_ok(field_plot_draw(&plot, &picture, &error), error);
+    size_t size = 0;
+    const char *script = read_inside("curves.gp", &size);
+    assert_contains(script, "\n2 0\n2.5 1\n3 2\n\n\n0 0\n");
+    assert_contains(script, "\n12345 7\n");
+    assert_contains(script, "\n100000 0\nEND");
+    assert_true(size < 30000);
+}
+
 static void a_failing_gnuplot_is_reported_and_leaves_no_picture(void **state) {
     (void)state;
     scratch_write("gnuplot", "#!/bin/sh\necho half a picture\necho 'line 3: no such terminal' >&2\nexit 1\n");
@@ -238,6 +269,8 @@ int main(void) {
         cmocka_unit_test(quoting_leaves_nothing_that_gnuplot_expands),
         cmocka_unit_test(gnuplot_reads_quoted_text_back_unchanged),
         cmocka_unit_test(any_text_and_any_values_are_drawn),
+        cmocka_unit_test(numbers_near_the_ends_of_the_doubles_overflow_no_axis),
+        cmocka_unit_test(fields_on_a_line_are_curves_that_keep_their_spikes),
         WITHOUT_GNUPLOT(a_failing_gnuplot_is_reported_and_leaves_no_picture),
         WITHOUT_GNUPLOT(panels_share_one_scale),
         WITHOUT_GNUPLOT(rasters_are_refined_thinned_and_sliced),

@@ -53,6 +53,28 @@ static void a_run_is_made_again_for_a_field_that_was_not_kept(void **state) {
     assert_close(surface[2 * 5 + 3], 0.75, 1e-9);
 }
 
+static void a_page_of_the_users_is_kept(void **state) {
+    (void)state;
+    scratch_write("my.html", "mine");
+    assert_outcome(report("case ramp.ini\ntable max cells=2\n", "", NULL), 2, "is not a page of efr");
+    assert_string_equal(scratch_read("my.html", NULL), "mine");
+}
+
+static void a_study_reads_as_people_save_it(void **state) {
+    (void)state;
+    static const uint16_t STUDY[] =
+        u"\uFEFFTitle 2 \u00D7 2 \u2013 \u03C7\rcase\u00A0ramp.ini\theight=2\u00D73\r"
+        u"table max\r\u00A0cells=2,3\r";
+    efr_error error;
+    scratch_write("ramp.ini", RAMP);
+    const Path path = scratch_path("wide.study");
+    assert_ok(file_write(path.text, STUDY, sizeof STUDY - sizeof *STUDY, &error), error);
+    assert_outcome(RUN_EFR("report", path.text, "--out", scratch_path("wide").text), 0, "");
+    const char *html = scratch_read("wide/wide.html", NULL);
+    assert_contains(html, "<h1>2 ");
+    assert_contains(html, "<td>6</td><td>6</td></tr>");
+}
+
 static void a_failed_run_is_named_on_the_page(void **state) {
     (void)state;
     const Outcome made = report("case ramp.ini\ntable max f=0,1/(t<1)\n", "failed", NULL);
@@ -99,6 +121,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_page_shows_each_run_made_once),
         cmocka_unit_test(a_run_is_made_again_for_a_field_that_was_not_kept),
+        cmocka_unit_test(a_page_of_the_users_is_kept),
+        cmocka_unit_test(a_study_reads_as_people_save_it),
         cmocka_unit_test(a_failed_run_is_named_on_the_page),
         cmocka_unit_test(mistakes_are_placed_before_anything_runs),
         cmocka_unit_test(the_studies_of_the_paper_are_valid),

@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 /* Backward Euler is exact for a solution that is linear in t, so the errors are those of the mesh. */
-static const char SMOOTH[] = "[mesh]\ncells = 4\n[define]\nheight = 1\n"
+static const char SMOOTH[] = "[mesh]\ncells = 4\n[define]\nheight = 1\nunused = 0\n"
                              "[equation]\nmu = 1\nbx = 1\nexact = height * (1 + t) * sin(3*x) * cos(2*y)\n"
                              "[time]\ndt = 0.1\nt_end = 0.2\n[method]\nmethod = galerkin\n";
 static Path smooth;
@@ -99,6 +99,20 @@ static void values_stay_text(void **state) {
     assert_contains(sweep.out, "\n'=1+1,bad-input,");
     assert_contains(sweep.out, "\n\"a\"\"b\",bad-input,");
     assert_null(strchr(scratch_read("text/sweep-height.gp", NULL), '`'));
+}
+
+static void semicolons_part_values_that_have_commas(void **state) {
+    (void)state;
+    const Outcome sweep = SWEEP("line=(0,0),(1,1),3", "height=2;3", "mu=1;");
+    assert_outcome(sweep, 0, "");
+    assert_int_equal(count_rows(sweep.out), 2);
+    assert_contains(sweep.out, "\n\"(0,0),(1,1),3\",3,1,ok,");
+}
+
+static void huge_values_get_a_chart(void **state) {
+    (void)state;
+    assert_outcome(SWEEP("unused=-1.7e308,1.7e308", OUT("huge")), 0, "");
+    assert_null(strstr(scratch_read("huge/sweep-unused.gp", NULL), "inf"));
 }
 
 static void a_missing_gnuplot_is_noted_unless_quiet(void **state) {
@@ -256,6 +270,8 @@ int main(void) {
         cmocka_unit_test(orders_compare_meshes_with_the_same_other_settings),
         cmocka_unit_test(a_failed_run_is_a_row_and_the_others_go_on),
         cmocka_unit_test(values_stay_text),
+        cmocka_unit_test(semicolons_part_values_that_have_commas),
+        cmocka_unit_test(huge_values_get_a_chart),
         cmocka_unit_test(a_missing_gnuplot_is_noted_unless_quiet),
         cmocka_unit_test(a_wrong_command_runs_nothing),
         cmocka_unit_test(finished_runs_are_skipped_and_others_are_kept),

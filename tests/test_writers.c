@@ -6,12 +6,12 @@
 #include "output/packing.h"
 #include "support/scratch.h"
 #include "support/testing.h"
+#include "support/vtk.h"
 
 #include <signal.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
-#include <zlib.h>
 
 static efr_error error;
 
@@ -80,48 +80,8 @@ static void base64_pads_its_last_group(void **state) {
     }
 }
 
-/* Decodes count bytes, and moves text past their groups. */
-static void decode_base64(const char **text, size_t count, unsigned char *bytes) {
-    memset(bytes, 0, count);
-    for (size_t bit = 0; bit < 8 * count; bit++) {
-        const char c = (*text)[bit / 6];
-        const int digit = c >= 'a'   ? c - 'a' + 26
-                          : c >= 'A' ? c - 'A'
-                          : c >= '0' ? c - '0' + 52
-                                     : 62 + (c == '/');
-        bytes[bit / 8] |= (digit >> (5 - bit % 6) & 1) << (7 - bit % 8);
-    }
-    *text += (count + 2) / 3 * 4;
-}
-
 static void fill_from(const void *values, int64_t first, size_t count, void *block) {
     memcpy(block, (const double *)values + first, count * sizeof(double));
-}
-
-static void assert_unpacks_to(const char *text, const double *values, size_t count) {
-    enum { MAX_BLOCKS = 4 };
-    static unsigned char packed[MAX_BLOCKS << 17];
-    static unsigned char block[1 << 16];
-    uint64_t table[3 + MAX_BLOCKS];
-    const char *peek = text;
-    decode_base64(&peek, sizeof *table, (unsigned char *)table);
-    const size_t blocks = table[0];
-    assert_in_range(blocks, 1, MAX_BLOCKS);
-    decode_base64(&text, (3 + blocks) * sizeof *table, (unsigned char *)table);
-    size_t offsets[MAX_BLOCKS + 1] = {0};
-    for (size_t b = 0; b < blocks; b++)
-        offsets[b + 1] = offsets[b] + table[3 + b];
-    decode_base64(&text, offsets[blocks], packed);
-    assert_string_equal(text, "");
-    size_t done = 0;
-    for (size_t b = 0; b < blocks; b++) {
-        uLongf size = sizeof block;
-        assert_int_equal(uncompress(block, &size, packed + offsets[b], table[3 + b]), Z_OK);
-        assert_int_equal(size, b + 1 == blocks && table[2] ? table[2] : table[1]);
-        assert_memory_equal(block, (const char *)values + done, size);
-        done += size;
-    }
-    assert_int_equal(done, count * sizeof *values);
 }
 
 static void packed_arrays_unpack_at_any_length(void **state) {
@@ -129,6 +89,7 @@ static void packed_arrays_unpack_at_any_length(void **state) {
     enum { BLOCK = 8192, MOST = 3 * BLOCK + 5 };
     static const size_t COUNTS[] = {1, 2, 3, BLOCK - 1, BLOCK, BLOCK + 1, 2 * BLOCK, MOST};
     static double values[MOST];
+    static double unpacked[MOST];
     uint64_t seed = 1;
     for (size_t i = 0; i < MOST; i++)
         values[i] = random_uniform(&seed);
@@ -137,7 +98,9 @@ static void packed_arrays_unpack_at_any_length(void **state) {
         assert_ok(file_begin(&draft, scratch_path("packed").text, &error), error);
         const PackedArray array = {(int64_t)COUNTS[i], sizeof *values, fill_from, values};
         assert_ok(file_end(&draft, packing_append(&draft, &array, &error), &error), error);
-        assert_unpacks_to(scratch_read("packed", NULL), values, COUNTS[i]);
+        assert_string_equal(vtk_unpack(scratch_read("packed", NULL), unpacked, COUNTS[i] * sizeof *values),
+                            "");
+        assert_memory_equal(unpacked, values, COUNTS[i] * sizeof *values);
     }
 }
 

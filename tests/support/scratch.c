@@ -47,6 +47,29 @@ void scratch_write(const char *name, const char *text) {
     assert_ok(file_write(scratch_path(name).text, text, strlen(text), &error), error);
 }
 
+void scratch_copy(const char *source, const char *name) {
+    efr_error error;
+    DIR *listing = opendir(source);
+    if (!listing) {
+        char *content = NULL;
+        size_t size = 0;
+        assert_ok(file_read(source, &content, &size, &error), error);
+        assert_ok(file_write(scratch_path(name).text, content, size, &error), error);
+        free(content);
+        return;
+    }
+    assert_ok(file_make_directory(scratch_path(name).text, &error), error);
+    for (const struct dirent *entry = NULL; (entry = readdir(listing));) {
+        Path from;
+        Path to;
+        assert_ok(path_join(&from, source, entry->d_name, &error), error);
+        assert_ok(path_join(&to, name, entry->d_name, &error), error);
+        if (entry->d_name[0] != '.')
+            scratch_copy(from.text, to.text);
+    }
+    closedir(listing);
+}
+
 char *scratch_read(const char *name, size_t *size) {
     efr_error error;
     size_t unwanted = 0;

@@ -10,6 +10,9 @@ Path scratch_path(const char *name);
 bool scratch_exists(const char *name);
 void scratch_write(const char *name, const char *text);
 
+/* Copies a file or a directory of the source tree. */
+void scratch_copy(const char *source, const char *name);
+
 /* The content with a 0 after it, valid until the program ends. size may be null. */
 char *scratch_read(const char *name, size_t *size);
 
