@@ -5,19 +5,19 @@ MEASURE := $(BUILD)/perf/measure
 PYTHON ?= /usr/bin/python3
 export PYTHON
 
-.PHONY: bench roofline counters peers scaling have-markers
+.PHONY: bench roofline counters peers scaling
 
 $(MEASURE): $(call objects,$(wildcard perf/*.c)) $(INTERNAL_LIBRARY)
 	$(link)
 
-bench roofline counters scaling: %: have-% $(MEASURE)
+bench roofline scaling: %: have-% $(MEASURE)
 	@BUILD=$(BUILD) perf/$@.sh
 
 scaling: $(PROGRAM)
-counters: have-markers
 
-have-markers:
-	$(if $(LIKWID_LIBS),,@echo '`make counters` needs a build with LIKWID: run `make deps`, and leave out LIKWID=0' >&2; exit 1)
+# The kernel's events need no package.
+counters: $(if $(LIKWID_LIBS),have-counters) $(MEASURE)
+	@BUILD=$(BUILD) HAS_LIKWID=$(if $(LIKWID_LIBS),1,0) perf/counters.sh
 
 peers: have-peers $(MEASURE) $(PROGRAM)
 	@BUILD=$(BUILD) perf/peers.sh

@@ -1,4 +1,4 @@
-#!/bin/bash
+#!/usr/bin/env bash
 # Times each kernel, and the iterations of the solvers, over sizes and threads.
 # shellcheck source=perf/common.sh
 . perf/common.sh
@@ -17,7 +17,7 @@ thread_counts() {
 # A row shows the threads offered: on a small mesh the solver takes fewer.
 iterations() {
     local case=configs/hump.ini
-    (($2 == 2)) || case=configs/hump3d.ini
+    (($2 == 2)) || case=tests/data/cases/hump3d.ini
     local steps=$((3 + $(by_size 2000000 0) / (2 * $3) ** $2))
     measure solver "$1" "$case" "cells=$3" "dt=0.4/$3" "t_end=$((steps < 200 ? steps : 200))*dt" |
         awk -F, -v OFS=, -v offered="$1" -v dim="$2" '

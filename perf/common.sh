@@ -7,11 +7,6 @@ export LC_ALL=C
 : "${RESULTS:=$BUILD/results}"
 mkdir -p "$RESULTS"
 
-# One thread to a physical core, as far as this process may use them.
-cores=$(lscpu -p=core,socket | grep -v '^#' | sort -u | wc -l)
-: "${THREADS:=$((cores < $(nproc) ? cores : $(nproc)))}"
-export OMP_PROC_BIND=${OMP_PROC_BIND-close} OMP_PLACES=${OMP_PLACES-cores}
-
 note() {
     echo "$*" >&2
 }
@@ -21,7 +16,31 @@ die() {
     exit 1
 }
 
+# Prints "RANK CPU" for each CPU that this process may use. Rank 1 is a core's first hardware thread, and within a
+# rank the fastest cores come first, which matters on a hybrid CPU.
+ranked_cpus() {
+    lscpu -p=cpu,core,socket,maxmhz | awk -F, -v allowed="$(taskset -cp $$ | sed 's/.*: //')" '
+        BEGIN {
+            for (i = split(allowed, ranges, ","); i > 0; i--) {
+                last = split(ranges[i], ends, "-")
+                for (cpu = ends[1] + 0; cpu <= ends[last] + 0; cpu++)
+                    usable[cpu] = 1
+            }
+        }
+        $1 in usable { print ++seen[$2, $3], $1, $4 + 0 }' | sort -k1,1n -k3,3gr -k2,2n | cut -d' ' -f1,2
+}
+
+# Every tool runs on the same THREADS processors, `cpus`. Without Linux's tools nothing is pinned.
+if command -v lscpu >/dev/null && command -v taskset >/dev/null; then
+    ranked=$(ranked_cpus)
+    : "${THREADS:=$(grep -c '^1 ' <<<"$ranked")}"
+else
+    ranked=
+    : "${THREADS:=$(getconf _NPROCESSORS_ONLN)}"
+fi
 [[ $THREADS =~ ^[1-9][0-9]*$ ]] || die "THREADS must be a positive whole number, not '$THREADS'"
+cpus=$(head -n "$THREADS" <<<"$ranked" | cut -d' ' -f2 | paste -sd, -)
+export THREADS
 
 # by_size FULL QUICK: the second under QUICK=1, which only shows that a tool works.
 by_size() {
@@ -29,7 +48,9 @@ by_size() {
 }
 
 measure() {
-    "$BUILD/perf/measure" "$@"
+    local between='},{' pinning=()
+    [[ -z $cpus ]] || pinning=("OMP_PLACES={${cpus//,/$between}}" OMP_PROC_BIND=close)
+    env "${pinning[@]}" "$BUILD/perf/measure" "$@"
 }
 
 # csv_awk ARGUMENT...: awk on CSV files, with the helpers of csv.awk.

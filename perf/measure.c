@@ -1,4 +1,8 @@
 /* Times kernels and the regions of a run, and prints each as a row of CSV with its modelled work. */
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/team.h"
+#include "peak.h"
 #include "workload.h"
 
 #include <limits.h>
@@ -10,7 +14,9 @@
 static const char USAGE[] = "usage: measure header\n"
                             "       measure kernels THREADS DIM CELLS SECONDS\n"
                             "       measure product THREADS DIM CELLS SECONDS constant|filter|varying FILE\n"
-                            "       measure solver THREADS CASE [key=value ...]";
+                            "       measure solver THREADS CASE [key=value ...]\n"
+                            "       measure solution THREADS FILE CASE [key=value ...]\n"
+                            "       measure peak THREADS double|single SECONDS";
 
 static const char HEADER[] = "name,cells,dofs,threads,footprint,seconds,iterations,products,"
                              "double_flops,single_flops,bytes,GDoF/s,GFlop/s,GB/s";
@@ -135,25 +141,61 @@ static efr_status create_solver(efr_case *input, char **settings, int threads, e
     return efr_solver_create(input, threads, solver, error);
 }
 
-static efr_status command_solver(char **words, efr_error *error) {
+/* Runs a case, which is followed by its settings. The solver is to be destroyed also after a failure. */
+static efr_status solve(const char *thread_count, char **words, efr_solver **solver, efr_error *error) {
     int threads = 0;
     efr_case *input = NULL;
-    efr_solver *solver = NULL;
-    TRY(read_count(words[0], &threads, error));
-    TRY(efr_case_load(words[1], &input, error));
-    efr_status status = create_solver(input, words + 2, threads, &solver, error);
+    TRY(read_count(thread_count, &threads, error));
+    TRY(efr_case_load(words[0], &input, error));
+    const efr_status status = create_solver(input, words + 1, threads, solver, error);
     efr_case_destroy(input);
     TRY(status);
+    return efr_solver_run(*solver, error);
+}
 
-    status = efr_solver_run(solver, error);
+static efr_status print_regions(const efr_solver *solver) {
     const efr_plan *plan = efr_solver_plan(solver);
-    for (efr_region region = 0; region < EFR_REGION_COUNT && status == EFR_OK; region++) {
+    for (efr_region region = 0; region < EFR_REGION_COUNT; region++) {
         const efr_profile profile = efr_solver_profile(solver, region);
         if (profile.calls > 0)
             print_row(&profile, plan->cells[0], plan->dofs, efr_solver_threads(solver), plan->bytes);
     }
+    return EFR_OK;
+}
+
+/* As raw doubles in lattice order. */
+static efr_status write_solution(efr_solver *solver, const char *path, efr_error *error) {
+    const size_t count = (size_t)efr_solver_plan(solver)->dofs;
+    double *values = memory_allocate(count, sizeof *values, error);
+    if (!values)
+        return EFR_NO_MEMORY;
+    efr_status status = efr_solver_get(solver, EFR_SOLUTION, values, error);
+    if (status == EFR_OK)
+        status = file_write(path, values, count * sizeof *values, error);
+    free(values);
+    return status;
+}
+
+/* Writes the solution to path or, without one, prints the regions. */
+static efr_status command_solver(const char *threads, const char *path, char **words, efr_error *error) {
+    efr_solver *solver = NULL;
+    efr_status status = solve(threads, words, &solver, error);
+    if (status == EFR_OK)
+        status = path ? write_solution(solver, path, error) : print_regions(solver);
     efr_solver_destroy(solver);
     return status;
+}
+
+static efr_status command_peak(char **words, efr_error *error) {
+    int threads = 0;
+    double seconds = 0;
+    TRY(read_count(words[0], &threads, error));
+    TRY(read_positive(words[2], &seconds, error));
+    const bool single = strcmp(words[1], "single") == 0;
+    if (!single && strcmp(words[1], "double") != 0)
+        return FAIL(error, EFR_BAD_INPUT, "there is no precision '%s'", words[1]);
+    printf("%.1f\n", 1e-9 * peak_flops(threads, single, seconds));
+    return EFR_OK;
 }
 
 static efr_status dispatch(int count, char **words, efr_error *error) {
@@ -166,11 +208,16 @@ static efr_status dispatch(int count, char **words, efr_error *error) {
     if (count == 7 && strcmp(words[0], "product") == 0)
         return command_product(words + 1, error);
     if (count >= 3 && strcmp(words[0], "solver") == 0)
-        return command_solver(words + 1, error);
+        return command_solver(words[1], NULL, words + 2, error);
+    if (count >= 4 && strcmp(words[0], "solution") == 0)
+        return command_solver(words[1], words[2], words + 3, error);
+    if (count == 4 && strcmp(words[0], "peak") == 0)
+        return command_peak(words + 1, error);
     return FAIL(error, EFR_BAD_INPUT, "%s", USAGE);
 }
 
 int main(int argc, char **argv) {
+    team_insist(); /* a row must be of the threads that it names */
     efr_error error;
     efr_status status = dispatch(argc - 1, argv + 1, &error);
     if (status == EFR_OK && fflush(stdout) != 0)

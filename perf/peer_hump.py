@@ -8,12 +8,15 @@ of earlier ones, and GMRES has a short restart.
 import json
 import math
 import sys
+import time
 from collections import deque
 
 import dolfin
 import sympy
 from dolfin import dx, grad, inner
 from petsc4py import PETSc
+
+from peer_common import set_up, vector
 
 MU, VELOCITY, SIGMA, DT = 1e-5, (2.0, 3.0), 1.0, 1e-3
 EXTRAPOLATION = (4.0, -6.0, 4.0, -1.0)  # the cubic through four solutions, newest first
@@ -27,10 +30,6 @@ def source_factors() -> list[dolfin.Expression]:
     hump = plateau * math.prod(4 * axis * (1 - axis) for axis in axes)
     moved = SIGMA * hump + sum(b * hump.diff(x) - MU * hump.diff(x, x) for b, x in zip(VELOCITY, axes))
     return [dolfin.Expression(sympy.ccode(factor), degree=3) for factor in (hump, moved)]
-
-
-def vector(form: dolfin.Form) -> PETSc.Vec:
-    return dolfin.as_backend_type(dolfin.assemble(form)).vec()
 
 
 class Solver:
@@ -120,11 +119,11 @@ def run(cells: int, chi: float, steps: int) -> dict[str, dict[str, float]]:
 
 
 def main() -> None:
-    dolfin.set_log_level(dolfin.LogLevel.ERROR)
-    dolfin.parameters["form_compiler"]["cpp_optimize_flags"] = "-O3 -march=native"
+    set_up()
+    start = time.perf_counter()
     result = run(int(sys.argv[1]), float(sys.argv[2]), int(sys.argv[3]))
     if PETSc.COMM_WORLD.rank == 0:
-        print(json.dumps(result))
+        print(json.dumps({"fields": result, "work_seconds": time.perf_counter() - start}))
 
 
 if __name__ == "__main__":

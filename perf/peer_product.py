@@ -14,23 +14,12 @@ from dolfin import div, dx, grad, inner
 from mpi4py import MPI
 from petsc4py import PETSc
 
+from peer_common import read_fields
 from peer_hump import DT, MU, SIGMA
 
 VELOCITY = (2.0, 3.0, 1.0)
 BATCHES = 5
 WORLD = MPI.COMM_WORLD
-
-
-def read_fields(path: str, space: dolfin.FunctionSpace, cells: int) -> list[dolfin.Function]:
-    lattice = numpy.rint(space.tabulate_dof_coordinates() * 2 * cells).astype(numpy.int64)
-    numbers = lattice @ (2 * cells + 1) ** numpy.arange(lattice.shape[1])
-    fields = []
-    for values in numpy.fromfile(path).reshape(-1, space.dim()):
-        field = dolfin.Function(space)
-        field.vector().set_local(values[numbers[: field.vector().local_size()]])
-        field.vector().apply("insert")
-        fields.append(field)
-    return fields
 
 
 def assemble(kernel: str, space: dolfin.FunctionSpace, cells: int,
@@ -63,7 +52,7 @@ def main() -> None:
     dolfin.set_log_level(dolfin.LogLevel.ERROR)
     mesh = (dolfin.UnitSquareMesh if dim == 2 else dolfin.UnitCubeMesh)(*[cells] * dim)
     space = dolfin.FunctionSpace(mesh, "P", 2)
-    given, claimed, *coefficients = read_fields(sys.argv[5], space, cells)
+    given, claimed, *coefficients = read_fields(sys.argv[5], space, [cells] * dim)
     matrix = assemble(kernel, space, cells, coefficients)
 
     x, y = matrix.createVecs()

@@ -18,21 +18,48 @@ PRODUCT_TOLERANCE = 1e-11  # only round-off may differ
 
 
 @dataclass
+class Job:
+    """A case of jobs/. The tolerance is on the mean difference at the nodes, relative to the mean of |u|."""
+    cells: int
+    steps: int
+    quick_cells: int
+    tolerance: float
+
+
+# Where there is a flow, the two sides differ in the weight of SUPG, and efr also projects on the bounds.
+# That shows at fronts. The tolerances lie well below the change that a missing term or step would make.
+JOBS = {
+    "poisson": Job(1000, 0, 24, RUN_TOLERANCE),
+    "heat3d": Job(40, 10, 6, RUN_TOLERANCE),
+    "recirculation": Job(320, 0, 48, 1e-3),
+    "rotation": Job(256, 256, 96, 5e-2),
+    "filled-rotation": Job(256, 256, 48, 1e-3),
+    "helix": Job(40, 60, 16, 5e-2),
+}
+QUICK_STEPS = 10
+
+
+@dataclass
 class Comparison:
     job: str
     peer: str
     our_seconds: float
     peer_seconds: float
+    peer_work_seconds: float  # without its start, and for a job without its mesh and forms
     difference: float
     tolerance: float
+
+    HEADER = ("job,peer,efr_seconds,peer_seconds,ratio,peer_work_seconds,work_ratio,"
+              "difference,tolerance,results")
 
     def agrees(self) -> bool:
         return self.difference <= self.tolerance
 
     def __str__(self) -> str:
-        return (f"{self.job},{self.peer},{self.our_seconds:.4g},{self.peer_seconds:.4g},"
-                f"{self.peer_seconds / self.our_seconds:.1f},{self.difference:.1e},"
-                f"{'same' if self.agrees() else 'DIFFERENT'}")
+        peer_times = (f"{seconds:.4g},{seconds / self.our_seconds:.1f}"
+                      for seconds in (self.peer_seconds, self.peer_work_seconds))
+        return (f"{self.job},{self.peer},{self.our_seconds:.4g},{','.join(peer_times)},"
+                f"{self.difference:.1e},{self.tolerance:.0e},{'same' if self.agrees() else 'DIFFERENT'}")
 
 
 def run(*command: object, environment: dict[str, str] | None = None) -> tuple[str, float]:
@@ -65,28 +92,48 @@ def run_difference(ours: dict[str, Any], theirs: dict[str, dict[str, float]]) ->
     return math.inf if any(map(math.isnan, differences)) else max(differences)
 
 
-def compare_run(options: argparse.Namespace, cells: int) -> Comparison:
-    """The peer's long run averages over a machine's slow spells. Ours is short, so it takes a median."""
-    case = ("configs/hump.ini", f"cells={cells}", f"t_end={options.steps}*dt")
+def time_efr(options: argparse.Namespace, *case: str) -> tuple[Any, float]:
+    """A peer's long run averages over a machine's slow spells. Ours is short, so it takes a median."""
     runs = [run(options.build / "efr", "run", *case, "--json", "--threads", options.threads)
             for _ in range(options.rounds)]
-    ours, our_seconds = json.loads(runs[0][0]), statistics.median(seconds for _, seconds in runs)
-    run_peer(options.threads, "peer_hump.py", 4, 1, 1)  # so that compiling the forms is not timed
-    theirs, seconds = run_peer(options.threads, "peer_hump.py", cells, ours["settings"]["chi"], options.steps)
-    difference = run_difference(ours, theirs)
-    return Comparison(f"hump on {cells}^2", "FEniCS", our_seconds, seconds, difference, RUN_TOLERANCE)
+    return json.loads(runs[0][0]), statistics.median(seconds for _, seconds in runs)
+
+
+def compare_hump(options: argparse.Namespace, cells: int) -> Comparison:
+    steps = 20 if options.quick else 499
+    ours, our_seconds = time_efr(options, "configs/hump.ini", f"cells={cells}", f"t_end={steps}*dt")
+    if not options.quick:
+        run_peer(options.threads, "peer_hump.py", 4, 1, 1)  # so that compiling the forms is not timed
+    theirs, seconds = run_peer(options.threads, "peer_hump.py", cells, ours["settings"]["chi"], steps)
+    return Comparison(f"hump on {cells}^2", "FEniCS", our_seconds, seconds, theirs["work_seconds"],
+                      run_difference(ours, theirs["fields"]), RUN_TOLERANCE)
+
+
+def compare_job(options: argparse.Namespace, name: str) -> Comparison:
+    job = JOBS[name]
+    cells, steps = (job.quick_cells, min(job.steps, QUICK_STEPS)) if options.quick else (job.cells, job.steps)
+    case = [f"perf/jobs/{name}.ini", f"cells={cells}"] + [f"t_end={steps}*dt"] * (steps > 0)
+    _, our_seconds = time_efr(options, *case)
+    if not options.quick:
+        run_peer(options.threads, "peer_job.py", name, 4, min(steps, 2))  # compiles the forms
+    with tempfile.TemporaryDirectory() as folder:
+        solution = Path(folder) / "solution"
+        run(options.build / "perf/measure", "solution", options.threads, solution, *case)
+        theirs, seconds = run_peer(options.threads, "peer_job.py", name, cells, steps, solution)
+    return Comparison(name, "FEniCS", our_seconds, seconds - theirs["check_seconds"], theirs["work_seconds"],
+                      theirs["difference"], job.tolerance)
 
 
 def compare_product(options: argparse.Namespace, kernel: str, dim: int, cells: int) -> Comparison:
     measure = options.build / "perf/measure"
     with tempfile.TemporaryDirectory() as folder:
-        request = (dim, cells, options.seconds, kernel, Path(folder) / "product")
+        request = (dim, cells, 0.01 if options.quick else 1, kernel, Path(folder) / "product")
         lines = [run(measure, "header")[0], run(measure, "product", options.threads, *request)[0]]
         theirs, _ = run_peer(options.threads, "peer_product.py", *request)
     ours = next(csv.DictReader(lines))
     our_seconds = float(ours["seconds"]) / int(ours["products"])
     return Comparison(f"{kernel} product on {cells}^{dim}", "PETSc", our_seconds,
-                      theirs["seconds"], theirs["difference"], PRODUCT_TOLERANCE)
+                      theirs["seconds"], theirs["seconds"], theirs["difference"], PRODUCT_TOLERANCE)
 
 
 def typical(rounds: list[Comparison]) -> Comparison:
@@ -96,26 +143,34 @@ def typical(rounds: list[Comparison]) -> Comparison:
 
 
 def comparisons(options: argparse.Namespace) -> Iterator[Comparison]:
-    for dim, cells in enumerate(options.product_cells, start=2):
-        for kernel in ("constant", "filter", "varying"):
-            yield typical([compare_product(options, kernel, dim, cells) for _ in range(options.rounds)])
-    for cells in options.run_cells:
-        yield compare_run(options, cells)
+    for name in options.jobs:
+        if name == "products":
+            for dim, cells in enumerate(options.product_cells, start=2):
+                for kernel in ("constant", "filter", "varying"):
+                    rounds = [compare_product(options, kernel, dim, cells) for _ in range(options.rounds)]
+                    yield typical(rounds)
+        elif name == "hump":
+            yield from (compare_hump(options, cells) for cells in options.run_cells)
+        else:
+            yield compare_job(options, name)
 
 
 def main() -> None:
+    names = [*JOBS, "hump", "products"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True)
     parser.add_argument("--threads", type=int, required=True, help="and as many MPI ranks")
-    parser.add_argument("--run-cells", type=int, nargs="*", required=True)
-    parser.add_argument("--steps", type=int, required=True)
+    parser.add_argument("--jobs", nargs="*", choices=names, help="all by default")
+    parser.add_argument("--run-cells", type=int, nargs="*", required=True, help="for the hump")
     parser.add_argument("--product-cells", type=int, nargs="*", required=True, help="in 2D, then in 3D")
     parser.add_argument("--rounds", type=int, required=True)
-    parser.add_argument("--seconds", type=float, required=True, help="to spend on timing each product")
-    print("job,peer,efr_seconds,peer_seconds,ratio,difference,results")
+    parser.add_argument("--quick", type=int, default=0, help="1 for tiny sizes, whose times mean nothing")
+    options = parser.parse_args()
+    options.jobs = options.jobs or names
+    print(Comparison.HEADER)
     agree = True
-    for comparison in comparisons(parser.parse_args()):
-        print(f"Compared the {comparison.job}", file=sys.stderr)
+    for comparison in comparisons(options):
+        print(f"Compared: {comparison.job}", file=sys.stderr)
         print(comparison, flush=True)
         agree = agree and comparison.agrees()
     if not agree:

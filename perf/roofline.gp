@@ -41,7 +41,7 @@ do for [i = 1:2] {
 points = system("awk -F, 'NR > 1 { printf \"%s \", $1 }' roofline.csv")
 has(text, part) = strstrt(text, part) > 0
 regions = "load evolve indicator filter relax"
-region(text) = sum [k = 1:words(regions)] (word(regions, k) eq text ? k : 0)
+region(text) = int(sum [k = 1:words(regions)] (word(regions, k) eq text ? k : 0)) # 5.2 takes no real as a condition
 colour(text) = region(text) ? word("#999999 #000000 #cc79a7 #e69f00 #56b4e9", region(text)) \
     : has(text, "constant") ? "#0072b2" : has(text, "filter") ? "#d55e00" : "#009e73"
 marker(text) = region(text) ? 13 : (has(text, "2d") ? 7 : 9) - has(text, "single")

@@ -1,9 +1,9 @@
-#!/bin/bash
+#!/usr/bin/env bash
 # Places each kernel, and each region of a run, under this machine's ceilings. Needs no counters.
 # shellcheck source=perf/common.sh
 . perf/common.sh
 
-THREADS=$THREADS perf/ceilings.sh >"$RESULTS/ceilings.csv"
+perf/ceilings.sh >"$RESULTS/ceilings.csv"
 
 note "Measuring the kernels, and the regions of ${profiled_run[*]}"
 {
@@ -16,6 +16,8 @@ csv_awk -f perf/roof.awk "$RESULTS/ceilings.csv" "$RESULTS/modelled.csv" >"$RESU
 
 echo "Ceilings on $THREADS threads, in GFlop/s and GB/s"
 show "$RESULTS/ceilings.csv"
+awk -F, 'NR > 4 && $3 + 0 > rate { print $1 " came out faster than " name ": measure again on an idle machine." }
+    { name = $1; rate = $3 + 0 }' "$RESULTS/ceilings.csv" >&2
 echo
 show "$RESULTS/roofline.csv"
 rm -f "$RESULTS/counters.csv" # of an earlier run

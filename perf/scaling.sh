@@ -1,42 +1,81 @@
-#!/bin/bash
-# Whole runs: how they scale with threads and size, their peak memory, and problems other than the benchmark.
+#!/usr/bin/env bash
+# Whole runs: how they scale with threads and size, beside other programs, and their peak memory.
+# PARTS picks some of the parts at the end.
+# shellcheck disable=SC2317 # the parts are called by name
 # shellcheck source=perf/common.sh
 . perf/common.sh
 
-small=$(by_size 25 10) medium=$(by_size 400 20) large=$(by_size 1265 63) cube=$(by_size 100 6)
+unset OMP_PROC_BIND OMP_PLACES OMP_WAIT_POLICY GOMP_SPINCOUNT # whole runs are timed as users start them
+
+small=$(by_size 100 50) medium=$(by_size 400 60) large=$(by_size 1265 63) cube=$(by_size 100 6)
 read -ra shortened <<<"$(by_size '' 't_end=3*dt')"
+repeats_small=$(by_size 7 1) repeats=$(by_size 3 1)
 hump=configs/hump.ini
 
 row() {
     awk -v what="$1" -v a="$2" -v b="$3" -v unit="$4" 'BEGIN { printf "%s,%.3g,%s\n", what, a / b, unit }' >>"$RESULTS/scaling.csv"
 }
 
-# seconds THREADS CASE SETTING...: the time of the whole process.
-seconds() {
-    local start=$EPOCHREALTIME
-    "$BUILD/efr" run "${@:2}" "${shortened[@]}" --threads "$1" --quiet >/dev/null || exit
-    awk -v start="$start" -v end="$EPOCHREALTIME" 'BEGIN { print end - start }'
+# run THREADS CASE SETTING...
+run() {
+    "$BUILD/efr" run "${@:2}" "${shortened[@]}" --threads "$1" --quiet >/dev/null
 }
 
-least() {
-    printf '%s\n' "$@" | sort -g | sed -n 1p
+twice_at_once() {
+    run "$@" &
+    run "$@" && wait $!
 }
 
-# threads CELLS REPEATS. The thread counts take turns, so that a slow spell of the machine meets them all.
+# clock NAME COMMAND...: adds the command's seconds to the times of that name.
+declare -A times
+clock() {
+    local start=${EPOCHREALTIME/./}
+    "${@:2}"
+    times[$1]+="$((${EPOCHREALTIME/./} - start))e-6 "
+}
+
+median() {
+    tr ' ' '\n' <<<"${times[$1]% }" | sort -g | awk '{ sorted[NR] = $1 } END { print sorted[int((NR + 1) / 2)] }'
+}
+
+# compare WHAT NAME OTHER_NAME
+compare() {
+    row "$1" "$(median "$2")" "$(median "$3")" times
+}
+
+# What is compared takes turns, so that a slow spell of the machine meets both.
+
+# threads CELLS REPEATS
 threads() {
     note "The hump on $1 cells"
-    local one=() all=() crowded=()
+    times=()
     for ((repeat = 0; repeat < $2; repeat++)); do
-        one+=("$(seconds 1 $hump "cells=$1")")
-        all+=("$(seconds "$THREADS" $hump "cells=$1")")
-        crowded+=("$(
-            unset OMP_PROC_BIND OMP_PLACES
-            seconds $((4 * $(nproc))) $hump "cells=$1"
-        )")
+        clock one run 1 $hump "cells=$1"
+        clock all run "$THREADS" $hump "cells=$1"
     done
-    row "hump on $1 cells with $THREADS threads" "$(least "${all[@]}")" 1 s
-    row "  speed-up over 1 thread" "$(least "${one[@]}")" "$(least "${all[@]}")" times
-    row "  time with 4 threads to a CPU" "$(least "${crowded[@]}")" "$(least "${all[@]}")" times
+    row "hump on $1 cells with $THREADS threads" "$(median all)" 1 s
+    compare "  speed-up over 1 thread" one all
+}
+
+# neighbours CELLS REPEATS
+neighbours() {
+    note "The hump on $1 cells, beside other programs"
+    times=()
+    for ((repeat = 0; repeat < $2; repeat++)); do
+        clock alone run "$THREADS" $hump "cells=$1"
+        clock two twice_at_once "$THREADS" $hump "cells=$1"
+    done
+    while :; do :; done &
+    busy=$!
+    trap 'kill "$busy"' EXIT
+    for ((repeat = 0; repeat < $2; repeat++)); do
+        clock one run 1 $hump "cells=$1"
+        clock all run "$THREADS" $hump "cells=$1"
+    done
+    kill "$busy"
+    trap - EXIT
+    compare "hump on $1 cells: two runs at once against one" two alone
+    compare "  beside a busy program: $THREADS threads against 1" all one
 }
 
 # Prints the solvers' nanoseconds for an unknown and an iteration, and for an unknown and a product.
@@ -46,7 +85,7 @@ unit_costs() {
         csv_awk -f perf/unit_costs.awk
 }
 
-sizes() {
+part_sizes() {
     local costs base grown
     costs=$(unit_costs "$medium")
     read -ra base <<<"$costs"
@@ -59,28 +98,60 @@ sizes() {
     done
 }
 
-# memory DIM CELLS CASE: enough steps to fill the history that starting guesses are drawn from.
+# memory WHAT DIM CELLS CASE SETTING...
 memory() {
-    note "Peak memory on $2 cells in $1D"
-    /usr/bin/time -f %M -o "$RESULTS/peak" "$BUILD/efr" run "$3" "cells=$2" dt=1e-3 t_end=0.012 \
-        --threads "$THREADS" --quiet >/dev/null
-    row "peak memory on $2^$1 cells" $(($(<"$RESULTS/peak") * 1024)) $(((2 * $2 + 1) ** $1)) "bytes an unknown"
+    note "Peak memory of $1 on $3 cells in $2D"
+    /usr/bin/time -f %M -o "$RESULTS/peak" "$BUILD/efr" run "${@:4}" "cells=$3" --threads "$THREADS" --quiet >/dev/null
+    row "peak memory of $1 on $3^$2 cells" $(($(<"$RESULTS/peak") * 1024)) $(((2 * $3 + 1) ** $2)) "bytes an unknown"
     rm "$RESULTS/peak"
 }
 
-other() {
-    note "$1"
-    local time
-    time=$(seconds "$THREADS" "${@:2}" "cells=$medium")
-    row "$1 on $medium cells" "$time" 1 s
+part_threads() {
+    threads "$small" "$repeats_small"
+    threads "$medium" "$repeats"
 }
 
+part_neighbours() {
+    neighbours "$small" "$repeats_small"
+    neighbours "$(by_size 200 60)" "$repeats"
+}
+
+# The runs are long enough to fill the history that starting guesses are drawn from.
+part_memory() {
+    memory EFR 2 "$large" $hump dt=1e-3 t_end=0.012
+    memory EFR 3 "$cube" tests/data/cases/hump3d.ini dt=1e-3 t_end=0.012
+}
+
+part_poisson() {
+    local coarse fine shortened=()
+    coarse=$(by_size 633 21) fine=$(by_size 2001 67)
+    memory Poisson 2 "$fine" perf/jobs/poisson.ini
+    times=()
+    for ((repeat = 0; repeat < repeats; repeat++)); do
+        clock coarse run "$THREADS" perf/jobs/poisson.ini "cells=$coarse"
+        clock fine run "$THREADS" perf/jobs/poisson.ini "cells=$fine"
+    done
+    row "Poisson on $coarse cells" "$(median coarse)" 1 s
+    compare "  on $fine cells (ten times the unknowns)" fine coarse
+}
+
+part_variants() {
+    note "Variants of the hump on $medium cells"
+    times=()
+    for ((repeat = 0; repeat < repeats; repeat++)); do
+        clock plain run "$THREADS" $hump "cells=$medium"
+        clock high-order run "$THREADS" $hump "cells=$medium" filter=high-order
+        clock moving run "$THREADS" $hump "cells=$medium" 'r2=(x - 0.4 - 0.4*t)^2 + (y - 0.5)^2'
+    done
+    compare "hump on $medium cells: filter = high-order against the paper's" high-order plain
+    compare "  moving (a source that does not split) against resting" moving plain
+}
+
+known="threads neighbours sizes memory poisson variants"
+read -ra parts <<<"${PARTS:-$known}"
+for part in "${parts[@]}"; do
+    [[ " $known " == *" $part "* ]] || die "There is no part '$part'. PARTS may hold: $known"
+done
 echo "measure,value,unit" >"$RESULTS/scaling.csv"
-threads "$small" "$(by_size 25 1)"
-threads "$medium" "$(by_size 5 1)"
-sizes
-memory 2 "$large" $hump
-memory 3 "$cube" configs/hump3d.ini
-other skew.ini configs/skew.ini
-other "moving hump (a source that does not split)" $hump 'r2=(x - 0.4 - 0.4*t)^2 + (y - 0.5)^2'
+for part in "${parts[@]}"; do "part_$part"; done
 show "$RESULTS/scaling.csv"
