@@ -92,6 +92,49 @@ static void the_line_follows_a_quadratic_steady_solution(void **state) {
     assert_int_equal(scratch_count("line", "indicator"), 0);
 }
 
+/* The solution is (1 + t) (x + y^2), and the steps are 0.025 long. */
+#define PROBED "exact=(1+t)*(x+y^2) chi=0 checkpoint_every=4 "
+#define TWO_PROBES PROBED "probes=(0.3,0.5),(1.5,0.1)"
+
+static void probes_have_a_row_for_each_step_also_after_a_kill(void **state) {
+    (void)state;
+    assert_ok(run(TWO_PROBES, "probed", false, 6), error);
+    assert_ok(run(TWO_PROBES, "probed", true, TO_THE_END), error);
+    const char *table = scratch_read("probed/probes.csv", NULL);
+    assert_contains(table, "step,time,u(0.3 0.5),u(1.5 0.1)\n0,0,");
+    for (int step = 0; step <= SMALL_STEPS; step++) {
+        const double time = 0.025 * step;
+        const double expected[] = {step, time, 0.55 * (1 + time), 1.51 * (1 + time)};
+        for (int column = 0; column < 4; column++)
+            assert_close(cell(table, step, column), expected[column], 1e-7);
+    }
+    assert_true(isnan(cell(table, SMALL_STEPS + 1, 0)));
+    char point[100]; /* from before the kill */
+    number_format(point, sizeof point, "\n0.05 %s\n", number_text(cell(table, 2, 3)).text);
+    assert_contains(scratch_read("probed/probes.gp", NULL), point);
+
+    assert_ok(run(PROBED "probes=none", "probed", false, TO_THE_END), error);
+    assert_int_equal(scratch_count("probed", "probes"), 0);
+    scratch_write("probed/probes.csv", "mine");
+    assert_int_equal(run(TWO_PROBES, "probed", false, TO_THE_END), EFR_BAD_INPUT);
+    assert_string_equal(scratch_read("probed/probes.csv", NULL), "mine");
+}
+
+static void probes_may_join_a_run_but_never_mix_with_others(void **state) {
+    (void)state;
+    assert_ok(run(PROBED, "joined", false, 5), error);
+    assert_ok(run(TWO_PROBES, "joined", true, 9), error);
+    for (const char *const *other =
+             WORDS(PROBED "probes=(0.3,0.5)", PROBED "probes=(0.3,0.5),(1.5,0.2)", PROBED);
+         *other; other++) {
+        assert_int_equal(run(*other, "joined", true, TO_THE_END), EFR_BAD_INPUT);
+        assert_contains(error.message, "holds other probes");
+    }
+    assert_ok(run(TWO_PROBES, "joined", true, TO_THE_END), error);
+    assert_close(cell(scratch_read("joined/probes.csv", NULL), 0, 0), 4, 0);
+    assert_close(cell(scratch_read("joined/probes.csv", NULL), 8, 0), SMALL_STEPS, 0);
+}
+
 static void the_series_has_the_first_the_due_and_the_last_frames(void **state) {
     (void)state;
     assert_ok(run("save_every=5 dt=0.25 t_end=3", "series", false, TO_THE_END), error);
@@ -271,6 +314,7 @@ static efr_status whole_job(void *context, efr_error *failure) {
     efr_status status = efr_case_load("tests/data/version1.ini", &input, failure);
     status = status ? status : efr_case_set(input, "line", "(0, 0), (1, 1), 3", failure);
     status = status ? status : efr_case_set(input, "checkpoint_every", "3", failure);
+    status = status ? status : efr_case_set(input, "probes", "(0.5, 0.5)", failure);
     status = status ? status : describe(input, failure);
     status = status ? status : efr_solver_create(input, 1, &solver, failure);
     status = status ? status : record(solver, "starved", false, 4, failure);
@@ -294,6 +338,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_history_adds_up_to_the_result),
         cmocka_unit_test(the_line_follows_a_quadratic_steady_solution),
+        cmocka_unit_test(probes_have_a_row_for_each_step_also_after_a_kill),
+        cmocka_unit_test(probes_may_join_a_run_but_never_mix_with_others),
         cmocka_unit_test(the_series_has_the_first_the_due_and_the_last_frames),
         cmocka_unit_test(without_gnuplot_there_are_scripts_and_a_note),
         cmocka_unit_test(a_run_killed_after_any_step_resumes_to_the_same_files),

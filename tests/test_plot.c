@@ -239,22 +239,21 @@ static void rasters_are_refined_thinned_and_sliced(void **state) {
 }
 
 static efr_status plot_run(void *context, efr_error *error) {
-    bool drawn = false;
-    TRY(plot_field(directory.text, "solution", "solution", &SQUARE, 0.5, RAMP, &drawn, error));
-    return plot_profile(directory.text, "line", context, 0.5, &drawn, error);
+    TRY(plot_field(&SQUARE, 0.5, RAMP, &(Picture){directory.text, "solution", false}, error));
+    return plot_profile(context, 0.5, &(Picture){directory.text, "line", false}, error);
 }
 
 static void a_profile_follows_its_axis_or_the_distance(void **state) {
     (void)state;
     efr_error error;
-    PlotProfile profile = {{1, 2, 0}, {1, 4, 0}, 3, RAMP, RAMP + 3};
+    PlotProfile profile = {2, {1, 2, 0}, {1, 4, 0}, 3, RAMP, RAMP + 3};
     assert_ok(plot_run(&profile, &error), error);
     assert_contains(read_inside("line.gp", NULL), "2 0\n3 1\n4 2\n\n\n2 10\n3 11\n4 12\nEND");
     assert_contains(read_inside("line.gp", NULL), "xlabel \"y\"");
-    profile = (PlotProfile){{0, 0, 0}, {3, 4, 0}, 3, RAMP, NULL};
+    profile = (PlotProfile){2, {0, 0, 0}, {3, 4, 0}, 3, RAMP, NULL};
     assert_ok(plot_run(&profile, &error), error);
     assert_contains(read_inside("line.gp", NULL), "0 0\n2.5 1\n5 2\nEND");
-    profile = (PlotProfile){{1, 2, 0}, {1, 2, 0}, 3, RAMP, NULL};
+    profile = (PlotProfile){2, {1, 2, 0}, {1, 2, 0}, 3, RAMP, NULL};
     assert_ok(plot_run(&profile, &error), error);
     assert_contains(read_inside("line.gp", NULL), "xlabel \"distance");
     assert_true(allocation_fail_each(plot_run, &profile) > 2);

@@ -71,7 +71,7 @@ static void a_study_reads_as_people_save_it(void **state) {
     assert_ok(file_write(path.text, STUDY, sizeof STUDY - sizeof *STUDY, &error), error);
     assert_outcome(RUN_EFR("report", path.text, "--out", scratch_path("wide").text), 0, "");
     const char *html = scratch_read("wide/wide.html", NULL);
-    assert_contains(html, "<h1>2 ");
+    assert_contains(html, "<h1>2 \u00D7 2 \u2013 \u03C7</h1>");
     assert_contains(html, "<td>6</td><td>6</td></tr>");
 }
 

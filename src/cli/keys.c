@@ -1,3 +1,4 @@
+#include "case/entries.h"
 #include "cli/cli.h"
 
 #include <stdio.h>
@@ -16,16 +17,24 @@ static void print_key(size_t index, const efr_key *key) {
     printf("%*sdefault: %s\n", HELP_COLUMN, "", key->default_value);
 }
 
+static void print_section(const char *section) {
+    printf("[%s]\n", section);
+    if (strcmp(section, "define") == 0)
+        puts("  Names of your own, each a formula. Every number may be a formula too.");
+    if (strcmp(section, "data") == 0)
+        puts("  NAME = FILE, or NAME = FILE, COLUMN: a CSV table over x, y, z or t, which formulas use as "
+             "NAME.");
+    efr_key key;
+    for (size_t index = 0; efr_key_describe(index, &key); index++)
+        if (strcmp(key.section, section) == 0)
+            print_key(index, &key);
+}
+
 static int list_keys(const Arguments *arguments) {
     (void)arguments;
-    puts("[define]\n  Names of your own, each a formula. Every number may be a formula too.");
-    const char *section = "";
-    efr_key key;
-    for (size_t index = 0; efr_key_describe(index, &key); index++) {
-        if (strcmp(key.section, section) != 0)
-            printf("\n[%s]\n", key.section);
-        section = key.section;
-        print_key(index, &key);
+    for (int section = 0; section < SECTION_COUNT; section++) {
+        fputs(section > 0 ? "\n" : "", stdout);
+        print_section(SECTIONS[section]);
     }
     return EXIT_DONE;
 }

@@ -8,6 +8,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 /* The first line of CASE_FILE: this, and the problem's identity in hexadecimal. */
@@ -98,12 +99,22 @@ static bool holds(const RunDirectory *directory, const char *name) {
     return path_join(&path, directory->path.text, name, NULL) == EFR_OK && file_exists(path.text);
 }
 
-/* Runs of one case differ only in what the section [output] of their resolved cases asks for. */
-static unsigned parts_of(const Problem *problem, const char *resolved) {
-    const char *output = strstr(resolved, "\n[output]\n");
+static unsigned parts_of(const Problem *problem) {
     return PART_COMMON | (problem->method->filters ? PART_INDICATOR : 0) |
-           (output && strstr(output, "\nline = (") ? PART_LINE : 0) |
-           (output && strstr(output, "\nprobes = (") ? PART_PROBES : 0);
+           (problem->line_points > 0 ? PART_LINE : 0) | (problem->probe_count > 0 ? PART_PROBES : 0);
+}
+
+static bool asks_for(const char *resolved, const char *setting) {
+    const char *output = strstr(resolved, "\n[output]\n");
+    const char *found = output ? strstr(output, setting) : NULL;
+    return found && strncasecmp(found + strlen(setting), "none\n", strlen("none\n")) != 0;
+}
+
+/* Runs of one case differ only in what the section [output] of their resolved cases asks for. */
+static unsigned earlier_parts_of(const RunDirectory *directory, const char *resolved) {
+    return (directory->parts & (PART_COMMON | PART_INDICATOR)) |
+           (asks_for(resolved, "\nline = ") ? PART_LINE : 0) |
+           (asks_for(resolved, "\nprobes = ") ? PART_PROBES : 0);
 }
 
 typedef struct {
@@ -120,7 +131,7 @@ static efr_status read_earlier_case(RunDirectory *directory, Takeover *takeover,
     size_t size = 0;
     TRY(file_read(path.text, &content, &size, error));
     if (strncmp(content, STAMP, strlen(STAMP)) == 0) {
-        directory->earlier_parts = parts_of(directory->problem, content);
+        directory->earlier_parts = earlier_parts_of(directory, content);
         takeover->is_other_case =
             strtoull(content + strlen(STAMP), NULL, 16) != problem_identity(directory->problem);
     }
@@ -150,8 +161,7 @@ static efr_status refuse_foreign(const RunDirectory *directory, const char *name
 
 efr_status directory_open(RunDirectory *directory, const char *path, const Problem *problem, bool resume,
                           efr_error *error) {
-    *directory =
-        (RunDirectory){.problem = problem, .lock = -1, .parts = parts_of(problem, problem_text(problem))};
+    *directory = (RunDirectory){.problem = problem, .lock = -1, .parts = parts_of(problem)};
     Takeover takeover = {.resume = resume};
     TRY(path_join(&directory->path, "", path, error));
     TRY(lock(directory, error));

@@ -28,33 +28,45 @@ static double exact_at(const Simulation *simulation, const double point[3]) {
     return value;
 }
 
-efr_status line_sample(Simulation *simulation, Line *line, efr_error *error) {
+static efr_status sample(Simulation *simulation, const double *from, const double *to, size_t count,
+                         SampledLine *line, efr_error *error) {
     const Problem *problem = simulation_problem(simulation);
-    const size_t count = (size_t)problem->line_points;
     double *block = memory_allocate(count, (3 + 2) * sizeof *block, error);
     line->points = (double(*)[3])block;
     if (!block)
         return EFR_NO_MEMORY;
     double *solution = block + 3 * count;
     double *exact = problem->exact ? solution + count : NULL;
-    line->profile = (PlotProfile){.count = count, .solution = solution, .exact = exact};
-    memcpy(line->profile.from, problem->line_from, sizeof problem->line_from);
-    memcpy(line->profile.to, problem->line_to, sizeof problem->line_to);
+    line->profile = (PlotProfile){.dim = problem->dim, .count = count, .solution = solution, .exact = exact};
+    memcpy(line->profile.from, from, sizeof line->profile.from);
+    memcpy(line->profile.to, to, sizeof line->profile.to);
     place_points(&line->profile, line->points);
     for (size_t i = 0; exact && i < count; i++)
         exact[i] = exact_at(simulation, line->points[i]);
     return simulation_sample(simulation, EFR_SOLUTION, count, (const double(*)[3])block, solution, error);
 }
 
-void line_free(Line *line) {
+efr_status line_sample(Simulation *simulation, SampledLine *line, efr_error *error) {
+    const Problem *problem = simulation_problem(simulation);
+    return sample(simulation, problem->line_from, problem->line_to, (size_t)problem->line_points, line,
+                  error);
+}
+
+efr_status line_sample_nodes(Simulation *simulation, SampledLine *line, efr_error *error) {
+    const efr_plan *plan = simulation_get_plan(simulation);
+    return sample(simulation, plan->low, plan->high, (size_t)plan->dofs, line, error);
+}
+
+void line_free(SampledLine *line) {
     free(line->points);
     line->points = NULL;
 }
 
-efr_status line_write_csv(const Line *line, int dim, const char *directory, const char *name,
+efr_status line_write_csv(const SampledLine *line, const char *directory, const char *name,
                           efr_error *error) {
     const PlotProfile *profile = &line->profile;
     const double *from = profile->from;
+    const int dim = profile->dim;
     Text csv = {0};
     text_format(&csv, "distance%.*s,solution%s\n", 2 * dim, ",x,y,z", profile->exact ? ",exact" : "");
     for (size_t i = 0; i < profile->count; i++) {

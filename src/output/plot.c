@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/number.h"
+#include "field/survey.h"
 #include "plot/chart.h"
 #include "plot/field_plot.h"
 
@@ -11,18 +12,16 @@
 
 enum { TITLE_CAPACITY = 200 };
 
-efr_status plot_field(const char *directory, const char *name, const char *quantity, const efr_plan *plan,
-                      double time, const double *values, bool *drawn, efr_error *error) {
+efr_status plot_field(const efr_plan *plan, double time, const double *values, Picture *picture,
+                      efr_error *error) {
+    const char *quantity = picture->name;
     char title[TITLE_CAPACITY];
     if (plan->steps > 0)
         number_format(title, sizeof title, "%s at t = %g", quantity, time);
     else
         number_format(title, sizeof title, "steady %s", quantity);
     const FieldPlot plot = {.quantity = quantity, .panel_count = 1, .panels = {{title, plan, values}}};
-    Picture picture = {.directory = directory, .name = name};
-    const efr_status status = field_plot_draw(&plot, &picture, error);
-    *drawn = picture.drawn;
-    return status;
+    return field_plot_draw(&plot, picture, error);
 }
 
 /* A line along an axis is plotted against that coordinate, any other against the distance from its start. */
@@ -45,20 +44,14 @@ static const char *place_samples(const PlotProfile *profile, double *x) {
 
 /* Of a steady problem, the time is 0. */
 static void describe_line(const PlotProfile *profile, double time, char title[TITLE_CAPACITY]) {
-    const double *from = profile->from;
-    const double *to = profile->to;
-    const int length =
-        from[2] == 0 && to[2] == 0
-            ? number_format(title, TITLE_CAPACITY, "(%g, %g) to (%g, %g)", from[0], from[1], to[0], to[1])
-            : number_format(title, TITLE_CAPACITY, "(%g, %g, %g) to (%g, %g, %g)", from[0], from[1], from[2],
-                            to[0], to[1], to[2]);
+    const PointText end = point_text(profile->dim, profile->to);
+    const int length = number_format(title, TITLE_CAPACITY, "%s to%s",
+                                     point_text(profile->dim, profile->from).text, strchr(end.text, '=') + 1);
     if (time > 0)
         number_format(title + length, TITLE_CAPACITY - (size_t)length, " at t = %g", time);
 }
 
-efr_status plot_profile(const char *directory, const char *name, const PlotProfile *profile, double time,
-                        bool *drawn, efr_error *error) {
-    *drawn = false;
+efr_status plot_profile(const PlotProfile *profile, double time, Picture *picture, efr_error *error) {
     const size_t count = profile->count;
     double *x = memory_allocate(3 * count, sizeof *x, error); /* then the solution, then the exact one */
     if (!x)
@@ -78,9 +71,7 @@ efr_status plot_profile(const char *directory, const char *name, const PlotProfi
                          .series = {profile->exact ? "computed" : "", "exact"},
                          .panel_count = 1,
                          .panels = {{.label = "solution", .y = x + count}}};
-    Picture picture = {.directory = directory, .name = name};
-    const efr_status status = chart_draw(&chart, &picture, error);
-    *drawn = picture.drawn;
+    const efr_status status = chart_draw(&chart, picture, error);
     free(x);
     return status;
 }

@@ -5,8 +5,8 @@
 #include "output/checkpoint.h"
 #include "output/json.h"
 #include "output/line.h"
+#include "output/probes.h"
 #include "output/vtu.h"
-#include "plot/gnuplot.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -39,6 +39,28 @@ static efr_status add_history_row(Recorder *recorder, efr_error *error) {
     return text_status(&recorder->history.entries, error);
 }
 
+static bool has_probes(const Recorder *recorder) {
+    return recorder->directory.parts & PART_PROBES;
+}
+
+static efr_status add_probes_row(Recorder *recorder, efr_error *error) {
+    const int64_t step = simulation_steps_done(recorder->simulation);
+    if (!has_probes(recorder) || step == recorder->probes.last_step)
+        return EFR_OK;
+    Text values = {0};
+    efr_status status = probes_append_values(&values, recorder->simulation, ",", error);
+    if (status == EFR_OK)
+        status = text_status(&values, error);
+    if (status == EFR_OK) {
+        text_format(&recorder->probes.entries, "%" PRId64 ",%s,%s\n", step,
+                    number_text(simulation_time(recorder->simulation)).text, values.data);
+        recorder->probes.last_step = step;
+        status = text_status(&recorder->probes.entries, error);
+    }
+    text_free(&values);
+    return status;
+}
+
 /* The frame comes first, so that the series never names a missing file. */
 static efr_status add_frame(Recorder *recorder, efr_error *error) {
     const int64_t step = simulation_steps_done(recorder->simulation);
@@ -61,6 +83,7 @@ static bool is_due(const Recorder *recorder, int64_t every) {
 
 static efr_status record_state(Recorder *recorder, efr_error *error) {
     TRY(add_history_row(recorder, error));
+    TRY(add_probes_row(recorder, error));
     return is_due(recorder, simulation_problem(recorder->simulation)->save_every) ? add_frame(recorder, error)
                                                                                   : EFR_OK;
 }
@@ -68,10 +91,15 @@ static efr_status record_state(Recorder *recorder, efr_error *error) {
 /* What a killed run wrote after its last checkpoint is dropped, and will be written again. */
 static efr_status resume_run(Recorder *recorder, efr_error *error) {
     Simulation *simulation = recorder->simulation;
+    const bool had_probes = recorder->directory.earlier_parts & PART_PROBES;
+    if (had_probes)
+        TRY(probes_check_heading(&recorder->probes, error));
     TRY(checkpoint_read(simulation, recorder->checkpoint.text, error));
     const int64_t kept_step = simulation_steps_done(simulation);
     TRY(journal_recover(&recorder->history, kept_step, error));
     TRY(journal_recover(&recorder->series, kept_step, error));
+    if (had_probes)
+        TRY(journal_recover(&recorder->probes, kept_step, error));
     recorder->history.last_step = kept_step;
     for (int region = 0; region < EFR_REGION_COUNT; region++)
         take_iterations(recorder, (efr_region)region);
@@ -84,12 +112,17 @@ efr_status recorder_open(Recorder *recorder, Simulation *simulation, const char 
     *recorder = (Recorder){
         .simulation = simulation,
         .history = {.head = HISTORY_HEAD, .tail = "", .step_prefix = "", .last_step = -1},
-        .series = {.head = SERIES_HEAD, .tail = SERIES_TAIL, .step_prefix = FRAME_PREFIX, .last_step = -1}};
+        .series = {.head = SERIES_HEAD, .tail = SERIES_TAIL, .step_prefix = FRAME_PREFIX, .last_step = -1},
+        .probes = {.tail = "", .step_prefix = "", .last_step = -1}};
     const Problem *problem = simulation_problem(simulation);
     TRY(directory_open(&recorder->directory, directory, problem, resume, error));
     TRY(path_join(&recorder->checkpoint, directory, CHECKPOINT_FILE, error));
     TRY(path_join(&recorder->history.path, directory, HISTORY_FILE, error));
     TRY(path_join(&recorder->series.path, directory, SERIES_FILE, error));
+    TRY(path_join(&recorder->probes.path, directory, PROBES_FILE, error));
+    probes_append_heading(&recorder->probes_heading, problem);
+    TRY(text_status(&recorder->probes_heading, error));
+    recorder->probes.head = recorder->probes_heading.data;
     if (resume && file_exists(recorder->checkpoint.text))
         TRY(resume_run(recorder, error));
     else
@@ -100,14 +133,17 @@ efr_status recorder_open(Recorder *recorder, Simulation *simulation, const char 
 void recorder_close(Recorder *recorder) {
     text_free(&recorder->history.entries);
     text_free(&recorder->series.entries);
+    text_free(&recorder->probes.entries);
+    text_free(&recorder->probes_heading);
     directory_close(&recorder->directory);
 }
 
 efr_status recorder_flush(const Recorder *recorder, efr_error *error) {
-    return journal_write(&recorder->history, error);
+    TRY(journal_write(&recorder->history, error));
+    return has_probes(recorder) ? journal_write(&recorder->probes, error) : EFR_OK;
 }
 
-/* The history comes first, so that it is never behind the checkpoint. */
+/* The tables come first, so that they are never behind the checkpoint. */
 efr_status recorder_checkpoint(Recorder *recorder, efr_error *error) {
     TRY(recorder_flush(recorder, error));
     return checkpoint_write(recorder->simulation, recorder->checkpoint.text, error);
@@ -120,43 +156,62 @@ efr_status recorder_record(Recorder *recorder, efr_error *error) {
                : EFR_OK;
 }
 
-static efr_status draw_field(const Recorder *recorder, efr_field field, const char *name, bool *drawn,
-                             efr_error *error) {
-    const efr_plan *plan = simulation_get_plan(recorder->simulation);
+static efr_status draw_field(Simulation *simulation, efr_field field, Picture *picture, efr_error *error) {
+    const efr_plan *plan = simulation_get_plan(simulation);
     double *values = memory_allocate((size_t)plan->dofs, sizeof *values, error);
-    efr_status status = values ? simulation_get(recorder->simulation, field, values, error) : EFR_NO_MEMORY;
+    efr_status status = values ? simulation_get(simulation, field, values, error) : EFR_NO_MEMORY;
     if (status == EFR_OK)
-        status = plot_field(recorder->directory.path.text, name, name, plan,
-                            simulation_time(recorder->simulation), values, drawn, error);
+        status = plot_field(plan, simulation_time(simulation), values, picture, error);
     free(values);
     return status;
 }
 
-static efr_status draw_pictures(Recorder *recorder, const Line *line, efr_error *error) {
-    bool drawn = false;
-    TRY(draw_field(recorder, EFR_SOLUTION, SOLUTION_PICTURE, &drawn, error));
-    if (simulation_get_plan(recorder->simulation)->has_filter)
-        TRY(draw_field(recorder, EFR_INDICATOR, INDICATOR_PICTURE, &drawn, error));
-    if (line->points)
-        TRY(plot_profile(recorder->directory.path.text, LINE_PICTURE, &line->profile,
-                         simulation_time(recorder->simulation), &drawn, error));
-    if (!drawn)
+/* In one dimension there is room for the exact solution too. */
+static efr_status draw_solution(Simulation *simulation, Picture *picture, efr_error *error) {
+    const efr_plan *plan = simulation_get_plan(simulation);
+    if (plan->dim > 1 || !plan->has_exact)
+        return draw_field(simulation, EFR_SOLUTION, picture, error);
+    SampledLine nodes = {0};
+    efr_status status = line_sample_nodes(simulation, &nodes, error);
+    if (status == EFR_OK)
+        status = plot_profile(&nodes.profile, simulation_time(simulation), picture, error);
+    line_free(&nodes);
+    return status;
+}
+
+static efr_status draw_pictures(Recorder *recorder, const SampledLine *line, efr_error *error) {
+    Simulation *simulation = recorder->simulation;
+    const RunDirectory *directory = &recorder->directory;
+    const char *path = directory->path.text;
+    Picture solution = {.directory = path, .name = SOLUTION_PICTURE};
+    TRY(draw_solution(simulation, &solution, error));
+    if (directory->parts & PART_INDICATOR)
+        TRY(draw_field(simulation, EFR_INDICATOR, &(Picture){.directory = path, .name = INDICATOR_PICTURE},
+                       error));
+    if (directory->parts & PART_LINE)
+        TRY(plot_profile(&line->profile, simulation_time(simulation),
+                         &(Picture){.directory = path, .name = LINE_PICTURE}, error));
+    if (directory->parts & PART_PROBES)
+        TRY(probes_draw(&recorder->probes, directory->problem,
+                        &(Picture){.directory = path, .name = PROBES_PICTURE}, error));
+    if (!solution.drawn)
         recorder->note = GNUPLOT_MISSING;
     return EFR_OK;
 }
 
 /* The result follows all other data, so its presence marks a finished run. */
-static efr_status write_data(Recorder *recorder, const efr_result *result, Line *line, efr_error *error) {
-    const Problem *problem = simulation_problem(recorder->simulation);
+static efr_status write_data(Recorder *recorder, const efr_result *result, SampledLine *line,
+                             efr_error *error) {
     TRY(add_history_row(recorder, error));
+    TRY(add_probes_row(recorder, error));
     TRY(add_frame(recorder, error));
     if (file_exists(recorder->checkpoint.text)) /* so that resuming a finished run solves nothing again */
         TRY(recorder_checkpoint(recorder, error));
     else
         TRY(recorder_flush(recorder, error));
-    if (problem->line_points > 0) {
+    if (recorder->directory.parts & PART_LINE) {
         TRY(line_sample(recorder->simulation, line, error));
-        TRY(line_write_csv(line, problem->dim, recorder->directory.path.text, LINE_FILE, error));
+        TRY(line_write_csv(line, recorder->directory.path.text, LINE_FILE, error));
     }
     Text json = {0};
     json_append_result(&json, recorder->simulation, result, false);
@@ -174,7 +229,7 @@ efr_status recorder_finish(Recorder *recorder, const efr_result *result, efr_err
         return FAIL(error, EFR_BAD_INPUT,
                     "the result is that of step %" PRId64 ", but the run ended with step %" PRId64,
                     result->steps, step);
-    Line line = {0};
+    SampledLine line = {0};
     efr_status status = write_data(recorder, result, &line, error);
     if (status == EFR_OK)
         status = draw_pictures(recorder, &line, error);

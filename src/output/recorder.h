@@ -10,7 +10,8 @@ typedef struct {
     Simulation *simulation;
     RunDirectory directory;
     Path checkpoint;
-    Journal history, series;
+    Journal history, series, probes;
+    Text probes_heading;
     int64_t iterations[EFR_REGION_COUNT]; /* the totals at the history's last entry */
     const char *note;
 } Recorder;

@@ -1,5 +1,6 @@
 #include "study/batch.h"
 
+#include "base/markers.h"
 #include "base/memory.h"
 #include "base/team.h"
 #include "study/store.h"
@@ -140,7 +141,9 @@ static void run_pending(Runner *runner) {
     const bool side_by_side = small > 1 && threads > 1;
 
     if (side_by_side) {
-#pragma omp parallel for schedule(dynamic) num_threads(small < threads ? small : threads)
+        const int workers = small < threads ? small : threads;
+        markers_register(workers);
+#pragma omp parallel for schedule(dynamic) num_threads(workers)
         for (size_t i = 0; i < runner->pending_count; i++)
             if (is_small(runner->pending[i], most_cost))
                 run_trial(runner, runner->pending[i], 1);

@@ -1,6 +1,7 @@
 #include "study/lists.h"
 
 #include "base/memory.h"
+#include "case/decode.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -20,9 +21,9 @@ char *list_cut(char *text, char separator) {
 
 /* Drops the blanks at both ends, in place. */
 static char *trim(char *text) {
-    const char *start = text + strspn(text, " \t");
+    const char *start = text + strspn(text, " ");
     size_t length = strlen(start);
-    while (length > 0 && strchr(" \t", start[length - 1]))
+    while (length > 0 && start[length - 1] == ' ')
         length--;
     memmove(text, start, length);
     text[length] = '\0';
@@ -36,9 +37,12 @@ static char separator_of(const char *key, const char *values) {
 }
 
 static efr_status parse_list(List *list, const char *setting, efr_error *error) {
-    list->key = text_duplicate(setting, error);
-    list->values = memory_allocate(strlen(setting) / 2 + 1, sizeof *list->values, error);
-    if (!list->key || !list->values)
+    Text decoded = {0};
+    decode_line(setting, strlen(setting), &decoded);
+    list->key = decoded.data;
+    TRY(text_status(&decoded, error));
+    list->values = memory_allocate(decoded.length / 2 + 1, sizeof *list->values, error);
+    if (!list->values)
         return EFR_NO_MEMORY;
     char *rest = strchr(list->key, '=');
     if (!rest)

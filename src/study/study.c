@@ -235,7 +235,6 @@ static efr_status read_statements(StudyReader *reader, const char *path, char *t
     return EFR_OK;
 }
 
-/* The file's lines, decoded as those of a case are. */
 static efr_status read_text(const char *path, Text *text, efr_error *error) {
     struct stat file;
     if (stat(path, &file) == 0 && (!S_ISREG(file.st_mode) || file.st_size > MAX_FILE_BYTES))
@@ -246,7 +245,7 @@ static efr_status read_text(const char *path, Text *text, efr_error *error) {
     efr_status status = file_read(path, &bytes, &size, &cause);
     if (status != EFR_OK)
         return FAIL(error, status == EFR_IO_ERROR ? EFR_BAD_INPUT : status, "%s", cause.message);
-    status = decode_file(path, bytes, size, text, error);
+    status = decode_prose(path, bytes, size, text, error);
     free(bytes);
     if (status == EFR_OK && strspn(text_string(text), BLANKS) == text->length)
         return FAIL(error, EFR_BAD_INPUT, "%.800s is empty", path);
