@@ -99,6 +99,8 @@ static efr_status builtin_value(Resolver *resolver, const Parser *parser, int bu
 OUT_OF_LINE static efr_status reject_name(const Resolver *resolver, const Parser *parser) {
     if (strcmp(parser->token.name, "e") == 0)
         return FAIL_TOKEN(parser, "unknown name 'e'; write e^x as exp(x)");
+    if (token_function(parser->token.name) != OP_COUNT)
+        return FAIL_TOKEN(parser, "%s is a function; write %s(...)", parser->token.name, parser->token.name);
     Suggestion suggestion = {.typed = parser->token.name};
     entry_suggest(resolver->input, &suggestion);
     for (int i = 0; i < BUILTIN_COUNT; i++)

@@ -52,7 +52,7 @@ static Interval bound_function(Op op, Interval a) {
 static Interval bound_operation(const Node *node, const Interval *known) {
     const Interval a = known[node->argument[0]];
     const Interval b = known[node->argument[1]];
-    if (node->op >= OP_LESS && node->op <= OP_OR)
+    if (operation_is_condition(node->op))
         return between(0, 1);
     if (node->op == OP_IF)
         return hull(b, known[node->argument[2]]);
@@ -80,15 +80,20 @@ static Interval bound_operation(const Node *node, const Interval *known) {
     }
 }
 
-static Interval bound_node(const Bounds *bounds, const Node *node) {
+static Interval bound_node(const Enclosures *bounds, const Node *node) {
     if (node->op == OP_CONSTANT)
         return between(node->value, node->value);
     if (node->op == OP_VARIABLE)
         return node->value < VAR_COUNT ? bounds->ranges[(int)node->value] : UNBOUNDED;
+    if (node->op == OP_LOOKUP) {
+        const Table *table = node->lookup.table;
+        return table->is_quadratic || node->lookup.slopes ? UNBOUNDED
+                                                          : between(-table->largest, table->largest);
+    }
     return bound_operation(node, bounds->known);
 }
 
-double bounds_magnitude(Bounds *bounds, Expr e) {
+double bounds_magnitude(Enclosures *bounds, Expr e) {
     Graph *graph = bounds->graph;
     if (e >= bounds->capacity) {
         Interval *known = memory_resize(bounds->known, (size_t)graph->capacity, sizeof *known, NULL);

@@ -8,15 +8,15 @@ typedef struct {
     double low, high;
 } Interval;
 
-/* Start from Bounds bounds = {.graph = graph, .ranges = ranges}, and release known with free. */
+/* Start from Enclosures bounds = {.graph = graph, .ranges = ranges}, and release known with free. */
 typedef struct {
     Graph *graph;
     const Interval *ranges; /* [VAR_COUNT] */
     Interval *known;        /* [capacity], filled for the graph's first count nodes */
     int count, capacity;
-} Bounds;
+} Enclosures;
 
 /* An upper bound of |e|, up to rounding. Infinite if e might be infinite or NaN. */
-double bounds_magnitude(Bounds *bounds, Expr e);
+double bounds_magnitude(Enclosures *bounds, Expr e);
 
 #endif

@@ -15,6 +15,7 @@ typedef struct {
     int readers;        /* operands that have yet to read it */
     bool fused, pinned; /* is part of its reader's instruction; keeps its register to the end */
     Operand place;
+    Lookup lookup;
 } Draft;
 
 typedef struct {
@@ -32,8 +33,10 @@ static void draft_nodes(const Graph *graph, const Walk *walk, Draft *drafts) {
     for (int i = 0; i < walk->count; i++) {
         const Node *node = &graph->nodes[walk->order[i]];
         Draft *draft = &drafts[i];
-        *draft =
-            (Draft){.op = (int)node->op, .arity = OPERATIONS[node->op].arity, .place = {node->variables, 0}};
+        *draft = (Draft){.op = (int)node->op,
+                         .arity = OPERATIONS[node->op].arity,
+                         .place = {node->variables, 0},
+                         .lookup = node->lookup};
         for (int k = 0; k < draft->arity; k++) {
             draft->input[k] = walk->position[node->argument[k]];
             Draft *input = &drafts[draft->input[k]];
@@ -81,7 +84,7 @@ static void emit(Compiler *compiler, Draft *draft, Formula *formula) {
         compiler->spare_count > 0 ? compiler->spare[--compiler->spare_count] : formula->registers++;
     release_inputs(compiler, draft, false);
     Instruction *instruction = &formula->code[formula->length++];
-    *instruction = (Instruction){.op = draft->op, .result = draft->place};
+    *instruction = (Instruction){.op = draft->op, .result = draft->place, .lookup = draft->lookup};
     for (int k = 0; k < draft->arity; k++)
         instruction->operand[k] = compiler->drafts[draft->input[k]].place;
 }

@@ -1,4 +1,5 @@
 /* Exact derivatives, by one pass over the nodes from the leaves up. */
+#include "formula/erfcx.h"
 #include "formula/expr.h"
 
 #include <math.h>
@@ -24,6 +25,27 @@ static Expr inverse(Graph *graph, Expr a) {
 
 static Expr square(Graph *graph, Expr a) {
     return expr_multiply(graph, a, a);
+}
+
+/* 2 a erfcx(a) - 2 / sqrt(pi). For large a that cancels, and the series gives it as -2 w s_2 / sqrt(pi). */
+static Expr erfcx_derivative(Graph *graph, Expr a, Expr value) {
+    const Expr w = expr_scale(graph, 0.5, square(graph, inverse(graph, a)));
+    Expr sum = EXPR_ONE;
+    for (int k = ERFCX_TERMS; k >= 2; k--)
+        sum = expr_subtract(graph, EXPR_ONE, expr_scale(graph, 2 * k - 1, expr_multiply(graph, w, sum)));
+    const Expr far = expr_scale(graph, -M_2_SQRTPI, expr_multiply(graph, w, sum));
+    const Expr near = expr_subtract(graph, expr_scale(graph, 2, expr_multiply(graph, a, value)),
+                                    graph_constant(graph, M_2_SQRTPI));
+    return expr_if(graph, expr_binary(graph, OP_LESS, a, graph_constant(graph, ERFCX_SERIES_FROM)), near,
+                   far);
+}
+
+/* A multilinear function has no second derivative along an axis, apart from its kinks. */
+static Expr lookup_derivative(Graph *graph, Lookup lookup, Variable axis) {
+    if (lookup.slopes >> axis & 1 || lookup.table->counts[axis] < 2)
+        return EXPR_ZERO;
+    lookup.slopes |= 1U << axis;
+    return graph_lookup(graph, lookup);
 }
 
 /* f'(a), where value = f(a). */
@@ -59,6 +81,8 @@ static Expr outer_derivative(Graph *graph, Op op, Expr a, Expr value) {
     case OP_ERFC:
         return expr_scale(graph, op == OP_ERF ? M_2_SQRTPI : -M_2_SQRTPI,
                           expr_unary(graph, OP_EXP, expr_scale(graph, -1, square(graph, a))));
+    case OP_ERFCX:
+        return erfcx_derivative(graph, a, value);
     default: /* exp */
         return value;
     }
@@ -73,7 +97,7 @@ static Expr power_derivative(Graph *graph, Expr a, Expr b, Expr da, Expr db, Exp
 }
 
 /* slope[a] is the derivative of each argument a of e. */
-static Expr node_derivative(Graph *graph, Expr e, const Expr *slope) {
+static Expr node_derivative(Graph *graph, Expr e, Variable variable, const Expr *slope) {
     const Node node = graph->nodes[e];
     const Expr a = node.argument[0];
     const Expr b = node.argument[1];
@@ -82,6 +106,8 @@ static Expr node_derivative(Graph *graph, Expr e, const Expr *slope) {
     switch (node.op) {
     case OP_VARIABLE:
         return EXPR_ONE;
+    case OP_LOOKUP:
+        return lookup_derivative(graph, node.lookup, variable);
     case OP_ADD:
     case OP_SUBTRACT:
         if (da == EXPR_ZERO)
@@ -116,7 +142,7 @@ Expr expr_derivative(Graph *graph, Expr e, Variable variable) {
     Expr *slope = graph_scratch(graph, e + 1, sizeof *slope);
     for (int i = 0; slope && i < walk.count; i++)
         if (graph->nodes[walk.order[i]].variables & bit)
-            slope[walk.order[i]] = node_derivative(graph, walk.order[i], slope);
+            slope[walk.order[i]] = node_derivative(graph, walk.order[i], variable, slope);
     const Expr result = slope ? slope[e] : EXPR_ZERO;
     free(slope);
     walk_destroy(&walk);

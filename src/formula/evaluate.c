@@ -1,7 +1,10 @@
 /* Runs a program batch by batch: each instruction is a SIMD loop over registers that stay in the L1 cache.
  * A value that does not depend on any array of the input is held, and computed, as a single vector. */
+#include "base/memory.h"
+#include "formula/erfcx.h"
 #include "formula/program.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -50,6 +53,17 @@ static inline void load_variable(const Batch *batch, int variable, Lanes *out) {
     if (whole * LANE_COUNT < batch->points)
         for (size_t lane = 0; lane < LANE_COUNT; lane++)
             out[whole][lane] = array[least(whole * LANE_COUNT + lane, batch->points - 1)];
+}
+
+/* Out of line, to keep the loop over instructions small. Spare lanes repeat the last point. */
+__attribute__((noinline)) static void look_up(const Batch *batch, const Instruction *instruction,
+                                              Lanes *out) {
+    double values[LONGEST_BATCH * LANE_COUNT];
+    const size_t points = varies(batch, instruction->result) ? batch->points : 1;
+    table_evaluate(&instruction->lookup, batch->input, batch->first, points, values);
+    for (size_t i = points; i < vectors_for(points) * LANE_COUNT; i++)
+        values[i] = values[points - 1];
+    memcpy(out, values, vectors_for(points) * sizeof(Lanes));
 }
 
 static inline Lanes truth(LaneMask mask) {
@@ -117,6 +131,10 @@ __attribute__((always_inline)) static inline void execute(const Batch *batch,
         EACH(OP_LOG, lanes_log(*a));
         EACH(OP_ERF, lanes_erf(*a));
         EACH(OP_ERFC, lanes_erfc(*a));
+        EACH(OP_ERFCX, lanes_erfcx(*a));
+    case OP_LOOKUP:
+        look_up(batch, instruction, out);
+        break;
     default:
         load_variable(batch, __builtin_ctz(instruction->result.variables), out);
     }
@@ -148,11 +166,15 @@ static void run(const Formula *formula, const FormulaInput *input, size_t count,
     }
 }
 
-/* Kept out of line, so that only a very large formula takes this much stack. */
-__attribute__((noinline)) static void run_large(const Formula *formula, const FormulaInput *input,
-                                                size_t count, double *values) {
-    Lanes space[PROGRAM_MAX_REGISTERS];
-    run(formula, input, count, values, space, PROGRAM_MAX_REGISTERS, SHORTEST_BATCH);
+/* Its registers would not fit on the stack of a thread, and beside its work an allocation costs little. */
+static void run_large(const Formula *formula, const FormulaInput *input, size_t count, double *values) {
+    const size_t capacity = (size_t)formula->registers * SHORTEST_BATCH;
+    Lanes *space = memory_allocate_aligned(capacity * sizeof *space, NULL);
+    if (space)
+        run(formula, input, count, values, space, capacity, SHORTEST_BATCH);
+    for (size_t i = 0; !space && i < count; i++)
+        values[i] = NAN;
+    free(space);
 }
 
 void formula_evaluate(const Formula *formula, const FormulaInput *input, size_t count, double *values) {
@@ -188,6 +210,11 @@ bool formula_may_jump(const Formula *formula) {
 
 bool formula_is_affine(const Formula *formula) {
     return formula->is_affine;
+}
+
+const double *formula_nodal_values(const Formula *formula) {
+    const Table *table = formula->length == 1 ? formula->code[0].lookup.table : NULL;
+    return table && table->is_quadratic ? table->values : NULL;
 }
 
 bool formula_is_zero(const Formula *formula) {

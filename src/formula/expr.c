@@ -6,41 +6,6 @@
 /* Powers up to this one become multiplications. */
 enum { LARGEST_UNROLLED_POWER = 64 };
 
-static double fold(Op op, double a, double b) {
-    switch (op) {
-    case OP_ADD:
-        return a + b;
-    case OP_SUBTRACT:
-        return a - b;
-    case OP_MULTIPLY:
-        return a * b;
-    case OP_DIVIDE:
-        return a / b;
-    case OP_LESS:
-        return a < b;
-    case OP_LESS_EQUAL:
-        return a <= b;
-    case OP_EQUAL:
-        return a == b;
-    case OP_NOT_EQUAL:
-        return a != b;
-    case OP_AND:
-        return a != 0 && b != 0;
-    case OP_OR:
-        return a != 0 || b != 0;
-    case OP_MIN:
-        return a < b || isnan(a) ? a : b;
-    case OP_MAX:
-        return a > b || isnan(a) ? a : b;
-    case OP_POW:
-        return pow(a, b);
-    case OP_ATAN2:
-        return atan2(a, b);
-    default:
-        return OPERATIONS[op].function(a);
-    }
-}
-
 /* A constant goes first, and else the smaller hash, so that a b and b a are one node. */
 static Expr commutative(Graph *graph, Op op, Expr a, Expr b) {
     const bool swap = expr_is_constant(graph, b) ||
@@ -119,7 +84,7 @@ Expr expr_apply(Graph *graph, Op op, Expr a, Expr b, Expr c) {
     if (op == OP_IF)
         return choice(graph, a, b, c);
     if (expr_is_constant(graph, a) && expr_is_constant(graph, b))
-        return graph_constant(graph, fold(op, graph->nodes[a].value, graph->nodes[b].value));
+        return graph_constant(graph, operation_value(op, graph->nodes[a].value, graph->nodes[b].value));
     switch (op) {
     case OP_ADD:
         return sum(graph, a, b);
@@ -149,6 +114,9 @@ Expr expr_substitute(Graph *graph, Expr e, int variable, Expr replacement) {
             image[at] = at;
         else if (node.op == OP_VARIABLE)
             image[at] = replacement;
+        else if (node.op == OP_LOOKUP)
+            image[at] =
+                graph_lookup(graph, (Lookup){node.lookup.table, node.lookup.axes & ~bit, node.lookup.slopes});
         else
             image[at] = expr_apply(graph, node.op, image[node.argument[0]], image[node.argument[1]],
                                    image[node.argument[2]]);

@@ -32,8 +32,13 @@ typedef struct {
     double value[VAR_COUNT];
 } FormulaInput;
 
-/* values[i] for i < count, with SIMD. Arrays need no padding or alignment. Allocates nothing. */
+/* values[i] for i < count, with SIMD. Arrays need no padding or alignment. Only a very large formula
+ * allocates, and gives NaN if that fails. */
 void formula_evaluate(const Formula *formula, const FormulaInput *input, size_t count, double *values);
+
+/* noise[i] bounds the rounding error of values[i], that of x, y and z included; 0 where no bound is finite.
+ * A condition counts as exact. Far slower than formula_evaluate. */
+void formula_evaluate_noise(const Formula *formula, const FormulaInput *input, size_t count, double *noise);
 
 /* The value of a formula that does not vary in space. */
 double formula_at_time(const Formula *formula, double time);
@@ -50,6 +55,9 @@ bool formula_may_jump(const Formula *formula);
 
 /* True when its form shows that it has degree 1 at most in x, y and z, at every time. */
 bool formula_is_affine(const Formula *formula);
+
+/* The values on the lattice, x running fastest, if the formula is just a host's field. Else null. */
+const double *formula_nodal_values(const Formula *formula);
 
 bool formula_is_zero(const Formula *formula);
 

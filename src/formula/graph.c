@@ -2,23 +2,82 @@
 
 #include "base/hash.h"
 #include "base/memory.h"
+#include "formula/erfcx.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 const Operation OPERATIONS[OP_COUNT] = {
-    [OP_CONSTANT] = {"", 0, NULL},    [OP_VARIABLE] = {"", 0, NULL},     [OP_ADD] = {"+", 2, NULL},
-    [OP_SUBTRACT] = {"-", 2, NULL},   [OP_MULTIPLY] = {"*", 2, NULL},    [OP_DIVIDE] = {"/", 2, NULL},
-    [OP_LESS] = {"<", 2, NULL},       [OP_LESS_EQUAL] = {"<=", 2, NULL}, [OP_EQUAL] = {"==", 2, NULL},
-    [OP_NOT_EQUAL] = {"!=", 2, NULL}, [OP_AND] = {"and", 2, NULL},       [OP_OR] = {"or", 2, NULL},
-    [OP_IF] = {"if", 3, NULL},        [OP_MIN] = {"min", 2, NULL},       [OP_MAX] = {"max", 2, NULL},
-    [OP_ABS] = {"abs", 1, fabs},      [OP_SQRT] = {"sqrt", 1, sqrt},     [OP_POW] = {"pow", 2, NULL},
-    [OP_ATAN2] = {"atan2", 2, NULL},  [OP_SIN] = {"sin", 1, sin},        [OP_COS] = {"cos", 1, cos},
-    [OP_TAN] = {"tan", 1, tan},       [OP_ASIN] = {"asin", 1, asin},     [OP_ACOS] = {"acos", 1, acos},
-    [OP_ATAN] = {"atan", 1, atan},    [OP_SINH] = {"sinh", 1, sinh},     [OP_COSH] = {"cosh", 1, cosh},
-    [OP_TANH] = {"tanh", 1, tanh},    [OP_EXP] = {"exp", 1, exp},        [OP_LOG] = {"log", 1, log},
-    [OP_ERF] = {"erf", 1, erf},       [OP_ERFC] = {"erfc", 1, erfc},
+    [OP_CONSTANT] = {"", 0, NULL},
+    [OP_VARIABLE] = {"", 0, NULL},
+    [OP_ADD] = {"+", 2, NULL},
+    [OP_SUBTRACT] = {"-", 2, NULL},
+    [OP_MULTIPLY] = {"*", 2, NULL},
+    [OP_DIVIDE] = {"/", 2, NULL},
+    [OP_LESS] = {"<", 2, NULL},
+    [OP_LESS_EQUAL] = {"<=", 2, NULL},
+    [OP_EQUAL] = {"==", 2, NULL},
+    [OP_NOT_EQUAL] = {"!=", 2, NULL},
+    [OP_AND] = {"and", 2, NULL},
+    [OP_OR] = {"or", 2, NULL},
+    [OP_IF] = {"if", 3, NULL},
+    [OP_MIN] = {"min", 2, NULL},
+    [OP_MAX] = {"max", 2, NULL},
+    [OP_ABS] = {"abs", 1, fabs},
+    [OP_SQRT] = {"sqrt", 1, sqrt},
+    [OP_POW] = {"pow", 2, NULL},
+    [OP_ATAN2] = {"atan2", 2, NULL},
+    [OP_SIN] = {"sin", 1, sin},
+    [OP_COS] = {"cos", 1, cos},
+    [OP_TAN] = {"tan", 1, tan},
+    [OP_ASIN] = {"asin", 1, asin},
+    [OP_ACOS] = {"acos", 1, acos},
+    [OP_ATAN] = {"atan", 1, atan},
+    [OP_SINH] = {"sinh", 1, sinh},
+    [OP_COSH] = {"cosh", 1, cosh},
+    [OP_TANH] = {"tanh", 1, tanh},
+    [OP_EXP] = {"exp", 1, exp},
+    [OP_LOG] = {"log", 1, log},
+    [OP_ERF] = {"erf", 1, erf},
+    [OP_ERFC] = {"erfc", 1, erfc},
+    [OP_ERFCX] = {"erfcx", 1, scaled_erfc},
+    [OP_LOOKUP] = {"", 0, NULL},
 };
+
+double operation_value(Op op, double a, double b) {
+    switch (op) {
+    case OP_ADD:
+        return a + b;
+    case OP_SUBTRACT:
+        return a - b;
+    case OP_MULTIPLY:
+        return a * b;
+    case OP_DIVIDE:
+        return a / b;
+    case OP_LESS:
+        return a < b;
+    case OP_LESS_EQUAL:
+        return a <= b;
+    case OP_EQUAL:
+        return a == b;
+    case OP_NOT_EQUAL:
+        return a != b;
+    case OP_AND:
+        return a != 0 && b != 0;
+    case OP_OR:
+        return a != 0 || b != 0;
+    case OP_MIN:
+        return a < b || isnan(a) ? a : b;
+    case OP_MAX:
+        return a > b || isnan(a) ? a : b;
+    case OP_POW:
+        return pow(a, b);
+    case OP_ATAN2:
+        return atan2(a, b);
+    default:
+        return OPERATIONS[op].function(a);
+    }
+}
 
 static bool same_node(const Node *a, const Node *b) {
     return a->hash == b->hash && a->op == b->op && memcmp(a->argument, b->argument, sizeof a->argument) == 0;
@@ -77,6 +136,17 @@ Expr graph_constant(Graph *graph, double value) {
 
 Expr graph_variable(Graph *graph, int variable) {
     return leaf(graph, OP_VARIABLE, variable, 1U << variable);
+}
+
+Expr graph_lookup(Graph *graph, Lookup lookup) {
+    if (lookup.axes == 0) {
+        double value = 0;
+        table_evaluate(&lookup, &(FormulaInput){0}, 0, 1, &value);
+        return graph_constant(graph, value);
+    }
+    const uint64_t hash =
+        hash_add(hash_add(hash_add(OP_LOOKUP, lookup.table->hash), lookup.axes), lookup.slopes);
+    return intern(graph, (Node){.op = OP_LOOKUP, .variables = lookup.axes, .lookup = lookup, .hash = hash});
 }
 
 Expr graph_node(Graph *graph, Op op, Expr a, Expr b, Expr c) {

@@ -2,8 +2,7 @@
 #ifndef EFR_FORMULA_GRAPH_H
 #define EFR_FORMULA_GRAPH_H
 
-#include "base/status.h"
-#include "formula/formula.h"
+#include "formula/table.h"
 
 /* A node's index. Arguments come before their users. */
 typedef int32_t Expr;
@@ -58,6 +57,8 @@ typedef enum {
     OP_LOG,
     OP_ERF,
     OP_ERFC,
+    OP_ERFCX,
+    OP_LOOKUP, /* a leaf */
     OP_COUNT
 } Op;
 
@@ -69,12 +70,20 @@ typedef struct {
 
 extern const Operation OPERATIONS[OP_COUNT];
 
+/* The value of an operation of one or two arguments. */
+double operation_value(Op op, double a, double b);
+
+static inline bool operation_is_condition(int op) {
+    return op >= OP_LESS && op <= OP_OR;
+}
+
 typedef struct {
     Op op;
     Expr argument[3];   /* EXPR_ZERO past the arity */
     unsigned variables; /* bit v is set if the value depends on Variable v; 0 only for a constant */
     int height;         /* of the longest path to a leaf */
     double value;       /* a constant, or a variable's number */
+    Lookup lookup;      /* of OP_LOOKUP */
     uint64_t hash;      /* of the structure: independent of the order in which nodes were made */
 } Node;
 
@@ -97,6 +106,9 @@ void *graph_scratch(Graph *graph, int count, size_t size);
 
 Expr graph_constant(Graph *graph, double value);
 Expr graph_variable(Graph *graph, int variable);
+
+/* A constant if no axis follows its variable. The table must outlive the formulas that use it. */
+Expr graph_lookup(Graph *graph, Lookup lookup);
 
 /* The node op(a, b, c) as it stands. expr.h builds simplified ones. */
 Expr graph_node(Graph *graph, Op op, Expr a, Expr b, Expr c);

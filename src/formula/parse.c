@@ -89,7 +89,7 @@ static efr_status parse_call(Parser *parser, Op op, Expr *value) {
 /* Out of line, to keep its buffer off the stack of the recursion. */
 __attribute__((noinline)) static efr_status reject_function(const Parser *parser) {
     Suggestion suggestion = {.typed = strcmp(parser->token.name, "ln") == 0 ? "log" : parser->token.name};
-    for (int op = OP_IF; op < OP_COUNT; op++)
+    for (int op = OP_IF; op < OP_LOOKUP; op++)
         spelling_offer(&suggestion, OPERATIONS[op].name);
     return FAIL_TOKEN(parser, "'%s' is not a function%s", parser->token.name,
                       suggestion.hint[0] ? suggestion.hint : "; write a product with *");
@@ -97,9 +97,10 @@ __attribute__((noinline)) static efr_status reject_function(const Parser *parser
 
 static efr_status parse_name(Parser *parser, Expr *value) {
     const Op function = token_function(parser->token.name);
-    if (function != OP_COUNT)
+    const bool is_called = parser->token.end[strspn(parser->token.end, " ")] == '(';
+    if (function != OP_COUNT && (is_called || token_is_reserved(parser->token.name)))
         return parse_call(parser, function, value);
-    if (parser->token.end[strspn(parser->token.end, " ")] == '(')
+    if (is_called)
         return reject_function(parser);
     TRY(parser->lookup(parser, value));
     return advance(parser);

@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
     int op;
     Operand result, operand[3];
+    Lookup lookup; /* of OP_LOOKUP */
 } Instruction;
 
 struct Formula {

@@ -16,8 +16,9 @@ static bool makes_jump(const Graph *graph, const Node *node) {
     if (node->op == OP_DIVIDE) /* a sign, as in x/abs(x) */
         return uses_position(graph, a) && uses_position(graph, b) &&
                (graph->nodes[a].op == OP_ABS || graph->nodes[b].op == OP_ABS);
-    const bool is_condition = node->op >= OP_LESS && node->op <= OP_OR;
-    return (is_condition || node->op == OP_ATAN2) && (node->variables & USES_POSITION);
+    if (node->op == OP_LOOKUP)
+        return (node->lookup.slopes & USES_POSITION) && !node->lookup.table->is_affine;
+    return (operation_is_condition(node->op) || node->op == OP_ATAN2) && (node->variables & USES_POSITION);
 }
 
 bool expr_may_jump(Graph *graph, Expr e) {
@@ -44,6 +45,8 @@ static bool keeps_affine(const Graph *graph, const Node *node) {
         return !b_varies;
     case OP_IF:
         return !a_varies;
+    case OP_LOOKUP:
+        return node->lookup.table->is_affine || !(node->variables & USES_POSITION);
     default:
         return !(node->variables & USES_POSITION);
     }

@@ -28,7 +28,7 @@ typedef struct {
 
 typedef struct {
     Graph *graph;
-    Bounds bounds;
+    Enclosures bounds;
     Walk walk;
     Sum *sums; /* [walk.count] */
 } Splitter;

@@ -1,0 +1,167 @@
+/* Interpolation in a table: multilinear on any grid, or P2 on the lattice of a mesh. */
+#include "formula/table.h"
+
+#include <float.h>
+#include <math.h>
+
+/* An axis with two points or more, and where the current point lies on it. */
+typedef struct {
+    const double *points;
+    int last;            /* the index of the last point */
+    size_t stride;       /* in the values */
+    double density;      /* intervals in a unit of length, on average */
+    const double *array; /* the coordinates, or null if all points share one */
+    bool is_slope;
+    int interval;
+    double share; /* of the interval that lies below the point */
+} Axis;
+
+static inline double clamp(double value, double low, double high) {
+    return value > low ? (value < high ? value : high) : low;
+}
+
+static inline bool lies_in(const Axis *axis, int interval, double coordinate) {
+    return axis->points[interval] <= coordinate && coordinate < axis->points[interval + 1];
+}
+
+/* Tries the place that even spacing would give, and then bisects. */
+static int find_interval(const Axis *axis, double coordinate) {
+    const int guess = (int)clamp((coordinate - axis->points[0]) * axis->density, 0, axis->last - 1);
+    if (lies_in(axis, guess, coordinate))
+        return guess;
+    int low = 0;
+    for (int high = axis->last; high - low > 1;) {
+        const int middle = low + (high - low) / 2;
+        if (axis->points[middle] <= coordinate)
+            low = middle;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* Points come in rows, so most lie in the interval of the one before. */
+static inline void move_to(Axis *axis, double coordinate) {
+    if (!lies_in(axis, axis->interval, coordinate)) {
+        coordinate = clamp(coordinate, axis->points[0], axis->points[axis->last]);
+        axis->interval = find_interval(axis, coordinate);
+    }
+    const double *ends = axis->points + axis->interval;
+    axis->share = (coordinate - ends[0]) / (ends[1] - ends[0]);
+}
+
+static inline double blend(const Axis *axis, double a, double b) {
+    if (axis->is_slope)
+        return (b - a) / (axis->points[axis->interval + 1] - axis->points[axis->interval]);
+    return axis->share < 1 ? a + axis->share * (b - a) : b;
+}
+
+/* Takes the 2^dimensions corners of each point's cell, and blends them along one axis after another. */
+__attribute__((always_inline)) static inline void multilinear(const double *data, Axis *axes, int dimensions,
+                                                              size_t count, double *values) {
+    size_t offsets[1 << TABLE_AXES] = {0};
+    for (int k = 0; k < dimensions; k++)
+        for (int corner = 0; corner < 1 << k; corner++)
+            offsets[corner + (1 << k)] = offsets[corner] + axes[k].stride;
+    for (size_t i = 0; i < count; i++) {
+        const double *cell = data;
+        for (int k = 0; k < dimensions; k++) {
+            if (axes[k].array)
+                move_to(&axes[k], axes[k].array[i]);
+            cell += (size_t)axes[k].interval * axes[k].stride;
+        }
+        double corners[1 << TABLE_AXES];
+        for (int corner = 0; corner < 1 << dimensions; corner++)
+            corners[corner] = cell[offsets[corner]];
+        for (int k = dimensions - 1; k >= 0; k--)
+            for (int corner = 0; corner < 1 << k; corner++)
+                corners[corner] = blend(&axes[k], corners[corner], corners[corner + (1 << k)]);
+        values[i] = corners[0];
+    }
+}
+
+/* On the lattice of a mesh an interval is a cell, of three points. Returns true if the point is a node. */
+static inline bool move_on_lattice(Axis *axis, double coordinate) {
+    const double low = axis->points[0];
+    const double rounding = 8 * DBL_EPSILON * (fabs(low) + fabs(axis->points[axis->last])) * axis->density;
+    const double place = clamp((coordinate - low) * axis->density, 0, axis->last);
+    const int nearest = (int)floor(place + 0.5);
+    const bool is_node = fabs(place - nearest) <= rounding;
+    const int below = is_node ? nearest : (int)place;
+    axis->interval = (below < axis->last ? below : axis->last - 1) / 2;
+    axis->share = (is_node ? nearest : place) / 2 - axis->interval;
+    return is_node;
+}
+
+/* The point's simplex climbs from the cell's lowest corner along the axes in the order of falling shares, and
+ * the differences of those shares are its barycentric coordinates. */
+static double quadratic_in_cell(const double *cell, const Axis *axes, int dimensions) {
+    const Axis *order[TABLE_AXES];
+    for (int k = 0; k < dimensions; k++) {
+        int place = k;
+        for (; place > 0 && order[place - 1]->share < axes[k].share; place--)
+            order[place] = order[place - 1];
+        order[place] = &axes[k];
+    }
+    double weight[TABLE_AXES + 1];
+    size_t half[TABLE_AXES + 1]; /* half of a vertex's offset, so that two add up to their edge's midpoint */
+    double value = 0;
+    for (int i = 0; i <= dimensions; i++) {
+        weight[i] = (i > 0 ? order[i - 1]->share : 1) - (i < dimensions ? order[i]->share : 0);
+        half[i] = i > 0 ? half[i - 1] + order[i - 1]->stride : 0;
+        value += weight[i] * (2 * weight[i] - 1) * cell[2 * half[i]];
+        for (int j = 0; j < i; j++)
+            value += 4 * weight[i] * weight[j] * cell[half[i] + half[j]];
+    }
+    return value;
+}
+
+static void quadratic(const double *data, Axis *axes, int dimensions, const FormulaInput *input, size_t count,
+                      double *values) {
+    for (size_t i = 0; i < count; i++) {
+        const double *cell = data;
+        size_t node = 0;
+        bool is_node = true;
+        for (int k = 0; k < dimensions; k++) {
+            is_node &= move_on_lattice(&axes[k], axes[k].array ? axes[k].array[i] : input->value[k]);
+            cell += 2 * (size_t)axes[k].interval * axes[k].stride;
+            node += (size_t)(2 * axes[k].share) * axes[k].stride;
+        }
+        values[i] = is_node ? cell[node] : quadratic_in_cell(cell, axes, dimensions);
+    }
+}
+
+void table_evaluate(const Lookup *lookup, const FormulaInput *input, size_t first, size_t count,
+                    double *values) {
+    const Table *table = lookup->table;
+    Axis axes[TABLE_AXES];
+    int dimensions = 0;
+    size_t stride = 1;
+    for (int a = 0; a < TABLE_AXES; a++) {
+        const int last = table->counts[a] - 1;
+        if (last < 1)
+            continue;
+        const double *points = table->points[a];
+        const bool follows = lookup->axes >> a & 1;
+        axes[dimensions] = (Axis){.points = points,
+                                  .last = last,
+                                  .stride = stride,
+                                  .density = last / (points[last] - points[0]),
+                                  .array = follows && input->array[a] ? input->array[a] + first : NULL,
+                                  .is_slope = lookup->slopes >> a & 1};
+        if (!axes[dimensions].array)
+            move_to(&axes[dimensions], follows ? input->value[a] : 0);
+        dimensions++;
+        stride *= (size_t)last + 1;
+    }
+    if (table->is_quadratic)
+        quadratic(table->values, axes, dimensions, input, count, values);
+    else if (dimensions == 1) /* with a constant count, the loops over corners unroll */
+        multilinear(table->values, axes, 1, count, values);
+    else if (dimensions == 2)
+        multilinear(table->values, axes, 2, count, values);
+    else if (dimensions == 3)
+        multilinear(table->values, axes, 3, count, values);
+    else
+        multilinear(table->values, axes, dimensions, count, values);
+}

@@ -1,0 +1,18 @@
+/* Requests that lie outside a table. They cost nothing when the tables cover all that the variables can be.
+ */
+#ifndef EFR_FORMULA_OUTSIDE_H
+#define EFR_FORMULA_OUTSIDE_H
+
+#include "formula/bounds.h"
+
+/* The condition that e needs a value from outside a table, while its variables stay within ranges. A branch
+ * that is not taken needs none, and neither does a product with 0, so (t < 1)*inlet may end at t = 1. */
+Expr expr_is_outside(Graph *graph, Expr e, const Interval ranges[VAR_COUNT]);
+
+/* e, but NaN under that condition. A NaN from the table itself could vanish in a comparison. */
+Expr expr_guard_tables(Graph *graph, Expr e, const Interval ranges[VAR_COUNT]);
+
+/* If a table of the formula does not cover the point, describes that miss. */
+bool formula_explain_outside(const Formula *formula, const FormulaInput *point, Text *why);
+
+#endif

@@ -1,0 +1,91 @@
+#include "formula/table.h"
+
+#include "base/hash.h"
+#include "base/memory.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+/* The share of an axis by which a request may miss it: coordinates are often saved in single precision. */
+static const double ROUNDING_OF_AXIS = 2 * (double)FLT_EPSILON;
+
+efr_status table_allocate(Table *table, const int counts[TABLE_AXES], efr_error *error) {
+    table->size = 1;
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        table->counts[axis] = counts[axis];
+        if (counts[axis] == 0)
+            continue;
+        table->size *= (size_t)counts[axis];
+        table->points[axis] = memory_allocate((size_t)counts[axis], sizeof(double), error);
+        if (!table->points[axis])
+            return EFR_NO_MEMORY;
+    }
+    table->values = memory_allocate(table->size, sizeof(double), error);
+    return table->values ? EFR_OK : EFR_NO_MEMORY;
+}
+
+void table_free(Table *table) {
+    for (int axis = 0; axis < TABLE_AXES; axis++)
+        free(table->points[axis]);
+    free(table->values);
+    *table = (Table){0};
+}
+
+/* The value at a node of the plane through the first corner of its time slice and the ends of the edges from
+ * there. */
+static double plane_value(const Table *table, const double *slice, size_t node) {
+    double value = slice[0];
+    size_t stride = 1;
+    for (int axis = 0; axis < VAR_T; axis++) {
+        const size_t count = (size_t)table->counts[axis];
+        if (count < 2)
+            continue;
+        const double *points = table->points[axis];
+        const double share = (points[node / stride % count] - points[0]) / (points[count - 1] - points[0]);
+        value += share * (slice[(count - 1) * stride] - slice[0]);
+        stride *= count;
+    }
+    return value;
+}
+
+static bool is_affine(const Table *table) {
+    const size_t per_time = table->size / (size_t)(table->counts[VAR_T] > 0 ? table->counts[VAR_T] : 1);
+    for (const double *slice = table->values; slice < table->values + table->size; slice += per_time) {
+        double largest = 0;
+        for (size_t node = 0; node < per_time; node++)
+            largest = fmax(largest, fabs(slice[node]));
+        for (size_t node = 0; node < per_time; node++)
+            if (!(fabs(slice[node] - plane_value(table, slice, node)) <= 16 * DBL_EPSILON * largest))
+                return false;
+    }
+    return true;
+}
+
+void table_complete(Table *table) {
+    uint64_t hash = 0;
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        hash = hash_add(hash, (uint64_t)table->counts[axis]);
+        for (int i = 0; i < table->counts[axis]; i++)
+            hash = hash_add_double(hash, table->points[axis][i]);
+    }
+    for (size_t i = 0; i < table->size; i++) {
+        hash = hash_add_double(hash, table->values[i]);
+        table->largest = fmax(table->largest, fabs(table->values[i]));
+    }
+    table->hash = hash;
+    table->is_affine = is_affine(table);
+}
+
+double table_reach(const Table *table, int axis, int side) {
+    const double low = table->points[axis][0];
+    const double high = table->points[axis][table->counts[axis] - 1];
+    const double margin = ROUNDING_OF_AXIS * (high - low) + 8 * DBL_EPSILON * fmax(fabs(low), fabs(high));
+    return side == 0 ? low - margin : high + margin;
+}
+
+void table_describe_miss(const Table *table, int axis, double coordinate, Text *text) {
+    const char name = TABLE_AXIS_NAMES[axis];
+    text_format(text, "the table %s covers %c from %.10g to %.10g, not %c = %.10g", table->name, name,
+                table->points[axis][0], table->points[axis][table->counts[axis] - 1], name, coordinate);
+}
