@@ -1,7 +1,7 @@
 # efr: `make help` lists the targets, and docs/building.md explains them.
 
 BUILD ?= build
-JOBS ?= $(shell nproc 2>/dev/null || echo 1)
+JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN 2>/dev/null || echo 1)
 
 # All cores by default. A -j on the command line wins.
 ifeq ($(MAKELEVEL),0)

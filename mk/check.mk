@@ -26,6 +26,7 @@ $(BUILD)/obj/tests/%.o: LOCAL_CFLAGS = $(TEST_CFLAGS)
 $(TEST_SUPPORT) $(call objects,$(wildcard tests/test_*.c)): | have-cmocka
 
 $(TEST_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(TEST_SUPPORT) $(INTERNAL_LIBRARY)
+	$(if $(IS_MACOS),$(error the tests need a linker with --wrap, which macOS does not have))
 	$(call link,$(WRAP_ALLOCATION) $(LOCAL_LDFLAGS) -lcmocka)
 
 # This test can stand in for the kernel's counters.

@@ -3,7 +3,9 @@
 VERSION := $(shell sed -n 's/.*define EFR_VERSION "\(.*\)"/\1/p' include/efr.h)
 # Raise this when a change to include/efr.h breaks programs that are already linked.
 ABI_VERSION := 0
-SONAME := libefr.so.$(ABI_VERSION)
+# The shared library's file name with the version $(1), or without any.
+shared_name = $(if $(IS_MACOS),libefr$(addprefix .,$(1)).dylib,libefr.so$(addprefix .,$(1)))
+SONAME := $(call shared_name,$(ABI_VERSION))
 
 # A kernel is a template, compiled once for each dimension and precision.
 KERNEL_SOURCES := $(wildcard src/operator/kernel_*.c)
@@ -19,7 +21,7 @@ LIBRARY_OBJECTS := $(foreach variant,$(KERNEL_VARIANTS),$(KERNEL_SOURCES:%.c=$(B
     $(call objects,$(LIBRARY_SOURCES))
 
 STATIC_LIBRARY := $(BUILD)/libefr.a
-SHARED_LIBRARY := $(BUILD)/libefr.so.$(VERSION)
+SHARED_LIBRARY := $(BUILD)/$(call shared_name,$(VERSION))
 # The same objects with their internal names still visible, for the program, the tests and the benchmarks.
 INTERNAL_LIBRARY := $(BUILD)/obj/internal.a
 
@@ -61,16 +63,24 @@ $(PROGRAM): $(INTERNAL_LIBRARY) $(call objects,$(PROGRAM_SOURCES))
 # One object in which only efr_* stays global, so that no internal name can collide with one of the host's.
 # -d gives space to common symbols, such as the locks of OpenMP, which could not be made local otherwise.
 $(BUILD)/obj/libefr.o: $(LIBRARY_OBJECTS) $(BUILD)/sources
+ifdef IS_MACOS
+	$(Q)$(CC) -r -nostdlib -Wl,-d -Wl,-exported_symbol,'_efr_*' $(LIBRARY_OBJECTS) -o $@
+else
 	$(Q)$(CC) -r -nostdlib -Wl,-d $(LIBRARY_OBJECTS) -o $@
 	$(Q)$(OBJCOPY) --wildcard --keep-global-symbol='efr_*' $@
+endif
 
 $(STATIC_LIBRARY): $(BUILD)/obj/libefr.o
 	$(call say,AR,$@)
 	$(Q)rm -f $@ && $(AR) qcs $@ $<
 
+ifdef IS_MACOS
+SHARED_FLAGS := -dynamiclib -install_name @rpath/$(SONAME) -current_version $(VERSION)
+else
 SHARED_FLAGS := -shared -Wl,-soname,$(SONAME) -Wl,--version-script=mk/exports.map
+endif
 $(SHARED_LIBRARY): $(BUILD)/obj/libefr.o mk/exports.map
 	$(call link,$(SHARED_FLAGS))
-	$(Q)ln -sf $(@F) $(@D)/$(SONAME) && ln -sf $(SONAME) $(@D)/libefr.so
+	$(Q)ln -sf $(@F) $(@D)/$(SONAME) && ln -sf $(SONAME) $(@D)/$(call shared_name)
 
 -include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)

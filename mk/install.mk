@@ -12,6 +12,8 @@ DIST := efr-$(VERSION)
 
 # The place of $(1) in the staging area, as one word for the shell.
 staged = $(call quote,$(DESTDIR)$(1))
+# Installs the files $(2) with the mode $(1) in the folder $(3), by the options that every `install` has.
+put = (umask 022 && mkdir -p $(call staged,$(3))) && install -m $(1) $(2) $(call staged,$(3))
 # pkg-config splits at blanks.
 escaped = $(subst $() ,\ ,$(1))
 
@@ -22,23 +24,23 @@ $(BUILD)/efr.pc: FORCE
 	@printf '%s\n' $(call quote,libdir=$(call escaped,$(libdir))) $(call quote,includedir=$(call escaped,$(includedir))) '' \
 	    'Name: efr' 'Description: P2 finite elements with evolve-filter-relax for advection-dominated problems' \
 	    'Version: $(VERSION)' 'Cflags: -I$${includedir}' 'Libs: -L$${libdir} -lefr' \
-	    'Libs.private: -fopenmp $(LIBS)' > $@.new && mv -f $@.new $@
+	    'Libs.private: $(OPENMP_LDFLAGS) $(LIBS)' > $@.new && mv -f $@.new $@
 
 install: all $(BUILD)/efr.pc
 	$(call say,COPY,into $(subst ',,$(DESTDIR)$(prefix)))
-	$(Q)install -D -m 755 $(PROGRAM) $(call staged,$(bindir)/efr)
-	$(Q)install -D -m 644 -t $(call staged,$(libdir)) $(STATIC_LIBRARY) $(SHARED_LIBRARY)
+	$(Q)$(call put,755,$(PROGRAM),$(bindir))
+	$(Q)$(call put,644,$(STATIC_LIBRARY) $(SHARED_LIBRARY),$(libdir))
 	$(Q)ln -sf $(notdir $(SHARED_LIBRARY)) $(call staged,$(libdir)/$(SONAME))
-	$(Q)ln -sf $(SONAME) $(call staged,$(libdir)/libefr.so)
-	$(Q)install -D -m 644 -t $(call staged,$(libdir)/pkgconfig) $(BUILD)/efr.pc
-	$(Q)install -D -m 644 -t $(call staged,$(includedir)) include/efr.h
-	$(Q)install -D -m 644 -t $(call staged,$(mandir)/man1) docs/efr.1
-	$(Q)for file in $(CONFIGS); do install -D -m 644 $$file $(call staged,$(datadir)/efr)/$$file || exit; done
+	$(Q)ln -sf $(SONAME) $(call staged,$(libdir)/$(call shared_name))
+	$(Q)$(call put,644,$(BUILD)/efr.pc,$(libdir)/pkgconfig)
+	$(Q)$(call put,644,include/efr.h,$(includedir))
+	$(Q)$(call put,644,docs/efr.1,$(mandir)/man1)
+	$(Q)$(foreach file,$(CONFIGS),$(call put,644,$(file),$(datadir)/efr/$(dir $(file))) &&) :
 
 # Removes only what install wrote: a user's own files among the configs stay.
 uninstall:
 	$(Q)rm -f $(call staged,$(bindir)/efr) $(call staged,$(includedir)/efr.h) $(call staged,$(mandir)/man1/efr.1)
-	$(Q)rm -f $(foreach file,libefr.a libefr.so $(SONAME) $(notdir $(SHARED_LIBRARY)) pkgconfig/efr.pc,$(call staged,$(libdir)/$(file)))
+	$(Q)rm -f $(foreach file,libefr.a $(call shared_name) $(SONAME) $(notdir $(SHARED_LIBRARY)) pkgconfig/efr.pc,$(call staged,$(libdir)/$(file)))
 	$(Q)rm -f $(foreach file,$(CONFIGS),$(call staged,$(datadir)/efr/$(file)))
 	$(Q)[ ! -d $(call staged,$(datadir)/efr) ] || find $(call staged,$(datadir)/efr) -type d -empty -delete
 

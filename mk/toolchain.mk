@@ -14,6 +14,21 @@ IS_CLANG := $(shell $(call macros) | grep -w __clang__)
 COMPILER_GROUP := $(if $(findstring clang,$(CC)),clang)
 OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 
+IS_MACOS := $(findstring -apple-,$(MACHINE))
+ifdef IS_MACOS
+# Apple's clang understands OpenMP, but leaves its header and library to Homebrew's libomp.
+LIBOMP ?= $(shell brew --prefix libomp 2>/dev/null)
+OPENMP_CFLAGS := $(if $(IS_CLANG),-Xpreprocessor -fopenmp -isystem $(LIBOMP)/include,-fopenmp)
+OPENMP_LDFLAGS := $(if $(IS_CLANG),-L$(LIBOMP)/lib -lomp,-fopenmp)
+SYSTEM_CFLAGS := -D_DARWIN_C_SOURCE -include xlocale.h
+COMPILER_GROUP := $(if $(IS_CLANG),clang)
+else
+OPENMP_CFLAGS := -fopenmp
+OPENMP_LDFLAGS := -fopenmp
+# musl gives a thread the stack that the program asks for, or else 128 KiB, too little for a sweep's runs.
+SYSTEM_LDFLAGS := -Wl,-z,stack-size=8388608
+endif
+
 ARCH_FLAGS := $(if $(ARCH),-march=$(ARCH))
 ifeq ($(ARCH)$(filter x86_64-%,$(MACHINE)),native)
 ARCH_FLAGS := $(call if_links,-mcpu=native)
@@ -35,14 +50,15 @@ SANITIZE_FLAGS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=
 SANITIZE_DEFINES := $(if $(SANITIZE),-DEFR_NO_UNROLL) $(if $(SANITIZE)$(filter 1,$(DEBUG)),-DEFR_DEBUG)
 
 # What the compiler and clang-tidy both need to read the sources.
-SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc -fopenmp $(if $(LIKWID_LIBS),-DEFR_LIKWID) $(CPPFLAGS)
+SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc $(OPENMP_CFLAGS) $(SYSTEM_CFLAGS) \
+    $(if $(LIKWID_LIBS),-DEFR_LIKWID) $(CPPFLAGS)
 
 # No -ffast-math: sums keep their order, so results do not depend on the number of threads, and NaN is seen.
 MATH_FLAGS := -ffp-contract=fast -fno-math-errno -fno-trapping-math
 
 ALL_CFLAGS := $(SOURCE_FLAGS) $(SANITIZE_DEFINES) $(ARCH_FLAGS) $(MATH_FLAGS) -fPIC -fvisibility=hidden \
     $(WARNINGS) $(SANITIZE_FLAGS) $(CFLAGS)
-ALL_LDFLAGS := -fopenmp $(SANITIZE_FLAGS) $(LDFLAGS)
+ALL_LDFLAGS := $(OPENMP_LDFLAGS) $(SYSTEM_LDFLAGS) $(SANITIZE_FLAGS) $(LDFLAGS)
 LIBS := $(strip $(LIKWID_LIBS) -lz $(call if_links,-lmvec) -lm $(LDLIBS))
 
 # Recipes print one short line each, or the whole command with V=1.
@@ -56,7 +72,7 @@ remember = @mkdir -p $(@D) && printf '%s\n' $(call quote,$(1)) > $@.new && \
     if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 # A recipe that stops, and names the package, unless the header $(1) from the package $(2) can be included.
-need_header = @$(call macros,-fopenmp,$(1)) >/dev/null || \
+need_header = @$(call macros,$(OPENMP_CFLAGS),$(1)) >/dev/null || \
     { echo 'missing: $(1) (Debian package $(2)); `make deps` installs it' >&2; exit 1; }
 
 .PHONY: FORCE have-compiler

@@ -46,6 +46,14 @@ run_example() {
     cmp c.out static.out
 }
 
+echo "-- On another distribution"
+mkdir -p fedora/bin
+tar -xzf "$archive" -C fedora --strip-components=1
+ln -s "$(command -v awk)" "$(command -v cat)" fedora/bin
+ln -s "$(type -P true)" fedora/bin/dnf
+! PATH=$work/fedora/bin fedora/mk/packages install base 2>advice || fail "missing packages went unnoticed"
+grep -q 'dnf install gcc glibc-devel zlib-devel libcmocka-devel gnuplot' advice || fail "wrong advice: $(<advice)"
+
 echo "-- From the archive"
 prefix=$work/prefix
 mkdir unpacked
