@@ -96,8 +96,12 @@ static void bad_names(void **state) {
         {"chi = 1/x", "a.ini:5:9: chi cannot depend on x"},
         {"chi = a\n[define]\na = t", "a.ini:5:7: chi cannot use a: it depends on t"},
         {"dirichlet = t < 1", "a.ini:5:13: dirichlet cannot depend on t"},
-        {"f = left", "a.ini:5:5: f cannot depend on left, which only dirichlet, u_d and g know"},
+        {"f = left", "a.ini:5:5: f cannot depend on left, which only dirichlet, total_flux, u_d and g know"},
         {"u_d = nx", "a.ini:5:7: u_d cannot depend on nx, which only g knows"},
+        {"sigma = u", "a.ini:5:9: sigma cannot depend on u, which only f and g know"},
+        {"capacity = 1 + t", "a.ini:5:16: capacity cannot depend on t"},
+        {"u_d = upper", "a.ini:5:7: upper is not a number"},
+        {"f = erfcx", "a.ini:5:5: erfcx is a function"},
         {"f = bnorm", "a.ini:5:5: f cannot depend on bnorm"},
         {"[define]\na = b\nb = 1 + a", "a.ini:7:5: a depends on itself, in the cycle a -> b -> a"},
         {"xmax = h", "a.ini:5:8: xmax depends on itself, in the cycle xmax -> xmax"},
@@ -113,10 +117,10 @@ static void bad_values(void **state) {
         {"method = douglas_wang",
          "a.ini:5:10: unknown method 'douglas_wang' (the choices are efr, galerkin,"},
         {"scheme = bfd2", "(the choices are euler, bdf2, steady); did you mean 'bdf2'?"},
-        {"scheme = steady", "a.ini:5:10: method efr filters after each time step, so it cannot be steady"},
+        {"scheme = steady\nmethod = efr", "a.ini:5:10: method efr filters after each time step, so it cannot be steady"},
         {"chi = 1.5", "a.ini:5:7: chi must be from 0 to 1, not 1.5"},
         {"tau = -h", "a.ini:5:7: tau must be at least 0"},
-        {"dim = 1", "a.ini:5:7: dim must be from 2 to 3, not 1"},
+        {"dim = 4", "a.ini:5:7: dim must be from 1 to 3, not 4"},
         {"rtol = 0", "a.ini:5:8: rtol must be above 0 and at most 0.5, not 0"},
         {"cells_x = 2.5", "a.ini:5:11: cells_x must be a whole number, not 2.5"},
         {"f = 1/(mu - 1)", "a.ini:5:5: f is not finite: it comes to inf"},
@@ -129,6 +133,16 @@ static void bad_values(void **state) {
         {"line = (0, 0), (1, 1), 1", "a.ini:5:8: the count of line must be from 2 to 1000000, not 1"},
         {"line = (0, 0), (1, x), 5", "a.ini:5:20: line cannot depend on x"},
         {"line = 0, 0, 1pi, 5", "a.ini:5:15: an operator is missing"},
+        {"lower = 2\nupper = 1", "a.ini:5:9: lower must not be above upper, but they are 2 and 1"},
+        {"upper = 1/0", "a.ini:5:9: upper is not finite"},
+        {"capacity = -1", "a.ini:5:12: capacity must be above 0, not -1"},
+        {"mu_yy = -1", "a.ini:5:9: mu_yy must be at least 0"},
+        {"method = gls\nmu_xy = 0.1", "a.ini:5:10: method gls takes one mu, not a tensor"},
+        {"periodic = z", "a.ini:5:12: periodic = z names no axis of this mesh"},
+        {"probes = (0, 0), (1, 1.5)", "a.ini:5:10: a probe lies outside the box: y = 1.5"},
+        {"probes = (0, 0, 0), (1, 1, 1)", "a.ini:5:10: this point has 3 coordinates, but dim is 2"},
+        {"probes = 0.5", "a.ini:5:10: each probe needs 2 coordinates"},
+        {"dim = 1\nprobes = (0,5)", "a.ini:6:10: this point has 2 coordinates, but dim is 1"},
     };
     assert_rows_refused(ROWS, COUNT(ROWS));
 }
@@ -148,6 +162,7 @@ static void missing_keys(void **state) {
     assert_refused("mu = 1\ndt = 1\nt_end = 1\ncells_x = 2", NULL,
                    "a.ini: cells is not set; add it to [mesh]");
     assert_refused("cells = 1\ndt = 1\nt_end = 1", NULL, "a.ini: mu is not set; add it to [equation]");
+    assert_refused("cells = 1\nmu_xx = 1\ndt = 1\nt_end = 1", NULL, "mu is not set; add it to [equation]");
     assert_refused("cells = 1\nmu = 1\ndt = 1", NULL, "a.ini: t_end is not set; add it to [time]");
 }
 

@@ -37,6 +37,7 @@ efr_status case_copy(const Case *original, Case **created, efr_error *error) {
     for (int i = 0; i < original->count; i++) {
         const char *text = original->entries[i].text;
         copy->entries[i] = original->entries[i];
+        table_file_share(copy->entries[i].file);
         copy->entries[i].text = text ? text_duplicate(text, error) : NULL;
         if (text && !copy->entries[i].text) {
             case_destroy(copy);
@@ -51,7 +52,7 @@ void case_destroy(Case *input) {
     if (!input)
         return;
     for (int i = 0; i < input->count; i++)
-        free(input->entries[i].text);
+        entry_free(&input->entries[i]);
     free(input->entries);
     free(input->name);
     free(input);
@@ -72,12 +73,26 @@ static efr_status locate(const Case *input, EntryFinder *find, const char *name,
     return find(input, assignment, index, error);
 }
 
+/* Writes the line again, with the file's name as it was typed. */
+static efr_status write_table_line(const char *name, const char *value, Text *line, Assignment *assignment,
+                                   efr_error *error) {
+    text_free(line);
+    text_format(line, "%s=", name);
+    decode_prose_line(value, strlen(value), line);
+    TRY(text_status(line, error));
+    *assignment = table_assignment_at((SourceText){.text = line->data}, line->data, line->data + strlen(name),
+                                      line->data + line->length);
+    return EFR_OK;
+}
+
 static efr_status assign(Case *input, EntryFinder *find, const char *name, const char *value,
                          efr_error *error) {
     Text line = {0};
     Assignment assignment;
     int index = 0;
     efr_status status = locate(input, find, name, value, &line, &assignment, &index, error);
+    if (status == EFR_OK && find == entry_for_key && input->entries[index].is_table)
+        status = write_table_line(input->entries[index].name, value, &line, &assignment, error);
     if (status == EFR_OK)
         status = entry_store(input, index, &assignment, error);
     text_free(&line);

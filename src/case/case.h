@@ -16,7 +16,7 @@ efr_status case_copy(const Case *original, Case **created, efr_error *error);
 
 void case_destroy(Case *input);
 
-/* Sets a key, or a name that is already defined, in place of its former value. Messages give the place as
+/* Sets a key, or a name of [define] or [data], in place of its former value. Messages give the place as
  * name=value. The value is checked by case_resolve. After a failure the case is unchanged. */
 efr_status case_set(Case *input, const char *name, const char *value, efr_error *error);
 

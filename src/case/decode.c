@@ -125,6 +125,10 @@ void decode_line(const char *bytes, size_t size, Text *text) {
     append_line(bytes, size, KEEP_NOTHING, text);
 }
 
+void decode_prose_line(const char *bytes, size_t size, Text *text) {
+    append_line(bytes, size, KEEP_ALL_BUT_BLANKS, text);
+}
+
 typedef struct {
     size_t width; /* of a code unit, in bytes */
     bool big_endian;

@@ -16,5 +16,6 @@ efr_status decode_table(const char *name, const char *bytes, size_t size, Text *
 
 /* Appends one line of UTF-8, or else of Windows-1252. Control characters become spaces. */
 void decode_line(const char *bytes, size_t size, Text *text);
+void decode_prose_line(const char *bytes, size_t size, Text *text);
 
 #endif

@@ -28,8 +28,8 @@ int entry_find(const Case *input, const char *name) {
 }
 
 const char *entry_section(const Case *input, int index) {
-    (void)input;
-    return index < KEY_COUNT ? KEYS[index].section : SECTIONS[SECTION_DEFINE];
+    return index < KEY_COUNT ? KEYS[index].section
+                             : SECTIONS[input->entries[index].is_table ? SECTION_DATA : SECTION_DEFINE];
 }
 
 void entry_suggest(const Case *input, Suggestion *suggestion) {
@@ -37,10 +37,20 @@ void entry_suggest(const Case *input, Suggestion *suggestion) {
         spelling_offer(suggestion, input->entries[i].name);
 }
 
+static SourceText source_of(const Case *input, const Entry *entry) {
+    return (SourceText){entry->text, entry->line > 0 ? input->name : entry->name, entry->line, entry->column};
+}
+
 SourceText entry_source(const Case *input, int index) {
-    const Entry *entry = &input->entries[index];
-    return (SourceText){entry->text ? entry->text : KEYS[index].fallback,
-                        entry->line > 0 ? input->name : entry->name, entry->line, entry->column};
+    SourceText source = source_of(input, &input->entries[index]);
+    if (!source.text)
+        source.text = KEYS[index].fallback;
+    return source;
+}
+
+void entry_free(Entry *entry) {
+    free(entry->text);
+    table_file_release(entry->file);
 }
 
 bool entry_is_word(const char *text, const char *word) {
@@ -65,9 +75,16 @@ static void unquote(const char **start, const char **end) {
 }
 
 Assignment assignment_at(SourceText source, const char *start, const char *separator, const char *end) {
-    Assignment assignment = {source, start, separator, separator + 1, end};
+    Assignment assignment = {source, start, separator, separator + 1, end, false};
     unquote(&assignment.name, &assignment.name_end);
     unquote(&assignment.value, &assignment.value_end);
+    return assignment;
+}
+
+Assignment table_assignment_at(SourceText source, const char *start, const char *separator, const char *end) {
+    Assignment assignment = {source, start, separator, separator + 1, end, true};
+    unquote(&assignment.name, &assignment.name_end);
+    trim_spaces(&assignment.value, &assignment.value_end);
     return assignment;
 }
 
@@ -111,6 +128,10 @@ efr_status entry_for_definition(const Case *input, const Assignment *assignment,
                          "'%s' is not a name: use ASCII letters, digits and _, and start with a letter",
                          name);
     const KeyId key = key_find(name);
+    if (key != KEY_COUNT && assignment->is_table)
+        return FAIL_NAME(assignment, error,
+                         "'%s' is a key; give the table another name, and set %s to that in [%s]", name, name,
+                         KEYS[key].section);
     if ((int)key < RESERVED_KEY_COUNT)
         return FAIL_NAME(assignment, error, "'%s' is a key of [%s]; set it there, or choose another name",
                          name, KEYS[key].section);
@@ -127,10 +148,25 @@ efr_status entry_for_definition(const Case *input, const Assignment *assignment,
     return EFR_OK;
 }
 
+static efr_status load_table(const Case *input, Entry *entry, efr_error *error) {
+    if (!entry->is_table || entry->file)
+        return EFR_OK;
+    const SourceText source = source_of(input, entry);
+    return table_file_load(&source, input->name, entry->line == 0, &entry->file, error);
+}
+
+efr_status case_load_tables(Case *input, efr_error *error) {
+    for (int i = KEY_COUNT; i < input->count; i++)
+        TRY(load_table(input, &input->entries[i], error));
+    return EFR_OK;
+}
+
 efr_status entry_store(Case *input, int index, const Assignment *assignment, efr_error *error) {
     const SourceText *source = &assignment->source;
     const size_t length = (size_t)(assignment->value_end - assignment->value);
-    Entry entry = {.line = source->line, .column = 1 + source_characters(source->text, assignment->value)};
+    Entry entry = {.line = source->line,
+                   .column = 1 + source_characters(source->text, assignment->value),
+                   .is_table = assignment->is_table};
     lower_name(assignment, entry.name);
     if (length == 0)
         return FAIL_AT(source, assignment->value, error, "%s has no value", entry.name);
@@ -145,10 +181,14 @@ efr_status entry_store(Case *input, int index, const Assignment *assignment, efr
     if (!entry.text)
         return EFR_NO_MEMORY;
     memcpy(entry.text, assignment->value, length);
+    if (load_table(input, &entry, NULL) == EFR_NO_MEMORY) {
+        free(entry.text);
+        return FAIL(error, EFR_NO_MEMORY, "out of memory for the table %s", entry.name);
+    }
     if (index == input->count)
         input->count++;
     else
-        free(input->entries[index].text);
+        entry_free(&input->entries[index]);
     input->entries[index] = entry;
     return EFR_OK;
 }

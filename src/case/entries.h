@@ -3,6 +3,7 @@
 #define EFR_CASE_ENTRIES_H
 
 #include "case/case.h"
+#include "case/table_file.h"
 #include "formula/token.h"
 
 enum {
@@ -16,11 +17,13 @@ typedef struct {
     char name[NAME_SIZE];
     char *text;       /* null for a key that is not set */
     int line, column; /* of text in the file; 0 if it was set later */
+    bool is_table;    /* a name of [data] */
+    TableFile *file;  /* its table; null until it has been read without fault */
 } Entry;
 
 struct Case {
     char *name;
-    Entry *entries; /* [capacity]: the keys by KeyId, then the defined names */
+    Entry *entries; /* [capacity]: the keys by KeyId, then the names of [define] and [data] */
     int count, capacity;
 };
 
@@ -41,6 +44,8 @@ extern const char *const SECTIONS[SECTION_COUNT];
 
 const char *entry_section(const Case *input, int index);
 
+void entry_free(Entry *entry);
+
 void entry_suggest(const Case *input, Suggestion *suggestion);
 
 /* The entry's text, or for a key that is not set its fallback, which may be null. */
@@ -50,10 +55,14 @@ SourceText entry_source(const Case *input, int index);
 typedef struct {
     SourceText source;
     const char *name, *name_end, *value, *value_end;
+    bool is_table;
 } Assignment;
 
 /* For the text from start to end, with its = at separator. */
 Assignment assignment_at(SourceText source, const char *start, const char *separator, const char *end);
+
+/* The same for a table, whose value keeps its quotes: the file and the column may each have their own. */
+Assignment table_assignment_at(SourceText source, const char *start, const char *separator, const char *end);
 
 /* Finds the entry, or gives input->count if the name is new and may be defined. */
 efr_status entry_for_definition(const Case *input, const Assignment *assignment, int *index,
@@ -64,8 +73,12 @@ efr_status entry_for_definition(const Case *input, const Assignment *assignment,
 efr_status entry_for_key(const Case *input, const Assignment *assignment, int *index, efr_error *error);
 efr_status entry_for_setting(const Case *input, const Assignment *assignment, int *index, efr_error *error);
 
-/* Stores the value without its quotes. The index input->count adds an entry. */
+/* Stores the value, and reads a table if it can: a fault in that waits for case_resolve, since the entry may
+ * yet be set again. The index input->count adds an entry. */
 efr_status entry_store(Case *input, int index, const Assignment *assignment, efr_error *error);
+
+/* Reads the tables that are not read yet. */
+efr_status case_load_tables(Case *input, efr_error *error);
 
 /* True if the text is this lower-case word, in any letter case. */
 bool entry_is_word(const char *text, const char *word);

@@ -3,12 +3,14 @@
 #include "case/equation.h"
 #include "case/stages.h"
 #include "formula/compile.h"
+#include "formula/outside.h"
 #include "formula/shape.h"
 #include "formula/split.h"
 
 /* Compiles an expression that comes from this key. The record owns the formula, which equal expressions
  * share. */
-static efr_status compile(Resolver *resolver, Problem *problem, KeyId key, Expr e, const Formula **formula) {
+static efr_status compile_as_is(Resolver *resolver, Problem *problem, KeyId key, Expr e,
+                                const Formula **formula) {
     Record *record = problem->record;
     const Place place = resolver_place(resolver, resolver_origin(resolver, key));
     TRY(graph_status(&resolver->graph, place.text, resolver->error));
@@ -27,6 +29,13 @@ static efr_status compile(Resolver *resolver, Problem *problem, KeyId key, Expr 
     }
     *formula = record->formulas[index].formula;
     return EFR_OK;
+}
+
+/* The formula gives NaN where it would need a value from outside a table. */
+static efr_status compile(Resolver *resolver, Problem *problem, KeyId key, Expr e, const Formula **formula) {
+    Interval ranges[VAR_COUNT];
+    problem_ranges(problem, ranges);
+    return compile_as_is(resolver, problem, key, expr_guard_tables(&resolver->graph, e, ranges), formula);
 }
 
 static efr_status compile_key(Resolver *resolver, Problem *problem, KeyId key, const Formula **formula) {
@@ -76,34 +85,33 @@ static efr_status compile_terms_with_u(Resolver *resolver, Problem *problem, Key
     return compile(resolver, problem, key, expr_derivative(graph, terms.with, VAR_U), slope);
 }
 
-static efr_status compile_flux(Resolver *resolver, Problem *problem, Expr g_total) {
+static efr_status compile_flux(Resolver *resolver, Problem *problem) {
     Expr g = EXPR_ZERO;
     TRY(compile_terms_with_u(resolver, problem, KEY_G, &problem->exchange, &problem->exchange_slope, &g));
     TRY(compile(resolver, problem, KEY_G, g, &problem->g));
-    return compile(resolver, problem, KEY_G, resolver_is_given(resolver, KEY_G) ? g : g_total,
-                   &problem->g_total);
+    return compile(resolver, problem, KEY_G,
+                   resolver_is_given(resolver, KEY_G) ? g : problem->record->g_total, &problem->g_total);
 }
 
 static efr_status compile_source(Resolver *resolver, Problem *problem) {
     Interval ranges[VAR_COUNT];
-    for (int variable = 0; variable < VAR_COUNT; variable++)
-        ranges[variable] = variable <= VAR_Z ? (Interval){problem->low[variable], problem->high[variable]}
-                                             : (Interval){-1, 1};
-    ranges[VAR_T] = (Interval){0, problem->t_end};
+    problem_ranges(problem, ranges);
     Expr f = EXPR_ZERO;
     TRY(compile_terms_with_u(resolver, problem, KEY_F, &problem->reaction, &problem->reaction_slope, &f));
+    f = expr_guard_tables(&resolver->graph, f, ranges); /* as a whole: a factor may be needed only in part */
     const Split split = split_expression(&resolver->graph, f, ranges);
     SplitFormula *formula = &problem->f;
     *formula = (SplitFormula){.terms = split.terms};
-    TRY(compile(resolver, problem, KEY_F, f, &formula->whole));
+    TRY(compile_as_is(resolver, problem, KEY_F, f, &formula->whole));
     for (int k = 0; k < split.terms; k++) {
-        TRY(compile(resolver, problem, KEY_F, split.time[k], &formula->time[k]));
-        TRY(compile(resolver, problem, KEY_F, split.space[k], &formula->space[k]));
+        TRY(compile_as_is(resolver, problem, KEY_F, split.time[k], &formula->time[k]));
+        TRY(compile_as_is(resolver, problem, KEY_F, split.space[k], &formula->space[k]));
     }
-    return split.rest == EXPR_ZERO ? EFR_OK : compile(resolver, problem, KEY_F, split.rest, &formula->rest);
+    return split.rest == EXPR_ZERO ? EFR_OK
+                                   : compile_as_is(resolver, problem, KEY_F, split.rest, &formula->rest);
 }
 
-efr_status compile_formulas(Resolver *resolver, Problem *problem, Expr g_total) {
+efr_status compile_formulas(Resolver *resolver, Problem *problem) {
     const struct {
         KeyId key;
         const Formula **formula;
@@ -120,7 +128,7 @@ efr_status compile_formulas(Resolver *resolver, Problem *problem, Expr g_total) 
     TRY(compile_diffusion(resolver, problem));
     for (size_t i = 0; i < sizeof plain / sizeof *plain; i++)
         TRY(compile_key(resolver, problem, plain[i].key, plain[i].formula));
-    TRY(compile_flux(resolver, problem, g_total));
+    TRY(compile_flux(resolver, problem));
     TRY(compile_exact(resolver, problem));
     return compile_source(resolver, problem);
 }

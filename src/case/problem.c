@@ -148,8 +148,18 @@ static void note_idle_settings(const Resolver *resolver, const Problem *problem)
                                         "keys, such as by, are not used");
 }
 
-static efr_status fill_problem(Resolver *resolver, Problem *problem) {
-    TRY(graph_create(&resolver->graph, resolver->error));
+static efr_status start_resolver(const Case *input, Record *record, efr_error *error) {
+    TRY(case_copy(input, &record->input, error));
+    TRY(case_load_tables(record->input, error));
+    Resolver *resolver = &record->resolver;
+    *resolver = (Resolver){.input = record->input, .derive = &DERIVATIONS, .current = -1, .error = error};
+    resolver->values = memory_allocate((size_t)input->count, sizeof *resolver->values, error);
+    return resolver->values ? graph_create(&resolver->graph, error) : EFR_NO_MEMORY;
+}
+
+static efr_status fill_problem(const Case *input, Problem *problem, efr_error *error) {
+    Resolver *resolver = &problem->record->resolver;
+    TRY(start_resolver(input, problem->record, error));
     TRY(resolve_written(resolver));
     TRY(resolve_time(resolver, problem));
     TRY(resolve_written(resolver)); /* again, if dt has changed */
@@ -157,9 +167,9 @@ static efr_status fill_problem(Resolver *resolver, Problem *problem) {
     TRY(resolve_mesh(resolver, problem));
     TRY(resolve_bounds(resolver, problem));
     TRY(resolve_points(resolver, problem));
-    Expr g_total = EXPR_ZERO;
-    TRY(equation_total_flux(resolver, &g_total));
-    TRY(compile_formulas(resolver, problem, g_total));
+    TRY(equation_total_flux(resolver, &problem->record->g_total));
+    TRY(compile_formulas(resolver, problem));
+    TRY(check_tables_cover(resolver, problem));
     TRY(identify_problem(resolver, problem));
     note_idle_settings(resolver, problem);
     return record_complete(problem, resolver);
@@ -171,12 +181,7 @@ efr_status case_resolve(const Case *input, Problem **created, efr_error *error) 
     if (!problem)
         return EFR_NO_MEMORY;
     problem->record = memory_allocate(1, sizeof *problem->record, error);
-    Resolver resolver = {.input = input, .derive = &DERIVATIONS, .current = -1, .error = error};
-    resolver.values = memory_allocate((size_t)input->count, sizeof *resolver.values, error);
-    const efr_status status =
-        problem->record && resolver.values ? fill_problem(&resolver, problem) : EFR_NO_MEMORY;
-    graph_destroy(&resolver.graph);
-    free(resolver.values);
+    const efr_status status = problem->record ? fill_problem(input, problem, error) : EFR_NO_MEMORY;
     if (status == EFR_OK)
         *created = problem;
     else

@@ -1,8 +1,9 @@
-/* A case after resolution: defaults filled in, numbers checked, formulas compiled. Read-only from here on. */
+/* A case after resolution: defaults filled in, numbers checked, formulas compiled. Only problem_set_nodal
+ * changes it. */
 #ifndef EFR_CASE_PROBLEM_H
 #define EFR_CASE_PROBLEM_H
 
-#include "base/status.h"
+#include "base/text.h"
 #include "case/method.h"
 #include "formula/formula.h"
 
@@ -94,8 +95,27 @@ typedef struct {
 /* The settings that have a value, section by section, or null past the last one. */
 const ProblemSetting *problem_setting(const Problem *problem, size_t index);
 
-/* A case file that resolves to this problem again, bit for bit. */
+/* A case file that resolves to this problem again, bit for bit. Its tables have absolute paths. */
 const char *problem_text(const Problem *problem);
+
+/* The same for a folder that also holds a copy of each table. */
+const char *problem_folder_text(const Problem *problem);
+
+/* The name of a table's copy, which follows from its contents, or null past the last one. And those contents.
+ */
+const char *problem_table_file(const Problem *problem, size_t index);
+void problem_append_table(const Problem *problem, size_t index, Text *text);
+
+/* For a formula that is not finite at a point: if that lies outside one of its tables, appends "; " and says
+ * so. */
+bool problem_explain_nan(const Problem *problem, const Formula *formula, const FormulaInput *point,
+                         Text *why);
+
+/* Makes bx, by, bz, mu, sigma or f the P2 function with these values on the lattice, x running fastest. It
+ * counts as varying in space and time. The first call for a key replaces the formulas that are written with
+ * it, and may set has_tensor; the former ones stay valid. Numbers, exact and what follows from it, u0,
+ * capacity, the boundary's parts and the identity stay as they are. After a failure nothing has changed. */
+efr_status problem_set_nodal(Problem *problem, const char *key, const double *values, efr_error *error);
 
 /* A hash of all that decides the solution. Comments, order, spacing, letter case, names that nothing uses,
  * the bounds and the keys of [output] do not change it, nor does a new release. */

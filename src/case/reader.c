@@ -1,12 +1,11 @@
 /* The INI format: sections, "key = value" lines and comments. */
+#include "base/platform.h"
 #include "case/decode.h"
 #include "case/entries.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
-
-static const char DEFINE[] = "define";
 
 typedef struct {
     Case *input;
@@ -26,8 +25,8 @@ static efr_status read_section(Reader *reader, const char *start, const char *en
     char name[NAME_SIZE];
     spelling_lower(start, (size_t)(close - start), name);
     Suggestion suggestion = {.typed = name};
-    for (int key = 0; key <= KEY_COUNT; key++) {
-        reader->section = key < KEY_COUNT ? KEYS[key].section : DEFINE;
+    for (int section = 0; section < SECTION_COUNT; section++) {
+        reader->section = SECTIONS[section];
         if (strcmp(reader->section, name) == 0)
             return EFR_OK;
         spelling_offer(&suggestion, reader->section);
@@ -42,11 +41,13 @@ static efr_status read_setting(Reader *reader, const char *start, const char *en
         return FAIL_AT(
             &reader->line, start, error,
             "expected 'key = value' or '[section]'; a value stays on one line, and a comment starts with #");
-    const Assignment assignment = assignment_at(reader->line, start, separator, end);
+    const bool is_table = reader->section == SECTIONS[SECTION_DATA];
+    const bool defines = is_table || reader->section == SECTIONS[SECTION_DEFINE];
+    const Assignment assignment =
+        (is_table ? table_assignment_at : assignment_at)(reader->line, start, separator, end);
     Case *input = reader->input;
     int index = 0;
-    TRY((reader->section == DEFINE ? entry_for_definition : entry_for_setting)(input, &assignment, &index,
-                                                                               error));
+    TRY((defines ? entry_for_definition : entry_for_setting)(input, &assignment, &index, error));
     if (index < input->count && input->entries[index].text)
         return FAIL_AT(&reader->line, start, error, "%s is given twice, first on line %d",
                        input->entries[index].name, input->entries[index].line);
@@ -57,7 +58,7 @@ static efr_status read_setting(Reader *reader, const char *start, const char *en
     return entry_store(input, index, &assignment, error);
 }
 
-/* No value holds a # or a ;. So in "2 # cells" the quotes enclose a comment, and go with it. */
+/* No formula holds a # or a ;. So in "2 # cells" the quotes enclose a comment, and go with it. */
 static void cut_comment(char *line) {
     const char *last = line + strlen(line);
     const char *comment = line + strcspn(line, "#;");
@@ -69,25 +70,57 @@ static void cut_comment(char *line) {
         *opening = ' ';
 }
 
+/* The name of a file or a column may hold a # or a ; within its quotes. */
+static void cut_comment_after_names(char *line) {
+    for (char *at = line; *at; at++) {
+        const bool opens = (*at == '"' || *at == '\'') && at > line && strchr("=:, ", at[-1]);
+        char *closing = opens ? strchr(at + 1, *at) : NULL;
+        if (closing) {
+            at = closing;
+        } else if (*at == '#' || *at == ';') {
+            *at = '\0';
+            return;
+        }
+    }
+}
+
+/* A line is read in its plain form, with ASCII for look-alikes. Only a table's keeps them, for a file's name.
+ */
+static efr_status read_line(Reader *reader, char *typed, Text *plain, efr_error *error) {
+    plain->length = 0;
+    decode_line(typed, strlen(typed), plain);
+    TRY(text_status(plain, error));
+    const char *line = plain->data;
+    cut_comment(plain->data);
+    const char first = line[strspn(line, " ")];
+    if (!first)
+        return EFR_OK;
+    if (first != '[' && reader->section == SECTIONS[SECTION_DATA]) {
+        cut_comment_after_names(typed);
+        line = typed;
+    }
+    reader->line.text = line;
+    const char *end = line + strlen(line);
+    trim_spaces(&line, &end);
+    return (first == '[' ? read_section : read_setting)(reader, line, end, error);
+}
+
 /* Cuts the text into lines, in place. */
 static efr_status read_lines(Case *input, Text *text, efr_error *error) {
     Reader reader = {.input = input, .line = {.name = input->name, .column = 1}};
-    for (size_t at = 0; at < text->length;) {
+    Text plain = {0};
+    efr_status status = EFR_OK;
+    for (size_t at = 0; at < text->length && status == EFR_OK;) {
         char *line = text->data + at;
         at += strcspn(line, "\n");
         text->data[at++] = '\0';
-        cut_comment(line);
-        reader.line.text = line;
         reader.line.line++;
-        const char *start = line;
-        const char *end = line + strlen(line);
-        trim_spaces(&start, &end);
-        if (start < end)
-            TRY((*start == '[' ? read_section : read_setting)(&reader, start, end, error));
+        status = read_line(&reader, line, &plain, error);
     }
-    if (!reader.has_setting)
+    text_free(&plain);
+    if (status == EFR_OK && !reader.has_setting)
         return FAIL(error, EFR_BAD_INPUT, "%s: the case is empty: it sets no key", input->name);
-    return EFR_OK;
+    return status;
 }
 
 efr_status case_parse(const char *name, const char *bytes, size_t size, Case **created, efr_error *error) {
@@ -97,7 +130,7 @@ efr_status case_parse(const char *name, const char *bytes, size_t size, Case **c
                     CASE_MAX_BYTES >> 20);
     Text text = {0};
     Case *input = NULL;
-    efr_status status = decode_file(name, bytes, size, &text, error);
+    efr_status status = decode_prose(name, bytes, size, &text, error);
     if (status == EFR_OK)
         status = case_create_named(name, KEY_COUNT, &input, error);
     if (status == EFR_OK)
@@ -111,9 +144,11 @@ efr_status case_parse(const char *name, const char *bytes, size_t size, Case **c
 }
 
 static efr_status unreadable(const char *path, int number, efr_error *error) {
+    char buffer[128];
     if (number == EISDIR)
         return FAIL(error, EFR_BAD_INPUT, "%s: this is a directory, not a case file", path);
-    return FAIL(error, EFR_BAD_INPUT, "%s: cannot read the case file: %s", path, strerror(number));
+    return FAIL(error, EFR_BAD_INPUT, "%s: cannot read the case file: %s", path,
+                platform_error_text(number, buffer, sizeof buffer));
 }
 
 /* Stops just past the limit, and never seeks, so that a pipe will do. */

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/number.h"
+#include "case/csv.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -35,11 +36,15 @@ static const char *setting_text(const Problem *problem, int index, double number
 }
 
 /* What follows from other keys is written as a comment, so that it follows them again. */
-static void write_setting(Record *record, const ProblemSetting *setting, int index) {
+static void write_setting(Record *record, const ProblemSetting *setting, int index, bool for_folder) {
+    Text *text = for_folder ? &record->folder_text : &record->text;
+    const Entry *entry = &record->input->entries[index];
+    const char *value = !entry->file ? setting->text
+                        : for_folder ? entry->file->copy_name
+                                     : entry->file->absolute.data;
     if (setting == record->settings || strcmp(setting->section, setting[-1].section) != 0)
-        text_format(&record->text, "%s[%s]\n", setting == record->settings ? "" : "\n", setting->section);
-    text_format(&record->text, "%s%s = %s\n", entry_source(record->input, index).text ? "" : "# ",
-                record->input->entries[index].name, setting->text);
+        text_format(text, "%s[%s]\n", setting == record->settings ? "" : "\n", setting->section);
+    text_format(text, "%s%s = %s\n", entry_source(record->input, index).text ? "" : "# ", entry->name, value);
 }
 
 static bool is_name_taken(const Case *input, int index) {
@@ -71,13 +76,13 @@ static void add_setting(const Problem *problem, const Resolver *resolver, int in
         number_format(record->full_names[index], NAME_SIZE, "%s.%s", setting->section, setting->key);
         setting->key = record->full_names[index];
     }
-    write_setting(record, setting, index);
+    write_setting(record, setting, index, false);
+    write_setting(record, setting, index, true);
 }
 
 efr_status record_complete(const Problem *problem, const Resolver *resolver) {
     Record *record = problem->record;
     const Case *input = resolver->input;
-    TRY(case_copy(input, &record->input, resolver->error));
     record->settings = memory_allocate((size_t)input->count, sizeof *record->settings, resolver->error);
     if (!record->settings)
         return EFR_NO_MEMORY;
@@ -89,6 +94,7 @@ efr_status record_complete(const Problem *problem, const Resolver *resolver) {
     for (int key = 0; key < KEY_COUNT; key++)
         record->origins[key] = resolver_place(resolver, resolver_origin(resolver, (KeyId)key));
     TRY(text_status(&record->notes, resolver->error));
+    TRY(text_status(&record->folder_text, resolver->error));
     return text_status(&record->text, resolver->error);
 }
 
@@ -103,6 +109,11 @@ void problem_destroy(Problem *problem) {
         free(record->settings);
         text_free(&record->notes);
         text_free(&record->text);
+        text_free(&record->folder_text);
+        graph_destroy(&record->resolver.graph);
+        free(record->resolver.values);
+        for (int i = 0; i < HOST_FIELDS; i++)
+            table_free(&record->fields[i]);
     }
     free(record);
     free(problem);
@@ -127,6 +138,29 @@ const ProblemSetting *problem_setting(const Problem *problem, size_t index) {
 
 const char *problem_text(const Problem *problem) {
     return text_string(&problem->record->text);
+}
+
+const char *problem_folder_text(const Problem *problem) {
+    return text_string(&problem->record->folder_text);
+}
+
+static const TableFile *table_file(const Problem *problem, size_t index) {
+    const Case *input = problem->record->input;
+    for (int i = KEY_COUNT; i < input->count; i++)
+        if (input->entries[i].file && index-- == 0)
+            return input->entries[i].file;
+    return NULL;
+}
+
+const char *problem_table_file(const Problem *problem, size_t index) {
+    const TableFile *file = table_file(problem, index);
+    return file ? file->copy_name : NULL;
+}
+
+void problem_append_table(const Problem *problem, size_t index, Text *text) {
+    const TableFile *file = table_file(problem, index);
+    if (file)
+        csv_append(&file->table, text);
 }
 
 bool problem_is_given(const Problem *problem, const char *key) {

@@ -5,6 +5,8 @@
 #include "base/text.h"
 #include "case/resolver.h"
 
+enum { HOST_FIELDS = KEY_F - KEY_MU + 1 };
+
 typedef struct {
     uint64_t hash; /* of its expression */
     Formula *formula;
@@ -13,11 +15,14 @@ typedef struct {
 typedef struct Record {
     KeptFormula *formulas;
     size_t formula_count;
-    Case *input; /* a copy, which the settings point into */
+    Case *input;               /* a copy, which the settings and the formulas point into */
+    Resolver resolver;         /* as it finished: a host's field changes only what follows from that field */
+    Expr g_total;              /* as equation_total_flux gave it */
+    Table fields[HOST_FIELDS]; /* the host's, by key from KEY_MU on; with no values until it sets them */
     ProblemSetting *settings;
     size_t setting_count;
     Text notes; /* each ends with a null character */
-    Text text;
+    Text text, folder_text;
     Place origins[KEY_COUNT];
     char full_names[KEY_COUNT][NAME_SIZE]; /* section.key, for a key whose name the user has taken */
     uint64_t identity, report_identity;

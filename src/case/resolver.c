@@ -217,8 +217,10 @@ OUT_OF_LINE static efr_status finish_key(Resolver *resolver, KeyId key, Expr *va
         TRY(resolver->derive->bnorm(resolver, key, &speed));
         *value = expr_substitute(graph, *value, VAR_BNORM, speed);
     }
-    if (key == KEY_U0)
+    if (key == KEY_U0) {
+        resolver->u0_in_time = *value;
         *value = expr_substitute(graph, *value, VAR_T, EXPR_ZERO);
+    }
     if (expr_is_constant(graph, *value) && graph->status == EFR_OK) {
         double number = graph->nodes[*value].value;
         TRY(resolver_check(resolver, key, KEYS[key].name, KEYS[key].kind == KIND_INTEGER, &number));
@@ -237,8 +239,28 @@ static bool parse_bound_word(Resolver *resolver, const char *text, Expr *value) 
     return true;
 }
 
+/* An axis that the problem lacks is held at 0, unless the table has only one point on it. */
+OUT_OF_LINE static efr_status table_value(Resolver *resolver, int index, Expr *value) {
+    Lookup lookup = {.table = &resolver->input->entries[index].file->table};
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        const int count = lookup.table->counts[axis];
+        Expr coordinate = EXPR_ZERO;
+        if (count > 0)
+            TRY(variable_value(resolver, axis, &coordinate));
+        if (coordinate != EXPR_ZERO)
+            lookup.axes |= 1U << axis;
+        else if (count > 1 && !table_covers(lookup.table, axis, 0))
+            return FAIL_ENTRY(resolver, index, "%c is 0 in this problem, and %s", TABLE_AXIS_NAMES[axis],
+                              table_describe_miss(lookup.table, axis, 0).text);
+    }
+    *value = graph_lookup(&resolver->graph, lookup);
+    return EFR_OK;
+}
+
 static efr_status work_out(Resolver *resolver, int index, Expr *value) {
     const SourceText source = entry_source(resolver->input, index);
+    if (resolver->input->entries[index].is_table)
+        return table_value(resolver, index, value);
     if (index >= KEY_COUNT)
         return parse_source(resolver, source, value);
     const KeyId key = (KeyId)index;

@@ -35,6 +35,7 @@ struct Resolver {
     int current;          /* the entry being worked out, or -1 */
     const Parser *parser; /* the innermost one at work, or null */
     int depth;
+    Expr u0_in_time;      /* u0 before t becomes 0 */
     bool met_unused_axis; /* a formula used a coordinate, a normal or a side of an axis past dim */
     efr_error *error;
 };

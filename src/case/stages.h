@@ -3,12 +3,19 @@
 #define EFR_CASE_STAGES_H
 
 #include "case/record.h"
+#include "formula/bounds.h"
 
 /* points.c */
 efr_status resolve_points(Resolver *resolver, Problem *problem);
 
-/* formulas.c. g_total is that of equation_total_flux. */
-efr_status compile_formulas(Resolver *resolver, Problem *problem, Expr g_total);
+/* formulas.c */
+efr_status compile_formulas(Resolver *resolver, Problem *problem);
+
+/* coverage.c: refuses a table that falls short of where and when it is needed. */
+efr_status check_tables_cover(Resolver *resolver, const Problem *problem);
+
+/* coverage.c: all that the variables can be. */
+void problem_ranges(const Problem *problem, Interval ranges[VAR_COUNT]);
 
 /* identity.c */
 efr_status identify_problem(Resolver *resolver, const Problem *problem);

@@ -64,12 +64,12 @@ Expr expr_guard_tables(Graph *graph, Expr e, const Interval ranges[VAR_COUNT]) {
                : expr_add(graph, e, expr_if(graph, outside, graph_constant(graph, NAN), EXPR_ZERO));
 }
 
-bool formula_explain_outside(const Formula *formula, const FormulaInput *point, Text *why) {
+bool formula_explain_outside(const Formula *formula, const FormulaInput *point, TableMiss *miss) {
     for (int i = 0; i < formula->length; i++) {
         const Lookup *lookup = &formula->code[i].lookup;
         for (int axis = 0; lookup->table && !lookup->table->is_quadratic && axis < TABLE_AXES; axis++)
             if (lookup->axes >> axis & 1 && !table_covers(lookup->table, axis, point->value[axis])) {
-                table_describe_miss(lookup->table, axis, point->value[axis], why);
+                *miss = table_describe_miss(lookup->table, axis, point->value[axis]);
                 return true;
             }
     }

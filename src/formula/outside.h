@@ -13,6 +13,6 @@ Expr expr_is_outside(Graph *graph, Expr e, const Interval ranges[VAR_COUNT]);
 Expr expr_guard_tables(Graph *graph, Expr e, const Interval ranges[VAR_COUNT]);
 
 /* If a table of the formula does not cover the point, describes that miss. */
-bool formula_explain_outside(const Formula *formula, const FormulaInput *point, Text *why);
+bool formula_explain_outside(const Formula *formula, const FormulaInput *point, TableMiss *miss);
 
 #endif

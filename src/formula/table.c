@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "base/memory.h"
+#include "base/number.h"
 
 #include <float.h>
 #include <math.h>
@@ -84,8 +85,12 @@ double table_reach(const Table *table, int axis, int side) {
     return side == 0 ? low - margin : high + margin;
 }
 
-void table_describe_miss(const Table *table, int axis, double coordinate, Text *text) {
+TableMiss table_describe_miss(const Table *table, int axis, double coordinate) {
     const char name = TABLE_AXIS_NAMES[axis];
-    text_format(text, "the table %s covers %c from %.10g to %.10g, not %c = %.10g", table->name, name,
-                table->points[axis][0], table->points[axis][table->counts[axis] - 1], name, coordinate);
+    TableMiss miss;
+    number_format(miss.text, sizeof miss.text,
+                  "the table %.380s covers %c from %.10g to %.10g, so %c = %.10g lies outside it",
+                  table->name, name, table->points[axis][0], table->points[axis][table->counts[axis] - 1],
+                  name, coordinate);
+    return miss;
 }

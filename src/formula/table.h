@@ -3,7 +3,7 @@
 #ifndef EFR_FORMULA_TABLE_H
 #define EFR_FORMULA_TABLE_H
 
-#include "base/text.h"
+#include "base/status.h"
 #include "formula/formula.h"
 
 enum { TABLE_AXES = 4 }; /* axis a is Variable a */
@@ -43,8 +43,12 @@ static inline bool table_covers(const Table *table, int axis, double coordinate)
     return coordinate >= table_reach(table, axis, 0) && coordinate <= table_reach(table, axis, 1);
 }
 
-/* Appends "the table F covers t from 0 to 1, not t = 2". */
-void table_describe_miss(const Table *table, int axis, double coordinate, Text *text);
+typedef struct {
+    char text[512];
+} TableMiss;
+
+/* "the table F covers t from 0 to 1, so t = 2 lies outside it". */
+TableMiss table_describe_miss(const Table *table, int axis, double coordinate);
 
 /* values[i] at point first + i of the input, for i < count. A point outside takes the nearest one inside:
  * outside.h is what makes that an error. */

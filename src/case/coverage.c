@@ -1,0 +1,133 @@
+/* Checks, before a run, that each table reaches wherever and whenever a key needs it. The check takes samples
+ * that include the ends of every axis. What slips between them still ends the run, as a NaN. */
+#include "case/stages.h"
+#include "formula/compile.h"
+#include "formula/outside.h"
+
+#include <stdlib.h>
+
+enum { SAMPLES = 17, INSIDE = -1 }; /* along an axis; in place of a side */
+
+/* One key's formula, and the condition under which it is needed outside a table. */
+typedef struct {
+    const Resolver *resolver;
+    const Problem *problem;
+    KeyId key;
+    Interval ranges[VAR_COUNT];
+    Formula *formula, *misses;
+} Demand;
+
+void problem_ranges(const Problem *problem, Interval ranges[VAR_COUNT]) {
+    for (int variable = 0; variable < VAR_COUNT; variable++)
+        ranges[variable] = variable <= VAR_Z ? (Interval){problem->low[variable], problem->high[variable]}
+                                             : (Interval){-1, 1};
+    ranges[VAR_T] = (Interval){0, problem->t_end};
+    ranges[VAR_U] = (Interval){-INFINITY, INFINITY};
+}
+
+static double between(Interval range, double share) {
+    return range.low + share * (range.high - range.low);
+}
+
+/* Sample number index, of SAMPLES^(dim + 1). On a side it is the centroid of a facet, where the conditions
+ * count. */
+static FormulaInput sample(const Demand *demand, int side, int index) {
+    const Problem *problem = demand->problem;
+    FormulaInput point = {.value[VAR_T] = between(demand->ranges[VAR_T], index % SAMPLES / (SAMPLES - 1.0))};
+    int along = 0; /* the side's axes so far */
+    for (int axis = 0; axis < problem->dim; axis++) {
+        index /= SAMPLES;
+        double share = index % SAMPLES / (SAMPLES - 1.0);
+        if (side != INSIDE && axis == side / 2) {
+            share = side % 2;
+            point.value[VAR_LEFT + side] = 1;
+            point.value[VAR_NX + axis] = 2 * share - 1;
+        } else if (side != INSIDE) {
+            share = (round(share * (problem->cells[axis] - 1)) + (double)++along / problem->dim) /
+                    problem->cells[axis];
+        }
+        point.value[axis] = between(demand->ranges[axis], share);
+    }
+    return point;
+}
+
+/* From the last sample down, so that a message names the end of the time or the box. */
+static efr_status check_samples(const Demand *demand, int side) {
+    int count = SAMPLES;
+    for (int axis = 0; axis < demand->problem->dim; axis++)
+        count *= SAMPLES;
+    for (int index = count - 1; index >= 0; index--) {
+        const FormulaInput point = sample(demand, side, index);
+        double misses = 0;
+        TableMiss miss;
+        formula_evaluate(demand->misses, &point, 1, &misses);
+        if (misses != 0 && formula_explain_outside(demand->formula, &point, &miss))
+            return FAIL_ENTRY(demand->resolver, resolver_origin(demand->resolver, demand->key),
+                              "%s asks too much of its data: %s", KEYS[demand->key].name, miss.text);
+    }
+    return EFR_OK;
+}
+
+static efr_status check_demand(const Demand *demand) {
+    if (!(KEYS[demand->key].variables & USES_SIDES))
+        return check_samples(demand, INSIDE);
+    for (int side = 0; side < 2 * demand->problem->dim; side++)
+        if (!demand->problem->periodic[side / 2])
+            TRY(check_samples(demand, side));
+    return EFR_OK;
+}
+
+/* The condition under which a key counts. */
+static Expr is_needed(Resolver *resolver, KeyId key) {
+    Graph *graph = &resolver->graph;
+    const Expr is_fixed = expr_if(graph, resolver->values[KEY_TOTAL_FLUX].expr, EXPR_ZERO,
+                                  resolver->values[KEY_DIRICHLET].expr);
+    return key == KEY_U_D ? is_fixed
+           : key == KEY_G ? expr_binary(graph, OP_EQUAL, is_fixed, EXPR_ZERO)
+                          : EXPR_ONE;
+}
+
+static efr_status check_key(Resolver *resolver, const Problem *problem, KeyId key) {
+    Graph *graph = &resolver->graph;
+    Demand demand = {.resolver = resolver, .problem = problem, .key = key};
+    problem_ranges(problem, demand.ranges);
+    if (key == KEY_U0 || key == KEY_EXACT) /* are sure to be needed at one time only */
+        demand.ranges[VAR_T] = key == KEY_U0 ? (Interval){0, 0} : (Interval){problem->t_end, problem->t_end};
+    const Expr e = key == KEY_U0 ? resolver->u0_in_time : resolver->values[key].expr;
+    const Expr outside = expr_is_outside(graph, e, demand.ranges);
+    const Expr misses = expr_if(graph, is_needed(resolver, key), outside, EXPR_ZERO);
+    const Place place = resolver_place(resolver, resolver_origin(resolver, key));
+    if (misses == EXPR_ZERO)
+        return graph_status(graph, place.text, resolver->error);
+    efr_status status = formula_compile(graph, e, place.text, &demand.formula, resolver->error);
+    if (status == EFR_OK)
+        status = formula_compile(graph, misses, place.text, &demand.misses, resolver->error);
+    if (status == EFR_OK)
+        status = check_demand(&demand);
+    free(demand.formula);
+    free(demand.misses);
+    return status;
+}
+
+efr_status check_tables_cover(Resolver *resolver, const Problem *problem) {
+    for (KeyId key = 0; key < KEY_COUNT && problem_table_file(problem, 0); key++) {
+        const bool is_idle = key == KEY_TAU && problem->method->term == TERM_NONE;
+        if (KEYS[key].kind == KIND_FORMULA && key_dimension(key) <= problem->dim && !is_idle)
+            TRY(check_key(resolver, problem, key));
+    }
+    return EFR_OK;
+}
+
+bool problem_explain_nan(const Problem *problem, const Formula *formula, const FormulaInput *point,
+                         Text *why) {
+    const SplitFormula *f = &problem->f;
+    bool is_part_of_f = formula == f->rest;
+    for (int k = 0; k < f->terms; k++)
+        is_part_of_f |= formula == f->time[k] || formula == f->space[k];
+    TableMiss miss;
+    if (!formula_explain_outside(formula, point, &miss) &&
+        !(is_part_of_f && formula_explain_outside(f->whole, point, &miss)))
+        return false;
+    text_format(why, "; %s", miss.text);
+    return true;
+}

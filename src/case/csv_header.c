@@ -1,0 +1,195 @@
+/* The header is the last line before the data that names an axis. Whatever stands above it is a title. */
+#include "base/utf8.h"
+#include "case/csv.h"
+
+#include <string.h>
+
+enum { LONGEST_SHOWN = 40, MOST_LISTED = 12 };
+
+/* In the order of trial. A comma comes late, since a name or a title may hold one. */
+static const char SEPARATORS[] = "\t;|, ";
+
+int csv_shown_length(Span span) {
+    return (int)utf8_fit(span.start, (size_t)(span.end - span.start), LONGEST_SHOWN);
+}
+
+bool csv_next_line(CsvLines *lines) {
+    while (lines->next < lines->end) {
+        lines->line = (Span){lines->next, memchr(lines->next, '\n', (size_t)(lines->end - lines->next))};
+        lines->next = lines->line.end + 1;
+        lines->number++;
+        if (!span_is_empty(span_trim(lines->line)))
+            return true;
+    }
+    return false;
+}
+
+static int lower(char c) {
+    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
+}
+
+static bool is_same_name(Span a, Span b) {
+    if (a.end - a.start != b.end - b.start)
+        return false;
+    for (; a.start < a.end; a.start++, b.start++)
+        if (lower(*a.start) != lower(*b.start))
+            return false;
+    return true;
+}
+
+/* "t" for "t (s)" and "t [s]". */
+static Span without_unit(Span title) {
+    const char *at = title.start;
+    while (at < title.end && *at != '(' && *at != '[')
+        at++;
+    const bool has_unit = at < title.end && (title.end[-1] == ')' || title.end[-1] == ']');
+    return has_unit ? span_trim((Span){title.start, at}) : title;
+}
+
+/* The axis that a column's title names, or -1. */
+static int axis_of(Span title) {
+    title = without_unit(title);
+    for (int axis = 0; axis < TABLE_AXES; axis++)
+        if (title.end - title.start == 1 && lower(*title.start) == TABLE_AXIS_NAMES[axis])
+            return axis;
+    return -1;
+}
+
+typedef struct {
+    CsvLines lines;
+    Span titles; /* the line, without the # that numpy puts first, or a % */
+    char separator;
+    int axis_column; /* the first that is an axis */
+    int doubt;       /* a comment, or words with blanks between them, may well be prose */
+} Header;
+
+static bool names_an_axis(Header *header) {
+    Cells cells = {.rest = header->titles, .separator = header->separator};
+    Span cell;
+    Numeral numeral;
+    int count = 0;
+    header->axis_column = -1;
+    for (; cells_next(&cells, &cell); count++) {
+        if (!span_is_empty(cell) && (cell.end[-1] == ',' || cell.end[-1] == ';'))
+            return false; /* the separator is another */
+        if (header->separator == ' ' && numeral_read(cell, &numeral))
+            return false; /* a title, such as: inlet at x = 0 */
+        if (header->axis_column < 0 && axis_of(cell) >= 0)
+            header->axis_column = count;
+    }
+    return header->axis_column >= 0 && count >= 2;
+}
+
+static bool could_be_header(const CsvLines *lines, Header *header) {
+    *header = (Header){.lines = *lines, .titles = lines->line};
+    const char *first = span_trim(lines->line).start;
+    const bool is_comment = *first == '#' || *first == '%';
+    if (is_comment)
+        header->titles.start = first + 1;
+    for (const char *separator = SEPARATORS; *separator; separator++) {
+        header->separator = *separator;
+        header->doubt = is_comment + (*separator == ' ');
+        if (names_an_axis(header))
+            return true;
+    }
+    return false;
+}
+
+static bool is_data(const Header *header, Span line) {
+    Cells cells = {.rest = line, .separator = header->separator};
+    Span cell = {0};
+    Numeral numeral;
+    for (int column = 0; column <= header->axis_column; column++)
+        if (!cells_next(&cells, &cell))
+            return false;
+    return numeral_read(cell, &numeral);
+}
+
+static efr_status find_header(const Csv *csv, Header *header) {
+    CsvLines lines = csv->lines;
+    CsvLines first = {0};
+    bool is_found = false;
+    while (csv_next_line(&lines) && !(is_found && is_data(header, lines.line))) {
+        Header candidate;
+        if (first.number == 0)
+            first = lines;
+        if (could_be_header(&lines, &candidate) && (!is_found || candidate.doubt <= header->doubt)) {
+            *header = candidate;
+            is_found = true;
+        }
+    }
+    if (first.number == 0)
+        return FAIL_CSV(csv, 1, "%s", "the table is empty");
+    if (!is_found)
+        return FAIL_CSV(csv, first.number,
+                        "found no header that names a column x, y, z or t beside a column of values, as in "
+                        "'t,inlet'; the table starts with '%.*s'",
+                        CSV_SHOWN(first.line));
+    return EFR_OK;
+}
+
+/* Refuses the choice of a column, and lists those that could be chosen. */
+static efr_status reject_column(const Csv *csv, const Header *header, Span column, int matches) {
+    Text list = {0};
+    Cells cells = {.rest = header->titles, .separator = header->separator};
+    Span cell;
+    for (int listed = 0; listed < MOST_LISTED && cells_next(&cells, &cell);)
+        if (!span_is_empty(cell) && axis_of(cell) < 0)
+            text_format(&list, "%s'%.*s'", listed++ > 0 ? ", " : "", CSV_SHOWN(cell));
+    const int line = csv->header_line;
+    efr_status status = EFR_OK;
+    if (list.failed)
+        status = text_status(&list, csv->error);
+    else if (list.length == 0)
+        status =
+            FAIL_CSV(csv, line, "%s",
+                     "the table has no column of values: x, y, z and t are its axes, in any letter case");
+    else if (span_is_empty(column))
+        status = FAIL_CSV(csv, line,
+                          "the table has several columns of values (%s); choose one with NAME = FILE, COLUMN",
+                          list.data);
+    else
+        status = FAIL_CSV(csv, line, "%s column of values is named '%.*s'; they are %s",
+                          matches > 1 ? "more than one" : "no", CSV_SHOWN(column), list.data);
+    text_free(&list);
+    return status;
+}
+
+/* How well a title fits the column that is asked for: 2 in full, 1 but for its unit, else 0. */
+static int fit(Span title, Span column) {
+    return span_is_empty(column) || is_same_name(title, column) ? 2
+                                                                : is_same_name(without_unit(title), column);
+}
+
+efr_status csv_read_header(Csv *csv, Span column) {
+    Header header = {0};
+    TRY(find_header(csv, &header));
+    csv->lines = header.lines;
+    csv->header_line = header.lines.number;
+    csv->separator = header.separator;
+    for (int role = 0; role < CSV_ROLES; role++)
+        csv->columns[role] = -1;
+    Cells cells = {.rest = header.titles, .separator = header.separator};
+    Span title;
+    int best_fit = 1;
+    int matches = 0;
+    for (int index = 0; cells_next(&cells, &title); index++) {
+        if (span_is_empty(title)) /* such as the row numbers that pandas writes */
+            continue;
+        csv->width = index + 1;
+        const int axis = axis_of(title);
+        if (axis >= 0 && csv->columns[axis] >= 0)
+            return FAIL_CSV(csv, csv->header_line,
+                            "two columns are named %c, in any letter case; rename the one that is no axis",
+                            TABLE_AXIS_NAMES[axis]);
+        if (axis < 0 && fit(title, column) < best_fit)
+            continue;
+        if (axis < 0) {
+            matches = fit(title, column) > best_fit ? 1 : matches + 1;
+            best_fit = fit(title, column);
+        }
+        csv->columns[axis < 0 ? CSV_VALUE : axis] = index;
+        csv->titles[axis < 0 ? CSV_VALUE : axis] = title;
+    }
+    return matches == 1 ? EFR_OK : reject_column(csv, &header, column, matches);
+}

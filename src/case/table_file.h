@@ -1,0 +1,28 @@
+/* The file behind an entry of [data]. It is read once, and the copies of a case share it. */
+#ifndef EFR_CASE_TABLE_FILE_H
+#define EFR_CASE_TABLE_FILE_H
+
+#include "base/text.h"
+#include "formula/source.h"
+#include "formula/table.h"
+
+#include <stdatomic.h>
+
+typedef struct TableFile {
+    Table table;
+    Text path;          /* by which it was opened */
+    Text absolute;      /* "FILE, COLUMN", to be read from any folder */
+    char copy_name[32]; /* for a copy in a result folder: it follows from the contents */
+    atomic_int users;
+} TableFile;
+
+/* source is "FILE" or "FILE, COLUMN". The file is found from the folder of the case, and if it is not there
+ * and may_be_here is set, from the current one. Leaves null in *loaded when it fails. */
+efr_status table_file_load(const SourceText *source, const char *case_path, bool may_be_here,
+                           TableFile **loaded, efr_error *error);
+
+/* Both take null. */
+TableFile *table_file_share(TableFile *file);
+void table_file_release(TableFile *file);
+
+#endif
