@@ -84,7 +84,8 @@ static void json_reads_back_as_the_librarys_result(void **state) {
 
 static void json_leaves_out_what_the_case_lacks(void **state) {
     (void)state;
-    const Outcome outcome = RUN_EFR("run", "tests/data/cases/skew.ini", "cells=4", "method=supg", "mu=0", "--json");
+    const Outcome outcome =
+        RUN_EFR("run", "tests/data/cases/skew.ini", "cells=4", "method=supg", "mu=0", "--json");
     assert_outcome(outcome, 0, "");
     assert_contains(outcome.out, "\"peclet\": null");
     assert_null(strstr(outcome.out, "\"filtered\""));
@@ -121,6 +122,25 @@ static void check_prints_a_case_file_with_the_plan(void **state) {
     assert_contains(checked.out, "# Pe_h        70.7107\n# Courant     0.4\n# memory ");
     scratch_write("checked.ini", checked.out);
     assert_string_equal(RUN_EFR("check", scratch_path("checked.ini").text).out, checked.out);
+}
+
+static void a_result_folder_runs_without_the_tables_that_it_came_from(void **state) {
+    (void)state;
+    scratch_write(
+        "tabled.ini",
+        "cells = 2\nmu = 1\nu_d = side\nscheme = steady\nmethod = galerkin\n[data]\nside = side.csv\n");
+    scratch_write("side.csv", "x;value\n0;1,5\n1;2,5\n");
+    const Path input = scratch_path("tabled.ini");
+    assert_outcome(RUN_EFR("run", input.text, "--out", scratch_path("first").text), 0, "");
+    scratch_write("side.csv", "x,value\n0,0\n1,0\n");
+    assert_outcome(RUN_EFR("run", input.text, "--out", scratch_path("first").text), 2, "different case");
+
+    assert_int_equal(rename(scratch_path("first").text, scratch_path("moved").text), 0);
+    const Outcome again = RUN_EFR("run", scratch_path("moved/resolved.ini").text, "--json", "--out",
+                                  scratch_path("moved").text);
+    assert_outcome(again, 0, "");
+    assert_close(json_number(again.out, "solution", "integral"), 2, 1e-9);
+    assert_int_equal(scratch_count("moved", "table-"), 1);
 }
 
 static void a_terminal_gets_a_progress_bar(void **state) {
@@ -255,6 +275,7 @@ int main(void) {
         cmocka_unit_test(the_summary_and_the_profile_have_their_parts),
         cmocka_unit_test(notes_go_to_standard_error_unless_quiet),
         cmocka_unit_test(check_prints_a_case_file_with_the_plan),
+        cmocka_unit_test(a_result_folder_runs_without_the_tables_that_it_came_from),
         cmocka_unit_test(a_terminal_gets_a_progress_bar),
         cmocka_unit_test(a_failed_solve_exits_1_and_keeps_its_history),
         cmocka_unit_test(lost_output_exits_1),

@@ -42,12 +42,14 @@ static double cell(const char *csv, const char *start, const char *column) {
     assert_contains(csv, pattern);
     const char *field = strstr(csv, pattern);
     snprintf(pattern, sizeof pattern, ",%s,", column);
+    if (!strstr(csv, pattern))
+        snprintf(pattern, sizeof pattern, ",%s\n", column);
     assert_contains(csv, pattern);
     const char *heading = strstr(csv, pattern);
     for (const char *next = csv; field && next <= heading; next++)
         if (*next == ',')
             field = strchr(field + 1, ',');
-    return field && field[1] != ',' ? number_parse(field + 1, NULL) : NAN;
+    return field && !strchr(",\n", field[1]) ? number_parse(field + 1, NULL) : NAN;
 }
 
 static void rows_equal_single_runs_on_any_number_of_threads(void **state) {
@@ -107,6 +109,34 @@ static void semicolons_part_values_that_have_commas(void **state) {
     assert_outcome(sweep, 0, "");
     assert_int_equal(count_rows(sweep.out), 2);
     assert_contains(sweep.out, "\n\"(0,0),(1,1),3\",3,1,ok,");
+}
+
+/* Without flow or diffusion the solution stays as it starts. */
+static void tables_and_probes_tell_runs_apart_and_stay_with_their_records(void **state) {
+    (void)state;
+    scratch_write("still.ini",
+                  "cells = 2\nmu = 0\ndirichlet = none\nu0 = start\ndt = 1\nt_end = 1\nmethod = galerkin\n"
+                  "probes = (0.25, 0), (far, 1)\n[define]\nfar = 1\n[data]\nstart = start.csv, a\n");
+    scratch_write("start.csv", "x,a\n0,0\n1,8\n");
+    const Path still = scratch_path("still.ini");
+    const Outcome first = RUN_EFR("sweep", still.text, "far=0.5,1", OUT("tabled"), "--threads=1");
+    assert_outcome(first, 0, "");
+    assert_contains(first.out, ",reason,probe_1,probe_2\n");
+    assert_close(cell(first.out, "0.5", "probe_1"), 2, 1e-9);
+    assert_close(cell(first.out, "0.5", "probe_2"), 4, 1e-9);
+    assert_close(cell(first.out, "1", "probe_2"), 8, 1e-9);
+    const Outcome again = RUN_EFR("sweep", still.text, "far=0.5,1", OUT("tabled"));
+    assert_outcome(again, 0, "skipping 2 of 2");
+    assert_string_equal(again.out, first.out);
+
+    scratch_write("start.csv", "x,a\n0,0\n1,16\n");
+    assert_close(cell(RUN_EFR("sweep", still.text, "far=1", OUT("tabled")).out, "1", "probe_2"), 16, 1e-9);
+    assert_int_equal(remove(scratch_path("start.csv").text), 0);
+    const char *claim = scratch_read("tabled/runs/sweep.csv.claim", NULL);
+    char record[100];
+    snprintf(record, sizeof record, "tabled/runs/%.16s.ini", claim);
+    assert_close(json_number(RUN_EFR("run", scratch_path(record).text, "--json").out, "solution", "max"), 8,
+                 1e-9);
 }
 
 static void huge_values_get_a_chart(void **state) {
@@ -271,6 +301,7 @@ int main(void) {
         cmocka_unit_test(a_failed_run_is_a_row_and_the_others_go_on),
         cmocka_unit_test(values_stay_text),
         cmocka_unit_test(semicolons_part_values_that_have_commas),
+        cmocka_unit_test(tables_and_probes_tell_runs_apart_and_stay_with_their_records),
         cmocka_unit_test(huge_values_get_a_chart),
         cmocka_unit_test(a_missing_gnuplot_is_noted_unless_quiet),
         cmocka_unit_test(a_wrong_command_runs_nothing),

@@ -11,7 +11,8 @@ static const Command *const COMMANDS[] = {&RUN_COMMAND,   &SWEEP_COMMAND, &REPOR
 static void print_help(FILE *stream) {
     fputs("Usage: efr COMMAND [ARGUMENTS]\n\n"
           "Solves advection-diffusion-reaction problems with P2 finite elements, stabilized by\n"
-          "evolve-filter-relax or by a classical method.\n\nCommands:\n",
+          "evolve-filter-relax or by a classical method. With method=auto there is nothing to "
+          "tune.\n\nCommands:\n",
           stream);
     for (const Command *const *command = COMMANDS; *command; command++)
         fprintf(stream, "  %-8s%s\n", (*command)->name, (*command)->summary);

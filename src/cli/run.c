@@ -137,9 +137,9 @@ const Command RUN_COMMAND = {
     .usage = "CASE [key=value ...] [--json] [--out DIR] [--resume] [--threads N] [--profile] [--quiet]",
     .summary = "solve a case",
     .help = "Solves the case file CASE and prints a summary. Each key=value replaces a key of the file\n"
-            "(see efr keys) or a name of its [define] section.\n\n"
+            "(see efr keys) or a name of its [define] or [data] section.\n\n"
             "  --json       print the result as one JSON object\n"
-            "  --out DIR    write the result, the history, VTK files and pictures into DIR;\n"
+            "  --out DIR    write the result, the history, the probes, VTK files and pictures into DIR;\n"
             "               SIGINT and SIGTERM then leave a checkpoint there\n"
             "  --resume     continue from the checkpoint in DIR, if there is one\n"
             "  --threads N  use at most N threads (default: OMP_NUM_THREADS, else all cores)\n"

@@ -34,6 +34,7 @@ const Command SWEEP_COMMAND = {
     .help =
         "Solves every combination of the lists, which are split at commas outside parentheses, and prints\n"
         "a row of CSV as each run ends. A run that fails gives a row with its reason, and exit status 1.\n"
+        "A list with semicolons, or with the points of probes or line, is split only at semicolons.\n"
         "When cells is swept, the rows have the observed orders of convergence.\n"
         "With --out, DIR gets the table and its charts, and runs that are finished there are skipped.\n"
         "Shards may share one DIR.\n\n"

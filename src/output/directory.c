@@ -65,6 +65,9 @@ static bool is_draft_of_result(const RunDirectory *directory, const char *name) 
     char *tag = strrchr(stem, '.');
     if (tag)
         *tag = '\0';
+    for (size_t i = 0; problem_table_file(directory->problem, i); i++)
+        if (strcmp(stem, problem_table_file(directory->problem, i)) == 0)
+            return true;
     return role_of(directory, stem).part || strcmp(stem, CASE_FILE) == 0;
 }
 
@@ -198,7 +201,19 @@ efr_status directory_prepare(const RunDirectory *directory, int64_t kept_step, e
         TRY(remove_file(directory, CHECKPOINT_FILE, error));
     TRY(visit_files(directory, remove_stale, &kept_step, error));
     const Problem *problem = directory->problem;
+    TRY(directory_copy_tables(directory->path.text, problem, error));
     Text text = {0};
-    text_format(&text, "%s%016" PRIx64 "\n%s", STAMP, problem_identity(problem), problem_text(problem));
+    text_format(&text, "%s%016" PRIx64 "\n%s", STAMP, problem_identity(problem),
+                problem_folder_text(problem));
     return file_write_text(directory->path.text, CASE_FILE, &text, error);
+}
+
+/* A copy's name follows from its contents, so it replaces nothing but its like. */
+efr_status directory_copy_tables(const char *path, const Problem *problem, efr_error *error) {
+    for (size_t i = 0; problem_table_file(problem, i); i++) {
+        Text table = {0};
+        problem_append_table(problem, i, &table);
+        TRY(file_write_text(path, problem_table_file(problem, i), &table, error));
+    }
+    return EFR_OK;
 }

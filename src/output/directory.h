@@ -40,7 +40,10 @@ efr_status directory_open(RunDirectory *directory, const char *path, const Probl
 void directory_close(const RunDirectory *directory);
 
 /* Removes what an earlier run of this case wrote after its step kept_step, or all of it when that is -1.
- * Then writes the case. */
+ * Then writes the case and its tables. */
 efr_status directory_prepare(const RunDirectory *directory, int64_t kept_step, efr_error *error);
+
+/* Writes the copies of the tables that problem_folder_text names. */
+efr_status directory_copy_tables(const char *path, const Problem *problem, efr_error *error);
 
 #endif

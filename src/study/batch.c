@@ -107,6 +107,7 @@ static void run_trial(Runner *runner, Trial *trial, int threads) {
                 *runner->error = error;
         }
     }
+    free(outcome.probes);
     efr_solver_destroy(solver);
 }
 

@@ -3,17 +3,20 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/number.h"
+#include "output/directory.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-/* A record is OPENING, the version, HEADING, the numbers, REASON, a line of text, and the resolved case. */
+/* A record is OPENING, the version, HEADING, the numbers, REASON, a line of text, and the resolved case.
+ * With bounds or probes, EXTRAS and further numbers come before the case. */
 #define OPENING "# A run of efr "
 static const char HEADING[] = ": status, dofs, h, seconds, then l2, h1, min, max and integral\n"
                               "# of the solution and of the filtered field.\n#";
 static const char REASON[] = "\n# ";
+static const char EXTRAS[] = "\n# Then min and max without the bounds, and the probes:\n#";
 enum { NUMBERS = 3 + 2 * MEASURE_COUNT };
 
 /* A file's name from the output directory on. */
@@ -46,8 +49,20 @@ static double *number_of(TrialOutcome *outcome, int index) {
     return &(index < 3 + MEASURE_COUNT ? outcome->solution : outcome->filtered)[(index - 3) % MEASURE_COUNT];
 }
 
-static efr_status write_record(const char *directory, const Trial *trial, const char *resolved,
+static size_t count_extras(const Trial *trial, const TrialOutcome *outcome) {
+    return outcome->status == EFR_OK && (trial->has_bounds || trial->probe_count > 0) ? 2 + trial->probe_count
+                                                                                      : 0;
+}
+
+static double *extra_of(TrialOutcome *outcome, size_t index) {
+    return index < 2 ? &outcome->unbounded[index] : &outcome->probes[index - 2];
+}
+
+static efr_status write_record(const char *directory, const Trial *trial, const Problem *problem,
                                efr_error *error) {
+    Path runs;
+    TRY(path_join(&runs, directory, "runs", error));
+    TRY(directory_copy_tables(runs.text, problem, error));
     TrialOutcome outcome = trial->outcome;
     Text record = {0};
     text_format(&record, OPENING EFR_VERSION "%s %d", HEADING, (int)outcome.status);
@@ -56,46 +71,56 @@ static efr_status write_record(const char *directory, const Trial *trial, const 
     text_append(&record, REASON);
     for (const char *next = trial->reason ? trial->reason : "ok"; *next; next++)
         text_append_bytes(&record, strchr("\r\n", *next) ? " " : next, 1);
-    text_format(&record, "\n\n%s", resolved);
+    for (size_t index = 0; index < count_extras(trial, &outcome); index++)
+        text_format(&record, "%s %s", index == 0 ? EXTRAS : "", number_text(*extra_of(&outcome, index)).text);
+    text_format(&record, "\n\n%s", problem_folder_text(problem));
     return file_write_text(directory, name_of(trial, "ini").text, &record, error);
 }
 
 efr_status store_save(const char *directory, const Trial *trial, efr_error *error) {
-    efr_case *input = NULL;
-    char *resolved = NULL;
-    efr_status status = trial_case(trial, &input, error);
+    Problem *problem = NULL;
+    efr_status status = trial_problem(trial, &problem, error);
     if (status == EFR_OK)
-        status = efr_case_resolved(input, &resolved, error);
-    if (status == EFR_OK)
-        status = write_record(directory, trial, resolved, error);
-    free(resolved);
-    efr_case_destroy(input);
+        status = write_record(directory, trial, problem, error);
+    problem_destroy(problem);
     return status;
 }
 
-static bool starts_with(const char *text, const char *start) {
-    return strncmp(text, start, strlen(start)) == 0;
+/* Each moves past what it reads, and returns false if that is not there. */
+static bool take_text(const char **next, const char *text) {
+    const bool found = strncmp(*next, text, strlen(text)) == 0;
+    *next += found ? strlen(text) : 0;
+    return found;
+}
+
+static bool take_number(const char **next, double *number) {
+    const char *start = *next;
+    *number = number_parse(start, next);
+    return *next > start;
 }
 
 /* Returns the reason, which it ends in place, or null for a damaged record. */
-static const char *parse_record(char *record, TrialOutcome *outcome) {
-    const char *next = record + strcspn(record, ":");
-    if (!starts_with(record, OPENING) || !starts_with(next, HEADING))
+static const char *parse_record(char *record, Trial *trial, TrialOutcome *outcome) {
+    const char *next = record;
+    if (!take_text(&next, OPENING))
         return NULL;
-    next += strlen(HEADING);
-    const double status = number_parse(next, &next);
-    if (!(status >= EFR_OK && status <= EFR_IO_ERROR))
+    trial->from_other_version = !take_text(&next, EFR_VERSION);
+    next += strcspn(next, ":");
+    double status = 0;
+    if (!take_text(&next, HEADING) || !take_number(&next, &status) ||
+        !(status >= EFR_OK && status <= EFR_IO_ERROR))
         return NULL;
     outcome->status = (efr_status)status;
-    for (int index = 0; index < NUMBERS; index++) {
-        const char *start = next;
-        *number_of(outcome, index) = number_parse(start, &next);
-        if (next == start)
+    for (int index = 0; index < NUMBERS; index++)
+        if (!take_number(&next, number_of(outcome, index)))
             return NULL;
-    }
-    if (!starts_with(next, REASON))
+    if (!take_text(&next, REASON))
         return NULL;
-    char *reason = record + (next - record) + strlen(REASON);
+    char *reason = record + (next - record);
+    next += strcspn(next, "\n");
+    for (size_t index = 0; index < count_extras(trial, outcome); index++)
+        if ((index == 0 && !take_text(&next, EXTRAS)) || !take_number(&next, extra_of(outcome, index)))
+            return NULL;
     reason[strcspn(reason, "\n")] = '\0';
     return reason;
 }
@@ -120,11 +145,13 @@ efr_status store_load(const char *directory, Trial *trial, bool failures_too, ef
     char *record = NULL;
     size_t size = 0;
     TRY(file_read(path.text, &record, &size, error));
-    TrialOutcome outcome = {0};
-    const char *reason = parse_record(record, &outcome);
-    const bool wanted = reason && (failures_too || outcome.status == EFR_OK);
-    const efr_status status = wanted ? trial_finish(trial, &outcome, reason, error) : EFR_OK;
-    trial->from_other_version = !starts_with(record, OPENING EFR_VERSION ":");
+    TrialOutcome outcome = outcome_unknown(EFR_OK);
+    outcome.probes = memory_allocate(trial->probe_count, sizeof *outcome.probes, error);
+    efr_status status = outcome.probes ? EFR_OK : EFR_NO_MEMORY;
+    const char *reason = outcome.probes ? parse_record(record, trial, &outcome) : NULL;
+    if (reason && (failures_too || outcome.status == EFR_OK))
+        status = trial_finish(trial, &outcome, reason, error);
+    free(outcome.probes);
     free(record);
     return status;
 }

@@ -1,5 +1,7 @@
 #include "study/sweep_csv.h"
 
+#include "base/number.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -33,6 +35,10 @@ static void append_measures(Text *text, const double measures[MEASURE_COUNT]) {
     }
 }
 
+static void append_later_column(Text *text, double value) {
+    text_format(text, ",%s", isnan(value) ? "" : number_text(value).text);
+}
+
 static const List *swept_cells(const TrialSet *set) {
     const List *cells = lists_find(&set->lists, "cells");
     return cells && cells->count > 1 ? cells : NULL;
@@ -63,7 +69,10 @@ void sweep_csv_header(const TrialSet *set, Text *text) {
     text_append(text, swept_cells(set) ? "seconds,l2_order,h1_order," : "seconds,");
     for (int measure = 0; measure < MEASURE_COUNT; measure++)
         text_format(text, "filtered_%s,", MEASURES[measure].name);
-    text_append(text, "reason\n");
+    text_append(text, set->has_bounds ? "reason,unbounded_min,unbounded_max" : "reason");
+    for (size_t i = 0; i < set->most_probes; i++)
+        text_format(text, ",probe_%zu", i + 1);
+    text_append(text, "\n");
 }
 
 void sweep_csv_row(const Trial *trial, Text *text) {
@@ -82,5 +91,10 @@ void sweep_csv_row(const Trial *trial, Text *text) {
     }
     append_measures(text, trial->outcome.filtered);
     append_field(text, trial->reason ? trial->reason : "");
+    const TrialOutcome *outcome = &trial->outcome;
+    for (int end = 0; end < 2 && trial->set->has_bounds; end++)
+        append_later_column(text, outcome->unbounded[end]);
+    for (size_t i = 0; i < trial->set->most_probes; i++)
+        append_later_column(text, outcome->probes && i < trial->probe_count ? outcome->probes[i] : NAN);
     text_append(text, "\n");
 }

@@ -1,9 +1,12 @@
 #include "study/trial.h"
 
+#include "api/handles.h"
+#include "base/hash.h"
 #include "base/memory.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 const MeasureInfo MEASURES[MEASURE_COUNT] = {{"l2", "L2 error", 3},
@@ -31,6 +34,16 @@ efr_status trial_case(const Trial *trial, efr_case **input, efr_error *error) {
     return EFR_OK;
 }
 
+efr_status trial_problem(const Trial *trial, Problem **problem, efr_error *error) {
+    *problem = NULL;
+    efr_case *input = NULL;
+    efr_status status = trial_case(trial, &input, error);
+    if (status == EFR_OK)
+        status = case_resolve(input->keys, problem, error);
+    efr_case_destroy(input);
+    return status;
+}
+
 efr_status trial_plan(Trial *trial, efr_error *error) {
     efr_case *input = NULL;
     efr_status status = trial_case(trial, &input, error);
@@ -40,13 +53,23 @@ efr_status trial_plan(Trial *trial, efr_error *error) {
     return status;
 }
 
+/* A record holds the probes' values, so other probes make another run. */
+static void describe(Trial *trial, const Problem *problem) {
+    trial->has_bounds = problem->lower.kind != BOUND_NONE || problem->upper.kind != BOUND_NONE;
+    trial->probe_count = problem->probe_count;
+    trial->identity = problem_report_identity(problem);
+    for (size_t i = 0; i < problem->probe_count; i++)
+        for (int axis = 0; axis < problem->dim; axis++)
+            trial->identity = hash_add_double(trial->identity, problem->probes[i][axis]);
+}
+
 static efr_status identify(Trial *trial, efr_error *error) {
     efr_error refusal = {0};
-    efr_case *input = NULL;
-    efr_status status = trial_case(trial, &input, &refusal);
+    Problem *problem = NULL;
+    const efr_status status = trial_problem(trial, &problem, &refusal);
     if (status == EFR_OK)
-        status = efr_case_identity(input, &trial->identity, &refusal);
-    efr_case_destroy(input);
+        describe(trial, problem);
+    problem_destroy(problem);
     trial->accepted = status == EFR_OK;
     trial->outcome = outcome_unknown(status);
     return trial->accepted ? EFR_OK : trial_finish(trial, &trial->outcome, refusal.message, error);
@@ -63,6 +86,9 @@ efr_status trial_set_prepare(TrialSet *set, efr_error *error) {
         set->trials[i] = (Trial){.set = set, .combination = i};
         TRY(identify(&set->trials[i], error));
         any_accepted |= set->trials[i].accepted;
+        set->has_bounds |= set->trials[i].has_bounds;
+        if (set->trials[i].probe_count > set->most_probes)
+            set->most_probes = set->trials[i].probe_count;
     }
     if (count > 0 && !any_accepted)
         return FAIL(error, set->trials[0].outcome.status, "%s", set->trials[0].reason);
@@ -70,29 +96,35 @@ efr_status trial_set_prepare(TrialSet *set, efr_error *error) {
 }
 
 void trial_set_free(TrialSet *set) {
-    for (size_t i = 0; i < set->count; i++)
+    for (size_t i = 0; i < set->count; i++) {
         free(set->trials[i].reason);
+        free(set->trials[i].outcome.probes);
+    }
     free(set->trials);
     lists_free(&set->lists);
     efr_case_destroy(set->base);
 }
 
 efr_status trial_finish(Trial *trial, const TrialOutcome *outcome, const char *reason, efr_error *error) {
-    char *copy = NULL;
-    if (outcome->status != EFR_OK) {
-        copy = text_duplicate(reason, error);
-        if (!copy)
-            return EFR_NO_MEMORY;
-    }
+    const bool failed = outcome->status != EFR_OK;
+    char *copy = failed ? text_duplicate(reason, error) : NULL;
+    double *probes =
+        !failed && outcome->probes ? memory_allocate(trial->probe_count, sizeof *probes, error) : NULL;
+    if (failed ? !copy : outcome->probes && !probes)
+        return EFR_NO_MEMORY;
+    if (probes)
+        memcpy(probes, outcome->probes, trial->probe_count * sizeof *probes);
     free(trial->reason);
+    free(trial->outcome.probes);
     trial->reason = copy;
     trial->outcome = *outcome;
+    trial->outcome.probes = probes;
     trial->finished = true;
     return EFR_OK;
 }
 
 TrialOutcome outcome_unknown(efr_status status) {
-    TrialOutcome outcome = {.status = status, .dofs = NAN, .h = NAN, .seconds = NAN};
+    TrialOutcome outcome = {.status = status, .dofs = NAN, .h = NAN, .seconds = NAN, .unbounded = {NAN, NAN}};
     for (int measure = 0; measure < MEASURE_COUNT; measure++)
         outcome.solution[measure] = outcome.filtered[measure] = NAN;
     return outcome;
@@ -110,10 +142,17 @@ efr_status outcome_measure(efr_solver *solver, TrialOutcome *outcome, efr_error 
     efr_result result;
     TRY(efr_solver_result(solver, &result, error));
     const efr_plan *plan = efr_solver_plan(solver);
-    *outcome = (TrialOutcome){.dofs = (double)plan->dofs, .h = plan->h, .seconds = result.seconds};
+    *outcome = (TrialOutcome){
+        .dofs = (double)plan->dofs, .h = plan->h, .seconds = result.seconds, .unbounded = {NAN, NAN}};
     list_measures(&result.solution, outcome->solution);
     list_measures(&result.filtered, outcome->filtered);
-    return EFR_OK;
+    const Problem *problem = solver->problem;
+    if (problem->probe_count == 0)
+        return EFR_OK;
+    outcome->probes = memory_allocate(problem->probe_count, sizeof *outcome->probes, error);
+    return outcome->probes ? efr_solver_sample(solver, EFR_SOLUTION, problem->probe_count, problem->probes[0],
+                                               outcome->probes, error)
+                           : EFR_NO_MEMORY;
 }
 
 double trial_measure(const Trial *trial, Measure measure, bool filtered) {

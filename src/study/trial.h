@@ -2,6 +2,7 @@
 #ifndef EFR_STUDY_TRIAL_H
 #define EFR_STUDY_TRIAL_H
 
+#include "case/problem.h"
 #include "study/lists.h"
 
 typedef enum { MEASURE_L2, MEASURE_H1, MEASURE_MIN, MEASURE_MAX, MEASURE_INTEGRAL, MEASURE_COUNT } Measure;
@@ -25,6 +26,8 @@ typedef struct {
     efr_status status;
     double dofs, h, seconds;
     double solution[MEASURE_COUNT], filtered[MEASURE_COUNT];
+    double unbounded[2]; /* the least and the largest value, before the bounds were applied */
+    double *probes;      /* [probe_count] of the trial, or null */
 } TrialOutcome;
 
 typedef struct TrialSet TrialSet;
@@ -34,6 +37,8 @@ typedef struct Trial {
     size_t combination;
     bool accepted;     /* the settings make a valid case; if not, the trial is finished from the start */
     uint64_t identity; /* equal for settings that give equal results */
+    bool has_bounds;
+    size_t probe_count;
     efr_plan plan;
     unsigned kept_fields; /* bit f: the store must hold the values of efr_field f */
     struct Trial *twin;   /* the next trial of a batch with this identity */
@@ -50,6 +55,8 @@ struct TrialSet {
     Lists lists;
     Trial *trials; /* [count] */
     size_t count;
+    bool has_bounds; /* any of them */
+    size_t most_probes;
 };
 
 /* Makes the trials from base and lists. Fails if the settings of none of them are valid. */
@@ -59,12 +66,18 @@ void trial_set_free(TrialSet *set);
 /* The base with the trial's settings. Destroy it also after a failure. */
 efr_status trial_case(const Trial *trial, efr_case **input, efr_error *error);
 
+/* The same, resolved. Destroy it also after a failure. */
+efr_status trial_problem(const Trial *trial, Problem **problem, efr_error *error);
+
 efr_status trial_plan(Trial *trial, efr_error *error);
 
-/* Marks the trial as finished. The reason, which is copied, counts only for a failure. */
+/* Marks the trial as finished. The probes and the reason are copied, and the reason counts only for a
+ * failure. */
 efr_status trial_finish(Trial *trial, const TrialOutcome *outcome, const char *reason, efr_error *error);
 
 TrialOutcome outcome_unknown(efr_status status);
+
+/* Release the probes with free, also after a failure. */
 efr_status outcome_measure(efr_solver *solver, TrialOutcome *outcome, efr_error *error);
 
 /* A measure of the filtered field if that is wanted and the method has one, else of the solution. */
