@@ -1,6 +1,7 @@
 /* Reading and resolving cases that are valid, however they are written. */
 #include "base/file.h"
 #include "base/number.h"
+#include "case/csv.h"
 #include "case/entries.h"
 #include "formula/parse.h"
 #include "formula/program.h"
@@ -19,13 +20,6 @@
 #define SMALL "cells = 4\nmu = 1e-5\ndt = 0.25\nt_end = 1\n"
 
 static const char HUMP[] = "configs/hump.ini";
-
-static const ProblemSetting *find_setting(const Problem *problem, const char *key) {
-    for (size_t i = 0; problem_setting(problem, i); i++)
-        if (strcmp(problem_setting(problem, i)->key, key) == 0)
-            return problem_setting(problem, i);
-    return NULL;
-}
 
 static char *read_whole(const char *path) {
     efr_error error;
@@ -60,7 +54,7 @@ static void choices_reach_their_enums(void **state) {
     assert_true(problem->test_operator == TEST_TIME_DISCRETE &&
                 problem->preconditioner == PRECONDITIONER_JACOBI);
     assert_string_equal(problem->method->name, "douglas-wang");
-    assert_string_equal(find_setting(problem, "method")->text, "douglas-wang");
+    assert_string_equal(problem_find_setting(problem, "method")->text, "douglas-wang");
 }
 
 static void names_follow_overrides(void **state) {
@@ -68,7 +62,8 @@ static void names_follow_overrides(void **state) {
     assert_close(problem_from_file(HUMP, "cells=100")->chi, 0.25, 0);
     const Problem *problem = problem_from_text(SMALL "chi = a\n[define]\na = b/cells\nb = 1", "B=2");
     assert_close(problem->chi, 0.5, 0);
-    assert_true(find_setting(problem, "a")->is_number && find_setting(problem, "a")->number == 0.5);
+    assert_true(problem_find_setting(problem, "a")->is_number &&
+                problem_find_setting(problem, "a")->number == 0.5);
     assert_string_equal(problem_origin(problem, "chi"), "test.ini:5:7");
     assert_string_equal(problem_origin(problem, "sigma"), "test.ini");
     assert_string_equal(problem_origin(problem_from_text(SMALL, "exact=x"), "f"), "exact=x");
@@ -325,7 +320,10 @@ static void the_reference_follows_the_table_of_keys(void **state) {
     (void)state;
     Text table = {0};
     text_append(&table, "| --- | --- | --- | --- |\n");
-    for (KeyId key = 0; key < KEY_COUNT; key++) {
+    for (int row = 0; row < SECTION_COUNT * KEY_COUNT; row++) {
+        const KeyId key = (KeyId)(row % KEY_COUNT);
+        if (strcmp(KEYS[key].section, SECTIONS[row / KEY_COUNT]) != 0)
+            continue;
         const char *quote = KEYS[key].fallback ? "`" : "";
         text_format(&table, "| %s | `%s` | %s%s%s | %s", KEYS[key].section, KEYS[key].name, quote,
                     key_default(key), quote, KEYS[key].help);
@@ -339,13 +337,14 @@ static void the_reference_follows_the_table_of_keys(void **state) {
         fputs(table.data, stdout);
         fail_msg("docs/case-files.md should have the table above");
     }
-    for (int op = OP_ADD; op < OP_COUNT; op++)
+    for (int op = OP_ADD; op < OP_LOOKUP; op++)
         assert_documented(page, "`", OPERATIONS[op].name, "`");
     for (int i = 0; i < BUILTIN_COUNT; i++)
         assert_documented(page, "`", BUILTINS[i], "`");
-    const double limits[] = {CASE_MAX_BYTES >> 20, CASE_MAX_DEFINES,          NAME_SIZE - 1,
-                             PARSE_MAX_DEPTH,      GRAPH_MAX_NODES,           PROGRAM_MAX_REGISTERS,
-                             CASE_MAX_STEPS,       KEYS[KEY_CELLS].range.high};
+    const double limits[] = {CASE_MAX_BYTES >> 20,      CASE_MAX_DEFINES, NAME_SIZE - 1,
+                             PARSE_MAX_DEPTH,           GRAPH_MAX_NODES,  PROGRAM_MAX_REGISTERS,
+                             CSV_MAX_BYTES >> 20,       CASE_MAX_PROBES,  CASE_MAX_STEPS,
+                             KEYS[KEY_CELLS].range.high};
     for (size_t i = 0; i < COUNT(limits); i++)
         assert_documented(page, "| ", number_text(limits[i]).text, " ");
     free(page);

@@ -21,13 +21,6 @@ static const Formula *compiled(const char *formula) {
     return problem_with("sigma", formula, NULL)->sigma;
 }
 
-static double value_at(const Formula *formula, const double point[4]) {
-    const FormulaInput input = {.value = {point[0], point[1], point[2], point[3]}};
-    double value = 0;
-    formula_evaluate(formula, &input, 1, &value);
-    return value;
-}
-
 static void random_point(uint64_t *seed, double point[4]) {
     for (int i = 0; i < 4; i++)
         point[i] = random_uniform(seed);
@@ -94,9 +87,9 @@ static void vector_and_folded_operations_agree(void **state) {
                 text_append_number(&numbers, POINT[*at - 'x']);
             else
                 text_append_bytes(&numbers, at, 1);
-        const double expected = value_at(compiled(numbers.data), POINT);
+        const double expected = formula_value_at(compiled(numbers.data), POINT);
         assert_false(formula_varies_in_space(compiled(numbers.data)));
-        assert_close(value_at(compiled(TEXTS[i]), POINT), expected, 2e-15 * fabs(expected));
+        assert_close(formula_value_at(compiled(TEXTS[i]), POINT), expected, 2e-15 * fabs(expected));
         text_free(&numbers);
     }
 }
@@ -104,12 +97,12 @@ static void vector_and_folded_operations_agree(void **state) {
 static void only_the_branch_taken_passes_on_a_nan(void **state) {
     (void)state;
     const Problem *problem = problem_with("exact", "if(x > 0.5, sqrt(x - 0.5), 2*x)", NULL);
-    assert_close(value_at(problem->exact, POINT), 0.6, 0);
-    assert_close(value_at(problem->exact_gradient[0], POINT), 2, 0);
+    assert_close(formula_value_at(problem->exact, POINT), 0.6, 0);
+    assert_close(formula_value_at(problem->exact_gradient[0], POINT), 2, 0);
     static const char *const NOT_NUMBERS[] = {"min(log(-x), 1)", "min(1, log(-x))", "max(log(-x), 1)",
                                               "max(1, log(-x))", "exp(log(-x))"};
     for (size_t i = 0; i < COUNT(NOT_NUMBERS); i++)
-        assert_true(isnan(value_at(compiled(NOT_NUMBERS[i]), POINT)));
+        assert_true(isnan(formula_value_at(compiled(NOT_NUMBERS[i]), POINT)));
 }
 
 static void a_value_does_not_depend_on_its_batch(void **state) {
@@ -133,7 +126,7 @@ static void a_value_does_not_depend_on_its_batch(void **state) {
             double point[4];
             for (int v = 0; v < 4; v++)
                 point[v] = input.array[v] ? arrays[v][i] : POINT[v];
-            assert_close(values[i], value_at(f, point), 0);
+            assert_close(values[i], formula_value_at(f, point), 0);
         }
     }
 }
@@ -146,7 +139,7 @@ static double difference(const Formula *formula, const double point[4], int vari
     for (int k = 0; k < 5; k++) {
         double moved[4] = {point[0], point[1], point[2], point[3]};
         moved[variable] += (k - 2) * STEP;
-        sum += WEIGHTS[k] * value_at(formula, moved);
+        sum += WEIGHTS[k] * formula_value_at(formula, moved);
     }
     return sum / (12 * STEP);
 }
@@ -157,10 +150,10 @@ static void check_derivatives(const char *text, const double point[4]) {
     double source = difference(problem->exact, point, VAR_T);
     for (int axis = 0; axis < 3; axis++) {
         const double slope = difference(problem->exact, point, axis);
-        assert_close(value_at(problem->exact_gradient[axis], point), slope, 1e-8 * (1 + fabs(slope)));
+        assert_close(formula_value_at(problem->exact_gradient[axis], point), slope, 1e-8 * (1 + fabs(slope)));
         source -= difference(problem->exact_gradient[axis], point, axis);
     }
-    assert_close(value_at(problem->f.whole, point), source, 1e-7 * (1 + fabs(source)));
+    assert_close(formula_value_at(problem->f.whole, point), source, 1e-7 * (1 + fabs(source)));
 }
 
 static void derivatives_match_differences(void **state) {
@@ -183,7 +176,7 @@ static void derivatives_are_zero_where_a_formula_is_flat(void **state) {
     static const char *const TEXTS[] = {"sqrt(max(0, x - 0.5))", "sqrt(1 - min(1, 2*y))",
                                         "max(x - 0.5, 0)^0.3", "max(x - 0.5, 0)^(1 + y)"};
     for (size_t i = 0; i < COUNT(TEXTS); i++)
-        assert_close(value_at(problem_with("exact", TEXTS[i], "mu=1")->f.whole, POINT), 0, 0);
+        assert_close(formula_value_at(problem_with("exact", TEXTS[i], "mu=1")->f.whole, POINT), 0, 0);
 }
 
 static void the_source_and_the_flux_follow_the_equation(void **state) {
@@ -193,25 +186,25 @@ static void the_source_and_the_flux_follow_the_equation(void **state) {
     const double t = POINT[3];
     const double u = t * x * x + POINT[1];
     const double expected = x * x - 2 * t * (1 + 2 * x) + (u + 2 * t * x * x + 2) + 3 * u;
-    assert_close(value_at(problem->f.whole, POINT), expected, 1e-14);
+    assert_close(formula_value_at(problem->f.whole, POINT), expected, 1e-14);
     const FormulaInput input = {.value = {[VAR_X] = x, [VAR_T] = t, [VAR_NX] = 0.6, [VAR_NY] = -0.8}};
     double flux = 0;
     formula_evaluate(problem->g, &input, 1, &flux);
     assert_close(flux, (1 + x) * (0.6 * 2 * t * x - 0.8), 1e-15);
-    assert_close(value_at(problem->u0, POINT), POINT[1], 0);
-    assert_close(value_at(problem->u_d, POINT), u, 1e-15);
+    assert_close(formula_value_at(problem->u0, POINT), POINT[1], 0);
+    assert_close(formula_value_at(problem->u_d, POINT), u, 1e-15);
 }
 
 static void check_split(const SplitFormula *split, uint64_t *seed) {
     for (int trial = 0; trial < 8; trial++) {
         double point[4];
         random_point(seed, point);
-        double sum = split->rest ? value_at(split->rest, point) : 0;
+        double sum = split->rest ? formula_value_at(split->rest, point) : 0;
         for (int k = 0; k < split->terms; k++) {
             assert_false(formula_varies_in_space(split->time[k]) || formula_varies_in_time(split->space[k]));
-            sum += formula_at_time(split->time[k], point[3]) * value_at(split->space[k], point);
+            sum += formula_at_time(split->time[k], point[3]) * formula_value_at(split->space[k], point);
         }
-        const double whole = value_at(split->whole, point);
+        const double whole = formula_value_at(split->whole, point);
         assert_close(sum, whole, 1e-12 * (1 + fabs(whole)));
     }
 }
@@ -324,8 +317,84 @@ static void a_long_sum_needs_no_deep_stack(void **state) {
         text_append(&text, k % 2 ? "+ x" : "- y");
     const Problem *problem = problem_with("exact", text.data, NULL);
     text_free(&text);
-    assert_close(value_at(problem->exact_gradient[0], POINT), 0.5 * TERMS, 0);
+    assert_close(formula_value_at(problem->exact_gradient[0], POINT), 0.5 * TERMS, 0);
     assert_int_equal(formula_operations(problem->exact), TERMS);
+}
+
+/* The values are those of exp(x^2) erfc(x) in arithmetic of 60 digits. */
+static void erfcx_and_its_derivatives_hold_for_all_x(void **state) {
+    (void)state;
+    static const double ROWS[][4] = {
+        {-26.1, 1.4020839342379246e+296, -7.3188781367219671e+297, 3.8232585552373429e+299},
+        {-1.5, 18.653886256262734, -57.090037935883714, 208.57788632017661},
+        {0.0, 1.0, -1.1283791670955126, 2.0},
+        {0.7, 0.52593033734944096, -0.39207669480629528, 0.50295330197006856},
+        {9.9, 0.056702456938832268, -0.0056705197066336224, 0.0011286236863188082},
+        {10.0, 0.056140992743822586, -0.0055593122190608567, 0.0010957411064280368},
+        {27.3, 0.020652448329847556, -0.00075548828583595995, 5.5236253051698907e-5},
+        {1e4, 5.6418958072680841e-5, -5.6418957508491275e-9, 1.1283791332441388e-12},
+        {1e9, 5.6418958354775629e-10, -5.6418958354775629e-19, 1.1283791670955126e-27},
+    };
+    const Problem *problem = problem_with("exact", "erfcx(x)", "mu=1");
+    for (size_t i = 0; i < COUNT(ROWS); i++) {
+        const double point[4] = {ROWS[i][0]};
+        assert_close(formula_value_at(problem->exact, point) / ROWS[i][1], 1, 1e-15);
+        assert_close(formula_value_at(problem->exact_gradient[0], point) / ROWS[i][2], 1, 1e-13);
+        assert_close(formula_value_at(problem->f.whole, point) / ROWS[i][3], -1, 2e-11);
+    }
+    assert_true(isinf(formula_value_at(problem->exact, (const double[4]){-1e200})));
+    assert_close(formula_at_time(compiled("1e200*erfcx(1e200)"), 0), 1 / sqrt(M_PI), 1e-15);
+}
+
+static void the_noise_bounds_what_rounding_leaves_of_zero(void **state) {
+    (void)state;
+    static const char *const ZEROS[] = {"sin(9*x)^2 + cos(9*x)^2 - 1", "exp(2*x) - exp(x)^2",
+                                        "((1e3 + x) - 1e3 - x)/1e3",
+                                        "if(x < 0.5, log(exp(x + 1)) - x - 1, sqrt(x)*sqrt(x) - x)"};
+    enum { POINTS = 100 };
+    double x[POINTS];
+    double values[POINTS];
+    double noise[POINTS];
+    for (int i = 0; i < POINTS; i++)
+        x[i] = (i + 1.0) / POINTS;
+    const FormulaInput input = {.array[VAR_X] = x};
+    for (size_t k = 0; k < COUNT(ZEROS); k++) {
+        formula_evaluate(compiled(ZEROS[k]), &input, POINTS, values);
+        formula_evaluate_noise(compiled(ZEROS[k]), &input, POINTS, noise);
+        double largest = 0;
+        for (int i = 0; i < POINTS; i++) {
+            assert_true(fabs(values[i]) <= noise[i] && noise[i] < 1e-13);
+            largest = fmax(largest, fabs(values[i]));
+        }
+        assert_true(largest > 0);
+    }
+    formula_evaluate_noise(compiled("1e-30*(x + (x < 0.5))"), &input, POINTS,
+                           noise); /* small, but no noise */
+    for (int i = 0; i < POINTS; i++)
+        assert_true(noise[i] > 0 && noise[i] < 1e-44);
+}
+
+static void the_form_shows_jumps_and_planes(void **state) {
+    (void)state;
+    static const struct {
+        const char *text;
+        bool may_jump, is_affine;
+    } ROWS[] = {
+        {"3", false, true},
+        {"(x - 2*y)*sin(t)/3 + z", false, true},
+        {"if(t < 0.5, x, y)", false, true},
+        {"x*y", false, false},
+        {"1/(1 + x)", false, false},
+        {"max(x, y) + abs(z)", false, false},
+        {"1 + (x < t)", true, false},
+        {"if(x, 1, 2)", true, false},
+        {"x/abs(x)", true, false},
+        {"atan2(y, x)", true, false},
+    };
+    for (size_t i = 0; i < COUNT(ROWS); i++) {
+        assert_int_equal(formula_may_jump(compiled(ROWS[i].text)), ROWS[i].may_jump);
+        assert_int_equal(formula_is_affine(compiled(ROWS[i].text)), ROWS[i].is_affine);
+    }
 }
 
 int main(void) {
@@ -342,6 +411,9 @@ int main(void) {
         cmocka_unit_test(random_formulas_differentiate_and_split),
         cmocka_unit_test(a_long_series_is_differentiated),
         cmocka_unit_test(a_long_sum_needs_no_deep_stack),
+        cmocka_unit_test(erfcx_and_its_derivatives_hold_for_all_x),
+        cmocka_unit_test(the_noise_bounds_what_rounding_leaves_of_zero),
+        cmocka_unit_test(the_form_shows_jumps_and_planes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

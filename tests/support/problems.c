@@ -60,3 +60,17 @@ const Problem *problem_from_file(const char *path, const char *overrides) {
     assert_ok(resolve_with(input, overrides, &problem, &error), error);
     return keep(problem);
 }
+
+double formula_value_at(const Formula *formula, const double point[4]) {
+    const FormulaInput input = {.value = {point[0], point[1], point[2], point[3]}};
+    double value = 0;
+    formula_evaluate(formula, &input, 1, &value);
+    return value;
+}
+
+const ProblemSetting *problem_find_setting(const Problem *problem, const char *key) {
+    for (size_t i = 0; problem_setting(problem, i); i++)
+        if (strcmp(problem_setting(problem, i)->key, key) == 0)
+            return problem_setting(problem, i);
+    return NULL;
+}
