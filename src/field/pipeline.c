@@ -18,11 +18,6 @@ enum {
     USUAL_CACHE_BYTES = 512 << 10
 };
 
-/* The last pass in which a thread has got past the start of its band. */
-struct BandStart {
-    _Alignas(CACHE_LINE) _Atomic int64_t pass;
-};
-
 /* Stages that go over the grid together, stage k trailing the first by lag[k] slabs. */
 typedef struct {
     const Stage *stage;
@@ -66,9 +61,7 @@ efr_status pipeline_init(Pipeline *pipeline, const Grid *grid, int threads, Aren
     const size_t carries = (size_t)pipeline->threads * (size_t)(pipeline->max_lag + 1);
     TRY_ALLOCATE(pipeline->carry, carries * carry_bytes(grid), arena, error);
     TRY_ALLOCATE(pipeline->partial, PIPELINE_RESULTS * (size_t)grid->slabs, arena, error);
-    TRY_ALLOCATE(pipeline->started, pipeline->threads, arena, error);
-    for (int thread = 0; thread < pipeline->threads; thread++)
-        atomic_init(&pipeline->started[thread].pass, 0);
+    TRY(bands_init(&pipeline->bands, grid->slabs, pipeline->threads, arena, error));
     return grid_is_periodic(grid) ? pipeline_reserve_spares(pipeline, error) : EFR_OK;
 }
 
@@ -244,21 +237,36 @@ static void run_front(const Pipeline *pipeline, const Pass *pass, int thread, in
 static void run_band(const Pipeline *pipeline, const Pass *pass, int thread, int threads) {
     const int slabs = pipeline->grid->slabs, lag = pass->lag[pass->stages - 1];
     /* Moved down by half the lean, the first band and the last are as large as the others. */
-    const int low = thread == 0 ? 0 : band_start(slabs, thread, threads) - lag / 2;
-    const int high = thread + 1 == threads ? slabs : band_start(slabs, thread + 1, threads) - lag / 2;
+    const int low = thread == 0 ? 0 : bands_first_slab(&pipeline->bands, thread, threads) - lag / 2;
+    const int high =
+        thread + 1 == threads ? slabs : bands_first_slab(&pipeline->bands, thread + 1, threads) - lag / 2;
     for (size_t at = 0; at < (size_t)pass->stages * sizeof(Stage); at += CACHE_LINE)
         prefetch((const char *)pass->stage + at); /* just written by another core */
+    Band *band = &pipeline->bands.band[thread];
     const FloatingMode mode = denormals_flush();
     for (int front = low; front < high + 2 * lag; front++) {
         while (front == high && high < slabs &&
-               atomic_load_explicit(&pipeline->started[thread + 1].pass, memory_order_acquire) !=
-                   pipeline->passes)
+               atomic_load_explicit(&band[1].started, memory_order_acquire) != pipeline->passes)
             sched_yield();
         run_front(pipeline, pass, thread, low, high, front);
         if (front == low + 2 * lag)
-            atomic_store_explicit(&pipeline->started[thread].pass, pipeline->passes, memory_order_release);
+            atomic_store_explicit(&band->started, pipeline->passes, memory_order_release);
     }
     denormals_restore(mode);
+    band->finished = omp_get_wtime();
+}
+
+static void run_pass(Pipeline *pipeline, const Pass *pass) {
+    if (pipeline->threads == 1) {
+        run_band(pipeline, pass, 0, 1);
+        return;
+    }
+    const double start = omp_get_wtime();
+    PARALLEL(pipeline->threads) {
+        run_band(pipeline, pass, omp_get_thread_num(), omp_get_num_threads());
+    }
+    if (pipeline->bands.band[pipeline->threads - 1].finished > start) /* so the team was whole */
+        bands_balance(&pipeline->bands, start);
 }
 
 static void gather_results(const Stage *stage, const double *partial, int slabs) {
@@ -284,13 +292,7 @@ void pipeline_run(Pipeline *pipeline) {
             pass.partial[k] = partial;
             partial += (size_t)pass.stage[k].results * (size_t)grid->slabs;
         }
-        if (pipeline->threads == 1) {
-            run_band(pipeline, &pass, 0, 1);
-        } else {
-            PARALLEL(pipeline->threads) {
-                run_band(pipeline, &pass, omp_get_thread_num(), omp_get_num_threads());
-            }
-        }
+        run_pass(pipeline, &pass);
         for (int k = 0; k < pass.stages; k++)
             gather_results(&pass.stage[k], pass.partial[k], grid->slabs);
     }

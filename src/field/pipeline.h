@@ -17,6 +17,7 @@
 #include "base/arena.h"
 #include "base/debug.h"
 #include "base/region.h"
+#include "field/bands.h"
 #include "field/field.h"
 #include "field/lookahead.h"
 
@@ -61,10 +62,10 @@ typedef struct {
     size_t cache_bytes; /* what a thread's pass should fit in */
     int queued, results;
     Stage stage[PIPELINE_STAGES];
-    char *carry;               /* [threads][max_lag + 1][carry_bytes] */
-    double *partial;           /* [PIPELINE_RESULTS][slabs] */
-    struct BandStart *started; /* [threads] */
-    int64_t passes;            /* begun so far, and so the number of the running one */
+    char *carry;     /* [threads][max_lag + 1][carry_bytes] */
+    double *partial; /* [PIPELINE_RESULTS][slabs] */
+    Bands bands;
+    int64_t passes; /* begun so far, and so the number of the running one */
     Field spare[2]; /* [Precision], for a product that cannot be fused; without data until reserved */
     Work work;
     Receipt receipt[PIPELINE_STAGES];
@@ -93,10 +94,5 @@ bool pipeline_awaits(const Pipeline *pipeline, const void *context);
 
 /* For rule 3. A macro, so that a failure names the caller's line. */
 #define pipeline_assert_idle(pipeline) ASSERT((pipeline)->queued == 0)
-
-/* The first slab of a thread's band. Rounding up favours the first band, which has no slab to redo. */
-static inline int band_start(int slabs, int thread, int threads) {
-    return (int)(((int64_t)slabs * thread + threads - 1) / threads);
-}
 
 #endif
