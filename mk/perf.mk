@@ -16,8 +16,8 @@ bench roofline scaling: %: have-% $(MEASURE)
 scaling: $(PROGRAM)
 
 # The kernel's events need no package.
-counters: $(if $(LIKWID_LIBS),have-counters) $(MEASURE)
-	@BUILD=$(BUILD) HAS_LIKWID=$(if $(LIKWID_LIBS),1,0) perf/counters.sh
+counters: $(if $(HAS_LIKWID),have-counters) $(MEASURE)
+	@BUILD=$(BUILD) HAS_LIKWID=$(HAS_LIKWID) perf/counters.sh
 
 peers: have-peers $(MEASURE) $(PROGRAM)
 	@BUILD=$(BUILD) perf/peers.sh

@@ -37,7 +37,7 @@ endif
 ARCH_FLAGS += $(shell $(call macros,$(ARCH_FLAGS)) | grep -qw __AVX512F__ && echo -mprefer-vector-width=512)
 
 # LIKWID=1 insists on the library, LIKWID=0 leaves it out, and otherwise it is used if it is there.
-LIKWID_LIBS := $(if $(filter 0,$(LIKWID)),,$(if $(filter 1,$(LIKWID)),-llikwid,$(call if_links,-llikwid,likwid.h)))
+HAS_LIKWID := $(if $(filter 0,$(LIKWID)),,$(or $(filter 1,$(LIKWID)),$(if $(call if_links,-llikwid,likwid.h),1)))
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wundef \
     -Wpointer-arith -Wwrite-strings $(if $(IS_CLANG),-Wno-pass-failed) -Wno-psabi $(if $(filter 1,$(WERROR)),-Werror)
@@ -51,7 +51,7 @@ SANITIZE_DEFINES := $(if $(SANITIZE),-DEFR_NO_UNROLL) $(if $(SANITIZE)$(filter 1
 
 # What the compiler and clang-tidy both need to read the sources.
 SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc $(OPENMP_CFLAGS) $(SYSTEM_CFLAGS) \
-    $(if $(LIKWID_LIBS),-DEFR_LIKWID) $(CPPFLAGS)
+    $(if $(HAS_LIKWID),-DEFR_LIKWID) $(CPPFLAGS)
 
 # No -ffast-math: sums keep their order, so results do not depend on the number of threads, and NaN is seen.
 MATH_FLAGS := -ffp-contract=fast -fno-math-errno -fno-trapping-math
@@ -59,7 +59,7 @@ MATH_FLAGS := -ffp-contract=fast -fno-math-errno -fno-trapping-math
 ALL_CFLAGS := $(SOURCE_FLAGS) $(SANITIZE_DEFINES) $(ARCH_FLAGS) $(MATH_FLAGS) -fPIC -fvisibility=hidden \
     $(WARNINGS) $(SANITIZE_FLAGS) $(CFLAGS)
 ALL_LDFLAGS := $(OPENMP_LDFLAGS) $(SYSTEM_LDFLAGS) $(SANITIZE_FLAGS) $(LDFLAGS)
-LIBS := $(strip $(LIKWID_LIBS) -lz $(call if_links,-lmvec) -lm $(LDLIBS))
+LIBS := $(strip $(if $(HAS_LIKWID),-ldl) -lz $(call if_links,-lmvec) -lm $(LDLIBS))
 
 # Recipes print one short line each, or the whole command with V=1.
 Q := $(if $(filter 1,$(V)),,@)
@@ -87,4 +87,4 @@ have-compiler:
 	@$(CC) $(ARCH_FLAGS) -E -x c /dev/null >/dev/null || { echo '$(CC) does not know ARCH=$(ARCH)' >&2; exit 1; }
 	$(call need_header,omp.h,$(if $(IS_CLANG),libomp-dev,gcc))
 	$(call need_header,zlib.h,zlib1g-dev)
-	$(if $(LIKWID_LIBS),$(call need_header,likwid.h,likwid))
+	$(if $(HAS_LIKWID),$(call need_header,likwid.h,likwid))

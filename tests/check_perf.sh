@@ -57,6 +57,9 @@ expect "events beside the model, and missing ones" \
     "$(awk -F, -v OFS=, -f perf/csv.awk -f perf/events.awk "$work/model" "$work/events" | sed 1d)" \
     evolve,2,4,6,1.5,2,5,0.64,3 filter,1,2,,,,1,,0
 
+expect "the real library is loaded when its tool asks for markers" \
+    "$(LIKWID_FILEPATH=unused "$BUILD/perf/measure" header 2>&1 | grep -o 'without Marker API')" "without Marker API"
+
 # stand_in NAME LINE...: a script that takes the place of a command.
 stand_in() {
     printf '%s\n' '#!/bin/bash' "${@:2}" >"$work/bin/$1"

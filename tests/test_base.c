@@ -1,13 +1,17 @@
-/* Numbers as text, growing strings, suggestions and memory. */
+/* Numbers as text, growing strings, suggestions, memory and the limits of a cgroup. */
+#include "base/arena.h"
 #include "base/memory.h"
 #include "base/number.h"
+#include "base/platform.h"
 #include "base/spelling.h"
 #include "base/text.h"
 #include "support/allocation.h"
+#include "support/scratch.h"
 #include "support/testing.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static void numbers_print_short_and_read_back(void **state) {
     (void)state;
@@ -77,6 +81,60 @@ static void blocks_are_aligned_and_sizes_do_not_wrap(void **state) {
     assert_true(memory_limit() > 1e6 && isfinite(memory_limit()));
 }
 
+static void an_arena_keeps_its_arrays_apart(void **state) {
+    (void)state;
+    enum { ARRAYS = 24 };
+    Arena arena = {0};
+    unsigned char *array[ARRAYS];
+    size_t bytes[ARRAYS];
+    for (size_t k = 0; k < ARRAYS; k++) {
+        bytes[k] = 1 + k * k * 4099;
+        array[k] = arena_allocate(&arena, bytes[k], 1, NULL);
+        assert_true(array[k] && (uintptr_t)array[k] % CACHE_LINE == 0);
+        memset(array[k], (int)k, bytes[k]);
+    }
+    for (size_t k = 0; k < ARRAYS; k++)
+        assert_true(array[k][0] == k && memcmp(array[k], array[k] + 1, bytes[k] - 1) == 0);
+    arena_release(&arena);
+}
+
+static void a_word_is_found_in_any_letter_case(void **state) {
+    (void)state;
+    assert_true(spelling_contains("2*CeLLs", "cells"));
+    assert_false(spelling_contains("2*cell", "cells"));
+}
+
+static void write_below(const char *folder, const char *name, const char *text) {
+    Path path;
+    assert_int_equal(file_make_directory(scratch_path(folder).text, NULL), EFR_OK);
+    assert_int_equal(path_join(&path, folder, name, NULL), EFR_OK);
+    scratch_write(path.text, text);
+}
+
+static void the_tightest_cgroup_sets_the_limits(void **state) {
+    (void)state;
+    write_below("v2/proc/self", "cgroup", "0::/jobs/mine\n");
+    write_below("v2/sys/fs/cgroup/jobs/mine", "cpu.max", "max 100000\n");
+    write_below("v2/sys/fs/cgroup/jobs/mine", "memory.max", "5000\n");
+    write_below("v2/sys/fs/cgroup/jobs", "cpu.max", "75000 50000\n");
+    write_below("v2/sys/fs/cgroup/jobs", "memory.max", "max\n");
+    assert_close(platform_cpu_quota(scratch_path("v2").text), 1.5, 0);
+    assert_close(platform_memory_limit(scratch_path("v2").text), 5000, 0);
+
+    /* A container sees its own group at the top, whatever the group's name. */
+    write_below("v1/proc/self", "cgroup", "3:cpuset:/other\n2:cpu,cpuacct:/box\n1:memory:/box\n0::/\n");
+    write_below("v1/sys/fs/cgroup/cpu/other", "cpu.cfs_quota_us", "1000\n");
+    write_below("v1/sys/fs/cgroup/cpu/other", "cpu.cfs_period_us", "100000\n");
+    write_below("v1/sys/fs/cgroup/cpu", "cpu.cfs_period_us", "100000\n");
+    write_below("v1/sys/fs/cgroup/cpu", "cpu.cfs_quota_us", "-1\n");
+    assert_true(isinf(platform_cpu_quota(scratch_path("v1").text)));
+    write_below("v1/sys/fs/cgroup/cpu", "cpu.cfs_quota_us", "300000\n");
+    write_below("v1/sys/fs/cgroup/memory/box", "memory.limit_in_bytes", "7000\n");
+    assert_close(platform_cpu_quota(scratch_path("v1").text), 3, 0);
+    assert_close(platform_memory_limit(scratch_path("v1").text), 7000, 0);
+    assert_true(isinf(platform_cpu_quota(scratch_path("nothing").text)));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(numbers_print_short_and_read_back),
@@ -84,6 +142,9 @@ int main(void) {
         cmocka_unit_test(a_message_may_quote_the_former_one),
         cmocka_unit_test(only_near_names_are_suggested),
         cmocka_unit_test(blocks_are_aligned_and_sizes_do_not_wrap),
+        cmocka_unit_test(an_arena_keeps_its_arrays_apart),
+        cmocka_unit_test(a_word_is_found_in_any_letter_case),
+        cmocka_unit_test(the_tightest_cgroup_sets_the_limits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -184,6 +184,12 @@ static void silent_outside_perfctr(void **state) {
     assert_string_equal(output, "1 threads\n");
 }
 
+static void openmps_limit_on_threads_is_respected(void **state) {
+    (void)state;
+    assert_true(run(THREE "OMP_THREAD_LIMIT=1", "one"));
+    assert_string_equal(output, "1 threads\n");
+}
+
 #ifdef EFR_LIKWID
 #define EVOLVE "+load -load +evolve -evolve "
 #define EFR_STEP EVOLVE "+indicator -indicator +filter -filter +relax -relax "
@@ -276,6 +282,7 @@ int main(int argc, char **argv) {
     self = argv[0];
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(silent_outside_perfctr),
+        cmocka_unit_test(openmps_limit_on_threads_is_respected),
 #ifdef EFR_LIKWID
         cmocka_unit_test(all_solvers_share_one_set_of_markers),
         cmocka_unit_test(a_failed_step_stops_its_region),

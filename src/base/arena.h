@@ -6,7 +6,8 @@
 
 typedef struct {
     struct ArenaBlock *last;
-    size_t blocks;
+    char *next; /* the unused part of a block that arrays share */
+    size_t room, staggered;
 } Arena;
 
 /* Uninitialized and aligned for any SIMD width. Null on failure. */

@@ -1,23 +1,19 @@
 #include "base/markers.h"
 
 #include "base/events.h"
+#include "base/likwid.h"
 #include "base/team.h"
 
 #include <stdlib.h>
 
-#ifdef EFR_LIKWID
-#include <likwid.h>
-#define LIKWID(call) (uses_likwid ? (void)(call) : (void)0)
-#else
-#define LIKWID(call) ((void)0)
-#endif
-
 const char *const REGION_TAGS[EFR_REGION_COUNT] = {"load", "evolve", "indicator", "filter", "relax"};
 
+static Likwid likwid;
 static bool uses_likwid, uses_events;
 
 static void close_markers(void) {
-    LIKWID(likwid_markerClose());
+    if (uses_likwid)
+        likwid.close();
     if (uses_events)
         events_write(REGION_TAGS);
 }
@@ -25,15 +21,13 @@ static void close_markers(void) {
 /* A constructor, since a host may start threads before its first call to efr. LIKWID would then misjudge the
  * topology, and count nothing on those threads. */
 __attribute__((constructor)) static void open_markers(void) {
-#ifdef EFR_LIKWID /* likwid-perfctr -m sets this variable. Without it, initializing only prints a warning.   \
-                   */
-    uses_likwid = getenv("LIKWID_FILEPATH") != NULL;
-#endif
+    uses_likwid = likwid_load(&likwid);
     uses_events = events_wanted();
     if (!uses_likwid && !uses_events)
         return;
-    team_insist(); /* the threads that start a region must be those that work in it */
-    LIKWID(likwid_markerInit());
+    team_insist(true); /* the threads that start a region must be those that work in it */
+    if (uses_likwid)
+        likwid.init();
     (void)atexit(close_markers);
 }
 
@@ -42,8 +36,8 @@ static void register_thread(void) {
     if (registered)
         return;
     registered = true;
-    for (int region = 0; region < EFR_REGION_COUNT; region++)
-        LIKWID(likwid_markerRegisterRegion(REGION_TAGS[region]));
+    for (int region = 0; uses_likwid && region < EFR_REGION_COUNT; region++)
+        likwid.register_region(REGION_TAGS[region]);
     if (uses_events)
         events_open_thread();
 }
@@ -61,7 +55,8 @@ void markers_start(int threads, efr_region region) {
         return;
     PARALLEL(threads) {
         register_thread(); /* a host may hand a solver to another thread */
-        LIKWID(likwid_markerStartRegion(REGION_TAGS[region]));
+        if (uses_likwid)
+            likwid.start(REGION_TAGS[region]);
         if (uses_events)
             events_start(region);
     }
@@ -73,6 +68,7 @@ void markers_stop(int threads, efr_region region) {
     PARALLEL(threads) {
         if (uses_events)
             events_stop(region);
-        LIKWID(likwid_markerStopRegion(REGION_TAGS[region]));
+        if (uses_likwid)
+            likwid.stop(REGION_TAGS[region]);
     }
 }

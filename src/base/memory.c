@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-enum { HUGE_PAGE = 2 << 20 };
-
 static void *checked(void *block, double bytes, efr_error *error) {
     if (!block)
         error_describe(error, EFR_NO_MEMORY, "out of memory: could not allocate %.0f bytes", bytes);

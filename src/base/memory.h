@@ -4,7 +4,7 @@
 
 #include "base/status.h"
 
-enum { CACHE_LINE = 64 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
 /* count zeroed items. Release with free. */
 void *memory_allocate(size_t count, size_t size, efr_error *error);

@@ -35,7 +35,7 @@ void bands_balance(Bands *bands, double start) {
     Band *band = bands->band;
     for (int k = 1; k < bands->count; k++)
         band[k].lead += band[k - 1].finished + (k == 1 ? HEAD_START : 0) - band[k].finished;
-    bands->seconds += band[0].finished - start;
+    bands->seconds += fmax(band[0].finished, band[bands->count - 1].finished) - start;
     if (bands->seconds < INTERVAL)
         return;
     const int share = bands->slabs / bands->count, most_shift = share / 4;
