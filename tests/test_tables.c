@@ -39,6 +39,7 @@ static void tables_read_as_people_save_them(void **state) {
          "c"},
         {"# t c\n0.0e+00   -5.0D-01\n# halfway\n  2 +1234.5\n", ""},
         {",t,c\n0,0,-0.5\n1,2,\"1,234.5\"\n", ""},
+        {"t;TEMP\u00C9RATURE;p\n0;-0,5;1\n2;1234,5;1", "temp\u00E9rature"},
         {"t, c\n[s], [mg/l]\n0, -0.5\n2, 1234.5\n", ""},
     };
     for (size_t i = 0; i < COUNT(FILES); i++) {
@@ -47,6 +48,26 @@ static void tables_read_as_people_save_them(void **state) {
         assert_ok(parse(FILES[i][0], FILES[i][1], &table, &error), error);
         assert_true(table.size == 2 && table.counts[VAR_T] == 2 && table.points[VAR_T][1] == 2);
         assert_true(table.values[0] == -0.5 && table.values[1] == 1234.5);
+        table_free(&table);
+    }
+}
+
+static void other_numbers_settle_a_doubtful_mark(void **state) {
+    (void)state;
+    static const struct {
+        const char *file;
+        double first;
+    } ROWS[] = {{"t,c\n0,1.001", 1.001},
+                {"t;c\n0;1,001", 1.001},
+                {"t\tc\n0\t1,001\n0,5\t0", 1.001},
+                {"t;c\n0;1.001\n0.5;0", 1.001},
+                {"t\tc\n0\t1,001\n1\t1,000.5", 1001},
+                {"t;c\n0;1.001\n1;1.000.000", 1001}};
+    for (size_t i = 0; i < COUNT(ROWS); i++) {
+        efr_error error;
+        Table table;
+        assert_ok(parse(ROWS[i].file, "", &table, &error), error);
+        assert_close(table.values[0], ROWS[i].first, 0);
         table_free(&table);
     }
 }
@@ -233,6 +254,7 @@ static void any_allocation_may_fail(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(tables_read_as_people_save_them),
+        cmocka_unit_test(other_numbers_settle_a_doubtful_mark),
         cmocka_unit_test(a_bad_table_is_refused_with_its_line),
         cmocka_unit_test(values_between_shuffled_rows_are_multilinear),
         cmocka_unit_test(a_table_depends_on_its_axes_alone),

@@ -103,6 +103,7 @@ static void take_thousands(Scanner *scanner, Numeral *numeral) {
         if (numeral->is_doubtful || (*after != '.' && *after != ','))
             return;
         numeral->mark = *separator == '.' ? ',' : '.';
+        numeral->is_grouped = true;
     }
     while (is_at(scanner, separator) && count_digits(scanner->at + 1, scanner->end) == 3) {
         scanner->at++;

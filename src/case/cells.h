@@ -30,6 +30,7 @@ typedef struct {
     double value;
     char mark;        /* the decimal mark that its spelling implies: '.', ',' or 0 */
     bool is_doubtful; /* the mark may also separate thousands, as in 1,234 */
+    bool is_grouped;  /* it surely has a point or a comma between thousands */
 } Numeral;
 
 /* Reads 0.5, 0,5, 1.0D-5, 1,234.5, 1.234,5 and 1 234,5. False for anything but a finite number. */

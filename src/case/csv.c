@@ -5,6 +5,7 @@
 #include "base/number.h"
 #include "case/decode.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,6 +21,8 @@ typedef struct {
 /* What the numbers so far say of the decimal mark: [is a comma][is doubtful]. */
 typedef struct {
     Witness of[2][2];
+    bool has_groups; /* a number surely separates its thousands */
+    char thousands;  /* the doubtful mark that is read as doing so, or 0 */
 } Marks;
 
 /* A spreadsheet's #N/A, #DIV/0! or ### is a value that is missing, not a comment. */
@@ -52,6 +55,9 @@ static efr_status read_number(Csv *csv, int role, Span cell, Marks *marks) {
     if (!numeral_read(cell, &numeral))
         return FAIL_CSV(csv, line, "'%.*s' in the column '%.*s' is not a finite number", CSV_SHOWN(cell),
                         CSV_SHOWN(csv->titles[role]));
+    if (numeral.is_doubtful && numeral.mark == marks->thousands)
+        numeral = (Numeral){.value = round(1000 * numeral.value)};
+    marks->has_groups |= numeral.is_grouped;
     Witness *witness = &marks->of[numeral.mark == ','][numeral.is_doubtful];
     if (numeral.mark && witness->line == 0)
         *witness = (Witness){line, cell};
@@ -123,13 +129,25 @@ static efr_status allocate_rows(Csv *csv) {
     return csv->row_lines ? EFR_OK : EFR_NO_MEMORY;
 }
 
+static efr_status read_rows(Csv *csv, CsvLines header, Marks *marks) {
+    csv->lines = header;
+    csv->rows = 0;
+    while (csv_next_line(&csv->lines))
+        if (!is_comment(csv->lines.line) && !holds_nothing(csv))
+            TRY(read_row(csv, marks));
+    return EFR_OK;
+}
+
 static efr_status read_table(Csv *csv, Span column, Table *table) {
     TRY(csv_read_header(csv, column));
     TRY(allocate_rows(csv));
+    const CsvLines header = csv->lines;
     Marks marks = {0};
-    while (csv_next_line(&csv->lines))
-        if (!is_comment(csv->lines.line) && !holds_nothing(csv))
-            TRY(read_row(csv, &marks));
+    TRY(read_rows(csv, header, &marks));
+    if (marks.has_groups) { /* 1,234.5 has shown what 2,000 means */
+        marks = (Marks){.thousands = marks.of[0][0].line > 0 ? ',' : '.'};
+        TRY(read_rows(csv, header, &marks));
+    }
     if (csv->rows == 0)
         return FAIL_CSV(csv, csv->header_line, "%s", "the table has no rows below this header");
     TRY(check_marks(csv, &marks));

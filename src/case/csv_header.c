@@ -24,17 +24,28 @@ bool csv_next_line(CsvLines *lines) {
     return false;
 }
 
-static int lower(char c) {
-    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
+/* Takes a character of the Latin, Greek or Cyrillic alphabet in lower case, or else a byte as it is. */
+static unsigned take_lower(Span *span) {
+    static const struct {
+        unsigned first, last, lower_first;
+    } CAPITALS[] = {{'A', 'Z', 'a'},       {0xC0, 0xDE, 0xE0}, {0x391, 0x3A9, 0x3B1}, {0x400, 0x40F, 0x450},
+                    {0x410, 0x42F, 0x430}, {0xB5, 0xB5, 0x3BC} /* the micro sign is mu */};
+    unsigned code = (unsigned char)*span->start++;
+    if (code >> 5 == 6 && span->start < span->end) /* two bytes of UTF-8 */
+        code = (code & 0x1F) << 6 | ((unsigned char)*span->start++ & 0x3F);
+    else if (code >= 0x80)
+        return code << 16;
+    for (size_t i = 0; i < sizeof CAPITALS / sizeof *CAPITALS; i++)
+        if (code >= CAPITALS[i].first && code <= CAPITALS[i].last)
+            return code - CAPITALS[i].first + CAPITALS[i].lower_first;
+    return code;
 }
 
 static bool is_same_name(Span a, Span b) {
-    if (a.end - a.start != b.end - b.start)
-        return false;
-    for (; a.start < a.end; a.start++, b.start++)
-        if (lower(*a.start) != lower(*b.start))
+    while (!span_is_empty(a) && !span_is_empty(b))
+        if (take_lower(&a) != take_lower(&b))
             return false;
-    return true;
+    return span_is_empty(a) && span_is_empty(b);
 }
 
 /* "t" for "t (s)" and "t [s]". */
@@ -48,9 +59,9 @@ static Span without_unit(Span title) {
 
 /* The axis that a column's title names, or -1. */
 static int axis_of(Span title) {
-    title = without_unit(title);
+    const char *names = TABLE_AXIS_NAMES;
     for (int axis = 0; axis < TABLE_AXES; axis++)
-        if (title.end - title.start == 1 && lower(*title.start) == TABLE_AXIS_NAMES[axis])
+        if (is_same_name(without_unit(title), (Span){names + axis, names + axis + 1}))
             return axis;
     return -1;
 }
