@@ -8,7 +8,7 @@ LINTED_PYTHON := $(filter %.py,$(LINTED))
 LINTED_SHELL := $(shell awk 'FNR == 1 { if (/^.!.*[\/ ](ba)?sh$$/ || FILENAME ~ /\.sh$$/) print FILENAME; nextfile }' \
     $(LINTED) /dev/null)
 
-TIDY_FLAGS := $(SOURCE_FLAGS) -DEFR_NO_UNROLL $(filter-out -Werror,$(WARNINGS)) $(TEST_CFLAGS)
+TIDY_FLAGS := $(SOURCE_FLAGS) -DEFR_NO_UNROLL -DEFR_DEBUG $(filter-out -Werror,$(WARNINGS)) $(TEST_CFLAGS)
 TIDY_STAMPS := $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter-out $(KERNEL_SOURCES),$(filter %.c,$(LINTED)))) \
     $(foreach variant,$(KERNEL_VARIANTS),$(patsubst %.c,$(BUILD)/lint/%.$(variant).ok,$(filter $(KERNEL_SOURCES),$(LINTED))))
 

@@ -8,9 +8,11 @@ build=$1 borrowed=$(realpath "$1/borrowed")
 
 # musl-gcc sees none of the system's libraries, so it is given zlib alone.
 ln -sf /usr/include/zlib.h /usr/include/zconf.h "$(gcc -print-file-name=libz.a)" "$borrowed"
-musl-gcc -c tests/musl/glibc_names.c -o "$borrowed/glibc_names.o"
+# Debian's libgomp was built for glibc, and calls two functions that musl lacks. The second only pins threads.
+aliases=-Wl,--defsym=__sysconf=sysconf,--defsym=pthread_attr_setaffinity_np=abort
+unset OMP_PROC_BIND OMP_PLACES
 make -s "$build/efr" BUILD="$build" CC=musl-gcc LIKWID=0 CFLAGS=-O1 CPPFLAGS="-I$borrowed -DEFR_NO_UNROLL" \
-    LDFLAGS="-static -L$borrowed $borrowed/glibc_names.o"
+    LDFLAGS="-static -L$borrowed $aliases"
 
 fail() {
     echo "check_musl: $*" >&2
