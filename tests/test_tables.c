@@ -12,7 +12,7 @@
 #define CASE "cells = 4\nmu = 1\ndt = 0.25\nt_end = 1\n[data]\n"
 
 static efr_status parse(const char *text, const char *column, Table *table, efr_error *error) {
-    return csv_parse("a.csv", text, strlen(text), (Span){column, column + strlen(column)}, table, error);
+    return csv_parse("a.csv", text, strlen(text), (TextSpan){column, column + strlen(column)}, table, error);
 }
 
 /* The case beside a.csv, which it calls a. */

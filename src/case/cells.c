@@ -12,7 +12,7 @@ static bool is_blank(char c) {
     return c == ' ' || c == '\t';
 }
 
-Span span_trim(Span span) {
+TextSpan span_trim(TextSpan span) {
     while (span.start < span.end && is_blank(*span.start))
         span.start++;
     while (span.start < span.end && is_blank(span.end[-1]))
@@ -20,7 +20,7 @@ Span span_trim(Span span) {
     return span;
 }
 
-static bool separates(const Cells *cells, char c) {
+static bool separates(const CsvCells *cells, char c) {
     return cells->separator == ' ' ? is_blank(c) : c == cells->separator;
 }
 
@@ -32,7 +32,7 @@ static const char *closing_quote(const char *start, const char *end) {
     return at;
 }
 
-bool cells_next(Cells *cells, Span *cell) {
+bool cells_next(CsvCells *cells, TextSpan *cell) {
     const char *at = cells->rest.start;
     const char *end = cells->rest.end;
     while (at < end && is_blank(*at) && *at != (cells->separator == '\t' ? '\t' : 0))
@@ -45,9 +45,9 @@ bool cells_next(Cells *cells, Span *cell) {
         at = closing;
     while (at < end && !separates(cells, *at))
         at++;
-    *cell = span_trim((Span){start, at});
+    *cell = span_trim((TextSpan){start, at});
     if (closing + 1 == cell->end)
-        *cell = span_trim((Span){start + 1, closing});
+        *cell = span_trim((TextSpan){start + 1, closing});
     else
         cells->has_stray_quote |= start < end && *start == '"';
     cells->is_done = at == end;
@@ -111,7 +111,7 @@ static void take_thousands(Scanner *scanner, Numeral *numeral) {
     }
 }
 
-bool numeral_read(Span cell, Numeral *numeral) {
+bool numeral_read(TextSpan cell, Numeral *numeral) {
     *numeral = (Numeral){0};
     if (cell.end - cell.start > LONGEST_NUMERAL)
         return false;

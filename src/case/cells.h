@@ -6,25 +6,25 @@
 
 typedef struct {
     const char *start, *end;
-} Span;
+} TextSpan;
 
-static inline bool span_is_empty(Span span) {
+static inline bool span_is_empty(TextSpan span) {
     return span.start == span.end;
 }
 
 /* Without the spaces and tabs around it. */
-Span span_trim(Span span);
+TextSpan span_trim(TextSpan span);
 
-/* Start from Cells cells = {line, separator}. The separator ' ' stands for any run of spaces and tabs. */
+/* Start from CsvCells cells = {line, separator}. The separator ' ' stands for any run of spaces and tabs. */
 typedef struct {
-    Span rest;
+    TextSpan rest;
     char separator;
     bool is_done;
     bool has_stray_quote; /* a cell so far opens a quote that does not close at its end */
-} Cells;
+} CsvCells;
 
 /* The next cell, without its quotes and blanks. False past the last one. */
-bool cells_next(Cells *cells, Span *cell);
+bool cells_next(CsvCells *cells, TextSpan *cell);
 
 typedef struct {
     double value;
@@ -34,6 +34,6 @@ typedef struct {
 } Numeral;
 
 /* Reads 0.5, 0,5, 1.0D-5, 1,234.5, 1.234,5 and 1 234,5. False for anything but a finite number. */
-bool numeral_read(Span cell, Numeral *numeral);
+bool numeral_read(TextSpan cell, Numeral *numeral);
 
 #endif

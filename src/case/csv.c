@@ -15,7 +15,7 @@ enum { LARGEST_TIDY_TABLE = 100000 };
 /* The first cell of a kind, or line 0. */
 typedef struct {
     int line;
-    Span cell;
+    TextSpan cell;
 } Witness;
 
 /* What the numbers so far say of the decimal mark: [is a comma][is doubtful]. */
@@ -26,7 +26,7 @@ typedef struct {
 } Marks;
 
 /* A spreadsheet's #N/A, #DIV/0! or ### is a value that is missing, not a comment. */
-static bool is_comment(Span line) {
+static bool is_comment(TextSpan line) {
     const char *text = span_trim(line).start;
     if (*text != '#')
         return *text == '%';
@@ -35,8 +35,8 @@ static bool is_comment(Span line) {
 
 /* True if every cell is empty or, above the data, a unit such as [s]. */
 static bool holds_nothing(const Csv *csv) {
-    Cells cells = {.rest = csv->lines.line, .separator = csv->separator};
-    Span cell;
+    CsvCells cells = {.rest = csv->lines.line, .separator = csv->separator};
+    TextSpan cell;
     while (cells_next(&cells, &cell)) {
         const bool is_unit = csv->rows == 0 && cell.end - cell.start > 2 && strchr("[(", *cell.start) &&
                              !strchr("0123456789.", cell.start[1]);
@@ -46,7 +46,7 @@ static bool holds_nothing(const Csv *csv) {
     return true;
 }
 
-static efr_status read_number(Csv *csv, int role, Span cell, Marks *marks) {
+static efr_status read_number(Csv *csv, int role, TextSpan cell, Marks *marks) {
     const int line = csv->lines.number;
     Numeral numeral;
     if (span_is_empty(cell))
@@ -67,9 +67,9 @@ static efr_status read_number(Csv *csv, int role, Span cell, Marks *marks) {
 
 static efr_status read_row(Csv *csv, Marks *marks) {
     const int line = csv->lines.number;
-    Cells cells = {.rest = csv->lines.line, .separator = csv->separator};
-    Span wanted[CSV_ROLES] = {0};
-    Span cell;
+    CsvCells cells = {.rest = csv->lines.line, .separator = csv->separator};
+    TextSpan wanted[CSV_ROLES] = {0};
+    TextSpan cell;
     int count = 0;
     for (; cells_next(&cells, &cell); count++) {
         if (count >= csv->width && !span_is_empty(cell))
@@ -138,7 +138,7 @@ static efr_status read_rows(Csv *csv, CsvLines header, Marks *marks) {
     return EFR_OK;
 }
 
-static efr_status read_table(Csv *csv, Span column, Table *table) {
+static efr_status read_table(Csv *csv, TextSpan column, Table *table) {
     TRY(csv_read_header(csv, column));
     TRY(allocate_rows(csv));
     const CsvLines header = csv->lines;
@@ -154,7 +154,7 @@ static efr_status read_table(Csv *csv, Span column, Table *table) {
     return csv_fill_grid(csv, table);
 }
 
-efr_status csv_parse(const char *name, const char *bytes, size_t size, Span column, Table *table,
+efr_status csv_parse(const char *name, const char *bytes, size_t size, TextSpan column, Table *table,
                      efr_error *error) {
     *table = (Table){.name = name};
     Text text = {0};

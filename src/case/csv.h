@@ -10,7 +10,7 @@ enum { CSV_MAX_BYTES = 512 << 20 };
 
 /* The table of one column, or with an empty name of the only column that is no axis. Messages call the file
  * name. Release the table with table_free, also after a failure. */
-efr_status csv_parse(const char *name, const char *bytes, size_t size, Span column, Table *table,
+efr_status csv_parse(const char *name, const char *bytes, size_t size, TextSpan column, Table *table,
                      efr_error *error);
 
 /* Appends a file that gives this table again, bit for bit. */
@@ -22,7 +22,7 @@ enum { CSV_VALUE = TABLE_AXES, CSV_ROLES }; /* a column's role is an axis, or th
 
 /* A place in the decoded text. */
 typedef struct {
-    Span line;
+    TextSpan line;
     int number; /* of the line, from 1 */
     const char *next, *end;
 } CsvLines;
@@ -35,7 +35,7 @@ typedef struct {
     char separator;
     int header_line, width; /* the header's number, and its count of columns */
     int columns[CSV_ROLES]; /* -1 for an axis that is absent */
-    Span titles[CSV_ROLES];
+    TextSpan titles[CSV_ROLES];
 
     size_t rows;
     double *numbers[CSV_ROLES]; /* [rows], or null for an axis that is absent */
@@ -47,13 +47,13 @@ typedef struct {
 
 /* The arguments of "%.*s" for a cell, of which a message shows only the start. */
 #define CSV_SHOWN(span) csv_shown_length(span), (span).start
-int csv_shown_length(Span span);
+int csv_shown_length(TextSpan span);
 
 /* csv_header.c: moves to the next line that is not blank. False at the end. */
 bool csv_next_line(CsvLines *lines);
 
 /* csv_header.c: finds the header, the separator and the columns, and leaves lines at the header. */
-efr_status csv_read_header(Csv *csv, Span column);
+efr_status csv_read_header(Csv *csv, TextSpan column);
 
 /* csv_grid.c: sorts the rows into their grid. */
 efr_status csv_fill_grid(Csv *csv, Table *table);

@@ -9,13 +9,13 @@ enum { LONGEST_SHOWN = 40, MOST_LISTED = 12 };
 /* In the order of trial. A comma comes late, since a name or a title may hold one. */
 static const char SEPARATORS[] = "\t;|, ";
 
-int csv_shown_length(Span span) {
+int csv_shown_length(TextSpan span) {
     return (int)utf8_fit(span.start, (size_t)(span.end - span.start), LONGEST_SHOWN);
 }
 
 bool csv_next_line(CsvLines *lines) {
     while (lines->next < lines->end) {
-        lines->line = (Span){lines->next, memchr(lines->next, '\n', (size_t)(lines->end - lines->next))};
+        lines->line = (TextSpan){lines->next, memchr(lines->next, '\n', (size_t)(lines->end - lines->next))};
         lines->next = lines->line.end + 1;
         lines->number++;
         if (!span_is_empty(span_trim(lines->line)))
@@ -25,7 +25,7 @@ bool csv_next_line(CsvLines *lines) {
 }
 
 /* Takes a character of the Latin, Greek or Cyrillic alphabet in lower case, or else a byte as it is. */
-static unsigned take_lower(Span *span) {
+static unsigned take_lower(TextSpan *span) {
     static const struct {
         unsigned first, last, lower_first;
     } CAPITALS[] = {{'A', 'Z', 'a'},       {0xC0, 0xDE, 0xE0}, {0x391, 0x3A9, 0x3B1}, {0x400, 0x40F, 0x450},
@@ -41,7 +41,7 @@ static unsigned take_lower(Span *span) {
     return code;
 }
 
-static bool is_same_name(Span a, Span b) {
+static bool is_same_name(TextSpan a, TextSpan b) {
     while (!span_is_empty(a) && !span_is_empty(b))
         if (take_lower(&a) != take_lower(&b))
             return false;
@@ -49,34 +49,34 @@ static bool is_same_name(Span a, Span b) {
 }
 
 /* "t" for "t (s)" and "t [s]". */
-static Span without_unit(Span title) {
+static TextSpan without_unit(TextSpan title) {
     const char *at = title.start;
     while (at < title.end && *at != '(' && *at != '[')
         at++;
     const bool has_unit = at < title.end && (title.end[-1] == ')' || title.end[-1] == ']');
-    return has_unit ? span_trim((Span){title.start, at}) : title;
+    return has_unit ? span_trim((TextSpan){title.start, at}) : title;
 }
 
 /* The axis that a column's title names, or -1. */
-static int axis_of(Span title) {
+static int axis_of(TextSpan title) {
     const char *names = TABLE_AXIS_NAMES;
     for (int axis = 0; axis < TABLE_AXES; axis++)
-        if (is_same_name(without_unit(title), (Span){names + axis, names + axis + 1}))
+        if (is_same_name(without_unit(title), (TextSpan){names + axis, names + axis + 1}))
             return axis;
     return -1;
 }
 
 typedef struct {
     CsvLines lines;
-    Span titles; /* the line, without the # that numpy puts first, or a % */
+    TextSpan titles; /* the line, without the # that numpy puts first, or a % */
     char separator;
     int axis_column; /* the first that is an axis */
     int doubt;       /* a comment, or words with blanks between them, may well be prose */
-} Header;
+} CsvHeader;
 
-static bool names_an_axis(Header *header) {
-    Cells cells = {.rest = header->titles, .separator = header->separator};
-    Span cell;
+static bool names_an_axis(CsvHeader *header) {
+    CsvCells cells = {.rest = header->titles, .separator = header->separator};
+    TextSpan cell;
     Numeral numeral;
     int count = 0;
     header->axis_column = -1;
@@ -91,8 +91,8 @@ static bool names_an_axis(Header *header) {
     return header->axis_column >= 0 && count >= 2;
 }
 
-static bool could_be_header(const CsvLines *lines, Header *header) {
-    *header = (Header){.lines = *lines, .titles = lines->line};
+static bool could_be_header(const CsvLines *lines, CsvHeader *header) {
+    *header = (CsvHeader){.lines = *lines, .titles = lines->line};
     const char *first = span_trim(lines->line).start;
     const bool is_comment = *first == '#' || *first == '%';
     if (is_comment)
@@ -106,9 +106,9 @@ static bool could_be_header(const CsvLines *lines, Header *header) {
     return false;
 }
 
-static bool is_data(const Header *header, Span line) {
-    Cells cells = {.rest = line, .separator = header->separator};
-    Span cell = {0};
+static bool is_data(const CsvHeader *header, TextSpan line) {
+    CsvCells cells = {.rest = line, .separator = header->separator};
+    TextSpan cell = {0};
     Numeral numeral;
     for (int column = 0; column <= header->axis_column; column++)
         if (!cells_next(&cells, &cell))
@@ -116,12 +116,12 @@ static bool is_data(const Header *header, Span line) {
     return numeral_read(cell, &numeral);
 }
 
-static efr_status find_header(const Csv *csv, Header *header) {
+static efr_status find_header(const Csv *csv, CsvHeader *header) {
     CsvLines lines = csv->lines;
     CsvLines first = {0};
     bool is_found = false;
     while (csv_next_line(&lines) && !(is_found && is_data(header, lines.line))) {
-        Header candidate;
+        CsvHeader candidate;
         if (first.number == 0)
             first = lines;
         if (could_be_header(&lines, &candidate) && (!is_found || candidate.doubt <= header->doubt)) {
@@ -140,10 +140,10 @@ static efr_status find_header(const Csv *csv, Header *header) {
 }
 
 /* Refuses the choice of a column, and lists those that could be chosen. */
-static efr_status reject_column(const Csv *csv, const Header *header, Span column, int matches) {
+static efr_status reject_column(const Csv *csv, const CsvHeader *header, TextSpan column, int matches) {
     Text list = {0};
-    Cells cells = {.rest = header->titles, .separator = header->separator};
-    Span cell;
+    CsvCells cells = {.rest = header->titles, .separator = header->separator};
+    TextSpan cell;
     for (int listed = 0; listed < MOST_LISTED && cells_next(&cells, &cell);)
         if (!span_is_empty(cell) && axis_of(cell) < 0)
             text_format(&list, "%s'%.*s'", listed++ > 0 ? ", " : "", CSV_SHOWN(cell));
@@ -167,21 +167,21 @@ static efr_status reject_column(const Csv *csv, const Header *header, Span colum
 }
 
 /* How well a title fits the column that is asked for: 2 in full, 1 but for its unit, else 0. */
-static int fit(Span title, Span column) {
+static int fit(TextSpan title, TextSpan column) {
     return span_is_empty(column) || is_same_name(title, column) ? 2
                                                                 : is_same_name(without_unit(title), column);
 }
 
-efr_status csv_read_header(Csv *csv, Span column) {
-    Header header = {0};
+efr_status csv_read_header(Csv *csv, TextSpan column) {
+    CsvHeader header = {0};
     TRY(find_header(csv, &header));
     csv->lines = header.lines;
     csv->header_line = header.lines.number;
     csv->separator = header.separator;
     for (int role = 0; role < CSV_ROLES; role++)
         csv->columns[role] = -1;
-    Cells cells = {.rest = header.titles, .separator = header.separator};
-    Span title;
+    CsvCells cells = {.rest = header.titles, .separator = header.separator};
+    TextSpan title;
     int best_fit = 1;
     int matches = 0;
     for (int index = 0; cells_next(&cells, &title); index++) {

@@ -29,17 +29,15 @@ efr_status equation_largest_mu(Resolver *resolver, Expr *mu) {
     if (diffusion.is_isotropic)
         return EFR_OK;
     const int dim = diffusion.dim;
-    Expr trace = EXPR_ZERO;
-    for (int axis = 0; axis < dim; axis++)
-        trace = expr_add(graph, trace, diffusion.entry[axis]);
+    const Expr trace =
+        expr_add(graph, expr_add(graph, diffusion.entry[0], diffusion.entry[1]), diffusion.entry[2]);
     const Expr mean = expr_scale(graph, 1.0 / dim, trace);
     Expr squares = EXPR_ZERO;
-    for (int row = 0; row < dim; row++)
-        for (int column = 0; column < dim; column++) {
-            const Expr deviation = expr_subtract(graph, diffusion.entry[ENTRY_AT[row][column]],
-                                                 row == column ? mean : EXPR_ZERO);
-            squares = expr_add(graph, squares, expr_multiply(graph, deviation, deviation));
-        }
+    for (int k = 0; k < TENSOR_ENTRIES; k++) { /* an entry off the diagonal stands in the tensor twice */
+        const Expr deviation = expr_subtract(graph, diffusion.entry[k], k < dim ? mean : EXPR_ZERO);
+        squares = expr_add(graph, squares,
+                           expr_scale(graph, k < 3 ? 1 : 2, expr_multiply(graph, deviation, deviation)));
+    }
     *mu = expr_add(graph, mean, expr_unary(graph, OP_SQRT, expr_scale(graph, (dim - 1.0) / dim, squares)));
     return EFR_OK;
 }

@@ -12,9 +12,9 @@ typedef struct {
     const char *section; /* null before the first header, where any key may stand */
     SourceText line;
     bool has_setting;
-} Reader;
+} CaseReader;
 
-static efr_status read_section(Reader *reader, const char *start, const char *end, efr_error *error) {
+static efr_status read_section(CaseReader *reader, const char *start, const char *end, efr_error *error) {
     const char *close = strchr(start, ']');
     if (!close)
         return FAIL_AT(&reader->line, start, error, "this '[' is never closed");
@@ -35,7 +35,7 @@ static efr_status read_section(Reader *reader, const char *start, const char *en
                    suggestion.hint[0] ? suggestion.hint : "; 'efr keys' lists the sections");
 }
 
-static efr_status read_setting(Reader *reader, const char *start, const char *end, efr_error *error) {
+static efr_status read_setting(CaseReader *reader, const char *start, const char *end, efr_error *error) {
     const char *separator = strpbrk(start, "=:");
     if (!separator)
         return FAIL_AT(
@@ -86,7 +86,7 @@ static void cut_comment_after_names(char *line) {
 
 /* A line is read in its plain form, with ASCII for look-alikes. Only a table's keeps them, for a file's name.
  */
-static efr_status read_line(Reader *reader, char *typed, Text *plain, efr_error *error) {
+static efr_status read_line(CaseReader *reader, char *typed, Text *plain, efr_error *error) {
     plain->length = 0;
     decode_line(typed, strlen(typed), plain);
     TRY(text_status(plain, error));
@@ -107,7 +107,7 @@ static efr_status read_line(Reader *reader, char *typed, Text *plain, efr_error 
 
 /* Cuts the text into lines, in place. */
 static efr_status read_lines(Case *input, Text *text, efr_error *error) {
-    Reader reader = {.input = input, .line = {.name = input->name, .column = 1}};
+    CaseReader reader = {.input = input, .line = {.name = input->name, .column = 1}};
     Text plain = {0};
     efr_status status = EFR_OK;
     for (size_t at = 0; at < text->length && status == EFR_OK;) {

@@ -22,11 +22,11 @@ typedef struct {
 } Request;
 
 /* The column is all that follows the first comma outside quotes. */
-static void split_value(const char *value, Span *name, Span *column) {
-    Cells cells = {.rest = {value, value + strlen(value)}, .separator = ','};
+static void split_value(const char *value, TextSpan *name, TextSpan *column) {
+    CsvCells cells = {.rest = {value, value + strlen(value)}, .separator = ','};
     cells_next(&cells, name);
     *column = span_trim(cells.rest);
-    Span first;
+    TextSpan first;
     if (cells_next(&cells, &first) && cells.is_done)
         *column = first;
 }
@@ -36,7 +36,7 @@ static bool is_regular_file(const char *path) {
     return stat(path, &facts) == 0 && S_ISREG(facts.st_mode);
 }
 
-static void set_path(const char *beside, Span name, Text *path) {
+static void set_path(const char *beside, TextSpan name, Text *path) {
     const char *slash = *name.start == '/' ? NULL : strrchr(beside, '/');
     path->length = 0;
     text_append_bytes(path, beside, slash ? (size_t)(slash + 1 - beside) : 0);
@@ -44,8 +44,8 @@ static void set_path(const char *beside, Span name, Text *path) {
 }
 
 /* True if the file that the value names exists. If not, path is where it should have been. */
-static bool find_file(const Request *request, const char *value, Text *path, Span *column) {
-    Span name;
+static bool find_file(const Request *request, const char *value, Text *path, TextSpan *column) {
+    TextSpan name;
     split_value(value, &name, column);
     set_path(request->case_path, name, path);
     if (file_exists(text_string(path)))
@@ -109,7 +109,7 @@ static efr_status read_column(const Request *request, TableFile *file, const Tex
     char *bytes = NULL;
     size_t size = 0;
     TRY(read_bytes(request, file->path.data, &bytes, &size));
-    const Span title = {column->data, column->data + column->length};
+    const TextSpan title = {column->data, column->data + column->length};
     const efr_status status = csv_parse(file->path.data, bytes, size, title, &file->table, request->error);
     free(bytes);
     TRY(status);
@@ -121,7 +121,7 @@ static efr_status load(const Request *request, TableFile *file) {
     const char *value = request->source->text;
     Text plain = {0};
     Text column = {0};
-    Span typed;
+    TextSpan typed;
     if (!find_file(request, value, &file->path, &typed)) {
         retype(value, &plain);
         find_file(request, plain.failed ? value : plain.data, &file->path, &typed);

@@ -59,6 +59,8 @@ static inline double blend(const Axis *axis, double a, double b) {
 /* Takes the 2^dimensions corners of each point's cell, and blends them along one axis after another. */
 __attribute__((always_inline)) static inline void multilinear(const double *data, Axis *axes, int dimensions,
                                                               size_t count, double *values) {
+    if (dimensions < 0 || dimensions > TABLE_AXES)
+        __builtin_unreachable();
     size_t offsets[1 << TABLE_AXES] = {0};
     for (int k = 0; k < dimensions; k++)
         for (int corner = 0; corner < 1 << k; corner++)
@@ -70,7 +72,7 @@ __attribute__((always_inline)) static inline void multilinear(const double *data
                 move_to(&axes[k], axes[k].array[i]);
             cell += (size_t)axes[k].interval * axes[k].stride;
         }
-        double corners[1 << TABLE_AXES];
+        double corners[1 << TABLE_AXES] = {0};
         for (int corner = 0; corner < 1 << dimensions; corner++)
             corners[corner] = cell[offsets[corner]];
         for (int k = dimensions - 1; k >= 0; k--)

@@ -13,7 +13,7 @@ static void check_table(const Table *table) {
     Text copy = {0};
     csv_append(table, &copy);
     Table again;
-    if (csv_parse("copy.csv", copy.data, copy.length, (Span){0}, &again, NULL) != EFR_OK ||
+    if (csv_parse("copy.csv", copy.data, copy.length, (TextSpan){0}, &again, NULL) != EFR_OK ||
         again.hash != table->hash)
         abort();
     table_free(&again);
@@ -25,8 +25,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     for (size_t length = 0; length <= strlen(COLUMN); length++) {
         efr_error error = {0};
         Table table;
-        const efr_status status =
-            csv_parse("fuzz.csv", (const char *)data, size, (Span){COLUMN, COLUMN + length}, &table, &error);
+        const efr_status status = csv_parse("fuzz.csv", (const char *)data, size,
+                                            (TextSpan){COLUMN, COLUMN + length}, &table, &error);
         if (status == EFR_OK)
             check_table(&table);
         else if (status != EFR_BAD_INPUT || error.status != status || !error.message[0])
