@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any, Callable
 
 import dolfin
+import numpy
 import ufl
 from dolfin import div, dx, grad, inner
 from petsc4py import PETSc
@@ -26,52 +27,69 @@ GMRES_ILU = {"ksp_type": "gmres", "ksp_gmres_restart": "10", "pc_type": "bjacobi
 MUMPS = {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_type": "mumps"}
 RTOL = 1e-8
 
+Formula = Callable[[Any], Any]  # of the coordinates x[0], x[1], x[2]
+
 
 @dataclass
 class Job:
-    """Formulas are C++, but for the velocity."""
     dim: int
     mu: float
     solver: dict[str, str]
-    velocity: Callable[[Any], tuple[Any, ...]] | None = None
+    velocity: Formula | None = None
     f: float = 0.0
     dt: float = math.inf
     left: float = 0.0
-    u0: str = ""
-    u_d: str = ""
-    dirichlet: str = "true"
+    u0: Formula | None = None
+    u_d: Formula | None = None
+    free: Formula | None = None  # the part of the boundary without Dirichlet values
 
 
-def distance(*centre: float) -> str:
-    return "sqrt(" + " + ".join(f"pow(x[{axis}] - {at}, 2)" for axis, at in enumerate(centre)) + ")"
+def distance(x: Any, *centre: float) -> Any:
+    return numpy.sqrt(sum((axis - at) ** 2 for axis, at in zip(x, centre)))
+
+
+def near(a: Any, b: float) -> Any:
+    return abs(a - b) < 1e-9
 
 
 def turning(x: Any) -> tuple[Any, ...]:
     return 0.5 - x[1], x[0] - 0.5
 
 
-CONE = f"std::max(0.0, 1 - {distance(0.5, 0.25)} / 0.15)"
-HUMP = f"(1 + cos(pi * std::min(1.0, {distance(0.25, 0.5)} / 0.15))) / 4"
-CYLINDER = f"({distance(0.5, 0.75)} <= 0.15 && (std::abs(x[0] - 0.5) >= 0.025 || x[1] >= 0.85))"
-INFLOW = ("(near(x[0], 0) && x[1] <= 0.5) || (near(x[0], 1) && x[1] >= 0.5) || "
-          "(near(x[1], 0) && x[0] >= 0.5) || (near(x[1], 1) && x[0] <= 0.5)")
+def leaves_box(x: Any) -> Any:
+    """The nodes of the boundary at which the turning flow enters through no side."""
+    bx, by = turning(x)
+    return ~((near(x[0], 0) & (bx >= 0)) | (near(x[0], 1) & (bx <= 0))
+             | (near(x[1], 0) & (by >= 0)) | (near(x[1], 1) & (by <= 0)))
+
+
+def three_bodies(x: Any) -> Any:
+    cone = numpy.maximum(0, 1 - distance(x, 0.5, 0.25) / 0.15)
+    hump = (1 + numpy.cos(math.pi * numpy.minimum(1, distance(x, 0.25, 0.5) / 0.15))) / 4
+    cylinder = (distance(x, 0.5, 0.75) <= 0.15) & ((abs(x[0] - 0.5) >= 0.025) | (x[1] >= 0.85))
+    return cone + hump + cylinder
+
+
+def inlet_profile(x: Any) -> Any:
+    return 1 + numpy.tanh(numpy.where(near(x[1], 0) & (x[0] < 1e-9), 20 * x[0] + 10, -10))
+
 
 JOBS = {
     "poisson": Job(2, 1, CG_BOOMERAMG, f=1),
     "heat3d": Job(3, 1, CG_JACOBI, f=1, dt=0.01),
     "recirculation": Job(2, 1e-3, MUMPS, lambda x: (2 * x[1] * (1 - x[0]**2), -2 * x[0] * (1 - x[1]**2)),
-                         left=-1, dirichlet="x[1] > 1e-9 || x[0] < 1e-9 || x[0] > 1 - 1e-9",
-                         u_d="x[1] < 1e-9 && x[0] < 1e-9 ? 1 + tanh(20 * x[0] + 10) : 1 - tanh(10)"),
-    "rotation": Job(2, 0, GMRES_ILU, turning, dt=math.pi / 2048, u0=f"{CONE} + {HUMP} + {CYLINDER}"),
-    "filled-rotation": Job(2, 0, GMRES_ILU, turning, dt=math.pi / 2048, dirichlet=INFLOW,
-                           u0="pow(sin(3 * pi * x[0]) * sin(4 * pi * x[1]), 2)"),
+                         left=-1, u_d=inlet_profile,
+                         free=lambda x: near(x[1], 0) & (abs(x[0] - 0.5) < 0.5 - 1e-9)),
+    "rotation": Job(2, 0, GMRES_ILU, turning, dt=math.pi / 2048, u0=three_bodies),
+    "filled-rotation": Job(2, 0, GMRES_ILU, turning, dt=math.pi / 2048, free=leaves_box,
+                           u0=lambda x: (numpy.sin(3 * math.pi * x[0]) * numpy.sin(4 * math.pi * x[1])) ** 2),
     "helix": Job(3, 1e-5, GMRES_ILU, lambda x: (*turning(x), 0.2), dt=0.01,
-                 u0=f"exp(-100 * pow({distance(0.3, 0.5, 0.4)}, 2))"),
+                 u0=lambda x: numpy.exp(-100 * distance(x, 0.3, 0.5, 0.4) ** 2)),
 }
 
 
-def forms(job: Job, space: dolfin.FunctionSpace, h: float) -> list[dolfin.Form]:
-    """The steady operator, the mass and the load, with SUPG where there is a flow."""
+def forms(job: Job, space: dolfin.FunctionSpace, h: float) -> dict[str, dolfin.Form]:
+    """Those that the job needs, compiled, with SUPG where there is a flow."""
     u, w = dolfin.TrialFunction(space), dolfin.TestFunction(space)
     steady, test = dolfin.Constant(job.mu) * inner(grad(u), grad(w)), w
     measure = dx
@@ -83,26 +101,34 @@ def forms(job: Job, space: dolfin.FunctionSpace, h: float) -> list[dolfin.Form]:
         test, measure = w + upwind, dx(degree=5)
         transport = inner(b, grad(u)) * test
         steady = steady + transport - job.mu * div(grad(u)) * upwind if job.mu else transport
-    return [dolfin.Form(form * measure) for form in (steady, u * test, dolfin.Constant(job.f) * test)]
+    needed = {"steady": steady}
+    if job.dt < math.inf:
+        needed["mass"] = u * test
+    if job.f:
+        needed["source"] = dolfin.Constant(job.f) * test
+    return {name: dolfin.Form(form * measure) for name, form in needed.items()}
 
 
 def matrix(form: dolfin.Form) -> PETSc.Mat:
     return dolfin.as_backend_type(dolfin.assemble(form)).mat()
 
 
-def nodal(formula: str, space: dolfin.FunctionSpace) -> PETSc.Vec:
-    values = dolfin.Function(space)
-    if formula:
-        values.interpolate(dolfin.Expression(formula, degree=2))
-    return dolfin.as_backend_type(values.vector()).vec().copy()
+def nodal(formula: Formula | None, x: Any) -> PETSc.Vec:
+    values = PETSc.Vec().createMPI((x.shape[1], None))
+    values.array[:] = formula(x) if formula else 0
+    return values
+
+
+def dirichlet_rows(job: Job, x: Any) -> Any:
+    on_side = near(x[0], job.left) | near(x[1:], 0).any(axis=0) | near(x, 1).any(axis=0)
+    return numpy.flatnonzero(on_side & ~job.free(x) if job.free else on_side).astype(PETSc.IntType)
 
 
 class System:
     """A matrix whose rows `fixed` state Dirichlet values. CG also clears their columns, so needs zeros."""
 
-    def __init__(self, job: Job, operator: PETSc.Mat, fixed: list[int], values: PETSc.Vec) -> None:
-        self.fixed = PETSc.IS().createGeneral(fixed).getIndices()
-        self.values = values.array[self.fixed]
+    def __init__(self, job: Job, operator: PETSc.Mat, fixed: Any, values: PETSc.Vec) -> None:
+        self.fixed, self.values = fixed, values.array[fixed]
         operator.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
         symmetric = job.solver["ksp_type"] == "cg"
         (operator.zeroRowsColumnsLocal if symmetric else operator.zeroRowsLocal)(self.fixed)
@@ -122,11 +148,9 @@ class System:
         return solution
 
 
-def march(job: Job, compiled: list[dolfin.Form], system_of: Callable[[PETSc.Mat], System], start: PETSc.Vec,
-          steps: int) -> PETSc.Vec:
+def march(job: Job, steady: PETSc.Mat, mass: PETSc.Mat, source: PETSc.Vec, start: PETSc.Vec, steps: int,
+          system_of: Callable[[PETSc.Mat], System]) -> PETSc.Vec:
     """One step of backward Euler, then BDF2. `past` has the newest solution first."""
-    steady, mass = matrix(compiled[0]), matrix(compiled[1])
-    source = vector(compiled[2]) if job.f else start * 0
     past, blend, load = [start], start.duplicate(), start.duplicate()
     for step in range(steps):
         if step < 2:
@@ -154,21 +178,19 @@ def main() -> None:
     mesh = (dolfin.RectangleMesh if job.dim == 2 else dolfin.BoxMesh)(*corners, *counts)
     space = dolfin.FunctionSpace(mesh, "P", 2)
     compiled = forms(job, space, 1 / cells)
-    solution, values = nodal(job.u0, space), nodal(job.u_d, space)
-    condition = dolfin.DirichletBC(space, 0.0, f"on_boundary && ({job.dirichlet})")
-
-    start = time.perf_counter()
-    owned = solution.getLocalSize()
-    boundary = condition.get_boundary_values()
-    fixed = sorted(row for row in boundary if row < owned)
+    x = space.tabulate_dof_coordinates()[: space.dofmap().index_map().size(dolfin.IndexMap.MapSize.OWNED)].T
+    solution, values, fixed = nodal(job.u0, x), nodal(job.u_d, x), dirichlet_rows(job, x)
 
     def system_of(operator: PETSc.Mat) -> System:
         return System(job, operator, fixed, values)
 
-    if steps:
-        solution = march(job, compiled, system_of, solution, steps)
+    start = time.perf_counter()
+    steady = matrix(compiled["steady"])
+    source = vector(compiled["source"]) if job.f else nodal(None, x)
+    if "mass" in compiled:
+        solution = march(job, steady, matrix(compiled["mass"]), source, solution, steps, system_of)
     else:
-        system_of(matrix(compiled[0])).solve(vector(compiled[2]) if job.f else values * 0, solution)
+        system_of(steady).solve(source, solution)
     solved = time.perf_counter()
 
     difference = math.nan
