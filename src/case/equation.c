@@ -1,7 +1,9 @@
 #include "case/equation.h"
 
 /* Which entry stands in a row and a column of the tensor. */
-static const int ENTRY_AT[3][3] = {{0, 3, 4}, {3, 1, 5}, {4, 5, 2}};
+static int entry_at(int row, int column) {
+    return row == column ? row : 2 + row + column;
+}
 
 efr_status equation_diffusion(Resolver *resolver, Diffusion *diffusion) {
     *diffusion = (Diffusion){.is_isotropic = true};
@@ -46,7 +48,7 @@ efr_status equation_largest_mu(Resolver *resolver, Expr *mu) {
 static Expr diffusive_flux(Graph *graph, const Diffusion *diffusion, Expr u, int axis) {
     Expr flux = EXPR_ZERO;
     for (int other = 0; other < diffusion->dim; other++) {
-        const Expr mu = diffusion->entry[ENTRY_AT[axis][other]];
+        const Expr mu = diffusion->entry[entry_at(axis, other)];
         if (mu != EXPR_ZERO)
             flux =
                 expr_collect_sum(graph, OP_ADD, flux,
