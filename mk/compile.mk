@@ -9,7 +9,7 @@ SONAME := $(call shared_name,$(ABI_VERSION))
 
 # A kernel is a template, compiled once for each dimension and precision.
 KERNEL_SOURCES := $(wildcard src/operator/kernel_*.c)
-KERNEL_VARIANTS := 3d-double 3d-single 2d-double 2d-single
+KERNEL_VARIANTS := 3d-double 3d-single 2d-double 2d-single 1d-double 1d-single
 variant_flags = -DDIM=$(firstword $(subst d-, ,$(1))) -DSINGLE=$(if $(filter %-single,$(1)),1,0)
 
 PROGRAM_SOURCES := $(wildcard src/cli/*.c src/study/*.c)

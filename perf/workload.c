@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
-const char *const KERNEL_NAMES[KERNELS] = {"constant", "filter", "varying"};
+const char *const KERNEL_NAMES[KERNELS] = {"constant", "filter", "varying", "flow", "layered"};
 
 enum { SWEEPS = 4 };
 

@@ -64,6 +64,7 @@ static Setting make_setting(Space *rig, FormKind kind, const Method *method, Var
             *affine = (Affine){.value = is_used ? affine->value : 0};
         coefficient->value = varies && is_used ? 1 : affine->value;
         for (int precision = 0; precision < 2 && varies && is_used; precision++) {
+            coefficient->sites = name == TAU ? PER_SIMPLEX : AT_NODES;
             coefficient->field[precision] = rig_field(rig, (Precision)precision);
             store_coefficient(rig, affine, name == TAU, coefficient->field[precision]);
         }
@@ -186,7 +187,7 @@ static void check_against_matrix(Space *rig, const Setting *setting, const Opera
     assert_close(rig_difference(rig,
                                 product_of(rig, op, (Product){.kind = PRODUCT_DIAGONAL}, SINGLE_PRECISION),
                                 diagonal),
-                 0, 1e-5);
+                 0, op->sweep_kernel == KERNEL_FLOW ? 0.2 : 1e-5); /* that one takes the mean velocity */
 }
 
 /* Every kind of product, in the precisions that it has. */

@@ -18,7 +18,7 @@ static void check_row(char *line) {
         expected[column] = strtod(text[column], NULL);
     }
     char path[128];
-    snprintf(path, sizeof path, "configs/%s", text[CASE]);
+    snprintf(path, sizeof path, "tests/data/cases/%s", text[CASE]);
     Simulation *simulation = run_to_end(problem_from_file(path, text[SETTINGS]), 1);
     const efr_field field = strcmp(text[FIELD], "filtered") == 0 ? EFR_FILTERED : EFR_SOLUTION;
     efr_error error;
@@ -63,7 +63,8 @@ static void test_smith_hutton_outlet(void **state) {
                                "scheme=steady cells_x=160 cells_y=80 mu=0.001"};
     const double tolerance[2] = {0.002, 0.02};
     for (int k = 0; k < 2; k++) {
-        Simulation *simulation = run_to_end(problem_from_file("configs/smith-hutton.ini", settings[k]), 1);
+        Simulation *simulation =
+            run_to_end(problem_from_file("tests/data/cases/smith-hutton.ini", settings[k]), 1);
         for (int i = 0; i < 9; i++) {
             efr_error error;
             const double point[1][3] = {{0.1 * (i + 1), 0, 0}};

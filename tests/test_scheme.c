@@ -54,15 +54,16 @@ static void test_the_filter_keeps_the_integral_without_dirichlet(void **state) {
 
 static void test_chi_zero_gives_galerkin(void **state) {
     (void)state;
-    const Problem *galerkin = problem_from_file("configs/mixed.ini", "method=galerkin");
-    assert_true(run_distance(problem_from_file("configs/mixed.ini", "chi=0"), 1, galerkin, 1) == 0);
-    assert_true(run_distance(problem_from_file("configs/mixed.ini", "chi=0.01"), 1, galerkin, 1) > 1e-4);
+    const Problem *galerkin = problem_from_file("tests/data/cases/mixed.ini", "method=galerkin");
+    assert_true(run_distance(problem_from_file("tests/data/cases/mixed.ini", "chi=0"), 1, galerkin, 1) == 0);
+    assert_true(run_distance(problem_from_file("tests/data/cases/mixed.ini", "chi=0.01"), 1, galerkin, 1) >
+                1e-4);
 }
 
 static void test_both_preconditioners_agree(void **state) {
     (void)state;
-    assert_close(run_distance(problem_from_file("configs/variable.ini", "preconditioner=jacobi"), 1,
-                              problem_from_file("configs/variable.ini", NULL), 1),
+    assert_close(run_distance(problem_from_file("tests/data/cases/variable.ini", "preconditioner=jacobi"), 1,
+                              problem_from_file("tests/data/cases/variable.ini", NULL), 1),
                  0, 1e-8);
 }
 
@@ -71,9 +72,9 @@ static void test_threads_change_no_bit(void **state) {
     const Problem *problems[] = {
         problem_from_file("configs/hump.ini",
                           "cells_x=11 cells_y=90 t_end=0.004 deconv_order=1 load=adaptive"),
-        problem_from_file("configs/variable.ini",
+        problem_from_file("tests/data/cases/variable.ini",
                           "cells=15 t_end=0.04 method=gls preconditioner=jacobi load=adaptive"),
-        problem_from_file("configs/box3d.ini", "cells_x=2 cells_y=3 cells_z=14 t_end=0.04 bx=y")};
+        problem_from_file("tests/data/cases/box3d.ini", "cells_x=2 cells_y=3 cells_z=14 t_end=0.04 bx=y")};
     const int threads[] = {2, 3, 7};
     for (int k = 0; k < 9; k++)
         assert_true(run_distance(problems[k / 3], 1, problems[k / 3], EXACTLY_THREADS(threads[k % 3])) == 0);
@@ -83,7 +84,7 @@ static void test_threads_change_no_measure(void **state) {
     (void)state;
     for (int k = 0; k < 2; k++) {
         const Problem *problem =
-            problem_from_file("configs/mixed.ini", k ? "t_end=0.02" : "t_end=0.02 norms=adaptive");
+            problem_from_file("tests/data/cases/mixed.ini", k ? "t_end=0.02" : "t_end=0.02 norms=adaptive");
         Simulation *runs[2] = {run_to_end(problem, 1), run_to_end(problem, EXACTLY_THREADS(7))};
         efr_norms norms[2];
         efr_error error;
@@ -100,7 +101,7 @@ static void test_threads_change_no_measure(void **state) {
 static void test_large_steps_and_wide_filters_converge(void **state) {
     (void)state;
     efr_error error;
-    assert_ok(run_failing(problem_from_file("configs/skew.ini", "dt=0.5"), &error), error);
+    assert_ok(run_failing(problem_from_file("tests/data/cases/skew.ini", "dt=0.5"), &error), error);
     assert_ok(run_failing(problem_from_file("configs/hump.ini", "cells=50 delta=5*hmin dt=0.01"), &error),
               error);
     assert_ok(run_failing(problem_from_file("configs/hump.ini", "method=galerkin cells=20 dt=0.1"), &error),
@@ -187,9 +188,6 @@ static void test_failures_name_their_cause(void **state) {
         {"u0=x max_iterations=2 method=galerkin bx=0 ymax=0.01", EFR_NOT_CONVERGED,
          "Try cells that are less stretched"},
         {"dirichlet=left*right", EFR_BAD_INPUT, "dirichlet holds at the centre of no facet"},
-        {"mu=if(x<0.5,0.001,1)", EFR_BAD_INPUT,
-         "mu changes so sharply in the cell at (x, y) = (0.333333, 0)"},
-        {"dim=3 sigma=if(z<0.5,0,1e4)", EFR_BAD_INPUT, "sigma changes so sharply"},
         {"dim=3 cells=5000", EFR_NO_MEMORY, "GiB of memory"},
     };
     for (size_t k = 0; k < sizeof FAILURES / sizeof FAILURES[0]; k++) {

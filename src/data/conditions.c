@@ -1,5 +1,7 @@
 #include "data/conditions.h"
 
+#include "base/team.h"
+
 #include <math.h>
 
 FormulaInput facet_input(const Grid *grid, const Facet *facet) {
@@ -32,7 +34,9 @@ double facet_outflow(const Moment *moment, const Facet *facet) {
 static efr_status select_facets(const Problem *problem, Boundary *boundary, const char *key,
                                 const Formula *condition, FacetKind kind, efr_error *error) {
     const char *origin = problem_origin(problem, key);
-    bool holds_somewhere = formula_is_zero(condition);
+    if (formula_is_zero(condition))
+        return EFR_OK;
+    bool holds_somewhere = false;
     for (Facet *facet = boundary->facet; facet < boundary->facet + boundary->facet_count; facet++) {
         const FormulaInput input = facet_input(boundary->grid, facet);
         double holds;
@@ -55,11 +59,23 @@ static efr_status select_facets(const Problem *problem, Boundary *boundary, cons
 efr_status conditions_init(const Moment *moment, Boundary *boundary, Arena *arena, efr_error *error) {
     const Problem *problem = moment->problem;
     TRY(boundary_init(boundary, moment->grid, arena, error));
+    TRY(select_facets(problem, boundary, "total_flux", problem->total_flux, FACET_TOTAL_FLUX, error));
     TRY(select_facets(problem, boundary, "dirichlet", problem->dirichlet, FACET_FIXED, error));
     return boundary_list_nodes(boundary, arena, error);
 }
 
 enum { BATCH = 128 };
+
+/* Of b.n h / mu. It is a little above 1, so that rounding does not decide a case in which that is exactly 1.
+ */
+static const double RESOLVED_PECLET = 1.01;
+
+FormulaInput single_point(const FormulaInput *input, size_t k) {
+    FormulaInput point = {0};
+    for (int variable = 0; variable < VAR_COUNT; variable++)
+        point.value[variable] = input->array[variable] ? input->array[variable][k] : input->value[variable];
+    return point;
+}
 
 /* Evaluates u_d at up to BATCH given nodes. A corner lies on all its sides. */
 static efr_status evaluate_values(const Moment *moment, Boundary *boundary, size_t first, size_t count,
@@ -85,14 +101,68 @@ static efr_status evaluate_values(const Moment *moment, Boundary *boundary, size
     formula_evaluate(moment->problem->u_d, &input, count, boundary->value + first);
     for (size_t k = 0; k < count; k++)
         if (!isfinite(boundary->value[first + k]))
-            return data_refuse(moment, "u_d", "not finite", (const double[]){x[0][k], x[1][k], x[2][k]},
-                               error);
+            return data_refuse_not_finite(moment, "u_d", moment->problem->u_d, single_point(&input, k),
+                                          error);
     return EFR_OK;
 }
 
-efr_status conditions_update(const Moment *moment, Boundary *boundary, efr_error *error) {
+/* A layer that is thicker than a cell is resolved, and there strong values are as accurate and cost less. */
+static bool has_thin_layer(const Moment *moment, const Facet *facet) {
+    const double outflow = facet_outflow(moment, facet);
+    if (!(outflow > 0))
+        return false;
+    const int axis = facet->side / 2;
+    FormulaInput input = facet_input(moment->grid, facet);
+    input.value[VAR_T] = moment->time;
+    double mu;
+    formula_evaluate(moment->problem->has_tensor ? moment->problem->tensor[axis] : moment->problem->mu,
+                     &input, 1, &mu);
+    return outflow * moment->grid->edge[axis] > RESOLVED_PECLET * mu;
+}
+
+static void choose_weak_facets(const Moment *moment, Boundary *boundary) {
+    int changed = 0;
+    PARALLEL(moment->threads) {
+#pragma omp for schedule(static, 64) nowait
+        for (size_t k = 0; k < boundary->facet_count; k++) {
+            Facet *facet = &boundary->facet[k];
+            if (!facet_is_dirichlet(facet) || has_thin_layer(moment, facet) == (facet->kind == FACET_WEAK))
+                continue;
+            facet->kind = facet->kind == FACET_WEAK ? FACET_FIXED : FACET_WEAK;
+#pragma omp atomic write
+            changed = 1;
+        }
+    }
+    if (changed)
+        boundary_list_fixed(boundary);
+}
+
+efr_status conditions_update_values(const Moment *moment, Boundary *boundary, efr_error *error) {
     const size_t count = boundary->given.count;
     for (size_t first = 0; first < count; first += BATCH)
         TRY(evaluate_values(moment, boundary, first, count - first < BATCH ? count - first : BATCH, error));
     return EFR_OK;
+}
+
+efr_status conditions_update(const Moment *moment, Boundary *boundary, efr_error *error) {
+    if (moment->problem->outflow == OUTFLOW_WEAK)
+        choose_weak_facets(moment, boundary);
+    return conditions_update_values(moment, boundary, error);
+}
+
+FormulaInput facet_points(const Moment *moment, const Facet *facet, FacetValues x[MAX_DIM]) {
+    const Grid *grid = moment->grid;
+    const Corners corners = facet_corners(grid, facet);
+    FormulaInput input = facet_input(grid, facet);
+    input.value[VAR_T] = moment->time;
+    for (int axis = 0; axis < grid->dim; axis++) {
+        double nodal[MAX_NODES] = {0};
+        for (int node = 0; node < nodes_per_simplex(grid->dim - 1); node++)
+            nodal[node] =
+                (corners.vertex[node_vertex(node, 0)][axis] + corners.vertex[node_vertex(node, 1)][axis]) / 2;
+        x[axis] = facet_interpolate(grid->dim, nodal);
+        if (axis != facet->side / 2)
+            input.array[VAR_X + axis] = (const double *)&x[axis];
+    }
+    return input;
 }

@@ -3,9 +3,21 @@
 #define EFR_DATA_CONDITIONS_H
 
 #include "data/data.h"
+#include "operator/facet_values.h"
 
 /* The facet's side and outward normal, with the coordinates of its centroid. */
 FormulaInput facet_input(const Grid *grid, const Facet *facet);
+
+/* The same at the facet's FACET_POINTS, at the moment's time. Fills x. */
+FormulaInput facet_points(const Moment *moment, const Facet *facet, FacetValues x[MAX_DIM]);
+
+/* Point k of a batch. */
+FormulaInput single_point(const FormulaInput *input, size_t k);
+
+/* The terms of g without u on a facet, or null if it has no flux condition. */
+static inline const Formula *facet_flux(const Problem *problem, const Facet *facet) {
+    return facet->kind == FACET_FLUX ? problem->g : facet->kind == FACET_TOTAL_FLUX ? problem->g_total : NULL;
+}
 
 /* b.n at the facet's centroid, and 0 if that is rounding. */
 double facet_outflow(const Moment *moment, const Facet *facet);
@@ -15,5 +27,8 @@ efr_status conditions_init(const Moment *moment, Boundary *boundary, Arena *aren
 
 /* Brings the Dirichlet values to this moment, and with outflow = weak also which facets are weak. */
 efr_status conditions_update(const Moment *moment, Boundary *boundary, efr_error *error);
+
+/* The values alone. */
+efr_status conditions_update_values(const Moment *moment, Boundary *boundary, efr_error *error);
 
 #endif

@@ -1,14 +1,15 @@
 #include "data/data.h"
 
+#include "base/text.h"
+#include "field/join.h"
+
 #include <math.h>
+#include <string.h>
 
-static const char *const COEFFICIENT_KEYS[COEFFICIENTS] = {"mu", "sigma", "tau", "bx", "by", "bz"};
-
-const Formula *coefficient_formula(const Problem *problem, CoefficientName name) {
-    return name == MU      ? problem->mu
-           : name == SIGMA ? problem->sigma
-           : name == TAU   ? problem->tau
-                           : problem->b[name - BX];
+Grid data_grid(const Problem *problem) {
+    Grid grid = grid_make(problem->dim, problem->cells, problem->low, problem->high);
+    memcpy(grid.periodic, problem->periodic, sizeof grid.periodic);
+    return grid;
 }
 
 efr_status data_refuse(const Moment *moment, const char *key, const char *fault, const double where[MAX_DIM],
@@ -17,8 +18,18 @@ efr_status data_refuse(const Moment *moment, const char *key, const char *fault,
                 fault, point_text(moment->grid->dim, where).text, moment->time);
 }
 
-/* A quantity that is the same everywhere is evaluated once, unless it has to be stored. */
-static SurveyRange find_range(const Moment *moment, Survey survey, bool varies) {
+efr_status data_refuse_not_finite(const Moment *moment, const char *key, const Formula *formula,
+                                  FormulaInput point, efr_error *error) {
+    point.value[VAR_T] = moment->time;
+    const efr_status status = data_refuse(moment, key, "not finite", &point.value[VAR_X], error);
+    Text why = {0};
+    if (error && problem_explain_nan(moment->problem, formula, &point, &why))
+        error_describe(error, status, "%s%s", error->message, text_string(&why));
+    text_free(&why);
+    return status;
+}
+
+SurveyRange data_range(const Moment *moment, Survey survey, bool varies) {
     survey.time = moment->time;
     if (varies || survey.store[0].data)
         return survey_run(moment->grid, moment->threads, &survey);
@@ -28,65 +39,55 @@ static SurveyRange find_range(const Moment *moment, Survey survey, bool varies) 
     return (SurveyRange){isfinite(value), value, value, {low[0], low[1], low[2]}};
 }
 
-efr_status data_at_nodes(const Moment *moment, const char *key, const Formula *formula, Field field,
-                         efr_error *error) {
-    const Survey survey = {.quantity = formula_quantity, .context = formula, .store = {field}};
-    const SurveyRange range = find_range(moment, survey, formula_varies_in_space(formula));
-    return range.finite ? EFR_OK : data_refuse(moment, key, "not finite", range.where, error);
+efr_status data_survey(const Moment *moment, const char *key, const Formula *formula, Survey survey,
+                       SurveyRange *range, efr_error *error) {
+    survey.quantity = formula_quantity;
+    survey.context = formula;
+    *range = data_range(moment, survey, formula_varies_in_space(formula));
+    const FormulaInput point = {.value = {range->where[0], range->where[1], range->where[2]}};
+    return range->finite ? EFR_OK : data_refuse_not_finite(moment, key, formula, point, error);
 }
 
-efr_status data_coefficient(const Moment *moment, CoefficientName name, Coefficient *coefficient,
-                            efr_error *error) {
-    const Formula *formula = coefficient_formula(moment->problem, name);
-    const Survey survey = {.quantity = formula_quantity,
-                           .context = formula,
-                           .sites = name == TAU ? PER_SIMPLEX : AT_NODES,
-                           .store = {coefficient->field[0], coefficient->field[1]}};
-    const SurveyRange range = find_range(moment, survey, formula_varies_in_space(formula));
-    if (!range.finite)
-        return data_refuse(moment, COEFFICIENT_KEYS[name], "not finite", range.where, error);
-    if (range.min < 0 && (name == MU || name == TAU))
-        return data_refuse(moment, COEFFICIENT_KEYS[name], "negative", range.where, error);
-    coefficient->value = coefficient_varies(coefficient) ? 1 : range.min;
-    coefficient->least = range.min;
-    coefficient->most = range.max;
+efr_status data_at_nodes(const Moment *moment, const char *key, const Formula *formula, Field field,
+                         efr_error *error) {
+    TRY(data_survey(moment, key, formula, (Survey){.store = {field}}, &(SurveyRange){0}, error));
+    if (field.data)
+        field_wrap(moment->grid, field);
     return EFR_OK;
 }
 
-typedef struct {
-    const Problem *problem;
-    double test_rate;
-} Reaction;
-
-/* 1 - tau c: what is left of w in the test function w + tau W. */
-static void stability_margin(const void *context, const FormulaInput *input, size_t count, double *values) {
-    const Reaction *reaction = context;
-    double sigma[SURVEY_BATCH];
-    formula_evaluate(reaction->problem->tau, input, count, values);
-    formula_evaluate(reaction->problem->sigma, input, count, sigma);
-    for (size_t i = 0; i < count; i++)
-        values[i] = 1 - values[i] * (sigma[i] + reaction->test_rate);
+const char *coefficient_key(CoefficientName name) {
+    static const char *const KEYS[COEFFICIENTS] = {"mu",    "sigma",    "tau",   "bx",    "by",
+                                                   "bz",    "capacity", "f",     "mu_xx", "mu_yy",
+                                                   "mu_zz", "mu_xy",    "mu_xz", "mu_yz"};
+    return KEYS[name];
 }
 
-efr_status data_check_stability(const Moment *moment, double rate, efr_error *error) {
-    const Problem *problem = moment->problem;
-    if (problem->method->test.reaction >= 0)
-        return EFR_OK;
-    const bool with_rate = problem->test_operator == TEST_TIME_DISCRETE && rate > 0;
-    const Reaction reaction = {problem, with_rate ? rate : 0};
-    const Survey survey = {.quantity = stability_margin, .context = &reaction, .sites = PER_SIMPLEX};
-    const SurveyRange range = find_range(
-        moment, survey, formula_varies_in_space(problem->tau) || formula_varies_in_space(problem->sigma));
-    if (range.min > 1e-12)
-        return EFR_OK;
-    return FAIL(
-        error, moment->fault,
-        "%s: %s is unstable where tau c >= 1, and tau c is %.3g at %s, t = %g (c = %s). %s a smaller tau, "
-        "such as 1/(2*bnorm/h + 128*mu/hmin^2 + 2*(%s)), or use supg or gls",
-        problem_origin(problem, "method"), problem->method->name, 1 - range.min,
-        point_text(problem->dim, range.where).text, moment->time,
-        with_rate ? "sigma plus the time step's rate" : "sigma",
-        with_rate ? "Set test_operator = spatial, or set" : "Set", with_rate ? "sigma + 1/dt" : "sigma");
+const Formula *formula_of_coefficient(const Problem *problem, CoefficientName name) {
+    const Method *method = problem->method;
+    const bool has_tau = method->is_auto ? problem_is_given(problem, "tau") : method->term != TERM_NONE;
+    if (name >= MU_XX) {
+        const int last_axis = name <= MU_ZZ ? (int)name - MU_XX : name == MU_XY ? 1 : 2;
+        return problem->has_tensor && last_axis < problem->dim ? problem->tensor[name - MU_XX] : NULL;
+    }
+    if (name >= BX && name <= BZ)
+        return (int)name - BX < problem->dim ? problem->b[name - BX] : NULL;
+    const Formula *formulas[] = {[MU] = problem->has_tensor ? NULL : problem->mu,
+                                 [SIGMA] = problem->sigma,
+                                 [TAU] = has_tau ? problem->tau : NULL,
+                                 [CAPACITY] = problem->capacity,
+                                 [SLOPE] = NULL};
+    return formulas[name];
+}
+
+efr_status data_coefficient(const Moment *moment, CoefficientName name, Survey survey, SurveyRange *range,
+                            efr_error *error) {
+    TRY(data_survey(moment, coefficient_key(name), formula_of_coefficient(moment->problem, name), survey,
+                    range, error));
+    const bool has_sign = name == MU || name == TAU || name == CAPACITY || (name >= MU_XX && name <= MU_ZZ);
+    return has_sign && range->min < 0
+               ? data_refuse(moment, coefficient_key(name), "negative", range->where, error)
+               : EFR_OK;
 }
 
 static void speed_squared(const void *context, const FormulaInput *input, size_t count, double *values) {
@@ -99,12 +100,17 @@ static void speed_squared(const void *context, const FormulaInput *input, size_t
     }
 }
 
-double data_top_speed(const Moment *moment) {
+static bool velocity_varies(const Problem *problem) {
     bool varies = false;
-    for (int axis = 0; axis < moment->grid->dim; axis++)
-        varies |= formula_varies_in_space(moment->problem->b[axis]);
+    for (int axis = 0; axis < problem->dim; axis++)
+        varies |= formula_varies_in_space(problem->b[axis]);
+    return varies;
+}
+
+double data_top_speed(const Moment *moment) {
+    const bool varies = velocity_varies(moment->problem);
     return sqrt(
-        find_range(moment, (Survey){.quantity = speed_squared, .context = moment->problem}, varies).max);
+        data_range(moment, (Survey){.quantity = speed_squared, .context = moment->problem}, varies).max);
 }
 
 /* max |b_i| / mu, and 0 where b = 0 */
@@ -123,9 +129,6 @@ static void inverse_length(const void *context, const FormulaInput *input, size_
 
 double data_peclet(const Moment *moment) {
     const Survey survey = {.quantity = inverse_length, .context = moment->problem};
-    return grid_diagonal(moment->grid) / 2 * find_range(moment, survey, true).max;
-}
-
-Grid data_grid(const Problem *problem) {
-    return grid_make(problem->dim, problem->cells, problem->low, problem->high);
+    const bool varies = velocity_varies(moment->problem) || formula_varies_in_space(moment->problem->mu);
+    return grid_diagonal(moment->grid) / 2 * data_range(moment, survey, varies).max;
 }

@@ -9,7 +9,7 @@ static size_t line_pitch(const Grid *grid) {
 }
 
 static size_t layer_lines(const Grid *grid, int degree) {
-    return grid->dim == 2 ? 1 : (size_t)degree * (size_t)grid->cells[1] + 1;
+    return grid->dim < 3 ? 1 : (size_t)degree * (size_t)grid->cells[1] + 1;
 }
 
 /* A load that is shifted by one cell may reach a vector past the last line. */
@@ -54,8 +54,8 @@ size_t sampler_load(Sampler *sampler, int slab) {
     const size_t length = (size_t)degree * sampler->pitch;
     FormulaInput input = {.array[VAR_X] = sampler->x, .value[VAR_T] = sampler->time};
     /* The top layer of one slab is the bottom layer of the next. */
-    const int first = slab == sampler->slab + 1;
-    for (int layer = first; layer <= degree; layer++) {
+    const int first = slab == sampler->slab + 1, layers = grid->dim == 1 ? 1 : degree + 1;
+    for (int layer = first; layer < layers; layer++) {
         for (size_t line = 0; line < sampler->lines; line++) {
             input.value[VAR_Y] = grid_coordinate(grid, 1, (double)line / degree);
             input.value[VAR_X + last] = grid_coordinate(grid, last, slab + (double)layer / degree);
@@ -63,7 +63,7 @@ size_t sampler_load(Sampler *sampler, int slab) {
         }
     }
     sampler->slab = slab;
-    return (size_t)(degree + 1 - first) * sampler->lines * length;
+    return (size_t)(layers - first) * sampler->lines * length;
 }
 
 void sampler_lines(const Sampler *sampler, int row, int simplex, const double *lines[MAX_LAGRANGE_POINTS]) {
@@ -73,8 +73,8 @@ void sampler_lines(const Sampler *sampler, int row, int simplex, const double *l
         int offset[MAX_DIM] = {0};
         for (int step = dim - 1, sum = 0; step >= 0; step--)
             offset[simplex_axis(simplex, step)] = sum += sampler->basis.index[point][step + 1];
-        const size_t line = dim == 2 ? 0 : (size_t)degree * (size_t)row + (size_t)offset[1];
-        lines[point] = line_at(sampler, degree * sampler->slab + offset[dim - 1], line) +
+        const size_t line = dim < 3 ? 0 : (size_t)degree * (size_t)row + (size_t)offset[1];
+        lines[point] = line_at(sampler, dim == 1 ? 0 : degree * sampler->slab + offset[dim - 1], line) +
                        (offset[0] == degree ? 1 : (size_t)offset[0] * sampler->pitch);
     }
 }

@@ -15,7 +15,7 @@ typedef struct {
     double time;
     int slab;       /* the one that is loaded */
     size_t pitch;   /* of [i] */
-    size_t lines;   /* in a layer: 1 in 2D */
+    size_t lines;   /* in a layer: 1 unless in 3D */
     double *x;      /* [phase][i], for the lattice's point degree i + phase */
     double *values; /* [layer, as a ring of degree + 1][line][phase][i] */
 } Sampler;

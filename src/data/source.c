@@ -1,9 +1,12 @@
 #include "data/source.h"
 
+#include "base/team.h"
+#include "field/survey.h"
+
 #include <math.h>
 #include <omp.h>
 
-enum { SCALE_SAMPLES = 256, CHECKED_ELEMENTS = 512 };
+enum { CHECKED_ELEMENTS = 512 };
 
 static size_t row_values(const Grid *grid) {
     return (size_t)simplices_per_cell(grid->dim) * (size_t)nodes_per_simplex(grid->dim) * grid->width;
@@ -13,11 +16,11 @@ efr_status source_init(SourceIntegrator *source, const Problem *problem, Space *
                        efr_error *error) {
     const int threads = space->pipeline.threads;
     Arena *arena = &space->arena;
-    source->problem = problem;
     source->space = space;
     source->mass = mass;
     projector_init(&source->projector, space->grid.dim, problem->load == LOAD_ADAPTIVE);
     TRY_ALLOCATE(source->rows, (size_t)threads * row_values(&space->grid), arena, error);
+    TRY_ALLOCATE(source->totals, space->grid.slabs, arena, error);
     TRY_ALLOCATE(source->sampler, threads, arena, error);
     for (int thread = 0; thread < threads; thread++)
         TRY(sampler_init(&source->sampler[thread], &space->grid, source->projector.samples.degree, arena,
@@ -25,20 +28,8 @@ efr_status source_init(SourceIntegrator *source, const Problem *problem, Space *
     return EFR_OK;
 }
 
-/* The mean of |formula| over some cells' centres. */
-static double typical_size(const Grid *grid, const Formula *formula, double time) {
-    double x[MAX_DIM][SCALE_SAMPLES] = {0}, values[SCALE_SAMPLES], sum = 0;
-    for (int k = 0; k < SCALE_SAMPLES; k++) {
-        int cell[MAX_DIM];
-        grid_cell_at(grid, grid_scatter(k, grid->cell_count), cell);
-        for (int axis = 0; axis < grid->dim; axis++)
-            x[axis][k] = grid_coordinate(grid, axis, cell[axis] + 0.5);
-    }
-    formula_evaluate(formula, &(FormulaInput){.array = {x[0], x[1], x[2]}, .value[VAR_T] = time},
-                     SCALE_SAMPLES, values);
-    for (int k = 0; k < SCALE_SAMPLES; k++)
-        sum += fabs(values[k]);
-    return isfinite(sum) ? sum / SCALE_SAMPLES : 0;
+double source_bytes(const Grid *grid, int threads) {
+    return threads * (sampler_bytes(grid, 4) + (double)(row_values(grid) * sizeof(double)));
 }
 
 /* Nonzero in the lanes where the interpolants of degree 4 and 3 give different projections. */
@@ -98,9 +89,37 @@ static size_t project_row(const SourceIntegrator *source, const Sampler *sampler
     return points;
 }
 
-/* Adds values[simplex][node][i] to those of the row's nodes that lie in [begin, end) of the field. */
-static void scatter_row(const Grid *grid, const int cell[MAX_DIM], const double *values, size_t begin,
-                        size_t end, double *load) {
+/* values[simplex][node][i] for a row of cells. Returns the points of their refinement. */
+static size_t project_cells(const SourceIntegrator *source, const Sampler *sampler, int row, double *values) {
+    const Grid *grid = sampler->grid;
+    size_t points = 0;
+    for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++)
+        points += project_row(source, sampler, row, simplex,
+                              values + (size_t)(simplex * source->projector.nodes) * grid->width);
+    return points;
+}
+
+/* The integral of values[simplex][node][i] over a row of cells. */
+static double row_integral(const Grid *grid, const double *values) {
+    const int nodes = nodes_per_simplex(grid->dim), simplices = simplices_per_cell(grid->dim);
+    double total = 0;
+    for (int line = 0; line < simplices * nodes; line++, values += grid->width) {
+        const double weight = node_weight(grid->dim, line % nodes) / simplices;
+        const int count = weight == 0 ? 0 : grid->cells[0];
+        Doubles sum = {0};
+        int i = 0;
+        for (; i + DOUBLE_LANES <= count; i += DOUBLE_LANES)
+            sum += *(const Doubles *)&values[i];
+        for (; i < count; i++)
+            total += weight * values[i];
+        total += weight * sum_lanes(sum);
+    }
+    return total;
+}
+
+/* Adds scale values[simplex][node][i] to those of the row's nodes that lie in [begin, end) of the field. */
+static void scatter_row(const Grid *grid, const int cell[MAX_DIM], double scale, const double *values,
+                        size_t begin, size_t end, double *load) {
     for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++) {
         for (int node = 0; node < nodes_per_simplex(grid->dim); node++, values += grid->width) {
             const size_t offset = simplex_node_offset(grid, cell, simplex, node);
@@ -108,53 +127,69 @@ static void scatter_row(const Grid *grid, const int cell[MAX_DIM], const double 
                 continue;
 #pragma omp simd
             for (size_t i = 0; i < (size_t)grid->cells[0]; i++)
-                load[offset + i] += values[i];
+                load[offset + i] += scale * values[i];
         }
     }
 }
 
 /* A thread writes only to its own band, and so also integrates over the slab of cells below it. */
-static size_t add_band(const SourceIntegrator *source, int thread, int threads, double *load) {
+static size_t add_band(const SourceIntegrator *source, int thread, int threads, double scale, double *load) {
     const Grid *grid = &source->space->grid;
     Sampler *sampler = &source->sampler[thread];
     double *values = source->rows + (size_t)thread * row_values(grid);
     const int low = band_start(grid->slabs, thread, threads),
               high = band_start(grid->slabs, thread + 1, threads);
-    const size_t per_simplex = (size_t)source->projector.nodes * grid->width;
+    const bool is_uniform = !formula_varies_in_space(sampler->formula);
+    const double uniform = is_uniform ? formula_at_time(sampler->formula, sampler->time) : 0;
     size_t points = 0;
-    for (int slab = low > 0 ? low - 1 : 0; slab < high && slab < grid->slabs - 1; slab++) {
-        points += sampler_load(sampler, slab);
+    for (int slab = low > 0 ? low - 1 : 0; slab < high && slab < cell_slabs(grid); slab++) {
+        points += is_uniform ? 0 : sampler_load(sampler, slab);
+        double total = 0;
         for (int row = 0; row < cell_rows_per_slab(grid); row++) {
             int cell[MAX_DIM];
             grid_row_start(grid, slab, row, cell);
-            for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++)
-                points += project_row(source, sampler, row, simplex, values + (size_t)simplex * per_simplex);
+            for (size_t k = 0, count = is_uniform ? row_values(grid) : 0; k < count; k++)
+                values[k] = uniform;
+            points += is_uniform ? 0 : project_cells(source, sampler, row, values);
+            total += row_integral(grid, values);
             operator_test_row(source->mass, cell, values);
-            scatter_row(grid, cell, values, (size_t)low * grid->slab_size, (size_t)high * grid->slab_size,
-                        load);
+            scatter_row(grid, cell, scale, values, (size_t)low * grid->slab_size,
+                        (size_t)high * grid->slab_size, load);
         }
+        if (slab >= low)
+            source->totals[slab] = total;
     }
     return points;
 }
 
-void source_add(SourceIntegrator *source, const Formula *formula, double time, Field load) {
+double source_add(SourceIntegrator *source, const Formula *formula, double time, double scale, Field load) {
     const Grid *grid = &source->space->grid;
     Pipeline *pipeline = &source->space->pipeline;
     Projector *projector = &source->projector;
-    if (projector->is_adaptive)
-        projector_set_scale(projector, typical_size(grid, formula, time));
+    const bool varies = formula_varies_in_space(formula);
+    pipeline_assert_idle(pipeline);
+    if (projector->is_adaptive && varies) {
+        double x[MAX_DIM][SCATTERED];
+        const FormulaInput sample = survey_scattered(grid, time, x);
+        projector_calibrate(projector, formula, &sample, SCATTERED);
+    }
     size_t points = 0;
-#pragma omp parallel num_threads(pipeline->threads) reduction(+ : points)
-    {
+    PARALLEL(pipeline->threads) {
         sampler_start(&source->sampler[omp_get_thread_num()], formula, time);
-        points += add_band(source, omp_get_thread_num(), omp_get_num_threads(), load.data);
+        const size_t mine = add_band(source, omp_get_thread_num(), omp_get_num_threads(), scale, load.data);
+#pragma omp atomic
+        points += mine;
     }
     const int per_simplex =
-        projector->nodes * (2 * (1 + projector->is_adaptive) * projector->samples.count + 1);
+        projector->nodes * (2 * varies * (1 + projector->is_adaptive) * projector->samples.count + 3);
     pipeline->work.double_flops += (double)points * formula_operations(formula) +
                                    (double)grid->cell_count * (simplices_per_cell(grid->dim) * per_simplex +
                                                                operator_test_flops(source->mass));
     pipeline->work.bytes += 2.0 * sizeof(double) * (double)grid->nodes;
+    double total = 0;
+    for (int slab = 0; slab < cell_slabs(grid); slab++)
+        total += source->totals[slab];
+    return scale * total;
 }
 
 double source_sampling_error(const Problem *problem, const Grid *grid) {

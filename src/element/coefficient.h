@@ -11,10 +11,11 @@ typedef struct {
     Field field[2];     /* [Precision]; no data if constant */
     Sites sites;        /* where the fields have their values */
     double least, most; /* with a field: the coefficient's range */
+    bool is_gentle;     /* within any one simplex it changes by less than half */
 } Coefficient;
 
 static inline bool coefficient_varies(const Coefficient *coefficient) {
-    return coefficient->field[DOUBLE_PRECISION].data != NULL;
+    return coefficient->field[DOUBLE_PRECISION].data || coefficient->field[SINGLE_PRECISION].data;
 }
 
 static inline double coefficient_least(const Coefficient *coefficient) {
@@ -36,8 +37,9 @@ static inline double coefficient_at(const Coefficient *coefficient, const Grid *
                                     int simplex, int node) {
     if (!coefficient_varies(coefficient))
         return coefficient->value;
-    const double *values = coefficient->field[DOUBLE_PRECISION].data;
-    return coefficient->value * values[site_offset(grid, coefficient->sites, cell, simplex, node)];
+    const Field field =
+        coefficient->field[coefficient->field[DOUBLE_PRECISION].data ? DOUBLE_PRECISION : SINGLE_PRECISION];
+    return coefficient->value * field_get(field, site_offset(grid, coefficient->sites, cell, simplex, node));
 }
 
 #endif

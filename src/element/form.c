@@ -1,6 +1,5 @@
 #include "element/form.h"
 
-#include "element/lagrange.h"
 #include "element/quadrature.h"
 
 #include <math.h>
@@ -8,105 +7,147 @@
 
 /* A function and its derivatives at a point. */
 typedef struct {
-    double value, gradient[MAX_DIM], laplacian;
+    double value, gradient[MAX_DIM], hessian[MAX_DIM][MAX_DIM];
 } Jet;
 
 /* The coefficients at a point. */
 typedef struct {
-    Jet mu;
-    double sigma, tau, b[MAX_DIM], divergence;
-} Medium;
+    double mu[MAX_DIM][MAX_DIM], mu_divergence[MAX_DIM];
+    double sigma, capacity, tau, b[MAX_DIM], divergence;
+    double test_b[MAX_DIM]; /* the b of W */
+} PointMedium;
+
+/* The nodal values of every coefficient on one simplex. */
+typedef struct {
+    double value[COEFFICIENTS][MAX_NODES];
+} NodalMedium;
 
 static double dot(const double a[MAX_DIM], const double b[MAX_DIM]) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
-static Jet basis_jet(const Grid *grid, const Lagrange *basis, int simplex, int node, const double *lambda) {
-    Jet jet = {.value = lagrange_value(basis, node, lambda)};
-    for (int step = 0; step < grid->dim; step++) {
-        const int axis = simplex_axis(simplex, step);
-        const int from = basis->index[node][step], to = basis->index[node][step + 1];
-        /* Along an edge, the three basis functions of that edge have second derivatives 4, -8 and 4. */
-        const double bend = from + to < 2 ? 0 : from == to ? -8 : 4;
-        jet.gradient[axis] = lagrange_slope(basis, node, lambda, step) / grid->edge[axis];
-        jet.laplacian += bend / (grid->edge[axis] * grid->edge[axis]);
+/* A basis function is 2 lambda_i^2 - lambda_i or 4 lambda_i lambda_j, and each lambda is linear. */
+static Jet basis_jet(int dim, double lambda_gradient[MAX_VERTICES][MAX_DIM], int node, SymmetricPoint point) {
+    const int i = node_vertex(node, 0), j = node_vertex(node, 1);
+    const double factor = i == j ? 2 : 4, *of_i = lambda_gradient[i], *of_j = lambda_gradient[j];
+    Jet jet = {.value = symmetric_basis(point, node)};
+    for (int a = 0; a < dim; a++) {
+        jet.gradient[a] =
+            factor * (symmetric_lambda(point, i) * of_j[a] + symmetric_lambda(point, j) * of_i[a]) -
+            (i == j) * of_i[a];
+        for (int b = 0; b < dim; b++)
+            jet.hessian[a][b] = factor * (of_i[a] * of_j[b] + of_i[b] * of_j[a]);
     }
     return jet;
 }
 
-static Jet interpolate(const Form *form, CoefficientName name, int nodes, const size_t *offset,
-                       const Jet *basis) {
-    const Coefficient *coefficient = &form->coefficient[name];
-    if (!coefficient_varies(coefficient))
-        return (Jet){.value = coefficient->value};
-    Jet jet = {0};
-    for (int node = 0; node < nodes; node++) {
-        double value = coefficient->value * field_get(coefficient->field[DOUBLE_PRECISION], offset[node]);
-        if (form->kind == FORM_FILTER)
-            value = fabs(value);
-        jet.value += value * basis[node].value;
-        for (int axis = 0; axis < MAX_DIM; axis++)
-            jet.gradient[axis] += value * basis[node].gradient[axis];
+static NodalMedium nodal_medium(const Form *form, const Grid *grid, const int cell[MAX_DIM], int simplex) {
+    NodalMedium nodal = {0};
+    for (int name = 0; name < COEFFICIENTS; name++) {
+        for (int node = 0; node < nodes_per_simplex(grid->dim); node++) {
+            const double value = coefficient_at(&form->coefficient[name], grid, cell, simplex, node);
+            nodal.value[name][node] = form->kind == FORM_FILTER ? fabs(value) : value;
+        }
+    }
+    return nodal;
+}
+
+/* Sums differences from the first node, so that a constant comes out exactly. */
+static Jet interpolate(int dim, const double nodal[MAX_NODES], const Jet basis[MAX_NODES]) {
+    Jet jet = {.value = nodal[0]};
+    for (int node = 1; node < nodes_per_simplex(dim); node++) {
+        jet.value += (nodal[node] - nodal[0]) * basis[node].value;
+        for (int axis = 0; axis < dim; axis++)
+            jet.gradient[axis] += (nodal[node] - nodal[0]) * basis[node].gradient[axis];
     }
     return jet;
 }
 
-/* -div(mu grad v) */
-static double diffusion(const Medium *at, const Jet *v) {
-    return -at->mu.value * v->laplacian - dot(at->mu.gradient, v->gradient);
+static PointMedium point_medium(const Form *form, int dim, const NodalMedium *nodal,
+                                const Jet basis[MAX_NODES]) {
+    PointMedium at = {.sigma = interpolate(dim, nodal->value[SIGMA], basis).value,
+                      .capacity =
+                          form->has_capacity ? interpolate(dim, nodal->value[CAPACITY], basis).value : 1,
+                      .tau = nodal->value[TAU][0]};
+    for (int a = 0; a < dim; a++) {
+        const Jet b = interpolate(dim, nodal->value[BX + a], basis);
+        at.b[a] = b.value;
+        at.divergence += b.gradient[a];
+        for (int vertex = 0; vertex <= dim; vertex++)
+            at.test_b[a] += nodal->value[BX + a][node_between(vertex, vertex)] / (dim + 1);
+        if (form->term != TERM_UPWIND)
+            at.test_b[a] = b.value;
+        for (int c = 0; c < dim; c++) {
+            if (!form->has_tensor && c != a)
+                continue;
+            const Jet entry =
+                interpolate(dim, nodal->value[form->has_tensor ? tensor_entry(a, c) : MU], basis);
+            at.mu[a][c] = entry.value;
+            at.mu_divergence[c] += entry.gradient[a];
+        }
+    }
+    return at;
 }
 
-static double integrand(const Form *form, const Medium *at, const Jet *v, const Jet *w) {
-    if (form->kind == FORM_FILTER)
-        return v->value * w->value + at->mu.value * dot(v->gradient, w->gradient);
+/* -div(MU grad v) */
+static double diffusion(const PointMedium *at, const Jet *v) {
+    double sum = dot(at->mu_divergence, v->gradient);
+    for (int axis = 0; axis < MAX_DIM; axis++)
+        sum += dot(at->mu[axis], v->hessian[axis]);
+    return -sum;
+}
+
+/* tau W */
+static double added_test(const Form *form, const PointMedium *at, const Jet *w) {
     const TestWeights *test = &form->test;
-    const double along_v = dot(at->b, v->gradient), along_w = dot(at->b, w->gradient);
-    const double tau_w = form->term != TERM_RESIDUAL
-                             ? 0
-                             : at->tau * (test->diffusion * diffusion(at, w) + test->advection * along_w +
-                                          test->divergence * at->divergence * w->value +
-                                          test->reaction * (at->sigma + form->test_rate) * w->value);
+    if (form->term != TERM_RESIDUAL)
+        return form->term == TERM_UPWIND ? at->tau * dot(at->test_b, w->gradient) : 0;
+    return at->tau *
+           (test->diffusion * diffusion(at, w) + test->advection * dot(at->b, w->gradient) +
+            (test->divergence * at->divergence + test->reaction * (at->sigma + form->test_rate)) * w->value);
+}
+
+/* slope is that of v's node. */
+static double integrand(const Form *form, const PointMedium *at, double slope, const Jet *v, const Jet *w,
+                        double tau_w) {
     if (form->kind == FORM_MASS)
-        return v->value * (w->value + tau_w);
-    const double transport = along_v + (at->divergence + at->sigma + form->rate) * v->value;
-    const double viscosity = at->mu.value + (form->term == TERM_VISCOSITY ? at->tau : 0);
-    const double streamline = form->term == TERM_STREAMLINE ? at->tau * along_v * along_w : 0;
-    return viscosity * dot(v->gradient, w->gradient) + transport * w->value + streamline +
-           (transport + diffusion(at, v)) * tau_w;
+        return at->capacity * v->value * (w->value + tau_w);
+    double stiffness = form->term == TERM_VISCOSITY ? at->tau * dot(v->gradient, w->gradient) : 0;
+    for (int axis = 0; axis < MAX_DIM; axis++)
+        stiffness += dot(at->mu[axis], v->gradient) * w->gradient[axis];
+    if (form->kind == FORM_FILTER)
+        return v->value * w->value + stiffness;
+    const double along = dot(at->b, v->gradient);
+    const double transport =
+        along + (at->divergence + at->sigma + form->rate * at->capacity + slope) * v->value;
+    const double streamline = form->term == TERM_STREAMLINE ? at->tau * along * dot(at->b, w->gradient) : 0;
+    return stiffness + transport * w->value + streamline + (transport + diffusion(at, v)) * tau_w;
 }
 
 void form_element_matrix(const Form *form, const Grid *grid, const int cell[MAX_DIM], int simplex,
                          double matrix[MAX_NODES][MAX_NODES]) {
-    const Lagrange basis = lagrange_make(grid->dim, 2);
-    size_t offset[MAX_NODES] = {0};
-    for (int node = 0; node < basis.count; node++)
-        offset[node] = simplex_node_offset(grid, cell, simplex, node);
-    const Coefficient *tau = &form->coefficient[TAU];
-    const size_t tau_offset = offset[0] + (size_t)simplex * grid->width;
-
+    const int dim = grid->dim, nodes = nodes_per_simplex(dim);
+    const NodalMedium nodal = nodal_medium(form, grid, cell, simplex);
+    double lambda_gradient[MAX_VERTICES][MAX_DIM] = {0};
+    for (int step = 0; step < dim; step++) {
+        const int axis = simplex_axis(simplex, step);
+        lambda_gradient[step + 1][axis] = 1 / form_edge(form, grid, axis);
+        lambda_gradient[step][axis] = -lambda_gradient[step + 1][axis];
+    }
     memset(matrix, 0, sizeof(double[MAX_NODES][MAX_NODES]));
-    for (int q = 0; q < symmetric_points(grid->dim); q++) {
-        const SymmetricPoint point = symmetric_point(grid->dim, q);
-        double lambda[MAX_VERTICES];
-        for (int vertex = 0; vertex < MAX_VERTICES; vertex++)
-            lambda[vertex] = vertex == point.first || vertex == point.second ? point.high : point.low;
-        Jet jet[MAX_NODES];
-        for (int node = 0; node < basis.count; node++)
-            jet[node] = basis_jet(grid, &basis, simplex, node, lambda);
-
-        Medium at = {.mu = interpolate(form, MU, basis.count, offset, jet),
-                     .sigma = interpolate(form, SIGMA, basis.count, offset, jet).value,
-                     .tau =
-                         tau->value * (coefficient_varies(tau) ? field_get(tau->field[0], tau_offset) : 1)};
-        for (int axis = 0; axis < grid->dim; axis++) {
-            const Jet component = interpolate(form, (CoefficientName)(BX + axis), basis.count, offset, jet);
-            at.b[axis] = component.value;
-            at.divergence += component.gradient[axis];
+    for (int q = 0; q < symmetric_points(dim); q++) {
+        const SymmetricPoint point = symmetric_point(dim, q);
+        Jet basis[MAX_NODES];
+        for (int node = 0; node < nodes; node++)
+            basis[node] = basis_jet(dim, lambda_gradient, node, point);
+        const PointMedium at = point_medium(form, dim, &nodal, basis);
+        for (int test = 0; test < nodes; test++) {
+            const double tau_w = added_test(form, &at, &basis[test]);
+            for (int trial = 0; trial < nodes; trial++)
+                matrix[test][trial] +=
+                    point.weight / simplices_per_cell(dim) *
+                    integrand(form, &at, nodal.value[SLOPE][trial], &basis[trial], &basis[test], tau_w);
         }
-        const double weight = point.weight / simplices_per_cell(grid->dim);
-        for (int test = 0; test < basis.count; test++)
-            for (int trial = 0; trial < basis.count; trial++)
-                matrix[test][trial] += weight * integrand(form, &at, &jet[trial], &jet[test]);
     }
 }
 
@@ -122,7 +163,10 @@ double form_response(const Form *form, double length) {
     length = ldexp(length, -form->length_exponent);
     const double speed = hypot(hypot(peak[BX], peak[BY]), peak[BZ]);
     const double mu = form->has_tensor ? fmax(fmax(peak[MU_XX], peak[MU_YY]), peak[MU_ZZ]) : peak[MU];
-    const double added = form->term == TERM_VISCOSITY ? peak[TAU] : peak[TAU] * speed * speed;
+    /* A tau that varies is largest where the flow is slowest, so its peak and the speed's do not meet. */
+    const Coefficient *tau = &form->coefficient[TAU];
+    const double streamline = coefficient_least(tau) * speed * speed;
+    const double added = form->term == TERM_VISCOSITY ? peak[TAU] : streamline;
     const double storage = form->rate * (form->has_capacity ? peak[CAPACITY] : 1);
     return 0.2 * (storage + peak[SIGMA] + peak[SLOPE]) + speed / length +
            5 * (mu + added) / (length * length);

@@ -45,7 +45,7 @@ typedef struct {
     double rate;
     StabilizingTerm term;
     TestWeights test;
-    double test_rate; /* c = sigma + test_rate capacity in W */
+    double test_rate; /* c = sigma + test_rate in W */
     /* All of the above measure lengths in units of 2^length_exponent. A unit near the cell's size keeps the
      * kernels within the range of single precision. */
     int length_exponent;

@@ -4,7 +4,7 @@ Lagrange lagrange_make(int dim, int degree) {
     Lagrange basis = {.dim = dim, .degree = degree};
     for (int k = 0; k <= (dim >= 3 ? degree : 0); k++) {
         for (int j = 0; j <= (dim >= 2 ? degree - k : 0); j++) {
-            for (int i = 0; i <= degree - j - k; i++) {
+            for (int i = 0; i <= (dim >= 1 ? degree - j - k : 0); i++) {
                 int *index = basis.index[basis.count++];
                 index[0] = degree - i - j - k;
                 index[1] = i;

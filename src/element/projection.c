@@ -1,5 +1,6 @@
 #include "element/projection.h"
 
+#include <math.h>
 #include <string.h>
 
 /* means[node][point] = the mean of a P2 basis function times a Lagrange polynomial. */
@@ -72,6 +73,7 @@ void projector_init(Projector *projector, int dim, bool is_adaptive) {
     projector->nodes = quadratic.count;
     projector->samples = lagrange_make(dim, is_adaptive ? 4 : 3);
     projector->is_adaptive = is_adaptive;
+    projector->is_noisy = false;
     double means[MAX_NODES][MAX_LAGRANGE_POINTS];
     mixed_mass(&quadratic, means);
     for (int node = 0; node < MAX_NODES; node++)
@@ -86,9 +88,21 @@ void projector_init(Projector *projector, int dim, bool is_adaptive) {
     }
 }
 
-void projector_set_scale(Projector *projector, double typical) {
+/* Data of this size hide rounding errors of size 1: the rules' weights amplify those a few times. */
+static const double ABOVE_NOISE = 16 / LOAD_TOLERANCE;
+
+void projector_calibrate(Projector *projector, const Formula *formula, const FormulaInput *sample,
+                         size_t count) {
+    double values[MOST_CALIBRATION_POINTS], noise[MOST_CALIBRATION_POINTS], size = 0, least_size = 0;
+    formula_evaluate(formula, sample, count, values);
+    formula_evaluate_noise(formula, sample, count, noise);
+    for (size_t k = 0; k < count; k++) {
+        size += fabs(values[k]) / (double)count;
+        least_size += ABOVE_NOISE * noise[k] / (double)count;
+    }
+    projector->is_noisy = least_size > size;
     for (int node = 0; node < projector->nodes; node++)
-        projector->adaptive.floor[node] = typical / projector->nodes;
+        projector->adaptive.floor[node] = isfinite(size) ? fmax(size, least_size) / projector->nodes : 0;
 }
 
 void evaluate_at_points(const Formula *formula, const FormulaInput *fixed, const Points *points,
@@ -125,8 +139,28 @@ static void data_times_basis(const void *context, const Points *points, double v
             *(Doubles *)&values[node][q] *= *(const Doubles *)&f[q];
 }
 
+/* The noise may be far larger on this simplex than on the sample, as in a thin layer. */
+static int noisy_means(const Projector *projector, const Data *data, const Corners *corners,
+                       double means[MAX_NODES]) {
+    double x[MAX_DIM][MAX_VERTICES], noise[MAX_VERTICES];
+    FormulaInput input = *data->fixed;
+    for (int axis = 0; axis < MAX_DIM; axis++) {
+        for (int vertex = 0; vertex <= projector->dim; vertex++)
+            x[axis][vertex] = corners->vertex[vertex][axis];
+        input.array[VAR_X + axis] = x[axis];
+    }
+    formula_evaluate_noise(data->formula, &input, (size_t)projector->dim + 1, noise);
+    Adaptive adaptive = projector->adaptive;
+    for (int vertex = 0; vertex <= projector->dim; vertex++)
+        for (int node = 0; node < projector->nodes; node++)
+            adaptive.floor[node] = fmax(adaptive.floor[node], ABOVE_NOISE * noise[vertex] / projector->nodes);
+    return adaptive_integrate(&adaptive, corners, data_times_basis, data, means);
+}
+
 int projector_means(const Projector *projector, const Formula *formula, const FormulaInput *fixed,
                     const Corners *corners, double means[MAX_NODES]) {
+    if (projector->is_noisy)
+        return noisy_means(projector, &(Data){formula, fixed}, corners, means);
     if (projector->is_adaptive)
         return adaptive_integrate(&projector->adaptive, corners, data_times_basis, &(Data){formula, fixed},
                                   means);

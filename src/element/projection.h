@@ -16,6 +16,7 @@ typedef struct {
     double mass[MAX_NODES][MAX_NODES]; /* from nodal values to means */
     double inverse_mass[MAX_NODES][MAX_NODES];
     bool is_adaptive;
+    bool is_noisy; /* somewhere the data are little more than their rounding error */
     Adaptive adaptive;
 } Projector;
 
@@ -24,8 +25,12 @@ typedef struct {
 
 void projector_init(Projector *projector, int dim, bool is_adaptive);
 
-/* Tells the adaptive rule how large the data typically are. */
-void projector_set_scale(Projector *projector, double typical);
+enum { MOST_CALIBRATION_POINTS = 256 };
+
+/* Shows the adaptive rule, on a sample of points, how large the data and their rounding errors typically are.
+ */
+void projector_calibrate(Projector *projector, const Formula *formula, const FormulaInput *sample,
+                         size_t count);
 
 /* Means over one simplex, with the other variables from `fixed`. Returns the points evaluated. */
 int projector_means(const Projector *projector, const Formula *formula, const FormulaInput *fixed,

@@ -31,4 +31,23 @@ static inline size_t site_offset(const Grid *grid, Sites sites, const int cell[M
     return (row * site_lines_per_row(grid, sites) + (size_t)line) * grid->width + (size_t)cell[0];
 }
 
+/* A site of PER_SIMPLEX_NODE lies this share of the way from its node to the centroid, so that data which
+ * jump on a facet are taken from the simplex's own side. */
+#define SITE_INSET 1e-9
+
+/* Where in its cell the site of a row's line lies along an axis, from 0 to 1. */
+static inline double site_position(int dim, Sites sites, int line, int axis) {
+    if (sites == AT_NODES)
+        return 0.5 * (line >> axis & 1);
+    const int nodes = nodes_per_simplex(dim), simplex = sites == PER_SIMPLEX ? line : line / nodes;
+    double centroid = 0;
+    for (int vertex = 0; vertex <= dim; vertex++)
+        centroid += vertex_offset(simplex, vertex, axis);
+    centroid /= dim + 1;
+    if (sites == PER_SIMPLEX)
+        return centroid;
+    const double node = 0.5 * node_offset(simplex, line % nodes, axis);
+    return node + SITE_INSET * (centroid - node);
+}
+
 #endif

@@ -1,10 +1,10 @@
 #include "field/survey.h"
 
 #include "base/number.h"
+#include "base/team.h"
 #include "mesh/simplex.h"
 
 #include <math.h>
-
 #include <string.h>
 
 /* A range, with the field offset of its point so that ties fall the same way on any number of threads. */
@@ -43,63 +43,78 @@ static Extremes batch_extremes(const FormulaInput *input, const double *values, 
         min, max, offset + least, {input->array[VAR_X][least], input->value[VAR_Y], input->value[VAR_Z]}};
 }
 
-/* Where in its cell a plane's site lies, from 0 to 1. */
-static double site_position(const Grid *grid, Sites sites, int plane, int axis) {
-    if (sites == AT_NODES)
-        return 0.5 * (plane >> axis & 1);
-    double sum = 0;
-    for (int vertex = 0; vertex <= grid->dim; vertex++)
-        sum += vertex_offset(plane, vertex, axis);
-    return sum / (grid->dim + 1);
+FormulaInput survey_points(const Grid *grid, const int cell[MAX_DIM], const double position[MAX_DIM],
+                           size_t count, double *x) {
+    FormulaInput input = {.array[VAR_X] = x};
+    for (int i = 0; i < (int)count; i++)
+        x[i] = grid_coordinate(grid, 0, cell[0] + i + position[0]);
+    for (int axis = 1; axis < grid->dim; axis++)
+        input.value[VAR_X + axis] = grid_coordinate(grid, axis, cell[axis] + position[axis]);
+    return input;
 }
 
-static size_t sites_in_line(const Grid *grid, Sites sites, const int cell[MAX_DIM], int plane) {
+FormulaInput survey_scattered(const Grid *grid, double time, double x[MAX_DIM][SCATTERED]) {
+    for (int k = 0; k < SCATTERED; k++) {
+        int cell[MAX_DIM];
+        grid_cell_at(grid, grid_scatter(k, grid->cell_count), cell);
+        for (int axis = 0; axis < MAX_DIM; axis++)
+            x[axis][k] = grid_coordinate(grid, axis, cell[axis] + 0.5);
+    }
+    return (FormulaInput){.array = {x[0], x[1], x[2]}, .value[VAR_T] = time};
+}
+
+static size_t sites_in_line(const Grid *grid, Sites sites, const int cell[MAX_DIM], int line) {
     if (sites == AT_NODES)
-        return grid_line_nodes(grid, cell, plane);
+        return grid_line_nodes(grid, cell, line);
+    if (sites == PER_SIMPLEX && line >= simplices_per_cell(grid->dim))
+        return 0;
     /* The last plane has a node in exactly the cells that exist. */
-    return plane < simplices_per_cell(grid->dim) ? grid_line_nodes(grid, cell, grid->planes - 1) : 0;
+    return grid_line_nodes(grid, cell, grid->planes - 1);
 }
 
-static void store_values(Field field, size_t offset, const double *values, size_t count) {
+static void store_values(Field field, size_t offset, double scale, const double *values, size_t count) {
     for (size_t i = 0; field.data && i < count; i++)
-        field_set(field, offset + i, values[i]);
+        field_set(field, offset + i, scale * values[i]);
 }
 
-static void survey_line(const Grid *grid, const Survey *survey, size_t offset, Extremes *extremes) {
-    const int plane = (int)(offset % grid->stride[1] / grid->width);
+/* number counts the lines of all rows. */
+static void survey_line(const Grid *grid, const Survey *survey, size_t number, Extremes *extremes) {
+    const size_t lines = site_lines_per_row(grid, survey->sites), row = number / lines;
+    const int line = (int)(number % lines), nodes = nodes_per_simplex(grid->dim);
     int cell[MAX_DIM];
-    grid_row_start(grid, (int)(offset / grid->slab_size), (int)(offset % grid->slab_size / grid->stride[1]),
+    grid_row_start(grid, (int)(row / (size_t)grid->rows_per_slab), (int)(row % (size_t)grid->rows_per_slab),
                    cell);
-    const size_t sites = sites_in_line(grid, survey->sites, cell, plane);
-    if (sites == 0)
-        return;
-    double x[SURVEY_BATCH], values[SURVEY_BATCH];
-    FormulaInput input = {.array[VAR_X] = x, .value[VAR_T] = survey->time};
-    for (int axis = 1; axis < MAX_DIM; axis++)
-        input.value[VAR_X + axis] =
-            grid_coordinate(grid, axis, cell[axis] + site_position(grid, survey->sites, plane, axis));
-    const double shift = site_position(grid, survey->sites, plane, 0);
-    for (size_t first = 0; first < sites; first += SURVEY_BATCH) {
+    const size_t sites = sites_in_line(grid, survey->sites, cell, line);
+    double x[SURVEY_BATCH], values[SURVEY_BATCH], position[MAX_DIM] = {0};
+    for (int axis = 0; axis < grid->dim && sites > 0; axis++)
+        position[axis] = site_position(grid->dim, survey->sites, line, axis);
+    for (size_t first = 0; first < sites; first += SURVEY_BATCH, cell[0] += SURVEY_BATCH) {
         const size_t count = sites - first < SURVEY_BATCH ? sites - first : SURVEY_BATCH;
-        for (int i = 0; i < (int)count; i++)
-            x[i] = grid_coordinate(grid, 0, (int)first + i + shift);
+        const size_t offset = number * grid->width + first;
+        FormulaInput input = survey_points(grid, cell, position, count, x);
+        input.value[VAR_T] = survey->time;
+        if (survey->u.data)
+            input.array[VAR_U] =
+                (const double *)survey->u.data +
+                (survey->sites == AT_NODES ? offset
+                                           : simplex_node_offset(grid, cell, line / nodes, line % nodes));
         survey->quantity(survey->context, &input, count, values);
-        const Extremes batch = batch_extremes(&input, values, count, offset + first);
+        const Extremes batch = batch_extremes(&input, values, count, offset);
         merge(extremes, &batch);
-        store_values(survey->store[0], offset + first, values, count);
-        store_values(survey->store[1], offset + first, values, count);
+        for (int k = 0; k < 2; k++)
+            store_values(survey->store[k], offset, ldexp(1, survey->exponent), values, count);
     }
 }
 
 SurveyRange survey_run(const Grid *grid, int threads, const Survey *survey) {
     const Extremes none = {.min = HUGE_VAL, .max = -HUGE_VAL, .offset = SIZE_MAX};
+    const size_t lines = site_count(grid, survey->sites) / grid->width;
     Extremes total = none;
-#pragma omp parallel num_threads(threads)
-    {
+    PARALLEL(threads) {
         Extremes mine = none;
 #pragma omp for schedule(static) nowait
-        for (size_t offset = 0; offset < grid->size; offset += grid->width)
-            survey_line(grid, survey, offset, &mine);
+        for (size_t number = 0; number < lines; number++)
+            survey_line(grid, survey, number, &mine);
 #pragma omp critical(efr_survey)
         merge(&total, &mine);
     }

@@ -19,7 +19,9 @@ typedef struct {
     const void *context;
     Sites sites;
     double time;
-    Field store[2]; /* fields that get the values, or none */
+    Field u;        /* the variable u, in double; not for PER_SIMPLEX */
+    Field store[2]; /* fields of these sites that get the values, or none */
+    int exponent;   /* they are stored times 2^exponent */
 } Survey;
 
 typedef struct {
@@ -29,6 +31,15 @@ typedef struct {
 } SurveyRange;
 
 SurveyRange survey_run(const Grid *grid, int threads, const Survey *survey);
+
+/* The points that have one position (0 to 1 along each axis) in `count` cells from this one on. Fills x. */
+FormulaInput survey_points(const Grid *grid, const int cell[MAX_DIM], const double position[MAX_DIM],
+                           size_t count, double *x);
+
+enum { SCATTERED = 256 };
+
+/* The centres of SCATTERED cells from all over the grid, to learn the size of data from. Fills x. */
+FormulaInput survey_scattered(const Grid *grid, double time, double x[MAX_DIM][SCATTERED]);
 
 /* A point for a message, such as "(x, y) = (0.5, 1)". */
 typedef struct {

@@ -1,6 +1,7 @@
 #include "field/vector.h"
 
 #include "base/hash.h"
+#include "field/join.h"
 
 #include <math.h>
 
@@ -117,7 +118,10 @@ static void dots_slab(const Stage *stage, const Turn *turn) {
         UNROLL
         for (int v = 1; v < BLOCK_VECTORS; v++)
             sum.part[0] += sum.part[v];
-        turn->partial[k * turn->grid->slabs + turn->slab] = sum_lanes(sum.part[0]);
+        double dot = sum_lanes(sum.part[0]);
+        if (grid_is_periodic(turn->grid))
+            dot -= field_repeated_dot(turn->grid, turn->slab, stage->in[0], stage->in[k + 1]);
+        turn->partial[k * turn->grid->slabs + turn->slab] = dot;
     }
 }
 
@@ -155,7 +159,9 @@ static double noise(uint64_t seed) {
     return (double)(hash_add(seed, 0) >> 11) * 0x1p-52 - 1;
 }
 
-static void noise_slab(const Stage *stage, const Turn *turn) {
+enum { FILL_CONSTANT, FILL_NOISE };
+
+static void fill_slab(const Stage *stage, const Turn *turn) {
     const Grid *grid = turn->grid;
     for (size_t at = slab_begin(turn), end = slab_end(turn); at < end; at += grid->width) {
         const size_t line = at / grid->width;
@@ -164,11 +170,22 @@ static void noise_slab(const Stage *stage, const Turn *turn) {
         grid_row_start(grid, turn->slab, (int)(line / (size_t)grid->planes % (size_t)grid->rows_per_slab),
                        cell);
         const size_t nodes = grid_line_nodes(grid, cell, plane);
-        for (size_t i = 0; i < grid->width; i++)
-            field_set(stage->out, at + i, i < nodes ? noise((uint64_t)line << 32 | i) : 0);
+        for (size_t i = 0; i < nodes; i++)
+            field_set(stage->out, at + i,
+                      stage->mode == FILL_NOISE ? noise((uint64_t)line << 32 | i) : stage->weight[0]);
+        for (size_t i = nodes; i < grid->width; i++)
+            field_set(stage->out, at + i, 0);
     }
 }
 
+void vector_fill(Pipeline *pipeline, Field out, double value) {
+    queue(pipeline, &(Stage){.run = fill_slab, .mode = FILL_CONSTANT, .out = out, .weight = {value}}, 0);
+}
+
 void vector_noise(Pipeline *pipeline, Field out) {
-    queue(pipeline, &(Stage){.run = noise_slab, .out = out}, 0);
+    queue(pipeline, &(Stage){.run = fill_slab, .mode = FILL_NOISE, .out = out}, 0);
+    if (grid_is_periodic(pipeline->grid)) {
+        pipeline_run(pipeline);
+        field_wrap(pipeline->grid, out);
+    }
 }

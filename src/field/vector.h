@@ -17,7 +17,7 @@ void vector_add(Pipeline *pipeline, Field out, double a, Field x, double b, Fiel
 /* out = a x y, node by node */
 void vector_multiply(Pipeline *pipeline, Field out, double a, Field x, Field y);
 
-/* dots[k] = x . others[k] for k < count */
+/* dots[k] = x . others[k] for k < count. Nodes that periodic sides join count once. */
 void vector_dots(Pipeline *pipeline, Field x, int count, const Field *others, double *dots);
 
 /* *square = x . x */
@@ -25,6 +25,9 @@ void vector_square(Pipeline *pipeline, Field x, double *square);
 
 /* *peak = max |x|, of a field in double */
 void vector_peak(Pipeline *pipeline, Field x, double *peak);
+
+/* out = value, at every node */
+void vector_fill(Pipeline *pipeline, Field out, double value);
 
 /* out = a number in [-1, 1] that depends only on the node, and looks random. */
 void vector_noise(Pipeline *pipeline, Field out);

@@ -7,7 +7,7 @@ static size_t facets_on_side(const Grid *grid, int side) {
     return (size_t)(grid->cell_count / grid->cells[side / 2] * simplices_per_cell(grid->dim - 1));
 }
 
-static size_t count_facets(const Grid *grid) {
+size_t boundary_facet_count(const Grid *grid) {
     size_t count = 0;
     for (int side = 0; side < 2 * grid->dim; side++)
         count += facets_on_side(grid, side);
@@ -17,7 +17,8 @@ static size_t count_facets(const Grid *grid) {
 double boundary_bytes(const Grid *grid) {
     const size_t per_listed_node = sizeof(size_t), per_node = 3 * sizeof(size_t) + 1;
     const size_t nodes = (size_t)nodes_per_simplex(grid->dim - 1);
-    return (double)count_facets(grid) * (double)(sizeof(Facet) + nodes * per_listed_node + 2 * per_node);
+    return (double)boundary_facet_count(grid) *
+           (double)(sizeof(Facet) + nodes * per_listed_node + 2 * per_node);
 }
 
 /* A simplex touches a low side if its last step is along that axis, and a high side if its first is. */
@@ -44,7 +45,7 @@ static Facet make_facet(const Grid *grid, int side, size_t number) {
 
 efr_status boundary_init(Boundary *boundary, const Grid *grid, Arena *arena, efr_error *error) {
     *boundary = (Boundary){.grid = grid};
-    TRY_ALLOCATE(boundary->facet, count_facets(grid), arena, error);
+    TRY_ALLOCATE(boundary->facet, boundary_facet_count(grid), arena, error);
     for (int side = 0; side < 2 * grid->dim; side++)
         for (size_t number = 0; number < facets_on_side(grid, side); number++)
             boundary->facet[boundary->facet_count++] = make_facet(grid, side, number);
@@ -148,4 +149,13 @@ efr_status boundary_list_nodes(Boundary *boundary, Arena *arena, efr_error *erro
     memset(boundary->sides, 0, count);
     boundary_list_fixed(boundary);
     return EFR_OK;
+}
+
+void boundary_share_out(const Boundary *boundary, size_t given, double amount, double totals[MAX_SIDES]) {
+    const unsigned sides = boundary->sides[given];
+    int shares = __builtin_popcount(sides);
+    if (boundary->count[FACET_JOINED] > 0)
+        shares *= grid_images(boundary->grid, boundary->given.offset[given], (size_t[MAX_IMAGES]){0});
+    for (unsigned rest = sides; rest; rest &= rest - 1)
+        totals[__builtin_ctz(rest)] += shares == 1 ? amount : amount / shares;
 }

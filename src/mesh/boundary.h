@@ -47,11 +47,17 @@ efr_status boundary_list_nodes(Boundary *boundary, Arena *arena, efr_error *erro
 /* Call this after facets have changed between FACET_FIXED and FACET_WEAK. */
 void boundary_list_fixed(Boundary *boundary);
 
+size_t boundary_facet_count(const Grid *grid);
+
 /* The memory that a boundary takes. */
 double boundary_bytes(const Grid *grid);
 
 /* The place in `given` of the node at this offset, which must be there. */
 size_t boundary_find_given(const Boundary *boundary, size_t offset);
+
+/* Adds an amount that belongs to a given node to totals[side], in equal shares for its sides.
+ * Nodes that periodic sides join all hold the same amount, which counts once. */
+void boundary_share_out(const Boundary *boundary, size_t given, double amount, double totals[MAX_SIDES]);
 
 static inline bool facet_is_dirichlet(const Facet *facet) {
     return facet->kind == FACET_FIXED || facet->kind == FACET_WEAK;

@@ -46,6 +46,15 @@ INLINE int node_vertex(int node, int end) {
     return ENDS[node][end];
 }
 
+INLINE bool node_is_vertex(int node) {
+    return node_vertex(node, 0) == node_vertex(node, 1);
+}
+
+/* The mean of a node's basis function over its simplex. */
+INLINE double node_weight(int dim, int node) {
+    return (node_is_vertex(node) ? 2.0 - dim : 4.0) / ((dim + 1) * (dim + 2));
+}
+
 /* A node's place in the cell along an axis: 0, 1 or 2. */
 INLINE int node_offset(int simplex, int node, int axis) {
     return vertex_offset(simplex, node_vertex(node, 0), axis) +

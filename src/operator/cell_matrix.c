@@ -36,7 +36,7 @@ void cell_matrix_init(Operator *op) {
     const int dim = op->grid->dim, nodes = nodes_per_cell(dim);
     const CellMatrix cell = sum_simplices(op);
     for (int kind = 0; kind < nodes / 3; kind++) {
-        CellMatrix merged = merge_face(&cell, nodes, 1, kind % 3);
+        CellMatrix merged = dim == 1 ? cell : merge_face(&cell, nodes, 1, kind % 3);
         if (dim == 3)
             merged = merge_face(&merged, nodes, 2, kind / 3);
         for (int p = 0; p < nodes; p++) {

@@ -16,7 +16,7 @@ enum { FETCHED_LINES = 16 };
 #include "operator/walk.h"
 
 /* In 3D the kernel is long enough that one copy of it serves every loop. */
-#if DIM == 2
+#if DIM < 3
 #define CELL_KERNEL INLINE
 #else
 #define CELL_KERNEL static __attribute__((noinline))
@@ -27,11 +27,11 @@ INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *
     const Coefficient *mu = &op->form.coefficient[MU];
     cells->row = *row;
     cells->indicator = row_of(mu->field[PRECISION], row);
-    /* 4^2 from the two slopes, and 4 / (DIM + 4)! from the moments. */
-    const double factor = mu->value * 64 / (DIM == 2 ? 720 : 5040);
     UNROLL
-    for (int axis = 0; axis < DIM; axis++)
-        cells->stiffness[axis] = (Real)(factor / (op->grid->edge[axis] * op->grid->edge[axis]));
+    for (int axis = 0; axis < DIM; axis++) {
+        const double per_slope = 4 / op->edge[axis];
+        cells->stiffness[axis] = (Real)(mu->value * MOMENT_UNIT * per_slope * per_slope);
+    }
     return row_has_cells(row);
 }
 
@@ -40,13 +40,15 @@ INLINE Real mass_entry(int test, int trial) {
     const int a = node_vertex(test, 0), b = node_vertex(test, 1);
     const int c = node_vertex(trial, 0), d = node_vertex(trial, 1);
     const int shared = (a == c || a == d) + (a != b && (b == c || b == d));
-    static const int ENTRY[2][3][3] = {/* [edges among the two nodes][vertices that they share] */
-                                       {{-1, 6, 0}, {-4, 0, 0}, {0, 16, 32}},
-                                       {{1, 6, 0}, {-6, -4, 0}, {8, 16, 32}}};
-    return (Real)(ENTRY[DIM - 2][(a != b) + (c != d)][shared] / (DIM == 2 ? 360.0 : 2520.0));
+    static const int ENTRY[MAX_DIM][3][3] = {/* [edges among the two nodes][vertices that they share] */
+                                             {{-1, 4, 0}, {0, 2, 0}, {0, 0, 16}},
+                                             {{-1, 6, 0}, {-4, 0, 0}, {0, 16, 32}},
+                                             {{1, 6, 0}, {-6, -4, 0}, {8, 16, 32}}};
+    static const double DIVISOR[MAX_DIM] = {30, 360, 2520};
+    return (Real)(ENTRY[DIM - 1][(a != b) + (c != d)][shared] / DIVISOR[DIM - 1]);
 }
 
-/* moment[node_between(i, j)] = (DIM + 4)! / 4 * integral(a lambda_i lambda_j) / the cell's volume */
+/* moment[node_between(i, j)] = the integral of a lambda_i lambda_j, in units of MOMENT_UNIT */
 INLINE void moments_of(const Cells *cells, size_t i, int simplex, Reals moment[NODES]) {
     Reals a[NODES], part[VERTICES];
     UNROLL
@@ -54,11 +56,7 @@ INLINE void moments_of(const Cells *cells, size_t i, int simplex, Reals moment[N
         a[node] =
             magnitude(load_lanes(cells->indicator + i + node_step(&cells->row, cell_node(simplex, node))));
     const Sums sums = sums_of(a);
-    const Reals common = sums.edges - (Real)(DIM / 4.0) * sums.vertices;
-    UNROLL
-    for (int vertex = 0; vertex < VERTICES; vertex++)
-        part[vertex] = sums.around[vertex] + (Real)(1 - DIM / 4.0) * a[node_between(vertex, vertex)] +
-                       (Real)0.5 * common;
+    moment_parts(a, &sums, part);
     UNROLL
     for (int node = 0; node < NODES; node++) {
         const int from = node_vertex(node, 0), to = node_vertex(node, 1);
@@ -85,7 +83,7 @@ INLINE void add_simplex_product(const Cells *cells, size_t i, int simplex, const
         UNROLL
         for (int k = 0; k < VERTICES * VERTICES; k++)
             flux[k / VERTICES] += moment[node_between(k / VERTICES, k % VERTICES)] * slope[k % VERTICES];
-        add_slopes_transposed(flux, step, cells->stiffness[simplex_axis(simplex, step)], out);
+        add_slopes_transposed(flux, step, broadcast(cells->stiffness[simplex_axis(simplex, step)]), out);
     }
 }
 

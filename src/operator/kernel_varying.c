@@ -1,279 +1,280 @@
-/* Any method with coefficients that vary in space, by quadrature of degree 5 from their nodal values:
- *
- *     (mu grad v, grad w) + (div(b v) + (sigma + rate) v, w) + the method's term
- *
- * A simplex works in its own axes, the edges of its path through the cell, so one body serves them all. */
+/* Any method in any medium, by quadrature of degree 5 from the coefficients' nodal values. */
+#include "operator/by_simplex.h"
 #include "operator/points.h"
 
-typedef struct Cells Cells;
+typedef enum { GALERKIN, UPWIND, STABILIZED, MASS, UPWIND_MASS } Test;
 
-/* out = A u on one simplex of the LANES cells from i on. A node's values are at u + at[node]. */
-typedef void SimplexProduct(const Cells *cells, size_t i, int simplex, const Real *u, const size_t at[NODES],
-                            Reals out[NODES]);
-
-struct Cells {
-    SimplexProduct *product;
-    size_t width, step[SIMPLICES][NODES]; /* from a cell's first node to each node */
-    const Real *field[COEFFICIENTS];      /* from the row's start on; null if constant */
-    Real value[COEFFICIENTS];
-    Real per_slope[DIM]; /* a derivative along each axis, for a slope of 1 */
-    Real rate, test_rate, viscosity, streamline, residual; /* the last three pick the method's term */
-    Real diffusion, advection, divergence, reaction;       /* of W */
-};
-
-/* What memory delivers while a chunk of cells is computed. */
-enum { FETCHED_LINES = 16 };
-
-#include "operator/walk.h"
+/* Each also allows what those before it do. */
+typedef enum { ONLY_VELOCITY, MU_AND_SIGMA, CAPACITY_AND_SLOPE, TENSOR } Richness;
 
 /* A function with its derivatives along the simplex's axes. */
 typedef struct {
     Quadratic value;
     Linear gradient[DIM];
-    Reals laplacian;
+    Reals hessian[DIM][DIM], laplacian;
 } Function;
 
 typedef struct {
-    Function mu;
-    Quadratic sigma, b[DIM];
+    Quadratic mu[DIM][DIM]; /* only [0][0] unless it is a tensor */
+    Linear mu_divergence[DIM];
+    Quadratic sigma, capacity, b[DIM];
+    Quadratic reacted; /* slope times v */
     Linear divergence;
     Reals tau;
-} Medium;
+} SimplexMedium;
 
-INLINE void load_coefficient(const Cells *cells, int name, size_t i, int simplex, Quadratic *coefficient) {
+/* The weights of w, of grad w, of lap w, and of a linear W. */
+typedef struct {
+    Quadratic value;
+    Linear gradient[DIM], linear;
+    Reals laplacian;
+} Weights;
+
+INLINE void load_quadratic(const Cells *cells, int name, size_t i, int simplex, Quadratic *quadratic) {
+    load_nodal(cells, name, i, simplex, quadratic->nodal);
+    quadratic->sums = sums_of(quadratic->nodal);
+}
+
+INLINE void add_derivative(const Quadratic *quadratic, int step, Real per_slope, Linear *sum) {
+    Reals slope[VERTICES];
+    slopes_of(quadratic->nodal, step, slope);
+    UNROLL
+    for (int vertex = 0; vertex < VERTICES; vertex++)
+        sum->vertex[vertex] += per_slope * slope[vertex];
+    linear_complete(sum);
+}
+
+INLINE void linear_clear(Linear *linear) {
+    clear_sums(linear->vertex, VERTICES);
+    linear->sum = EMPTY_SUM;
+}
+
+INLINE void load_function(const Real *u, const size_t at[NODES], const Real per_slope[DIM], Function *v) {
     UNROLL
     for (int node = 0; node < NODES; node++)
-        coefficient->nodal[node] = cells->field[name]
-                                       ? load_lanes(cells->field[name] + i + cells->step[simplex][node])
-                                       : broadcast(cells->value[name]);
-    coefficient->sums = sums_of(coefficient->nodal);
-}
-
-INLINE void differentiate(const Real per_slope[DIM], Function *function) {
-    function->laplacian = EMPTY_SUM;
+        v->value.nodal[node] = load_lanes(u + at[node]);
+    v->value.sums = sums_of(v->value.nodal);
+    v->laplacian = EMPTY_SUM;
     UNROLL
     for (int step = 0; step < DIM; step++) {
-        Reals *derivative = function->gradient[step].vertex;
-        slopes_of(function->value.nodal, step, derivative);
+        const Reals *derivative = v->gradient[step].vertex;
+        linear_clear(&v->gradient[step]);
+        add_derivative(&v->value, step, per_slope[step], &v->gradient[step]);
         UNROLL
-        for (int vertex = 0; vertex < VERTICES; vertex++)
-            derivative[vertex] *= per_slope[step];
-        linear_complete(&function->gradient[step]);
-        function->laplacian += per_slope[step] / 4 * (derivative[step + 1] - derivative[step]);
+        for (int other = 0; other <= step; other++)
+            v->hessian[step][other] = v->hessian[other][step] =
+                per_slope[other] / 4 * (derivative[other + 1] - derivative[other]);
+        v->laplacian += v->hessian[step][step];
     }
 }
 
-INLINE void load_medium(const Cells *cells, size_t i, int simplex, const Real per_slope[DIM],
-                        Medium *medium) {
-    clear_sums(medium->divergence.vertex, VERTICES);
+INLINE void load_diffusivity(Richness richness, const Cells *cells, size_t i, int simplex,
+                             const Real per_slope[DIM], SimplexMedium *medium) {
+    if (richness != TENSOR)
+        load_quadratic(cells, MU, i, simplex, &medium->mu[0][0]);
+    UNROLL
+    for (int k = 0; k < DIM * DIM; k++)
+        if (richness == TENSOR && k / DIM >= k % DIM)
+            load_quadratic(cells, tensor_entry_of(simplex, k / DIM, k % DIM), i, simplex,
+                           &medium->mu[k / DIM][k % DIM]);
     UNROLL
     for (int step = 0; step < DIM; step++) {
-        Reals slope[VERTICES];
-        load_coefficient(cells, BX + simplex_axis(simplex, step), i, simplex, &medium->b[step]);
-        slopes_of(medium->b[step].nodal, step, slope);
+        linear_clear(&medium->mu_divergence[step]);
         UNROLL
-        for (int vertex = 0; vertex < VERTICES; vertex++)
-            medium->divergence.vertex[vertex] += per_slope[step] * slope[vertex];
+        for (int other = 0; other < DIM; other++) {
+            const Quadratic *entry = richness != TENSOR ? &medium->mu[0][0]
+                                     : step > other     ? &medium->mu[step][other]
+                                                        : &medium->mu[other][step];
+            if (richness == TENSOR || other == step)
+                add_derivative(entry, other, per_slope[other], &medium->mu_divergence[step]);
+        }
     }
-    linear_complete(&medium->divergence);
-    load_coefficient(cells, MU, i, simplex, &medium->mu.value);
-    differentiate(per_slope, &medium->mu);
-    load_coefficient(cells, SIGMA, i, simplex, &medium->sigma);
-    medium->tau = cells->field[TAU] ? load_lanes(cells->field[TAU] + i + (size_t)simplex * cells->width)
-                                    : broadcast(cells->value[TAU]);
 }
 
-/* Adds one point's weights of w, grad w and lap w to `test`. What a variant does not use folds away. */
-INLINE void add_point(Variant variant, bool only_velocity, const Cells *cells, const Medium *medium,
-                      const Function *v, SymmetricPoint point, Function *test) {
-    const Reals mu = only_velocity ? broadcast(cells->value[MU]) : quadratic_at(&medium->mu.value, point);
-    const Reals sigma = only_velocity ? broadcast(cells->value[SIGMA]) : quadratic_at(&medium->sigma, point);
-    const Reals divergence = linear_at(&medium->divergence, point), value = quadratic_at(&v->value, point);
-    Reals b[DIM], gradient[DIM], mu_gradient[DIM], along = EMPTY_SUM, diffused = mu * v->laplacian;
+INLINE void load_medium(Richness richness, const Cells *cells, size_t i, int simplex,
+                        const Real per_slope[DIM], const Function *v, SimplexMedium *medium) {
+    linear_clear(&medium->divergence);
     UNROLL
     for (int step = 0; step < DIM; step++) {
-        b[step] = quadratic_at(&medium->b[step], point);
-        gradient[step] = linear_at(&v->gradient[step], point);
-        mu_gradient[step] = linear_at(&medium->mu.gradient[step], point);
-        along += b[step] * gradient[step];
-        if (!only_velocity)
-            diffused += mu_gradient[step] * gradient[step];
+        load_quadratic(cells, BX + simplex_axis(simplex, step), i, simplex, &medium->b[step]);
+        add_derivative(&medium->b[step], step, per_slope[step], &medium->divergence);
     }
-    const Reals transport = variant == MASS ? value : along + (divergence + (sigma + cells->rate)) * value;
-    if (variant == GALERKIN) {
-        quadratic_test(&test->value, point, transport);
+    medium->tau = stream_on_simplex(&cells->stream[TAU], cells->width, i, simplex);
+    if (richness >= MU_AND_SIGMA) {
+        load_diffusivity(richness, cells, i, simplex, per_slope, medium);
+        load_quadratic(cells, SIGMA, i, simplex, &medium->sigma);
+    }
+    if (richness >= CAPACITY_AND_SLOPE) {
+        load_quadratic(cells, CAPACITY, i, simplex, &medium->capacity);
+        load_nodal(cells, SLOPE, i, simplex, medium->reacted.nodal);
         UNROLL
-        for (int step = 0; step < DIM; step++)
-            if (!only_velocity)
-                linear_test(&test->gradient[step], point, mu * gradient[step]);
-        return;
+        for (int node = 0; node < NODES; node++)
+            medium->reacted.nodal[node] *= v->value.nodal[node];
+        medium->reacted.sums = sums_of(medium->reacted.nodal);
     }
-    const Reals residual = cells->residual * medium->tau * (variant == MASS ? value : transport - diffused);
+}
+
+/* The equation's terms at a point. */
+typedef struct {
+    Reals mu, sigma, divergence, b[DIM], mu_divergence[DIM];
+    Reals gradient[DIM], flux[DIM]; /* grad v, and MU times it */
+    Reals along, stored, transport; /* b.grad v, capacity v, and all that is tested against w */
+    Reals diffused;                 /* div(MU grad v) */
+} Terms;
+
+INLINE void find_diffusion(Richness richness, const SimplexMedium *medium, const Function *v,
+                           SymmetricPoint point, Terms *at) {
+    at->diffused = richness == TENSOR ? EMPTY_SUM : at->mu * v->laplacian;
+    UNROLL
+    for (int step = 0; step < DIM; step++) {
+        at->flux[step] = richness == TENSOR ? EMPTY_SUM : at->mu * at->gradient[step];
+        if (richness == ONLY_VELOCITY)
+            continue;
+        at->mu_divergence[step] = linear_at(&medium->mu_divergence[step], point);
+        at->diffused += at->mu_divergence[step] * at->gradient[step];
+        UNROLL
+        for (int other = 0; other < DIM; other++) {
+            if (richness != TENSOR)
+                continue;
+            const Reals entry =
+                quadratic_at(step > other ? &medium->mu[step][other] : &medium->mu[other][step], point);
+            at->flux[step] += entry * at->gradient[other];
+            at->diffused += entry * v->hessian[step][other];
+        }
+    }
+}
+
+INLINE void find_terms(Richness richness, const Cells *cells, const SimplexMedium *medium, const Function *v,
+                       SymmetricPoint point, Terms *at) {
+    const Reals value = quadratic_at(&v->value, point);
+    at->mu = richness == ONLY_VELOCITY ? broadcast(cells->stream[MU].value)
+                                       : quadratic_at(&medium->mu[0][0], point);
+    at->sigma = richness == ONLY_VELOCITY ? broadcast(cells->stream[SIGMA].value)
+                                          : quadratic_at(&medium->sigma, point);
+    at->divergence = linear_at(&medium->divergence, point);
+    at->along = EMPTY_SUM;
+    UNROLL
+    for (int step = 0; step < DIM; step++) {
+        at->b[step] = quadratic_at(&medium->b[step], point);
+        at->gradient[step] = linear_at(&v->gradient[step], point);
+        at->along += at->b[step] * at->gradient[step];
+    }
+    find_diffusion(richness, medium, v, point, at);
+    const Reals capacity =
+        richness >= CAPACITY_AND_SLOPE ? quadratic_at(&medium->capacity, point) : broadcast(1);
+    at->stored = capacity * value;
+    at->transport = at->along + (at->divergence + (at->sigma + cells->rate * capacity)) * value;
+    if (richness >= CAPACITY_AND_SLOPE)
+        at->transport += quadratic_at(&medium->reacted, point);
+}
+
+/* For the classical methods, whose W may hold every term of the equation. */
+INLINE void weigh_stabilized(Test test, Richness richness, const Cells *cells, Reals tau, const Terms *at,
+                             SymmetricPoint point, Weights *weights) {
+    const Reals tested = test == MASS ? at->stored : at->transport;
+    const Reals residual = cells->residual * tau * (test == MASS ? tested : tested - at->diffused);
     const Reals against_diffusion = cells->diffusion * residual;
     Reals upwind = cells->advection * residual;
-    if (variant != MASS)
-        upwind += cells->streamline * medium->tau * along;
-    quadratic_test(&test->value, point,
-                   transport + residual * (cells->divergence * divergence +
-                                           cells->reaction * (sigma + cells->test_rate)));
+    if (test != MASS)
+        upwind += cells->streamline * tau * at->along;
+    quadratic_test(&weights->value, point,
+                   tested + residual * (cells->divergence * at->divergence +
+                                        cells->reaction * (at->sigma + cells->test_rate)));
     UNROLL
     for (int step = 0; step < DIM; step++) {
-        Reals flux = upwind * b[step];
-        if (variant != MASS)
-            flux += (mu + cells->viscosity * medium->tau) * gradient[step];
-        if (!only_velocity)
-            flux -= against_diffusion * mu_gradient[step];
-        linear_test(&test->gradient[step], point, flux);
+        Reals flux = upwind * at->b[step];
+        if (test != MASS && richness == TENSOR)
+            flux += at->flux[step] + cells->viscosity * tau * at->gradient[step];
+        else if (test != MASS)
+            flux += (at->mu + cells->viscosity * tau) * at->gradient[step];
+        if (richness != ONLY_VELOCITY)
+            flux -= against_diffusion * at->mu_divergence[step];
+        linear_test(&weights->gradient[step], point, flux);
     }
-    test->laplacian -= (Real)(point.weight / SIMPLICES) * mu * against_diffusion;
+    weights->laplacian -= (Real)(point.weight / SIMPLICES) * at->mu * against_diffusion;
 }
 
-INLINE void simplex_product(Variant variant, bool only_velocity, const Cells *cells, size_t i, int simplex,
-                            const Real *u, const size_t at[NODES], Reals out[NODES]) {
-    Real per_slope[DIM];
+/* Adds one point's share to the weights. What a variant does not use folds away. */
+INLINE void weigh(Test test, Richness richness, const Cells *cells, Reals tau, const Terms *at,
+                  SymmetricPoint point, Weights *weights) {
+    if (test == STABILIZED || test == MASS) {
+        weigh_stabilized(test, richness, cells, tau, at, point, weights);
+        return;
+    }
+    quadratic_test(&weights->value, point, test == UPWIND_MASS ? at->stored : at->transport);
+    linear_test(&weights->linear, point, test == UPWIND_MASS ? at->stored : at->transport - at->diffused);
     UNROLL
     for (int step = 0; step < DIM; step++)
-        per_slope[step] = cells->per_slope[simplex_axis(simplex, step)];
-    Medium medium;
-    load_medium(cells, i, simplex, per_slope, &medium);
-    Function v, test;
-    UNROLL
-    for (int node = 0; node < NODES; node++)
-        v.value.nodal[node] = load_lanes(u + at[node]);
-    v.value.sums = sums_of(v.value.nodal);
-    differentiate(per_slope, &v);
+        if (richness != ONLY_VELOCITY && test != UPWIND_MASS)
+            linear_test(&weights->gradient[step], point, at->flux[step]);
+}
 
-    quadratic_clear(&test.value);
-    test.laplacian = EMPTY_SUM;
+INLINE void simplex_product(Test test, Richness richness, const Cells *cells, size_t i, int simplex,
+                            const Real *u, const size_t at[NODES], Reals out[NODES]) {
+    Real per_slope[DIM];
+    Weights weights = {.laplacian = EMPTY_SUM};
+    quadratic_clear(&weights.value);
+    linear_clear(&weights.linear);
     UNROLL
     for (int step = 0; step < DIM; step++) {
-        clear_sums(test.gradient[step].vertex, VERTICES);
-        test.gradient[step].sum = EMPTY_SUM;
+        per_slope[step] = 4 * cells->per_edge[simplex_axis(simplex, step)];
+        linear_clear(&weights.gradient[step]);
     }
+    Function v;
+    SimplexMedium medium;
+    load_function(u, at, per_slope, &v);
+    load_medium(richness, cells, i, simplex, per_slope, &v, &medium);
     UNROLL
-    for (int q = 0; q < symmetric_points(DIM); q++)
-        add_point(variant, only_velocity, cells, &medium, &v, symmetric_point(DIM, q), &test);
+    for (int q = 0; q < symmetric_points(DIM); q++) {
+        Terms terms;
+        find_terms(richness, cells, &medium, &v, symmetric_point(DIM, q), &terms);
+        weigh(test, richness, cells, medium.tau, &terms, symmetric_point(DIM, q), &weights);
+    }
 
-    /* The transpose of differentiate. */
+    /* The transpose of load_function. */
+    const bool is_classical = test == STABILIZED || test == MASS;
     Reals sum[NODES];
-    quadratic_spread(&test.value, sum);
+    quadratic_spread(&weights.value, sum);
+    linear_spread(&weights.linear);
     UNROLL
     for (int step = 0; step < DIM; step++) {
-        if (variant == GALERKIN && only_velocity) {
-            add_stiffness(&v.gradient[step], step, cells->value[MU] * per_slope[step], sum);
-            continue;
+        Reals *flux = weights.gradient[step].vertex;
+        linear_spread(&weights.gradient[step]);
+        if (is_classical) {
+            flux[step + 1] += per_slope[step] / 4 * weights.laplacian;
+            flux[step] -= per_slope[step] / 4 * weights.laplacian;
         }
-        Reals *flux = test.gradient[step].vertex;
-        UNROLL
-        for (int vertex = 0; vertex < VERTICES; vertex++)
-            flux[vertex] += test.gradient[step].sum;
-        if (variant != GALERKIN) {
-            flux[step + 1] += per_slope[step] / 4 * test.laplacian;
-            flux[step] -= per_slope[step] / 4 * test.laplacian;
-        }
-        add_slopes_transposed(flux, step, per_slope[step], sum);
+        if (richness == ONLY_VELOCITY && !is_classical)
+            add_stiffness(&v.gradient[step], step, broadcast(cells->stream[MU].value * per_slope[step]), sum);
+        else if (test != UPWIND_MASS)
+            add_slopes_transposed(flux, step, broadcast(per_slope[step]), sum);
+        if (test == UPWIND || test == UPWIND_MASS)
+            add_slopes_transposed(weights.linear.vertex, step,
+                                  per_slope[step] / VERTICES * medium.tau * medium.b[step].sums.vertices,
+                                  sum);
     }
     UNROLL
     for (int node = 0; node < NODES; node++)
         out[node] = sum[node];
 }
 
-#define DEFINE_VARIANT(name, variant, only_velocity)                                                         \
-    static void name(const Cells *cells, size_t i, int simplex, const Real *u, const size_t at[NODES],       \
-                     Reals out[NODES]) {                                                                     \
-        simplex_product(variant, only_velocity, cells, i, simplex, u, at, out);                              \
-    }
+DEFINE_VARIANT(galerkin_flow, GALERKIN, ONLY_VELOCITY)
+DEFINE_VARIANT(galerkin_scalar, GALERKIN, MU_AND_SIGMA)
+DEFINE_VARIANT(upwind_flow, UPWIND, ONLY_VELOCITY)
+DEFINE_VARIANT(upwind_rich, UPWIND, CAPACITY_AND_SLOPE)
+DEFINE_VARIANT(upwind_tensor, UPWIND, TENSOR)
+DEFINE_VARIANT(stabilized_flow, STABILIZED, ONLY_VELOCITY)
+DEFINE_VARIANT(stabilized_scalar, STABILIZED, MU_AND_SIGMA)
+DEFINE_VARIANT(stabilized_tensor, STABILIZED, TENSOR)
+DEFINE_VARIANT(mass_flow, MASS, ONLY_VELOCITY)
+DEFINE_VARIANT(mass_rich, MASS, CAPACITY_AND_SLOPE)
+DEFINE_VARIANT(upwind_mass, UPWIND_MASS, CAPACITY_AND_SLOPE)
 
-DEFINE_VARIANT(galerkin_general, GALERKIN, false)
-DEFINE_VARIANT(galerkin_velocity, GALERKIN, true)
-DEFINE_VARIANT(stabilized_general, STABILIZED, false)
-DEFINE_VARIANT(stabilized_velocity, STABILIZED, true)
-DEFINE_VARIANT(mass_general, MASS, false)
-DEFINE_VARIANT(mass_velocity, MASS, true)
-
-static void prepare_row(const Operator *op, const Row *row, Cells *cells) {
-    static SimplexProduct *const VARIANTS[3][2] = {{galerkin_general, galerkin_velocity},
-                                                   {stabilized_general, stabilized_velocity},
-                                                   {mass_general, mass_velocity}};
-    const Form *form = &op->form;
-    *cells = (Cells){.product = VARIANTS[variant_of(form)][only_velocity_varies(form)],
-                     .width = row->width,
-                     .rate = (Real)form->rate,
-                     .test_rate = (Real)form->test_rate,
-                     .viscosity = form->term == TERM_VISCOSITY,
-                     .streamline = form->term == TERM_STREAMLINE,
-                     .residual = form->term == TERM_RESIDUAL,
-                     .diffusion = (Real)form->test.diffusion,
-                     .advection = (Real)form->test.advection,
-                     .divergence = (Real)form->test.divergence,
-                     .reaction = (Real)form->test.reaction};
-    for (int name = 0; name < COEFFICIENTS; name++) {
-        const Coefficient *coefficient = &form->coefficient[name];
-        cells->field[name] =
-            coefficient_varies(coefficient) ? row_of(coefficient->field[PRECISION], row) : NULL;
-        cells->value[name] = (Real)coefficient->value;
-    }
-    for (int axis = 0; axis < DIM; axis++)
-        cells->per_slope[axis] = (Real)(4 / op->grid->edge[axis]);
-    UNROLL
-    for (int simplex = 0; simplex < SIMPLICES; simplex++) {
-        UNROLL
-        for (int node = 0; node < NODES; node++)
-            cells->step[simplex][node] = node_step(row, cell_node(simplex, node));
-    }
-}
-
-INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *row, Cells *cells) {
-    (void)cell;
-    prepare_row(op, row, cells);
-    return row_has_cells(row);
-}
-
-INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]) {
-    Reals own[SIMPLICES][NODES];
-    if (DIM == 2 && cells->product == galerkin_velocity) { /* short enough for two calls to matter */
-        UNROLL
-        for (int simplex = 0; simplex < SIMPLICES; simplex++)
-            simplex_product(GALERKIN, true, cells, i, simplex, x + i, cells->step[simplex], own[simplex]);
-    } else {
-        for (int simplex = 0; simplex < SIMPLICES; simplex++)
-            cells->product(cells, i, simplex, x + i, cells->step[simplex], own[simplex]);
-    }
-    clear_sums(work, CELL_NODES);
-    UNROLL
-    for (int simplex = 0; simplex < SIMPLICES; simplex++) {
-        UNROLL
-        for (int node = 0; node < NODES; node++)
-            work[cell_node(simplex, node)] += own[simplex][node];
-    }
-    trim(work, count);
-}
-
-INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node) {
-    (void)cells;
-    return work[node];
-}
-
-/* at[node] for values that are stored [node][pitch]. */
-INLINE void space_evenly(size_t at[NODES], size_t pitch) {
-    for (size_t node = 0; node < NODES; node++)
-        at[node] = node * pitch;
-}
-
-/* A product with each basis function. */
-INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NODES]) {
-    size_t at[NODES];
-    Reals unit[NODES] = {0}, own[NODES];
-    space_evenly(at, LANES);
-    clear_sums(diagonal, CELL_NODES);
-    for (int node = 0; node < NODES; node++) {
-        unit[node] += 1;
-        for (int simplex = 0; simplex < SIMPLICES; simplex++) {
-            cells->product(cells, i, simplex, (const Real *)unit, at, own);
-            diagonal[cell_node(simplex, node)] += own[node];
-        }
-        unit[node] -= 1;
-    }
+static SimplexProduct *simplex_product_for(const Form *form) {
+    static SimplexProduct *const VARIANTS[VARYING_VARIANTS] = {
+        galerkin_flow,     galerkin_scalar,   upwind_flow, upwind_rich, upwind_tensor, stabilized_flow,
+        stabilized_scalar, stabilized_tensor, mass_flow,   mass_rich,   upwind_mass};
+    return VARIANTS[varying_variant(form)];
 }
 
 void KERNEL_NAME(varying)(const Stage *stage, const Turn *turn) {
@@ -281,19 +282,7 @@ void KERNEL_NAME(varying)(const Stage *stage, const Turn *turn) {
 }
 
 #if !SINGLE
-void KERNEL_NAME(test_row)(const Operator *op, const int cell[MAX_DIM], double *values) {
-    const Row row = row_at(op->grid, cell);
-    Cells cells;
-    prepare_row(op, &row, &cells);
-    size_t at[NODES];
-    space_evenly(at, row.width);
-    for (int simplex = 0; simplex < SIMPLICES; simplex++, values += NODES * row.width) {
-        for (size_t i = 0; i < (size_t)op->grid->cells[0]; i += LANES) {
-            Reals own[NODES];
-            cells.product(&cells, i, simplex, values + i, at, own);
-            for (size_t node = 0; node < NODES; node++)
-                store_lanes(values + i + at[node], own[node]);
-        }
-    }
+void KERNEL_NAME(varying_row)(const Operator *op, const int cell[MAX_DIM], double *values) {
+    test_row(op, cell, values);
 }
 #endif

@@ -29,8 +29,10 @@ typedef DoubleBits RealBits;
 enum {
     VERTICES = DIM + 1,
     NODES = (DIM + 1) * (DIM + 2) / 2,
-    SIMPLICES = DIM == 2 ? 2 : 6,
-    CELL_NODES = DIM == 2 ? 9 : 27,
+    SIMPLICES = DIM == 3 ? 6 : DIM,
+    CELL_NODES = DIM == 3   ? 27
+                 : DIM == 2 ? 9
+                            : 3,
     LINES = CELL_NODES / 3 /* of three nodes along x */
 };
 
@@ -83,7 +85,7 @@ INLINE void store_lanes(Real *target, Reals values) {
 /* A row of cells. A cell's node n lies at start + i + node_step(row, n) in every field. */
 typedef struct {
     size_t start, width;
-    size_t next[DIM]; /* to the next cell */
+    size_t next[MAX_DIM]; /* to the next cell */
 } Row;
 
 /* The row beyond the last has no next one. It points at itself, to stay inside the field. */

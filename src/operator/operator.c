@@ -1,94 +1,152 @@
 #include "operator/operator.h"
 
+#include "field/join.h"
+#include "field/vector.h"
 #include "operator/cell_matrix.h"
 #include "operator/kernels.h"
 
 #include <math.h>
 
-/* [kernel][dim - 2][precision] */
-static SlabKernel *const SLAB_KERNELS[KERNELS][2][2] = {
-    {{constant_2d_double, constant_2d_single}, {constant_3d_double, constant_3d_single}},
-    {{filter_2d_double, filter_2d_single}, {filter_3d_double, filter_3d_single}},
-    {{varying_2d_double, varying_2d_single}, {varying_3d_double, varying_3d_single}},
-};
-
-static KernelKind choose_kernel(const Form *form) {
-    if (form->kind == FORM_MASS && form->term != TERM_RESIDUAL)
-        return KERNEL_CONSTANT;
-    for (int name = 0; name < COEFFICIENTS; name++)
-        if (coefficient_varies(&form->coefficient[name]))
-            return form->kind == FORM_FILTER ? KERNEL_FILTER : KERNEL_VARYING;
-    return KERNEL_CONSTANT;
-}
+/* [kernel][dim - 1][precision] */
+static SlabKernel *const SLAB_KERNELS[KERNELS][MAX_DIM][2] = {KERNEL_TABLE(constant), KERNEL_TABLE(filter),
+                                                              KERNEL_TABLE(varying), KERNEL_TABLE(flow),
+                                                              KERNEL_TABLE(layered)};
 
 void operator_init(Operator *op, const Boundary *boundary, const Form *form) {
     op->grid = boundary->grid;
     op->boundary = boundary;
     op->form = *form;
-    op->kernel = choose_kernel(form);
+    for (int axis = 0; axis < MAX_DIM; axis++)
+        op->edge[axis] = form_edge(form, op->grid, axis);
+    op->kernel = exact_kernel(form);
+    op->sweep_kernel = sweep_kernel(form);
+    op->facets = NULL;
+    op->reactions = NULL;
     if (op->kernel == KERNEL_CONSTANT)
         cell_matrix_init(op);
 }
 
-/* The flops below are those of the instructions that gcc 12 emits, an FMA counting as two.
- * [dim - 2][only the velocity varies][Variant], for a simplex */
-static const int VARYING_FLOPS[2][2][3] = {{{514, 806, 585}, {355, 564, 390}},
-                                           {{1503, 2214, 1641}, {1035, 1570, 1121}}};
-
-/* [dim - 2], for a cell, with the scatter's additions */
-static const struct {
-    int constant, filter, filter_diagonal, sum_and_scatter;
-} CELL_FLOPS[2] = {{104, 326, 209, 8}, {544, 2519, 1320, 52}};
-
-int operator_test_flops(const Operator *op) {
-    const int dim = op->grid->dim;
-    return simplices_per_cell(dim) *
-           VARYING_FLOPS[dim - 2][only_velocity_varies(&op->form)][variant_of(&op->form)];
+/* Keeps the reactions of the fixed nodes if they are asked for, and clears those rows. */
+static void close_fixed_rows(const Stage *stage, const Turn *turn) {
+    const Operator *op = stage->context;
+    const NodeList *fixed = &op->boundary->fixed;
+    if (stage->mode == PRODUCT_RESIDUAL && op->reactions)
+        for (size_t k = fixed->slab_start[turn->slab]; k < fixed->slab_start[turn->slab + 1]; k++)
+            op->reactions[k] = field_get(stage->out, fixed->offset[k]) / stage->weight[WEIGHT_SCALE];
+    boundary_clear_slab(op->boundary, turn->slab, stage->out);
 }
 
-static int cell_flops(const Operator *op, ProductKind kind) {
-    const int dim = op->grid->dim;
-    const bool diagonal = kind == PRODUCT_DIAGONAL;
-    if (op->kernel == KERNEL_VARYING)
-        return (diagonal ? nodes_per_simplex(dim) : 1) * operator_test_flops(op) +
-               CELL_FLOPS[dim - 2].sum_and_scatter;
-    if (op->kernel == KERNEL_FILTER)
-        return diagonal ? CELL_FLOPS[dim - 2].filter_diagonal : CELL_FLOPS[dim - 2].filter;
-    return diagonal ? 0 : CELL_FLOPS[dim - 2].constant;
+void product_close_slab(const Stage *stage, const Turn *turn) {
+    const Operator *op = stage->context;
+    const ProductKind kind = (ProductKind)stage->mode;
+    const bool subtracts = kind == PRODUCT_RESIDUAL || kind == PRODUCT_SWEEP;
+    if (op->facets && kind == PRODUCT_DIAGONAL)
+        facets_add_diagonal(op->facets, turn->slab, stage->out);
+    else if (op->facets && !(kind == PRODUCT_SWEEP && op->facets->is_slight))
+        facets_add_product(op->facets, turn->slab, stage->in[IN_X],
+                           subtracts ? -stage->weight[WEIGHT_SCALE] : 1, stage->in[IN_INVERSE_DIAGONAL],
+                           stage->out);
+    /* A sweep needs no clearing: x and the inverse diagonal are 0 at the fixed nodes. */
+    if (kind != PRODUCT_SWEEP && kind != PRODUCT_ALL_ROWS)
+        close_fixed_rows(stage, turn);
 }
 
-static double product_flops(const Operator *op, ProductKind kind) {
-    const int per_node = kind == PRODUCT_SWEEP ? 7 : kind == PRODUCT_RESIDUAL ? 2 : 0;
-    return cell_flops(op, kind) * (double)op->grid->cell_count + per_node * (double)op->grid->nodes;
+/* A field of the ordinary size is an input of the stage, if there is room. The others are only counted. */
+static void add_coefficient_inputs(const Operator *op, Precision precision, Stage *stage, Work *work) {
+    for (CoefficientName name = 0; name < COEFFICIENTS && op->kernel != KERNEL_CONSTANT; name++) {
+        const Coefficient *coefficient = &op->form.coefficient[name];
+        if (!form_reads_field(&op->form, name))
+            continue;
+        if (coefficient->sites != PER_SIMPLEX_NODE && stage->inputs < STAGE_INPUTS)
+            stage->in[stage->inputs++] = coefficient->field[precision];
+        else
+            work->bytes += (double)(site_count(op->grid, coefficient->sites) * precision_bytes(precision));
+    }
 }
 
-void operator_queue(Pipeline *pipeline, const Operator *op, const Product *product) {
-    const Precision precision = product->kind == PRODUCT_DIAGONAL ? SINGLE_PRECISION : product->x.precision;
+static void queue_kernel(Pipeline *pipeline, const Operator *op, KernelKind kernel, const Product *product) {
+    const Grid *grid = op->grid;
+    const bool is_diagonal = product->kind == PRODUCT_DIAGONAL;
+    const Precision precision = is_diagonal ? SINGLE_PRECISION : product->x.precision;
     Stage stage = {
-        .run = SLAB_KERNELS[op->kernel][op->grid->dim - 2][precision],
+        .run = SLAB_KERNELS[kernel][grid->dim - 1][precision],
         .context = op,
+        .context_bytes = offsetof(Operator, cell_double),
         .mode = (int)product->kind,
         .inputs = PRODUCT_INPUTS,
-        .in = {[IN_X] = product->x, [IN_B] = product->b, [IN_INVERSE_DIAGONAL] = product->inverse_diagonal},
+        .in = {[IN_X] = product->x, [IN_B] = product->b},
         .out = product->y,
         .weight =
             {[WEIGHT_SCALE] = product->scale, [WEIGHT_KEEP] = product->keep, [WEIGHT_DROP] = product->drop},
         .reads_neighbours = true};
-    /* With drop = 0 the old y must not be read, as 0 times a NaN is not 0. */
-    if (product->kind == PRODUCT_SWEEP)
+    if (product->kind == PRODUCT_SWEEP) {
+        stage.in[IN_INVERSE_DIAGONAL] = product->inverse_diagonal;
+        /* With drop = 0 the old y must not be read, as 0 times a NaN is not 0. */
         stage.in[IN_Y] = product->drop != 0 ? product->y : product->x;
-    for (int name = 0; name <= BZ && op->kernel != KERNEL_CONSTANT; name++)
-        stage.in[stage.inputs++] = op->form.coefficient[name].field[precision];
+    }
+    Work *work = &pipeline->work;
+    add_coefficient_inputs(op, precision, &stage, work);
     pipeline_queue(pipeline, &stage);
 
-    Work *work = &pipeline->work;
+    const int per_node = product->kind == PRODUCT_SWEEP ? 7 : product->kind == PRODUCT_RESIDUAL ? 2 : 0;
     *(precision == SINGLE_PRECISION ? &work->single_flops : &work->double_flops) +=
-        product_flops(op, product->kind);
-    work->products += product->kind != PRODUCT_DIAGONAL;
+        kernel_flops(kernel, &op->form, grid->dim, is_diagonal) * (double)grid->cell_count +
+        per_node * (double)grid->nodes;
+    if (op->facets && !(product->kind == PRODUCT_SWEEP && op->facets->is_slight))
+        work->double_flops += op->facets->flops;
+    work->products += !is_diagonal;
+}
+
+static void queue_joined(Pipeline *pipeline, const Operator *op, KernelKind kernel, const Product *product) {
+    queue_kernel(pipeline, op, kernel, product);
+    if (grid_is_periodic(op->grid)) {
+        pipeline_run(pipeline);
+        field_join(op->grid, product->y);
+    }
+}
+
+/* A residual or a sweep whose A x is not complete when the element loop reaches a node. */
+static void queue_unfused(Pipeline *pipeline, const Operator *op, KernelKind kernel, const Product *product) {
+    const Field spare = pipeline->spare[product->x.precision], y = product->y;
+    queue_joined(pipeline, op, kernel, &(Product){.kind = PRODUCT_ALL_ROWS, .x = product->x, .y = spare});
+    vector_add(pipeline, product->kind == PRODUCT_SWEEP ? spare : y, product->scale, product->b,
+               -product->scale, spare);
+    if (product->kind == PRODUCT_SWEEP) {
+        vector_multiply(pipeline, spare, 1, product->inverse_diagonal, spare);
+        vector_combine(pipeline, y, product->drop != 0 ? 3 : 2,
+                       (const double[]){1, product->keep, -product->drop},
+                       (const Field[]){spare, product->x, y});
+        return;
+    }
+    pipeline_queue(pipeline, &(Stage){.run = close_fixed_rows,
+                                      .context = op,
+                                      .mode = PRODUCT_RESIDUAL,
+                                      .inputs = 1,
+                                      .in = {y},
+                                      .out = y,
+                                      .weight = {[WEIGHT_SCALE] = product->scale}});
+}
+
+void operator_queue(Pipeline *pipeline, const Operator *op, const Product *product) {
+    const ProductKind kind = product->kind;
+    const KernelKind kernel =
+        kind == PRODUCT_SWEEP || kind == PRODUCT_DIAGONAL ? op->sweep_kernel : op->kernel;
+    /* The cells' part of a residual and the facets' nearly cancel, so neither may be rounded to single alone.
+     */
+    const bool would_round =
+        op->facets && kind == PRODUCT_RESIDUAL && product->y.precision == SINGLE_PRECISION;
+    if (would_round || (grid_is_periodic(op->grid) && (kind == PRODUCT_RESIDUAL || kind == PRODUCT_SWEEP)))
+        queue_unfused(pipeline, op, kernel, product);
+    else
+        queue_joined(pipeline, op, kernel, product);
 }
 
 void operator_multiply(Pipeline *pipeline, const Operator *op, Field x, Field y) {
     operator_queue(pipeline, op, &(Product){.kind = PRODUCT_PLAIN, .x = x, .y = y});
+}
+
+void operator_multiply_all(Pipeline *pipeline, const Operator *op, Field x, Field y) {
+    operator_queue(pipeline, op, &(Product){.kind = PRODUCT_ALL_ROWS, .x = x, .y = y});
 }
 
 static void invert_slab(const Stage *stage, const Turn *turn) {
@@ -121,5 +179,12 @@ void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typ
 }
 
 void operator_test_row(const Operator *op, const int cell[MAX_DIM], double *values) {
-    (op->grid->dim == 2 ? test_row_2d_double : test_row_3d_double)(op, cell, values);
+    static RowTest *const TESTS[2][MAX_DIM] = {
+        {varying_row_1d_double, varying_row_2d_double, varying_row_3d_double},
+        {layered_row_1d_double, layered_row_2d_double, layered_row_3d_double}};
+    TESTS[row_kernel(&op->form) == KERNEL_LAYERED][op->grid->dim - 1](op, cell, values);
+}
+
+int operator_test_flops(const Operator *op) {
+    return kernel_flops(row_kernel(&op->form), &op->form, op->grid->dim, false);
 }

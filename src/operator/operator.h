@@ -4,9 +4,17 @@
 
 #include "element/form.h"
 #include "field/fixed.h"
+#include "operator/facets.h"
 #include "operator/product.h"
 
-typedef enum { KERNEL_CONSTANT, KERNEL_FILTER, KERNEL_VARYING, KERNELS } KernelKind;
+typedef enum {
+    KERNEL_CONSTANT,
+    KERNEL_FILTER,
+    KERNEL_VARYING,
+    KERNEL_FLOW,
+    KERNEL_LAYERED,
+    KERNELS
+} KernelKind;
 
 enum { ROW_KINDS = 9 }; /* first, inner or beyond the last, in y and in z */
 
@@ -14,7 +22,12 @@ typedef struct {
     const Grid *grid;
     const Boundary *boundary;
     Form form;
+    double edge[MAX_DIM]; /* a cell's, in the form's unit of length */
     KernelKind kernel;
+    KernelKind sweep_kernel; /* for sweeps and the diagonal: it may only come close to the form */
+    /* operator_init clears these two, and the caller may set them: */
+    const FacetTerm *facets; /* adds to the form */
+    double *reactions; /* [boundary->fixed.count]: each residual product leaves b - A x of those rows here */
     /* For the constant kernel: [kind of row][test node][trial node] of a cell. See cell_matrix.h. */
     double cell_double[ROW_KINDS][MAX_CELL_NODES * MAX_CELL_NODES];
     float cell_single[ROW_KINDS][MAX_CELL_NODES * MAX_CELL_NODES];
@@ -28,6 +41,9 @@ void operator_queue(Pipeline *pipeline, const Operator *op, const Product *produ
 /* Queues y = A x. */
 void operator_multiply(Pipeline *pipeline, const Operator *op, Field x, Field y);
 
+/* The same, also in the rows of the fixed nodes. */
+void operator_multiply_all(Pipeline *pipeline, const Operator *op, Field x, Field y);
+
 /* Queues inverse = 1 / diag(A) in single, with 0 at Dirichlet nodes. Entries far below `typical` count as
  * that. *negative becomes 1 if a free node's entry is below 0, and else 0. */
 void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typical, Field inverse,
@@ -39,7 +55,8 @@ void operator_test_row(const Operator *op, const int cell[MAX_DIM], double *valu
 
 int operator_test_flops(const Operator *op); /* for each cell */
 
-/* y = A x in double, an element matrix at a time, on one thread: what every kernel must reproduce. */
+/* y = A x without the facet term, in double, an element matrix at a time, on one thread: what every kernel
+ * must reproduce. */
 void operator_reference(const Operator *op, const double *x, double *y);
 
 #endif

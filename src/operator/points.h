@@ -7,20 +7,9 @@
 #include "operator/quadratic.h"
 
 typedef struct {
-    Reals vertex[VERTICES], sum;
-} Linear;
-
-typedef struct {
     Reals nodal[NODES];
     Sums sums;
 } Quadratic;
-
-INLINE void linear_complete(Linear *linear) {
-    linear->sum = EMPTY_SUM;
-    UNROLL
-    for (int vertex = 0; vertex < VERTICES; vertex++)
-        linear->sum += linear->vertex[vertex];
-}
 
 INLINE int singled_out(SymmetricPoint point, int k) {
     return k == 0 ? point.first : point.second;
@@ -45,18 +34,11 @@ INLINE void linear_test(Linear *dual, SymmetricPoint point, Reals value) {
             dual->vertex[singled_out(point, k)] += (Real)(weight * (point.high - point.low)) * value;
 }
 
-/* out += scale (derivative, the slopes of w along `step`), which needs no points: the mean of lambda_i
- * lambda_j is (1 + [i = j]) / ((DIM + 1) (DIM + 2)). It is add_slopes_transposed, worked out. */
-INLINE void add_stiffness(const Linear *derivative, int step, Real scale, Reals out[NODES]) {
-    const Real weight = scale * (Real)(1.0 / (SIMPLICES * (DIM + 1) * (DIM + 2)));
+/* The transpose of linear_complete: hands the sum back to the vertices. */
+INLINE void linear_spread(Linear *dual) {
     UNROLL
-    for (int vertex = 0; vertex < VERTICES; vertex++) {
-        const Real of_sum = vertex == step || vertex == step + 1 ? (Real)((2 - DIM) / 4.0) : 1;
-        const Reals own = derivative->vertex[vertex],
-                    share = of_sum == 0 ? own : own + of_sum * derivative->sum;
-        out[node_between(step + 1, vertex)] += weight * share;
-        out[node_between(step, vertex)] -= weight * share;
-    }
+    for (int vertex = 0; vertex < VERTICES; vertex++)
+        dual->vertex[vertex] += dual->sum;
 }
 
 /* The basis functions lambda_i (2 lambda_i - 1) and 4 lambda_i lambda_j, by the sums that they multiply. */

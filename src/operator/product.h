@@ -6,12 +6,13 @@
 
 typedef enum {
     PRODUCT_PLAIN,    /* y = A x, with x and y in one precision */
+    PRODUCT_ALL_ROWS, /* the same, also in the rows of the fixed nodes */
     PRODUCT_RESIDUAL, /* y = scale (b - A x), computed in double and stored in either precision */
     PRODUCT_SWEEP,    /* y = keep x - drop y + scale inverse_diagonal (b - A x), all in single */
     PRODUCT_DIAGONAL  /* y = the diagonal of A, in single */
 } ProductKind;
 
-/* y is not x. It comes out 0 at Dirichlet nodes. */
+/* y is not x. But for PRODUCT_ALL_ROWS, it comes out 0 at the fixed nodes. */
 typedef struct {
     ProductKind kind;
     Field x, y, b, inverse_diagonal;

@@ -33,6 +33,39 @@ INLINE Sums sums_of(const Reals nodal[NODES]) {
     return sums;
 }
 
+/* The integral of a quadratic times lambda_i lambda_j, over the cell's volume, is MOMENT_UNIT times
+ *     part[i] + part[j] + its value between i and j     for i != j
+ *     4 part[i] + 2 times its value at i                for i = j */
+#define MOMENT_UNIT (4.0 / (DIM == 3 ? 5040 : DIM == 2 ? 720 : 120))
+
+INLINE void moment_parts(const Reals nodal[NODES], const Sums *sums, Reals part[VERTICES]) {
+    const Reals common = (Real)0.5 * (sums->edges - (Real)(DIM / 4.0) * sums->vertices);
+    UNROLL
+    for (int vertex = 0; vertex < VERTICES; vertex++)
+        part[vertex] =
+            sums->around[vertex] + (Real)(1 - DIM / 4.0) * nodal[node_between(vertex, vertex)] + common;
+}
+
+/* A linear function, by its values at the vertices. */
+typedef struct {
+    Reals vertex[VERTICES], sum;
+} Linear;
+
+INLINE void linear_complete(Linear *linear) {
+    linear->sum = EMPTY_SUM;
+    UNROLL
+    for (int vertex = 0; vertex < VERTICES; vertex++)
+        linear->sum += linear->vertex[vertex];
+}
+
+INLINE Reals vertex_sum(const Reals nodal[NODES]) {
+    Reals sum = EMPTY_SUM;
+    UNROLL
+    for (int vertex = 0; vertex < VERTICES; vertex++)
+        sum += nodal[node_between(vertex, vertex)];
+    return sum;
+}
+
 /* The derivative along the edge from vertex `step` to the next is linear. Its values at the vertices are
  * 4 slope[vertex] / (the edge's length). */
 INLINE void slopes_of(const Reals nodal[NODES], int step, Reals slope[VERTICES]) {
@@ -46,7 +79,7 @@ INLINE void slopes_of(const Reals nodal[NODES], int step, Reals slope[VERTICES])
 }
 
 /* out += scale times the transpose of slopes_of, applied to flux. */
-INLINE void add_slopes_transposed(const Reals flux[VERTICES], int step, Real scale, Reals out[NODES]) {
+INLINE void add_slopes_transposed(const Reals flux[VERTICES], int step, Reals scale, Reals out[NODES]) {
     Reals total = EMPTY_SUM;
     UNROLL
     for (int vertex = 0; vertex < VERTICES; vertex++)
@@ -57,6 +90,20 @@ INLINE void add_slopes_transposed(const Reals flux[VERTICES], int step, Real sca
         const Reals share = on_edge ? flux[vertex] - (Real)0.25 * total : flux[vertex];
         out[node_between(step + 1, vertex)] += scale * share;
         out[node_between(step, vertex)] -= scale * share;
+    }
+}
+
+/* out += scale (derivative, the slopes of w along `step`), which needs no points: the mean of lambda_i
+ * lambda_j is (1 + [i = j]) / ((DIM + 1) (DIM + 2)). It is add_slopes_transposed, worked out. */
+INLINE void add_stiffness(const Linear *derivative, int step, Reals scale, Reals out[NODES]) {
+    const Reals weight = scale * (Real)(1.0 / (SIMPLICES * (DIM + 1) * (DIM + 2)));
+    UNROLL
+    for (int vertex = 0; vertex < VERTICES; vertex++) {
+        const Real of_sum = vertex == step || vertex == step + 1 ? (Real)((2 - DIM) / 4.0) : 1;
+        const Reals own = derivative->vertex[vertex],
+                    share = of_sum == 0 ? own : own + of_sum * derivative->sum;
+        out[node_between(step + 1, vertex)] += weight * share;
+        out[node_between(step, vertex)] -= weight * share;
     }
 }
 

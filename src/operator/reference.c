@@ -1,6 +1,8 @@
 /* The plain kernel: gather, multiply by the element matrix, scatter. The SIMD kernels do the same, faster. */
 #include "operator/operator.h"
 
+#include "field/join.h"
+
 #include <string.h>
 
 void operator_reference(const Operator *op, const double *x, double *y) {
@@ -21,6 +23,7 @@ void operator_reference(const Operator *op, const double *x, double *y) {
                     y[offset[test]] += matrix[test][trial] * x[offset[trial]];
         }
     }
+    field_join(grid, (Field){y, DOUBLE_PRECISION});
     for (size_t k = 0; k < op->boundary->fixed.count; k++)
         y[op->boundary->fixed.offset[k]] = 0;
 }

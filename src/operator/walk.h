@@ -33,12 +33,12 @@ typedef struct {
     void *y;
     Real scale, keep, drop;
     Lookahead *lookahead;
-    Reals *from_below[DIM]; /* along y and z: [chunk of cells][line][parity in x] */
+    Reals *from_below[MAX_DIM]; /* along y and z: [chunk of cells][line][parity in x] */
 } Streams;
 
 /* How many vectors a chunk of cells passes on along an axis. */
 INLINE size_t passed_on(int axis) {
-    return DIM == 2 ? 2 : axis == 1 ? 6 : 4;
+    return DIM < 3 ? 2 : axis == 1 ? 6 : 4;
 }
 
 /* sum is the finished (A x) of the nodes at `at`. */
@@ -91,7 +91,7 @@ INLINE void scatter(Store store, const Streams *streams, const Cells *cells, boo
 /* A row in 3D is many short lines, which the hardware's prefetcher does not follow. So each chunk of cells
  * fetches its share of the next row. */
 INLINE void fetch_next_row(Store store, const Streams *streams, size_t i) {
-    if (DIM == 2 || store == STORE_DIAGONAL)
+    if (DIM < 3 || store == STORE_DIAGONAL)
         return;
     const size_t row = streams->row.width << DIM,
                  y_bytes = store == STORE_RESIDUAL_NARROW ? sizeof(float) : sizeof(Real);
@@ -140,12 +140,12 @@ INLINE void walk_slab(Store store, const Stage *stage, const Turn *turn, int sla
     const size_t chunks = grid->width / LANES, per_row = chunks * passed_on(DIM - 1);
     Reals *between_slabs = turn->carry, *between_rows = between_slabs + per_row * (size_t)grid->rows_per_slab;
     Reals *bin = between_rows + chunks * passed_on(1);
-    if (slab == 0 || is_redone)
+    if (DIM > 1 && (slab == 0 || is_redone))
         memset(between_slabs, 0, per_row * (size_t)grid->rows_per_slab * sizeof(Reals));
     if (DIM == 3)
         memset(between_rows, 0, chunks * passed_on(1) * sizeof(Reals));
-    for (int j = 0; j < (DIM == 2 ? 1 : grid->rows_per_slab); j++) {
-        const int cell[MAX_DIM] = {0, DIM == 2 ? slab : j, DIM == 2 ? 0 : slab};
+    for (int j = 0; j < (DIM < 3 ? 1 : grid->rows_per_slab); j++) {
+        const int cell[MAX_DIM] = {0, DIM == 3 ? j : slab, DIM == 3 ? slab : 0};
         const Row row = row_at(grid, cell);
         Streams streams = {
             .row = row,
@@ -172,7 +172,7 @@ INLINE void walk_slab(Store store, const Stage *stage, const Turn *turn, int sla
 /* A redone slab runs through the very instructions of its owner, so that both round alike. */
 static __attribute__((noinline)) void walk_any_slab(const Stage *stage, const Turn *turn, int slab) {
     const ProductKind kind = (ProductKind)stage->mode;
-    if (kind == PRODUCT_PLAIN)
+    if (kind == PRODUCT_PLAIN || kind == PRODUCT_ALL_ROWS)
         walk_slab(STORE, stage, turn, slab);
     else if (SINGLE && kind == PRODUCT_SWEEP)
         walk_slab(STORE_SWEEP, stage, turn, slab);
@@ -189,14 +189,12 @@ INLINE void walk(const Stage *stage, const Turn *turn) {
     if (!turn->continues && turn->slab > 0)
         walk_any_slab(stage, turn, turn->slab - 1);
     walk_any_slab(stage, turn, turn->slab);
-    /* A sweep needs no clearing: x and the inverse diagonal are 0 at the fixed nodes. */
-    if (stage->mode != PRODUCT_SWEEP)
-        boundary_clear_slab(((const Operator *)stage->context)->boundary, turn->slab, stage->out);
+    product_close_slab(stage, turn);
 }
 
 /* Whether the row has cells, and is not just the nodes of a high side. */
 INLINE bool row_has_cells(const Row *row) {
-    return row->next[1] != 0 && row->next[DIM - 1] != 0;
+    return DIM == 1 || (row->next[1] != 0 && row->next[DIM - 1] != 0);
 }
 
 #endif

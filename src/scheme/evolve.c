@@ -1,58 +1,96 @@
 #include "scheme/evolve.h"
 
-#include "base/number.h"
 #include "data/conditions.h"
+#include "field/join.h"
 #include "field/vector.h"
-#include "validate/undershoot.h"
+#include "scheme/evolve_system.h"
 
 #include <math.h>
 
-efr_status evolve_init(Evolve *evolve, const Problem *problem, Space *space, Workspace *workspace,
-                       efr_error *error) {
-    const Method *method = problem->method;
-    evolve->space = space;
-    evolve->form = (Form){.kind = FORM_TRANSPORT, .term = method->term, .test = method->test};
-    evolve->problem = problem;
-    for (int name = 0; name < BX + problem->dim; name++) {
-        const Formula *formula = coefficient_formula(problem, (CoefficientName)name);
-        if (name == TAU && method->term == TERM_NONE)
-            continue;
-        evolve->changes |= formula_varies_in_time(formula);
-        for (int precision = 0; precision < 2 && formula_varies_in_space(formula); precision++)
-            TRY(pipeline_new_field(&space->pipeline, (Precision)precision,
-                                   &evolve->form.coefficient[name].field[precision], error));
-    }
-    const bool test_rate_changes =
-        problem->scheme == SCHEME_BDF2 && problem->test_operator == TEST_TIME_DISCRETE;
-    TRY(load_init(&evolve->load, problem, space, &evolve->mass,
-                  method->term == TERM_RESIDUAL && (evolve->changes || test_rate_changes), error));
-    TRY(system_init(&evolve->system, workspace, &evolve->op, SOLVER_GMRES, problem->preconditioner, error));
-    evolve->system.has_drifted = evolve->changes;
-    return history_init(&evolve->history, &space->pipeline,
-                        problem->scheme == SCHEME_STEADY ? 1 : EVOLVE_HISTORY, DOUBLE_PRECISION, error);
+double evolve_bytes(const Problem *problem, const Grid *grid, int threads) {
+    const bool may_have_facets =
+        problem->exchange || problem->outflow == OUTFLOW_WEAK || !formula_is_zero(problem->total_flux);
+    const double fields = (problem->scheme == SCHEME_STEADY ? 0 : EVOLVE_HISTORY) +
+                          (problem->reaction || problem->exchange ? 2 : 0) +
+                          (may_have_facets || grid_is_periodic(grid) ? 1.5 : 0);
+    return fields * (double)(grid->size * sizeof(double)) +
+           (double)(may_have_facets * boundary_facet_count(grid) * facets_bytes_each()) +
+           medium_bytes(problem, grid) + load_bytes(problem, grid, threads) + reaction_bytes(problem, grid) +
+           losses_bytes(problem, grid);
 }
 
-static efr_status build_operators(Evolve *evolve, const Moment *moment, Step step, efr_error *error) {
-    const double rate = step.rate;
-    Space *space = evolve->space;
+/* All that depends on which formulas the problem has. */
+static efr_status prepare(Evolve *evolve, efr_error *error) {
     const Problem *problem = evolve->problem;
-    Form *form = &evolve->form;
-    for (int name = 0; name < BX + problem->dim; name++) {
-        const bool is_used = name != TAU || form->term != TERM_NONE;
-        if (is_used && (!evolve->is_ready ||
-                        formula_varies_in_time(coefficient_formula(problem, (CoefficientName)name))))
-            TRY(data_coefficient(moment, (CoefficientName)name, &form->coefficient[name], error));
+    Space *space = evolve->space;
+    Reaction *reaction = &evolve->reaction;
+    const StabilizingTerm term = evolve->medium.form.term;
+    const bool test_rate_changes =
+        problem->scheme == SCHEME_BDF2 && problem->test_operator == TEST_TIME_DISCRETE;
+    evolve->is_ready = false;
+    evolve->changes = evolve->medium.changes;
+    TRY(load_prepare(&evolve->load, problem, space, &evolve->test,
+                     (term == TERM_RESIDUAL || term == TERM_UPWIND) && (evolve->changes || test_rate_changes),
+                     error));
+    TRY(reaction_init(reaction, &evolve->medium, &evolve->test, error));
+    evolve->system.has_drifted = evolve->changes || reaction->changes || !reaction->is_linear;
+    if (!reaction->is_linear && !evolve->newton_start.data) {
+        TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &evolve->newton_rhs, error));
+        TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &evolve->newton_start, error));
     }
-    TRY(data_check_stability(moment, rate, error));
-    TRY(undershoot_check(moment, form, error));
-    form->rate = rate;
-    form->test_rate = problem->test_operator == TEST_TIME_DISCRETE ? rate : 0;
-    operator_init(&evolve->op, &space->boundary, form);
-    Form mass = form->term == TERM_RESIDUAL ? *form : (Form){0};
-    mass.kind = FORM_MASS;
-    operator_init(&evolve->mass, &space->boundary, &mass);
+    return EFR_OK;
+}
 
-    system_update(&evolve->system, step.is_turn);
+efr_status evolve_init(Evolve *evolve, const Problem *problem, Space *space, Workspace *workspace,
+                       efr_error *error) {
+    evolve->problem = problem;
+    evolve->space = space;
+    TRY(medium_init(&evolve->medium, problem, space, error));
+    TRY(system_init(&evolve->system, workspace, &evolve->op, SOLVER_GMRES, problem->preconditioner, error));
+    if (problem->scheme != SCHEME_STEADY)
+        TRY(history_init(&evolve->history, &space->pipeline, EVOLVE_HISTORY, DOUBLE_PRECISION, error));
+    const Moment first = {problem, &space->grid, space->pipeline.threads, step_time(problem, 1),
+                          EFR_BAD_INPUT};
+    if (!problem->reaction)
+        TRY(growth_check(&first, &space->boundary, (const double[]){0, 0}, evolve->warning, error));
+    return prepare(evolve, error);
+}
+
+efr_status evolve_forget(Evolve *evolve, efr_error *error) {
+    medium_forget(&evolve->medium);
+    evolve->medium.form.coefficient[SLOPE] = (Coefficient){0};
+    evolve->losses.has_absorption = false;
+    TRY(prepare(evolve, error));
+    pipeline_run(&evolve->space->pipeline);
+    return EFR_OK;
+}
+
+const Coefficient *evolve_capacity(const Evolve *evolve) {
+    return evolve->medium.form.has_capacity ? &evolve->medium.form.coefficient[CAPACITY] : NULL;
+}
+
+static Moment moment_of(const Evolve *evolve, Step step) {
+    return (Moment){evolve->problem, &evolve->space->grid, evolve->space->pipeline.threads, step.time,
+                    EFR_NOT_FINITE};
+}
+
+static efr_status build_operators(Evolve *evolve, const Moment *moment, Step step, Field spare,
+                                  efr_error *error) {
+    Space *space = evolve->space;
+    evolve->is_ready = false;
+    TRY(medium_update(&evolve->medium, moment, step, error));
+    TRY(conditions_update(moment, &space->boundary, error));
+    Form tested = evolve->medium.form;
+    tested.kind = FORM_MASS;
+    if (tested.term != TERM_RESIDUAL && tested.term != TERM_UPWIND)
+        tested.term = TERM_NONE;
+    operator_init(&evolve->mass, &space->boundary, &tested);
+    tested.has_capacity = false;
+    operator_init(&evolve->test, &space->boundary, &tested);
+    TRY(losses_prepare(&evolve->losses, evolve->problem, space, &evolve->medium.form, spare, error));
+    if (evolve->reaction.is_present && evolve->reaction.is_linear)
+        TRY(reaction_linearize(&evolve->reaction, moment, (Field){0}, error));
+    TRY(evolve_build_system(evolve, step.is_turn, error));
     evolve->is_ready = true;
     return EFR_OK;
 }
@@ -62,65 +100,81 @@ efr_status evolve_load(Evolve *evolve, Step step, Field u, Field u_before, Field
     Space *space = evolve->space;
     Pipeline *pipeline = &space->pipeline;
     const Problem *problem = evolve->problem;
-    const Moment moment = {problem, &space->grid, pipeline->threads, step.time, EFR_NOT_FINITE};
-    if (!evolve->is_ready || formula_varies_in_time(problem->u_d))
-        TRY(conditions_update(&moment, &space->boundary, error));
-    if (!evolve->is_ready || evolve->changes || step.is_turn)
-        TRY(build_operators(evolve, &moment, step, error));
+    const Moment moment = moment_of(evolve, step);
+    if (!evolve->is_ready || evolve->changes || evolve->reaction.changes || step.is_turn)
+        TRY(build_operators(evolve, &moment, step, spare, error));
+    else if (formula_varies_in_time(problem->u_d))
+        TRY(conditions_update_values(&moment, &space->boundary, error));
 
     /* past = u / dt, or (2 u - u_before / 2) / dt */
-    const bool second_order = step.order == 2;
-    if (second_order)
+    if (step.order == 2)
         vector_add(pipeline, spare, 2, u, -0.5, u_before);
-    operator_multiply(pipeline, &evolve->mass, second_order ? spare : u, rhs);
-    load_add(&evolve->load, moment.time, step.order > 0 ? 1 / problem->dt : 0, rhs);
+    if (step.order > 0)
+        operator_multiply_all(pipeline, &evolve->mass, step.order == 2 ? spare : u, rhs);
+    else
+        vector_fill(pipeline, rhs, 0);
+    const double scale = medium_rate_factor(&evolve->medium);
+    evolve->pending = (Rates){0};
+    load_add(&evolve->load, &moment, step.order > 0 ? scale * evolve->medium.capacity_unit / problem->dt : 0,
+             scale, rhs, &evolve->pending);
+    if (space->boundary.count[FACET_WEAK] > 0 && !formula_is_zero(problem->u_d)) {
+        field_split(&space->grid, rhs);
+        facets_add_dirichlet(&evolve->facets, rhs.data);
+        field_join(&space->grid, rhs);
+    }
     return EFR_OK;
 }
 
-/* Names what makes the system hard, and what would ease it. */
-static efr_status check_evolve(const Evolve *evolve, Step step, const SolveReport *report, efr_error *error) {
-    if (report->reason == STOP_CONVERGED)
+/* Completes the step's rates from its solution. */
+static efr_status settle_rates(Evolve *evolve, const Moment *moment, Field v, efr_error *error) {
+    Rates *pending = &evolve->pending;
+    losses_add(&evolve->losses, v, pending);
+    facets_add_inflow(&evolve->facets, v.data, pending->inflow);
+    TRY(reaction_add_rates(&evolve->reaction, moment, v, pending, error));
+    const double unit = grid_cell_volume(moment->grid) / medium_rate_factor(&evolve->medium);
+    evolve->rates = (Rates){.source = unit * pending->source, .reaction = unit * pending->reaction};
+    for (int side = 0; side < MAX_SIDES; side++)
+        evolve->rates.inflow[side] = unit * pending->inflow[side];
+    return EFR_OK;
+}
+
+/* The first step of a case without a reaction was checked at the start. */
+static efr_status check_growth(Evolve *evolve, const Moment *moment, Step step, efr_error *error) {
+    const Coefficient *slope = &evolve->medium.form.coefficient[SLOPE];
+    const double unit = 1 / medium_rate_factor(&evolve->medium);
+    const bool may_grow = coefficient_least(slope) < 0 && (evolve->system.has_drifted || step.is_turn);
+    if (!evolve->changes && !may_grow && !(evolve->problem->reaction && step.is_turn))
         return EFR_OK;
-    const Space *space = evolve->space;
-    const Problem *problem = evolve->problem;
-    const double hmin = grid_shortest_edge(&space->grid);
-    const Moment moment = {problem, &space->grid, 1, step.time, EFR_NOT_FINITE};
-    const double speed = data_top_speed(&moment), mu = coefficient_peak(&evolve->form.coefficient[MU]);
-    const bool is_steady = problem->scheme == SCHEME_STEADY, is_advective = speed * hmin > mu;
-    char cause[128], advice[320];
-    if (is_steady)
-        number_format(cause, sizeof cause, "A steady solve has an infinite Courant number, and Pe_h is %.3g",
-                      data_peclet(&moment));
-    else
-        number_format(cause, sizeof cause, "The Courant number is %.3g, and mu dt / hmin^2 is %.3g",
-                      speed * problem->dt / hmin, mu * problem->dt / (hmin * hmin));
-    number_format(advice, sizeof advice, "%s. Try %s%s%s, or a larger max_iterations", cause,
-                  is_advective && evolve->form.term == TERM_NONE ? "method = supg, " : "",
-                  grid_diagonal(&space->grid) > 5 * hmin ? "cells that are less stretched, " : "",
-                  is_steady ? "time steps towards the steady state" : "a smaller dt");
-    return system_check(step, "evolve (GMRES)", report, advice, error);
+    return growth_check(moment, &evolve->space->boundary,
+                        (const double[]){unit * coefficient_least(slope), unit * coefficient_most(slope)},
+                        evolve->warning, error);
 }
 
 efr_status evolve_solve(Evolve *evolve, Step step, Field u, Field rhs, Field v, efr_error *error) {
     Space *space = evolve->space;
     Pipeline *pipeline = &space->pipeline;
-    const Problem *problem = evolve->problem;
-    if (problem->scheme == SCHEME_STEADY)
-        vector_scale(pipeline, v, 0, u);
-    else
+    const Moment moment = moment_of(evolve, step);
+    if (step.order > 0)
         history_guess(&evolve->history, pipeline, u, v);
+    else /* Newton's method starts from u0 */
+        vector_scale(pipeline, v, !evolve->reaction.is_linear, u);
     boundary_impose(pipeline, &space->boundary, 1, v);
-
-    SolveReport report;
-    TRY(system_solve(&evolve->system, rhs, v, problem->rtol, &report, error));
-    TRY(check_evolve(evolve, step, &report, error));
-    history_record(&evolve->history, pipeline, u, v);
+    TRY(evolve_solve_system(evolve, &moment, step, u, rhs, v, error));
+    TRY(check_growth(evolve, &moment, step, error));
+    if (step.order > 0)
+        history_record(&evolve->history, pipeline, u, v);
+    losses_queue(&evolve->losses, v);
     pipeline_run(pipeline);
-    return EFR_OK;
+    return settle_rates(evolve, &moment, v, error);
 }
 
 efr_status evolve_pass_state(Evolve *evolve, const Route *route) {
     evolve->is_ready &= !route_restores(route);
     TRY(system_pass_state(&evolve->system, route));
+    /* A steady problem has no history to keep, but the format has a place for one change. */
+    if (evolve->history.depth == 0) {
+        TRY(history_init(&evolve->history, &evolve->space->pipeline, 1, DOUBLE_PRECISION, route->error));
+        pipeline_run(&evolve->space->pipeline);
+    }
     return history_pass_state(&evolve->history, route, "evolve");
 }

@@ -1,58 +1,122 @@
 #include "validate/checks.h"
 
 #include "data/conditions.h"
+#include "data/medium.h"
+#include "validate/growth.h"
 #include "validate/steady.h"
 
 #include <math.h>
 
-static efr_status check_flux(const Moment *moment, const Boundary *boundary, efr_error *error) {
-    const Grid *grid = moment->grid;
-    for (size_t k = 0; k < boundary->facet_count && !formula_is_zero(moment->problem->g); k++) {
-        if (boundary->facet[k].kind != FACET_FLUX)
-            continue;
-        FormulaInput input = facet_input(grid, &boundary->facet[k]);
-        const Corners corners = facet_corners(grid, &boundary->facet[k]);
-        const int nodes = nodes_per_simplex(grid->dim - 1);
-        double x[MAX_DIM][MAX_NODES], values[MAX_NODES];
-        for (int axis = 0; axis < MAX_DIM; axis++) {
-            for (int node = 0; node < nodes; node++)
-                x[axis][node] = (corners.vertex[node_vertex(node, 0)][axis] +
-                                 corners.vertex[node_vertex(node, 1)][axis]) /
-                                2;
-            input.array[VAR_X + axis] = x[axis];
+/* The nodes, times the steps, that a look at the whole run may take: about a second. */
+static const double WHOLE_RUN_NODES = 5e7;
+enum { FEWEST_TIMES = 8, MOST_TIMES = 10000 };
+
+/* At the facets' nodes, and between them. */
+static efr_status check_flux(const Moment *moment, const Facet *facet, efr_error *error) {
+    const Formula *g = facet_flux(moment->problem, facet);
+    if (!g || formula_is_zero(g))
+        return EFR_OK;
+    const Corners corners = facet_corners(moment->grid, facet);
+    FacetValues x[MAX_DIM];
+    FormulaInput input = facet_points(moment, facet, x);
+    for (int round = 0; round < 2; round++) {
+        double values[FACET_POINTS];
+        formula_evaluate(g, &input, FACET_POINTS, values);
+        for (size_t q = 0; q < FACET_POINTS; q++)
+            if (!isfinite(values[q]))
+                return data_refuse_not_finite(moment, "g", g, single_point(&input, q), error);
+        for (int axis = 0; axis < moment->grid->dim; axis++) {
+            for (int q = 0; q < FACET_POINTS; q++) {
+                const int node = q % nodes_per_simplex(moment->grid->dim - 1);
+                x[axis][q] = (corners.vertex[node_vertex(node, 0)][axis] +
+                              corners.vertex[node_vertex(node, 1)][axis]) /
+                             2;
+            }
         }
-        input.value[VAR_T] = moment->time;
-        formula_evaluate(moment->problem->g, &input, (size_t)nodes, values);
-        for (int node = 0; node < nodes; node++)
-            if (!isfinite(values[node]))
-                return data_refuse(moment, "g", "not finite",
-                                   (const double[]){x[0][node], x[1][node], x[2][node]}, error);
     }
     return EFR_OK;
 }
 
-/* The data as the first step will see them, and the exact solution as the last will. */
-static efr_status check_data(Moment moment, Boundary *boundary, efr_error *error) {
-    const Problem *problem = moment.problem;
-    const Field none = {0};
-    moment.time = step_time(problem, problem->steps);
-    if (problem->exact)
-        TRY(data_at_nodes(&moment, "exact", problem->exact, none, error));
-    moment.time = 0;
-    TRY(data_at_nodes(&moment, "u0", problem->u0, none, error));
-    moment.time = step_time(problem, 1);
-    for (int name = 0; name < BX + problem->dim; name++) {
-        if (name != TAU || problem->method->term != TERM_NONE)
-            TRY(data_coefficient(&moment, (CoefficientName)name, &(Coefficient){0}, error));
+/* What leaves through one periodic side must come in through the other. Their facets are in the same order.
+ */
+static efr_status check_periodic_flow(const Moment *moment, const Boundary *boundary, efr_error *error) {
+    const Grid *grid = moment->grid;
+    const double speed = boundary->count[FACET_JOINED] > 0 ? data_top_speed(moment) : 0;
+    for (const Facet *low = boundary->facet; low < boundary->facet + boundary->facet_count; low++) {
+        if (low->kind != FACET_JOINED || low->side % 2)
+            continue;
+        const int axis = low->side / 2;
+        const Facet *high = low + grid->cell_count / grid->cells[axis] * simplices_per_cell(grid->dim - 1);
+        const FormulaInput centroid = facet_input(grid, low);
+        if (fabs(facet_outflow(moment, low) + facet_outflow(moment, high)) > 1e-6 * speed)
+            return data_refuse(moment, coefficient_key((CoefficientName)(BX + axis)),
+                               "not the same on the two periodic sides, so mass would be lost",
+                               &centroid.value[VAR_X], error);
     }
-    TRY(data_at_nodes(&moment, "f", problem->f.whole, none, error));
-    TRY(conditions_update(&moment, boundary, error));
-    TRY(check_flux(&moment, boundary, error));
-    return data_check_stability(&moment, step_make(problem, problem->steps, 0).rate, error);
+    return EFR_OK;
+}
+
+/* The data as a step will see them. */
+static efr_status check_step(Moment moment, Boundary *boundary, int64_t number, efr_error *error) {
+    const Problem *problem = moment.problem;
+    moment.time = step_time(problem, number);
+    if (number == 1 || medium_changes(problem)) {
+        TRY(medium_check(&moment, step_make(problem, problem->steps, 0), error));
+        TRY(check_periodic_flow(&moment, boundary, error));
+        TRY(growth_check(&moment, boundary, (const double[]){0, problem->reaction ? HUGE_VAL : 0},
+                         (char[WARNING_SIZE]){0}, error));
+    }
+    if (number == 1 || formula_varies_in_time(problem->f.whole))
+        TRY(data_at_nodes(&moment, "f", problem->f.whole, (Field){0}, error));
+    if (number == 1 || formula_varies_in_time(problem->u_d))
+        TRY(conditions_update_values(&moment, boundary, error));
+    const bool has_new_flux =
+        number == 1 || formula_varies_in_time(problem->g) || formula_varies_in_time(problem->g_total);
+    for (size_t k = 0; k < boundary->facet_count && has_new_flux; k++)
+        TRY(check_flux(&moment, &boundary->facet[k], error));
+    return EFR_OK;
+}
+
+static efr_status check_capacity(const Moment *start, efr_error *error) {
+    const Problem *problem = start->problem;
+    SurveyRange range;
+    TRY(data_coefficient(start, CAPACITY, (Survey){.sites = PER_SIMPLEX}, &range, error));
+    if (range.max > 0 || problem->scheme == SCHEME_STEADY)
+        return EFR_OK;
+    return FAIL(error, EFR_BAD_INPUT, "%s: capacity is 0 everywhere; for no storage, set scheme = steady",
+                problem_origin(problem, "capacity"));
 }
 
 efr_status validate_problem(const Moment *start, Boundary *boundary, Arena *arena, efr_error *error) {
+    const Problem *problem = start->problem;
     TRY(conditions_init(start, boundary, arena, error));
-    TRY(check_data(*start, boundary, error));
-    return start->problem->scheme == SCHEME_STEADY ? steady_check_uniqueness(start, boundary, error) : EFR_OK;
+    Moment end = *start;
+    end.time = step_time(problem, problem->steps);
+    if (problem->exact)
+        TRY(data_at_nodes(&end, "exact", problem->exact, (Field){0}, error));
+    TRY(data_at_nodes(start, "u0", problem->u0, (Field){0}, error));
+    TRY(check_step(*start, boundary, 1, error));
+    TRY(check_capacity(start, error));
+    return problem->scheme == SCHEME_STEADY ? steady_check_uniqueness(start, boundary, error) : EFR_OK;
+}
+
+efr_status validate_whole_run(const Moment *start, Boundary *boundary, efr_error *error) {
+    const Problem *problem = start->problem;
+    const double affordable =
+        fmin(fmax(WHOLE_RUN_NODES / (double)start->grid->nodes, FEWEST_TIMES), MOST_TIMES);
+    const int64_t later = problem->steps - 1, times = (int64_t)fmin(affordable, (double)later);
+    for (int64_t k = 1; k <= times; k++)
+        TRY(check_step(*start, boundary, 1 + later * k / times, error));
+
+    /* The load and the errors also look between the nodes. */
+    Moment moment = *start;
+    const Survey centroids = {.sites = PER_SIMPLEX};
+    SurveyRange range;
+    moment.time = step_time(problem, 1);
+    TRY(data_survey(&moment, "f", problem->f.whole, centroids, &range, error));
+    moment.time = step_time(problem, problem->steps);
+    for (int k = 0; problem->exact && k <= (problem->norms == NORMS_P5 ? 0 : problem->dim); k++)
+        TRY(data_survey(&moment, "exact", k == 0 ? problem->exact : problem->exact_gradient[k - 1], centroids,
+                        &range, error));
+    return EFR_OK;
 }

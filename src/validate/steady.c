@@ -1,10 +1,11 @@
 #include "validate/steady.h"
 
 #include "data/conditions.h"
+#include "validate/growth.h"
 
 #include <math.h>
 
-enum { PROBED_CELLS = 4096 };
+enum { STREAMLINES = 64 };
 
 static double value_at(const Formula *formula, const FormulaInput *input) {
     double value;
@@ -12,27 +13,60 @@ static double value_at(const Formula *formula, const FormulaInput *input) {
     return value;
 }
 
-/* The operator takes a constant to sigma + div(b) times that constant. Is that 0 at this point? */
-static bool ignores_constants(const Problem *problem, const Grid *grid, const FormulaInput *point) {
-    double sum = value_at(problem->sigma, point), size = fabs(sum);
-    for (int axis = 0; axis < grid->dim; axis++) {
-        const double step = 1e-3 * grid->edge[axis];
-        FormulaInput ahead = *point, behind = *point;
-        ahead.value[VAR_X + axis] += step;
-        behind.value[VAR_X + axis] -= step;
-        const double slope =
-            (value_at(problem->b[axis], &ahead) - value_at(problem->b[axis], &behind)) / (2 * step);
-        sum += slope;
-        size += fabs(slope) + 1e-3 * fabs(value_at(problem->b[axis], point)) / grid->edge[axis];
+/* What keeps a constant, or a mass that the box cannot lose, from being added to a solution. */
+typedef struct {
+    bool has_sigma, has_absorption; /* sigma, and sigma + div b, is not 0 somewhere */
+    bool holds_flow,
+        passes_flow; /* the flow meets a facet with a total flux, and one with a diffusive flux */
+} Anchors;
+
+static Anchors find_anchors(const Moment *moment, const Boundary *boundary) {
+    const Problem *problem = moment->problem;
+    double x[MAX_DIM][SCATTERED], absorption[SCATTERED], sizes[SCATTERED];
+    const FormulaInput points = survey_scattered(moment->grid, 0, x);
+    absorption_at(moment, &points, absorption, sizes);
+    const Survey survey = {.quantity = formula_quantity, .context = problem->sigma};
+    const SurveyRange sigma = data_range(moment, survey, formula_varies_in_space(problem->sigma));
+    Anchors anchors = {.has_sigma = problem->reaction || sigma.min < 0 || sigma.max > 0};
+    /* The sample may miss a small sink, which div b could not cancel by chance. */
+    double sampled[SCATTERED], seen = 0;
+    formula_evaluate(problem->sigma, &points, SCATTERED, sampled);
+    for (int k = 0; k < SCATTERED; k++) {
+        anchors.has_absorption |= fabs(absorption[k]) > 1e-6 * sizes[k];
+        seen = fmax(seen, fabs(sampled[k]));
     }
-    return fabs(sum) <= 1e-6 * size;
+    anchors.has_absorption |=
+        problem->reaction || (anchors.has_sigma && seen < 1e-3 * fmax(sigma.max, -sigma.min));
+    for (size_t k = 0; k < boundary->facet_count && boundary->given.count == 0; k++) {
+        const Facet *facet = &boundary->facet[k];
+        const bool is_crossed = facet_flux(problem, facet) && facet_outflow(moment, facet) != 0;
+        anchors.holds_flow |= is_crossed && facet->kind == FACET_TOTAL_FLUX;
+        anchors.passes_flow |= is_crossed && facet->kind == FACET_FLUX;
+    }
+    return anchors;
+}
+
+static efr_status check_level(const Problem *problem, const Boundary *boundary, Anchors anchors,
+                              efr_error *error) {
+    const bool has_exchange =
+        problem->exchange && boundary->count[FACET_FLUX] + boundary->count[FACET_TOTAL_FLUX] > 0;
+    const bool ignores_constants = !anchors.has_absorption && !anchors.holds_flow;
+    const bool keeps_mass = !anchors.has_sigma && !anchors.passes_flow;
+    if (boundary->given.count > 0 || has_exchange || (!ignores_constants && !keeps_mass))
+        return EFR_OK;
+    return FAIL(error, EFR_BAD_INPUT,
+                "%s: the steady problem has no unique solution: with no Dirichlet boundary and %s. Fix u on "
+                "part of the boundary, set sigma > 0, or take time steps",
+                problem_origin(problem, "dirichlet"),
+                ignores_constants ? "sigma + div(b) = 0, any constant may be added to it"
+                                  : "sigma = 0 in a closed box, nothing decides its mass");
 }
 
 /* Pure transport takes its values from where the flow enters. */
 static efr_status check_inflow(const Moment *moment, const Boundary *boundary, efr_error *error) {
     const Problem *problem = moment->problem;
     const Grid *grid = boundary->grid;
-    for (size_t k = 0; k < boundary->facet_count; k++) {
+    for (size_t k = 0; k < boundary->facet_count && !problem->exchange; k++) {
         if (boundary->facet[k].kind != FACET_FLUX || facet_outflow(moment, &boundary->facet[k]) >= 0)
             continue;
         const FormulaInput input = facet_input(grid, &boundary->facet[k]);
@@ -52,6 +86,9 @@ static bool is_fed_from_outside(const Problem *problem, const Grid *grid, Formul
         FormulaInput probe = point;
         for (int stage = 2; stage > 0; stage--) { /* the midpoint rule */
             double b[MAX_DIM], speed = 0;
+            for (int axis = 0; axis < grid->dim; axis++) /* data may end at the sides */
+                probe.value[VAR_X + axis] =
+                    fmin(fmax(probe.value[VAR_X + axis], grid->low[axis]), grid->high[axis]);
             for (int axis = 0; axis < grid->dim; axis++) {
                 b[axis] = value_at(problem->b[axis], &probe);
                 speed = hypot(speed, b[axis] / (grid->high[axis] - grid->low[axis]));
@@ -62,9 +99,13 @@ static bool is_fed_from_outside(const Problem *problem, const Grid *grid, Formul
                 probe.value[VAR_X + axis] = point.value[VAR_X + axis] - 0.01 / stage * b[axis] / speed;
         }
         point = probe;
-        for (int axis = 0; axis < grid->dim; axis++)
-            if (point.value[VAR_X + axis] < grid->low[axis] || point.value[VAR_X + axis] > grid->high[axis])
+        for (int axis = 0; axis < grid->dim; axis++) {
+            const double length = grid->high[axis] - grid->low[axis];
+            const double boxes = floor((point.value[VAR_X + axis] - grid->low[axis]) / length);
+            if (boxes != 0 && !grid->periodic[axis])
                 return true;
+            point.value[VAR_X + axis] -= boxes * length;
+        }
     }
     return false;
 }
@@ -81,21 +122,12 @@ static FormulaInput probed_centre(const Grid *grid, int index) {
 efr_status steady_check_uniqueness(const Moment *moment, const Boundary *boundary, efr_error *error) {
     const Problem *problem = moment->problem;
     const Grid *grid = boundary->grid;
-    bool has_reaction = false;
-    for (int k = 0; k < PROBED_CELLS && !has_reaction; k++) {
-        const FormulaInput point = probed_centre(grid, k);
-        has_reaction = !ignores_constants(problem, grid, &point);
-    }
-    if (!has_reaction && boundary->given.count == 0)
-        return FAIL(error, EFR_BAD_INPUT,
-                    "%s: the steady problem has no unique solution: with no Dirichlet boundary and "
-                    "sigma + div(b) = 0, any constant may be added to it. Fix u on part of the boundary, "
-                    "or set sigma > 0",
-                    problem_origin(problem, "dirichlet"));
+    const Anchors anchors = find_anchors(moment, boundary);
+    TRY(check_level(problem, boundary, anchors, error));
     if (!formula_is_zero(problem->mu))
         return EFR_OK;
     TRY(check_inflow(moment, boundary, error));
-    for (int k = 0; k < PROBED_CELLS / 64 && !has_reaction; k++) {
+    for (int k = 0; k < STREAMLINES && !anchors.has_absorption; k++) {
         const FormulaInput point = probed_centre(grid, k);
         if (!is_fed_from_outside(problem, grid, point))
             return FAIL(

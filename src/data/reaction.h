@@ -1,0 +1,38 @@
+/* The terms of f and g that use u, replaced by their tangents at a field v:
+ *
+ *     f(u) = intercept - slope u,    with slope = -f'(v) and intercept = f(v) + slope v
+ *
+ * The slopes join the operator, and the intercepts the right-hand side. f is interpolated on each simplex,
+ * and g is taken at the facets' quadrature points. */
+#ifndef EFR_DATA_REACTION_H
+#define EFR_DATA_REACTION_H
+
+#include "data/load.h"
+#include "data/medium.h"
+
+typedef struct {
+    Medium *medium;
+    const Operator *test; /* its form has the test functions */
+    bool is_present, is_linear;
+    bool changes;             /* it depends on time */
+    Field load;               /* the intercepts, tested */
+    double inflow[MAX_SIDES]; /* the integral of g's intercept */
+    FacetValues *robin;       /* [facet]: g's slope; null if g does not use u */
+    Storage values;           /* f or its intercept */
+    Field ones;
+    Operator broken; /* tests values that may jump, as a capacity */
+} Reaction;
+
+efr_status reaction_init(Reaction *reaction, Medium *medium, const Operator *test, efr_error *error);
+
+/* The memory that a reaction takes. */
+double reaction_bytes(const Problem *problem, const Grid *grid);
+
+/* Sets the medium's SLOPE, robin, load and inflow. A linear reaction needs no v. Leaves the pipeline idle. */
+efr_status reaction_linearize(Reaction *reaction, const Moment *moment, Field v, efr_error *error);
+
+/* Adds the integral of f(v), and the intercept's part of g(v), to rates in the form's units. */
+efr_status reaction_add_rates(Reaction *reaction, const Moment *moment, Field v, Rates *rates,
+                              efr_error *error);
+
+#endif

@@ -1,0 +1,15 @@
+/* The tau of method = auto, on each simplex, from the form's own coefficients:
+ *
+ *     1 / tau = max(k |(bx/hx, by/hy, bz/hz)|, 128 MU_ii / h_i^2),    k = 8, or 4 when steady
+ *
+ * b is the mean over the vertices, as in the test function, and MU is at its largest. */
+#ifndef EFR_DATA_UPWIND_H
+#define EFR_DATA_UPWIND_H
+
+#include "data/storage.h"
+#include "element/form.h"
+
+/* Sets the form's tau. */
+efr_status upwind_tau(Form *form, bool is_steady, Space *space, Storage *storage, efr_error *error);
+
+#endif

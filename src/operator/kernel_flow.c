@@ -1,0 +1,138 @@
+/* The transport form where only the velocity and tau vary, by collocation. The loop over a cell's simplices
+ * is unrolled, so that they share their loads and differences. */
+#include "operator/collocation.h"
+#include "operator/stream.h"
+
+typedef struct Cells Cells;
+typedef void CellProduct(const Cells *cells, const Real *x, size_t i, Reals out[restrict CELL_NODES]);
+
+struct Cells {
+    CellProduct *product;
+    Row row;
+    Stream b[DIM], tau;
+    Real absorption, per_edge[DIM], stiffness[DIM];
+};
+
+/* What memory delivers while a chunk of cells is computed. */
+enum { FETCHED_LINES = 16 };
+
+#include "operator/walk.h"
+
+INLINE bool is_cell_corner(int node) {
+    return cell_node_offset(node, 0) != 1 && cell_node_offset(node, 1) != 1 && cell_node_offset(node, 2) != 1;
+}
+
+INLINE void load_velocity(const Cells *cells, size_t i, Reals b[DIM][CELL_NODES]) {
+    UNROLL
+    for (int axis = 0; axis < DIM; axis++) {
+        const Stream *stream = &cells->b[axis];
+        const Real factor[2] = {velocity_factor(cells->per_edge[axis], false),
+                                velocity_factor(cells->per_edge[axis], true)};
+        if (stream->field) {
+            UNROLL
+            for (int node = 0; node < CELL_NODES; node++)
+                b[axis][node] = factor[is_cell_corner(node)] *
+                                load_lanes(stream->field + i + node_step(&cells->row, node));
+        } else {
+            UNROLL
+            for (int node = 0; node < CELL_NODES; node++)
+                b[axis][node] = broadcast(factor[is_cell_corner(node)] * stream->value);
+        }
+    }
+}
+
+INLINE void localize(const Cells *cells, Reals b[DIM][CELL_NODES], Reals tau, int simplex, Local *local) {
+    local->tau = tau;
+    UNROLL
+    for (int node = 0; node < NODES; node++)
+        local->absorption[node] = broadcast(cells->absorption);
+    UNROLL
+    for (int step = 0; step < DIM; step++) {
+        local->stiffness[step][step] = broadcast(cells->stiffness[simplex_axis(simplex, step)]);
+        UNROLL
+        for (int node = 0; node < NODES; node++)
+            local->b[step][node] = b[simplex_axis(simplex, step)][cell_node(simplex, node)];
+    }
+}
+
+/* Without x, the diagonal. */
+INLINE void cell_product(Shape shape, bool is_diagonal, const Cells *cells, const Real *x, size_t i,
+                         Reals out[restrict CELL_NODES]) {
+    Reals b[DIM][CELL_NODES], tau[SIMPLICES], sum[CELL_NODES];
+    load_velocity(cells, i, b);
+    UNROLL
+    for (int simplex = 0; simplex < SIMPLICES; simplex++)
+        tau[simplex] =
+            shape.upwinds ? stream_on_simplex(&cells->tau, cells->row.width, i, simplex) : EMPTY_SUM;
+    clear_sums(sum, CELL_NODES);
+    UNROLL
+    for (int simplex = 0; simplex < SIMPLICES; simplex++) {
+        Local local;
+        localize(cells, b, tau[simplex], simplex, &local);
+        Reals v[NODES], own[NODES];
+        UNROLL
+        for (int node = 0; node < NODES; node++) {
+            v[node] = is_diagonal ? EMPTY_SUM
+                                  : load_lanes(x + i + node_step(&cells->row, cell_node(simplex, node)));
+            own[node] = sum[cell_node(simplex, node)];
+        }
+        if (is_diagonal)
+            add_collocated_diagonal(shape, &local, own);
+        else
+            add_collocated(shape, &local, v, own);
+        UNROLL
+        for (int node = 0; node < NODES; node++)
+            sum[cell_node(simplex, node)] = own[node];
+    }
+    UNROLL
+    for (int node = 0; node < CELL_NODES; node++)
+        out[node] = sum[node];
+}
+
+#define DEFINE_VARIANT(name, is_diagonal, ...)                                                               \
+    static void name(const Cells *cells, const Real *x, size_t i, Reals out[restrict CELL_NODES]) {          \
+        cell_product((Shape){__VA_ARGS__}, is_diagonal, cells, x, i, out);                                   \
+    }
+
+DEFINE_VARIANT(galerkin, false, .diffusion = ISOTROPIC)
+DEFINE_VARIANT(upwind, false, .upwinds = true, .diffusion = ISOTROPIC)
+DEFINE_VARIANT(upwind_without_diffusion, false, .upwinds = true)
+DEFINE_VARIANT(upwind_mass, false, .is_mass = true, .upwinds = true)
+DEFINE_VARIANT(any_diagonal, true, .upwinds = true, .diffusion = ISOTROPIC)
+
+INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *row, Cells *cells) {
+    static CellProduct *const VARIANTS[FLOW_VARIANTS] = {galerkin, upwind, upwind_without_diffusion,
+                                                         upwind_mass};
+    const Form *form = &op->form;
+    const double absorption = form->kind == FORM_MASS ? 1 : form->rate + form->coefficient[SIGMA].value;
+    *cells = (Cells){
+        .product = VARIANTS[flow_variant(form)], .row = *row, .absorption = (Real)(PHI_UNIT * absorption)};
+    if (form->term != TERM_NONE)
+        cells->tau = stream_of(op, TAU, cell);
+    UNROLL
+    for (int axis = 0; axis < DIM; axis++) {
+        cells->b[axis] = stream_of(op, (CoefficientName)(BX + axis), cell);
+        cells->per_edge[axis] = (Real)(1 / op->edge[axis]);
+        cells->stiffness[axis] =
+            (Real)(16 * form->coefficient[MU].value) * cells->per_edge[axis] * cells->per_edge[axis];
+    }
+    return row_has_cells(row);
+}
+
+INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]) {
+    cells->product(cells, x, i, work);
+    trim(work, count);
+}
+
+INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node) {
+    (void)cells;
+    return work[node];
+}
+
+INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NODES]) {
+    any_diagonal(cells, NULL, i, diagonal);
+}
+
+void KERNEL_NAME(flow)(const Stage *stage, const Turn *turn) {
+    walk(stage, turn);
+}

@@ -1,0 +1,148 @@
+#include "scheme/evolve_system.h"
+
+#include "base/number.h"
+#include "field/vector.h"
+
+#include <math.h>
+
+enum { NEWTON_ITERATIONS = 100, MOST_HALVINGS = 30 };
+
+/* The share of the promised decrease that a damped step must deliver (Armijo's rule). */
+static const double SUFFICIENT_DECREASE = 1e-4;
+
+/* A change below this many times rtol is the linear solver's own error. */
+static const double SETTLED_CHANGE = 10;
+
+efr_status evolve_build_system(Evolve *evolve, bool is_new, efr_error *error) {
+    Space *space = evolve->space;
+    const Form *form = &evolve->medium.form;
+    pipeline_run(&space->pipeline);
+    TRY(facets_build(&evolve->facets, &space->boundary, form, evolve->reaction.robin, &space->pipeline,
+                     error));
+    operator_init(&evolve->op, &space->boundary, form);
+    evolve->op.facets = evolve->facets.count > 0 ? &evolve->facets : NULL;
+    evolve->op.reactions = evolve->losses.reactions;
+    system_update(&evolve->system, is_new);
+    return EFR_OK;
+}
+
+/* Names what makes the system hard, and what would ease it. */
+static efr_status check_evolve(const Evolve *evolve, Step step, const SolveReport *report, efr_error *error) {
+    if (report->reason == STOP_CONVERGED)
+        return EFR_OK;
+    const Space *space = evolve->space;
+    const Problem *problem = evolve->problem;
+    const double hmin = grid_shortest_edge(&space->grid);
+    const Moment moment = {problem, &space->grid, 1, step.time, EFR_NOT_FINITE};
+    const double speed = data_top_speed(&moment),
+                 mu =
+                     data_range(&moment, (Survey){.quantity = formula_quantity, .context = problem->mu}, true)
+                         .max;
+    const bool is_steady = problem->scheme == SCHEME_STEADY, is_advective = speed * hmin > mu;
+    char cause[128], advice[320];
+    if (is_steady)
+        number_format(cause, sizeof cause, "A steady solve has an infinite Courant number, and Pe_h is %.3g",
+                      data_peclet(&moment));
+    else
+        number_format(cause, sizeof cause, "The Courant number is %.3g, and mu dt / hmin^2 is %.3g",
+                      speed * problem->dt / hmin, mu * problem->dt / (hmin * hmin));
+    number_format(advice, sizeof advice, "%s. Try %s%s%s, or a larger max_iterations", cause,
+                  is_advective && evolve->medium.form.term == TERM_NONE ? "method = supg, " : "",
+                  grid_diagonal(&space->grid) > 5 * hmin ? "cells that are less stretched, " : "",
+                  is_steady ? "time steps towards the steady state" : "a smaller dt");
+    return system_check(step, "evolve (GMRES)", report, advice, error);
+}
+
+static efr_status solve_linear(Evolve *evolve, Step step, Field rhs, Field v, SolveReport *report,
+                               efr_error *error) {
+    TRY(system_solve(&evolve->system, rhs, v, evolve->problem->rtol, report, error));
+    return check_evolve(evolve, step, report, error);
+}
+
+/* Takes the tangent at v, for which newton_rhs - A v is the residual of the nonlinear system. */
+static efr_status linearize(Evolve *evolve, const Moment *moment, bool is_new, Field rhs, Field v,
+                            double *residual, efr_error *error) {
+    Pipeline *pipeline = &evolve->space->pipeline;
+    pipeline_run(pipeline);
+    TRY(reaction_linearize(&evolve->reaction, moment, v, error));
+    TRY(evolve_build_system(evolve, is_new, error));
+    const Field r = evolve->reaction.load;
+    double square;
+    vector_add(pipeline, evolve->newton_rhs, 1, rhs, 1, r);
+    operator_queue(pipeline, &evolve->op,
+                   &(Product){.kind = PRODUCT_RESIDUAL, .x = v, .b = evolve->newton_rhs, .y = r, .scale = 1});
+    vector_square(pipeline, r, &square);
+    pipeline_run(pipeline);
+    *residual = sqrt(square);
+    return EFR_OK;
+}
+
+static efr_status newton_failure(const Evolve *evolve, Step step, const char *what, efr_error *error) {
+    const char *advice = step.order == 0 ? "Start nearer the solution with u0, or take time steps towards "
+                                           "it; there may also be no steady state"
+                                         : "Try a smaller dt; the solution may also blow up near this time";
+    return FAIL(error, EFR_NOT_CONVERGED, "step %lld (t = %g): Newton's method for %s %s. %s",
+                (long long)step.number, step.time,
+                evolve->problem->reaction ? "the reaction in f" : "the exchange in g", what, advice);
+}
+
+/* Moves v back towards the iteration's start until the residual has shrunk. */
+static efr_status damp(Evolve *evolve, const Moment *moment, Step step, Field rhs, Field v, double *residual,
+                       efr_error *error) {
+    const double before = *residual;
+    efr_status status = EFR_OK;
+    for (int halvings = 0; halvings < MOST_HALVINGS; halvings++) {
+        status = linearize(evolve, moment, step.order == 0, rhs, v, residual, error);
+        if (status == EFR_NO_MEMORY ||
+            (status == EFR_OK && *residual <= (1 - ldexp(SUFFICIENT_DECREASE, -halvings)) * before))
+            return status;
+        vector_add(&evolve->space->pipeline, v, 0.5, v, 0.5, evolve->newton_start);
+    }
+    return status != EFR_OK ? status
+                            : newton_failure(evolve, step, "found no step that reduces the residual", error);
+}
+
+/* Whether the last solve moved v by no more than its own error. */
+static bool has_settled(Evolve *evolve, Field v) {
+    Pipeline *pipeline = &evolve->space->pipeline;
+    const Field change = evolve->reaction.load;
+    double moved, size;
+    vector_add(pipeline, change, 1, v, -1, evolve->newton_start);
+    vector_peak(pipeline, change, &moved);
+    vector_peak(pipeline, v, &size);
+    pipeline_run(pipeline);
+    return moved <= SETTLED_CHANGE * fmax(evolve->problem->rtol, 1e-13) * size;
+}
+
+static efr_status solve_nonlinear(Evolve *evolve, const Moment *moment, Step step, Field u, Field rhs,
+                                  Field v, efr_error *error) {
+    Space *space = evolve->space;
+    double residual;
+    if (linearize(evolve, moment, step.is_turn, rhs, v, &residual, error) != EFR_OK) {
+        /* The predicted v may lie where f is not defined. */
+        vector_scale(&space->pipeline, v, 1, u);
+        boundary_impose(&space->pipeline, &space->boundary, 1, v);
+        TRY(linearize(evolve, moment, step.is_turn, rhs, v, &residual, error));
+    }
+    for (int iteration = 0; iteration < NEWTON_ITERATIONS; iteration++) {
+        SolveReport report = {0};
+        vector_scale(&space->pipeline, evolve->newton_start, 1, v);
+        const efr_status status = solve_linear(evolve, step, evolve->newton_rhs, v, &report, error);
+        if (status == EFR_NOT_CONVERGED || status == EFR_NOT_FINITE)
+            return newton_failure(evolve, step, "met a linear system that could not be solved", error);
+        TRY(status);
+        if (report.iterations == 0 || has_settled(evolve, v))
+            return EFR_OK;
+        TRY(damp(evolve, moment, step, rhs, v, &residual, error));
+    }
+    return newton_failure(evolve, step, "did not converge", error);
+}
+
+efr_status evolve_solve_system(Evolve *evolve, const Moment *moment, Step step, Field u, Field rhs, Field v,
+                               efr_error *error) {
+    if (!evolve->reaction.is_linear)
+        return solve_nonlinear(evolve, moment, step, u, rhs, v, error);
+    if (evolve->reaction.is_present)
+        vector_add(&evolve->space->pipeline, rhs, 1, rhs, 1, evolve->reaction.load);
+    return solve_linear(evolve, step, rhs, v, &(SolveReport){0}, error);
+}

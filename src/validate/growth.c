@@ -1,0 +1,95 @@
+#include "validate/growth.h"
+
+#include "base/number.h"
+
+#include <math.h>
+
+static const double DOUBTFUL_GROWTH = 0.5;
+
+/* Differences over this share of a cell are accurate to six digits or more. */
+static const double DIFFERENCE = 1e-3;
+
+void absorption_at(const Moment *moment, const FormulaInput *points, double values[SCATTERED],
+                   double sizes[SCATTERED]) {
+    formula_evaluate(moment->problem->sigma, points, SCATTERED, values);
+    for (int k = 0; k < SCATTERED; k++)
+        sizes[k] = fabs(values[k]);
+    for (int axis = 0; axis < moment->grid->dim; axis++) {
+        const double edge = moment->grid->edge[axis], step = DIFFERENCE * edge;
+        double moved[SCATTERED], b[2][SCATTERED];
+        FormulaInput input = *points;
+        input.array[VAR_X + axis] = moved;
+        for (int ahead = 0; ahead < 2; ahead++) {
+            for (int k = 0; k < SCATTERED; k++)
+                moved[k] = points->array[VAR_X + axis][k] + (ahead ? step : -step);
+            formula_evaluate(moment->problem->b[axis], &input, SCATTERED, b[ahead]);
+        }
+        for (int k = 0; k < SCATTERED; k++) {
+            const double slope = (b[1][k] - b[0][k]) / (2 * step);
+            values[k] += slope;
+            sizes[k] += fabs(slope) + DIFFERENCE * fabs(b[0][k]) / edge;
+        }
+    }
+}
+
+/* More than the boundary can take from the smoothest mode, by diffusion and by flushing. */
+static double boundary_damping(const Moment *moment, const Boundary *boundary) {
+    const Problem *problem = moment->problem;
+    if (boundary->given.count + boundary->count[FACET_TOTAL_FLUX] == 0 && !problem->exchange)
+        return 0;
+    const Survey survey = {.quantity = formula_quantity, .context = problem->mu};
+    const double mu = data_range(moment, survey, formula_varies_in_space(problem->mu)).max,
+                 speed = data_top_speed(moment);
+    double damping = 0;
+    for (int axis = 0; axis < problem->dim; axis++) {
+        const double length = problem->high[axis] - problem->low[axis];
+        damping += 20 * mu / (length * length) + 4 * speed / length;
+    }
+    return damping;
+}
+
+/* -sigma over the capacity, and 0 where nothing is stored. */
+static void negative_sigma(const void *context, const FormulaInput *input, size_t count, double *values) {
+    const Problem *problem = context;
+    double capacity[SURVEY_BATCH];
+    formula_evaluate(problem->sigma, input, count, values);
+    formula_evaluate(problem->capacity, input, count, capacity);
+    for (size_t i = 0; i < count; i++)
+        values[i] = capacity[i] > 0 ? -values[i] / capacity[i] : 0;
+}
+
+efr_status growth_check(const Moment *moment, const Boundary *boundary, const double slope[2],
+                        char warning[WARNING_SIZE], efr_error *error) {
+    const Problem *problem = moment->problem;
+    if (problem->scheme == SCHEME_STEADY)
+        return EFR_OK;
+    double x[MAX_DIM][SCATTERED], absorption[SCATTERED], sizes[SCATTERED], capacity[SCATTERED];
+    const FormulaInput points = survey_scattered(moment->grid, moment->time, x);
+    absorption_at(moment, &points, absorption, sizes);
+    formula_evaluate(problem->capacity, &points, SCATTERED, capacity);
+    double most = 0, least_excess = HUGE_VAL; /* of the growth, and of capacity (growth - 1/dt) */
+    for (int k = 0; k < SCATTERED; k++) {
+        most = capacity[k] > 0 ? fmax(most, -(absorption[k] + slope[0]) / capacity[k]) : most;
+        least_excess = fmin(least_excess, -(absorption[k] + slope[1]) - capacity[k] / problem->dt);
+    }
+    /* The sample may miss a small spot. Looking everywhere is worth its time only once. */
+    if (formula_varies_in_space(problem->sigma) && moment->fault == EFR_BAD_INPUT)
+        most = fmax(most,
+                    data_range(moment, (Survey){.quantity = negative_sigma, .context = problem}, true).max);
+    if (!(most * problem->dt > DOUBTFUL_GROWTH))
+        return EFR_OK;
+
+    const bool is_reversed = least_excess >= 0 && least_excess >= boundary_damping(moment, boundary);
+    char text[WARNING_SIZE];
+    number_format(text, sizeof text,
+                  "%s: at t = %g the solution can grow at a rate of %.3g, and a step of dt = %g %s. Use a dt "
+                  "well below %.3g",
+                  problem_origin(problem, "dt"), moment->time, most, problem->dt,
+                  is_reversed ? "would turn its sign" : "may be too long to follow that",
+                  DOUBTFUL_GROWTH / most);
+    if (is_reversed)
+        return FAIL(error, moment->fault == EFR_BAD_INPUT ? EFR_BAD_INPUT : EFR_NOT_CONVERGED, "%s", text);
+    if (!warning[0])
+        number_format(warning, WARNING_SIZE, "%s", text);
+    return EFR_OK;
+}
