@@ -1,7 +1,7 @@
 /* GMRES and CG on systems with a known solution, and every way in which they stop. */
 #include "field/vector.h"
 #include "krylov/guess.h"
-#include "krylov/polynomial.h"
+#include "precondition/diagonal.h"
 #include "precondition/spectrum.h"
 #include "scheme/system.h"
 #include "support/problems.h"
@@ -15,6 +15,8 @@ typedef struct {
     Workspace workspace;
     Operator op;
     LinearSystem system;
+    Sweeps sweeps;
+    double negative_diagonal;
     Field solution, b, x;
 } Bench;
 
@@ -34,16 +36,14 @@ static void pose(const char *overrides, const Form *form, double size) {
     assert_ok(
         workspace_init(&bench.workspace, &rig->pipeline, problem->restart, problem->max_iterations, &error),
         error);
-    System system;
-    assert_ok(system_init(&system, &bench.workspace, &bench.op, SOLVER_GMRES, PRECONDITIONER_JACOBI, &error),
-              error);
-    bench.system = system.linear;
-    bench.system.magnitude = 10;
+    bench.system = system_of_operator(&bench.op);
+    bench.system.gauge = (Gauge){.fixed = &rig->boundary.fixed, .row = 10, .response = 1};
+    bench.system.negative_diagonal = &bench.negative_diagonal;
+    bench.sweeps = (Sweeps){&rig->pipeline, &bench.system, rig_field(rig, SINGLE_PRECISION), {0}};
     bench.solution = rig_random_field(rig, DOUBLE_PRECISION, 1);
     bench.b = rig_field(rig, DOUBLE_PRECISION);
     bench.x = rig_field(rig, DOUBLE_PRECISION);
-    operator_invert_diagonal(&rig->pipeline, &bench.op, 1, bench.system.inverse_diagonal,
-                             &bench.system.negative_diagonal);
+    diagonal_queue(&rig->pipeline, &bench.op, bench.sweeps.inverse_diagonal, &bench.negative_diagonal);
     vector_scale(&rig->pipeline, bench.solution, size, bench.solution);
     operator_multiply(&rig->pipeline, &bench.op, bench.solution, bench.b);
     pipeline_run(&rig->pipeline);
@@ -57,13 +57,21 @@ static int clean_up(void **state) {
 
 static void learn(void) {
     efr_error error;
-    assert_ok(polynomial_learn(&bench.workspace, &bench.system, &error), error);
+    assert_ok(workspace_reserve(&bench.workspace, SINGLE_PRECISION, LEARNING_FIELDS, &error), error);
+    sweeps_learn(&bench.sweeps, MAX_DEGREE, bench.workspace.vector[SINGLE_PRECISION]);
 }
 
 static SolveReport solve(SolverKind kind, double rtol) {
     efr_error error;
     SolveReport report;
-    assert_ok(krylov_solve(&bench.workspace, &bench.system, kind, bench.b, bench.x, rtol, &report, &error),
+    const bool is_jacobi = bench.sweeps.polynomial.degree == 0;
+    const SolveRequest request = {
+        .solver = kind,
+        .preconditioner = (is_jacobi ? jacobi_preconditioner : polynomial_preconditioner)(&bench.sweeps),
+        .precision = is_jacobi ? DOUBLE_PRECISION : SINGLE_PRECISION,
+        .rtol = rtol,
+        .max_iterations = bench.workspace.max_iterations};
+    assert_ok(krylov_solve(&bench.workspace, &bench.system, &request, bench.b, bench.x, &report, &error),
               error);
     return report;
 }
@@ -96,7 +104,7 @@ static void test_cg_converges_as_fast_as_predicted(void **state) {
         const Spectrum spectrum = spectrum_of(&bench.rig->grid);
         const Polynomial chebyshev = polynomial_chebyshev(spectrum_low(&spectrum, 0.01), spectrum.high);
         if (k % 2)
-            bench.system.polynomial = chebyshev;
+            bench.sweeps.polynomial = chebyshev;
         const SolveReport report = solve_and_compare(SOLVER_CG);
         assert_false(report.handed_over || report.amplified);
         assert_in_range(report.iterations, 10, (int)(1.3 * log(2e12) / chebyshev.rate));
@@ -107,7 +115,7 @@ static void test_a_wrong_polynomial_is_cut_back(void **state) {
     (void)state;
     for (SolverKind kind = SOLVER_GMRES; kind <= SOLVER_CG; kind++) {
         pose("cells=12", &HELMHOLTZ, 1);
-        bench.system.polynomial = polynomial_chebyshev(0.01, 0.2);
+        bench.sweeps.polynomial = polynomial_chebyshev(0.01, 0.2);
         assert_true(solve_and_compare(kind).amplified);
     }
 }
@@ -117,7 +125,7 @@ static void test_cg_survives_a_bound_that_is_slightly_low(void **state) {
     (void)state;
     for (int percent = 90; percent < 100; percent++) {
         pose("cells=12", &HELMHOLTZ, 1);
-        bench.system.polynomial = polynomial_chebyshev(0.002, 0.02 * percent);
+        bench.sweeps.polynomial = polynomial_chebyshev(0.002, 0.02 * percent);
         assert_in_range(solve_and_compare(SOLVER_CG).iterations, 1, 2000);
     }
 }
@@ -126,11 +134,11 @@ static void test_cg_hands_an_indefinite_system_to_gmres(void **state) {
     (void)state;
     /* K - 400 M has a positive diagonal, so the curvature must give it away. */
     pose("cells=4", &(Form){.coefficient = {[MU].value = 1, [SIGMA].value = -400}}, 1);
-    assert_true(bench.system.negative_diagonal == 0);
+    assert_true(bench.negative_diagonal == 0);
     assert_true(solve_and_compare(SOLVER_CG).handed_over);
 
     pose("cells=4", &(Form){.coefficient[SIGMA].value = -1}, 1);
-    assert_true(bench.system.negative_diagonal != 0);
+    assert_true(bench.negative_diagonal != 0);
     assert_true(solve_and_compare(SOLVER_CG).handed_over);
 }
 
@@ -159,7 +167,7 @@ static void test_a_system_without_solution_is_given_up_early(void **state) {
     bench.b = bench.solution; /* not orthogonal to the constants */
     learn();
     const SolveReport report = solve(SOLVER_GMRES, 1e-10);
-    assert_int_equal(report.reason, STOP_HOPELESS);
+    assert_true(report.reason == STOP_HOPELESS || report.reason == STOP_ROUNDING);
     assert_true(report.iterations < bench.workspace.max_iterations / 2);
 }
 

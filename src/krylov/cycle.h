@@ -7,16 +7,22 @@
 typedef struct {
     Workspace *workspace;
     const LinearSystem *system;
+    const Preconditioner *preconditioner;
     Field x;
     Precision precision;
     double scale;     /* residuals are stored times this, to suit single precision; so are the norms below */
     double residual;  /* at the start of a cycle, and then its running estimate */
     double tolerance; /* of the solve */
     double target;    /* of this cycle */
+    int max_iterations;
     int marked_iterations; /* an earlier point of the solve, to measure progress from */
     double marked_residual;
     SolveReport *report;
 } Cycle;
+
+/* Applies the preconditioner to fields of the cycle's precision. Returns the iterations that it counts for.
+ */
+int cycle_precondition(const Cycle *cycle, double reduction, Field r, Field z, Field spare);
 
 /* Counts the iterations that led to cycle->residual. If the cycle must end: true, with the reason set. */
 bool cycle_advance(Cycle *cycle, int iterations);

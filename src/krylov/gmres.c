@@ -1,16 +1,30 @@
-/* Flexible GMRES, preconditioned from the right:
+/* Flexible GMRES, preconditioned from the right (Y. Saad, SIAM J. Sci. Comput. 14, 1993):
  *
  *     A z_j = sum over i <= j + 1 of h_ij v_i,    x += sum of y_j z_j
  *
- * The v_j are orthogonal but not normalized, which saves a pass over each. Their norms go into h. */
+ * The v_j are orthogonal in the gauge's dot product. They are not normalized, which saves a pass over each:
+ * their norms go into h. */
 #include "field/vector.h"
 #include "krylov/cycle.h"
-#include "krylov/polynomial.h"
 
 #include <math.h>
 
+/* Gram-Schmidt is repeated when less than this share of |w|^2 is left, as rounding then spoils the rest.
+ * [Precision]: double has digits to spare. */
+static const double REPEAT_BELOW[2] = {1e-3, 0.5};
+
+/* A basis vector is rescaled when its norm has drifted by e to this power, long before floats overflow. */
+static const double MOST_DRIFT = 10;
+
+/* An iteration or a cycle that leaves this share of its residual has stalled. */
+static const double STALLED = 0.9;
+
+/* What the preconditioner is asked for after a stalled iteration: enough to get moving again. */
+static const double REDUCTION_AFTER_STALL = 0.03;
+
 typedef struct {
     Pipeline *pipeline;
+    const Gauge *gauge;
     const Field *vector; /* v_0, z_0, v_1, z_1, ... */
     size_t pitch;
     double *norm;          /* of each v_j */
@@ -25,6 +39,7 @@ static Arnoldi arnoldi_start(const Cycle *cycle) {
     const size_t pitch = (size_t)workspace->longest_restart + 2;
     double *row = workspace->numbers;
     const Arnoldi arnoldi = {workspace->pipeline,
+                             &cycle->system->gauge,
                              workspace->vector[cycle->precision],
                              pitch,
                              row,
@@ -63,7 +78,8 @@ static void measure(const Arnoldi *arnoldi, int j) {
     for (int done = 0, now; done < j + 2; done += now) {
         Field others[STAGE_INPUTS];
         now = take(arnoldi->vector + 2 * (size_t)done, j + 2 - done, others);
-        vector_dots(arnoldi->pipeline, arnoldi->vector[2 * j + 2], now, others, arnoldi->dots + done);
+        gauge_dots(arnoldi->pipeline, arnoldi->gauge, arnoldi->vector[2 * j + 2], now, others,
+                   arnoldi->dots + done);
     }
     pipeline_run(arnoldi->pipeline);
 }
@@ -86,17 +102,18 @@ static void orthogonalize(const Arnoldi *arnoldi, int j, double *column) {
     const Field w = arnoldi->vector[2 * j + 2];
     const double before = arnoldi->dots[j + 1], left = column[j + 1];
     accumulate(arnoldi->pipeline, w, 1, j + 1, arnoldi->dots, arnoldi->vector);
-    if (left * left < (w.precision == SINGLE_PRECISION ? 0.5 : 1e-3) * before) {
+    if (left * left < REPEAT_BELOW[w.precision] * before) {
         measure(arnoldi, j);
         project(arnoldi, j, column);
         accumulate(arnoldi->pipeline, w, 1, j + 1, arnoldi->dots, arnoldi->vector);
     }
-    /* Bring it back to the size of v_j, so that a long cycle neither overflows nor underflows. */
-    const double factor = left > 0 && fabs(log(left / arnoldi->norm[0])) > 10 ? arnoldi->norm[0] / left : 1;
+    /* Bring it back to the size of v_0, so that a long cycle neither overflows nor underflows. */
+    const double factor =
+        left > 0 && fabs(log(left / arnoldi->norm[0])) > MOST_DRIFT ? arnoldi->norm[0] / left : 1;
     if (factor != 1)
         vector_scale(arnoldi->pipeline, w, factor, w);
     double square;
-    vector_square(arnoldi->pipeline, w, &square);
+    gauge_dots(arnoldi->pipeline, arnoldi->gauge, w, 1, &w, &square);
     pipeline_run(arnoldi->pipeline);
     arnoldi->norm[j + 1] = sqrt(square);
     column[j + 1] = arnoldi->norm[j + 1] / factor;
@@ -129,18 +146,15 @@ static void update_solution(const Cycle *cycle, const Arnoldi *arnoldi, int colu
     accumulate(arnoldi->pipeline, cycle->x, 1, columns, y, arnoldi->vector + 1);
 }
 
-/* A full cycle that gained little would gain as little again, so it goes on instead, within the memory bound.
- * With a polynomial the longer basis costs little beside the sweeps. It pays before a real stall, and may
- * then take half as much. */
+/* A full cycle that gained little would gain as little again after a restart, so it doubles its length.
+ * Only one that has stalled may take all the memory that is allowed; a slow one gets half. */
 static bool lengthen(const Cycle *cycle, double start) {
     const Workspace *workspace = cycle->workspace;
-    const double pair_bytes =
-        2.0 * (double)precision_bytes(cycle->precision) * (double)workspace->pipeline->grid->nodes;
-    const bool has_stalled = cycle->residual >= 0.9 * start;
-    const bool is_slow = cycle->system->polynomial.degree > 1 && cycle->residual >= 0.3 * start;
-    const double bytes = has_stalled ? BASIS_BYTES : is_slow ? BASIS_BYTES / 2 : 0;
-    const int longer =
-        (int)fmin(fmin(2 * cycle->report->restart, workspace->longest_restart), bytes / pair_bytes);
+    const int most = workspace_longest_cycle(workspace->pipeline->grid, workspace->restart, cycle->precision);
+    const int allowed = cycle->residual >= STALLED * start                             ? most
+                        : cycle->residual >= cycle->preconditioner->slow_cycle * start ? most / 2
+                                                                                       : 0;
+    const int longer = allowed < 2 * cycle->report->restart ? allowed : 2 * cycle->report->restart;
     if (longer <= cycle->report->restart)
         return false;
     cycle->report->restart = longer;
@@ -149,25 +163,29 @@ static bool lengthen(const Cycle *cycle, double start) {
 
 /* Near the target a few sweeps should do. If the last few gained next to nothing, it asks for many more. */
 static double wanted_reduction(const Cycle *cycle, const Arnoldi *arnoldi, int j) {
-    const bool has_stalled = j > 0 && fabs(arnoldi->sine[j - 1]) > 0.9;
-    return fmin(cycle->target / cycle->residual, has_stalled ? 0.03 : 1);
+    const bool has_stalled = j > 0 && fabs(arnoldi->sine[j - 1]) > STALLED;
+    return fmin(cycle->target / cycle->residual, has_stalled ? REDUCTION_AFTER_STALL : 1);
 }
 
 efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
     const Arnoldi arnoldi = arnoldi_start(cycle);
     const double start = cycle->residual;
     double *column = arnoldi.h + (size_t)cycle->workspace->longest_restart * arnoldi.pitch;
+    const Grid *grid = arnoldi.pipeline->grid;
+    const int most = workspace_longest_cycle(grid, cycle->workspace->restart, cycle->precision);
+    if (cycle->report->restart > most)
+        cycle->report->restart = most;
     int j = 0;
     for (bool done = false; !done; j++) {
         TRY(workspace_reserve(cycle->workspace, cycle->precision, 2 * j + 3, error));
         const Field *v = &arnoldi.vector[2 * (size_t)j], z = v[1], w = v[2];
 
         /* w = A z_j, and its projections on the basis. */
-        const int sweeps =
-            precondition(cycle->workspace, cycle->system, wanted_reduction(cycle, &arnoldi, j), *v, z, w);
+        const int sweeps = cycle_precondition(cycle, wanted_reduction(cycle, &arnoldi, j), *v, z, w);
         system_multiply(arnoldi.pipeline, cycle->system, z, w);
         measure(&arnoldi, j);
-        if (sweeps > 1 && !(arnoldi.dots[j + 1] < 1e4 * arnoldi.norm[j] * arnoldi.norm[j])) {
+        if (sweeps > 1 &&
+            !(sqrt(arnoldi.dots[j + 1]) < cycle->preconditioner->most_growth * arnoldi.norm[j])) {
             cycle->report->iterations += sweeps;
             cycle->report->reason = STOP_AMPLIFIED;
             break;

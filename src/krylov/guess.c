@@ -3,10 +3,31 @@
 #include "base/number.h"
 #include "field/vector.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
 enum { FEWEST_SAMPLES = 128, MOST_SAMPLES = 2048, NODES_PER_SAMPLE = 128 };
+
+/* An older change adds nothing new if all but this share of its square is in the newer ones: rounding. */
+static const double INDEPENDENT = 1e-28;
+
+/* Single precision holds the changes of a field whose size is within this factor of 1, without scaling. */
+static const double UNSCALED_RANGE = 1e12;
+
+/* A stored change is cut off here, so that it stays finite even if the sample has missed the peak. */
+static const double LARGEST_STORED = 1e37;
+
+double history_bytes(const Grid *grid, int depth, Precision precision) {
+    return depth * (double)grid->size * (double)precision_bytes(precision) +
+           (2.0 * depth + 3) * MOST_SAMPLES * sizeof(double);
+}
+
+void history_forget(History *history) {
+    history->recorded = 0;
+    memset(history->exponent, 0, sizeof history->exponent);
+    memset(history->sample, 0, (size_t)(history->depth + 1) * history->samples * sizeof(double));
+}
 
 efr_status history_init(History *history, Pipeline *pipeline, int depth, Precision precision,
                         efr_error *error) {
@@ -17,7 +38,7 @@ efr_status history_init(History *history, Pipeline *pipeline, int depth, Precisi
     TRY_ALLOCATE(history->offset, history->samples, pipeline->arena, error);
     TRY_ALLOCATE(history->sample, values, pipeline->arena, error);
     TRY_ALLOCATE(history->work, values, pipeline->arena, error);
-    memset(history->sample, 0, values * sizeof(double));
+    history_forget(history);
     for (size_t k = 0; k < history->samples; k++) {
         int node[MAX_DIM];
         grid_node_at(grid, grid_scatter((int64_t)k, grid->nodes), node);
@@ -46,7 +67,7 @@ static int factorize(const History *history, int terms, double factor[MAX_HISTOR
     for (int i = 0; i < terms; i++) {
         const double *q = history->work + (size_t)i * count, square = dot(q, q, count);
         first = fmax(first, square);
-        if (!(square > 1e-28 * first))
+        if (!(square > INDEPENDENT * first))
             return i;
         for (int j = i + 1; j <= terms; j++) {
             double *other = history->work + (size_t)j * count;
@@ -70,7 +91,8 @@ static int fit(const History *history, double weight[MAX_HISTORY]) {
                 weight[i] -= factor[i][j] * weight[j];
             total += fabs(weight[i]);
         }
-        /* Weights beyond those of any extrapolation mean that the sample has seen too little. */
+        /* The weights of a polynomial extrapolation sum to less than 2^used in size. Far larger ones mean
+         * that the sample has seen too little. */
         if (total <= 2 << used)
             return used;
     }
@@ -83,11 +105,47 @@ void history_guess(const History *history, Pipeline *pipeline, Field base, Field
     Field in[MAX_HISTORY + 1] = {base};
     const int terms = fit(history, weight + 1);
     memcpy(in + 1, history->change, (size_t)terms * sizeof(Field));
+    for (int k = 0; k < terms; k++)
+        weight[k + 1] = ldexp(weight[k + 1], history->exponent[k]);
     vector_combine(pipeline, x, terms + 1, weight, in);
 }
 
 double history_last_size(const History *history) {
     return sqrt(dot(history->sample, history->sample, history->samples));
+}
+
+static bool needs_no_scaling(double size) {
+    return size > 1 / UNSCALED_RANGE && size < UNSCALED_RANGE;
+}
+
+/* The power of 2 that brings x - base into the range of single precision. The sample mostly shows that none
+ * is needed, which saves a pass. */
+static int storage_exponent(const History *history, Pipeline *pipeline, Field base, Field x) {
+    double peak[2] = {0};
+    for (size_t k = 0; k < history->samples; k++) {
+        const double size = fabs(field_get(x, history->offset[k]));
+        peak[0] = size > peak[0] ? size : peak[0];
+    }
+    if (needs_no_scaling(peak[0]))
+        return 0;
+    vector_peak(pipeline, x, &peak[0]);
+    vector_peak(pipeline, base, &peak[1]);
+    pipeline_run(pipeline);
+    const double size = fmax(peak[0], peak[1]);
+    return isnormal(size) && !needs_no_scaling(size) ? ilogb(size) : 0;
+}
+
+static void store_single_slab(const Stage *stage, const Turn *turn) {
+    const size_t size = turn->grid->slab_size, start = (size_t)turn->slab * size;
+    const double *x = stage->in[0].data, *base = stage->in[1].data, scale = stage->weight[0];
+    const float largest = (float)LARGEST_STORED;
+    float *change = stage->out.data;
+#pragma omp simd
+    for (size_t at = start; at < start + size; at++) {
+        const float value = (float)(scale * (x[at] - base[at]));
+        const float capped = value < largest ? value : largest;
+        change[at] = capped > -largest ? capped : -largest;
+    }
 }
 
 void history_record(History *history, Pipeline *pipeline, Field base, Field x) {
@@ -99,20 +157,41 @@ void history_record(History *history, Pipeline *pipeline, Field base, Field x) {
     memmove(history->change + 1, history->change, (depth - 1) * sizeof(Field));
     history->change[0] = oldest;
     history->recorded += history->recorded <= history->depth;
-    vector_add(pipeline, oldest, 1, x, -1, base);
+    if (oldest.precision == DOUBLE_PRECISION) {
+        vector_add(pipeline, oldest, 1, x, -1, base);
+        return;
+    }
+    memmove(history->exponent + 1, history->exponent, (depth - 1) * sizeof(int));
+    history->exponent[0] = storage_exponent(history, pipeline, base, x);
+    const double scale = ldexp(1, -history->exponent[0]);
+    pipeline_queue(
+        pipeline,
+        &(Stage){.run = store_single_slab, .inputs = 2, .in = {x, base}, .out = oldest, .weight = {scale}});
+    pipeline->work.double_flops += 2 * (double)pipeline->grid->nodes;
+}
+
+static efr_status pass_change(History *history, const Route *route, const char *owner, int k) {
+    char name[64];
+    int64_t biased = history->exponent[k] + DBL_MAX_EXP;
+    number_format(name, sizeof name, "%s.exponent%d", owner, k);
+    if (route_has(route, name, history->exponent[k] != 0))
+        TRY(route_count(route, name, 2 * (int64_t)DBL_MAX_EXP - 1, &biased));
+    history->exponent[k] = (int)biased - DBL_MAX_EXP;
+    number_format(name, sizeof name, "%s.change%d", owner, k);
+    return route_field(route, name, history->change[k]);
 }
 
 efr_status history_pass_state(History *history, const Route *route, const char *owner) {
     char name[64];
+    if (route_restores(route))
+        history_forget(history);
     int64_t recorded = history->recorded;
     number_format(name, sizeof name, "%s.recorded", owner);
     TRY(route_count(route, name, history->depth + 1, &recorded));
     history->recorded = (int)recorded;
     number_format(name, sizeof name, "%s.samples", owner);
     TRY(route_values(route, name, history->sample, (size_t)recorded * history->samples));
-    for (int k = 0; k < history->depth && k < recorded; k++) {
-        number_format(name, sizeof name, "%s.change%d", owner, k);
-        TRY(route_field(route, name, history->change[k]));
-    }
+    for (int k = 0; k < history->depth && k < recorded; k++)
+        TRY(pass_change(history, route, owner, k));
     return EFR_OK;
 }

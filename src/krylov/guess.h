@@ -14,6 +14,7 @@ enum { MAX_HISTORY = STAGE_INPUTS - 1 };
 typedef struct {
     int depth, recorded;       /* recorded stops counting at depth + 1 */
     Field change[MAX_HISTORY]; /* the newest first */
+    int exponent[MAX_HISTORY]; /* a change is its field times 2 to this power */
     size_t samples, *offset;
     double *sample; /* [depth + 1][samples], the newest first */
     double *work;   /* the same shape */
@@ -22,13 +23,18 @@ typedef struct {
 efr_status history_init(History *history, Pipeline *pipeline, int depth, Precision precision,
                         efr_error *error);
 
+double history_bytes(const Grid *grid, int depth, Precision precision);
+
+/* The next guess is the base itself. */
+void history_forget(History *history);
+
 /* Queues x = base + the predicted change. */
 void history_guess(const History *history, Pipeline *pipeline, Field base, Field x);
 
 /* The norm of the last change on the sample, and 0 before the first. */
 double history_last_size(const History *history);
 
-/* Queues the recording of x - base. Nothing that writes those two may be waiting. */
+/* Queues the recording of x - base. Both are in double, and nothing that writes them may be waiting. */
 void history_record(History *history, Pipeline *pipeline, Field base, Field x);
 
 /* Its records are named after the owner. */

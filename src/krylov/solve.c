@@ -2,146 +2,236 @@
 
 #include "field/vector.h"
 #include "krylov/cycle.h"
-#include "krylov/polynomial.h"
 
 #include <float.h>
 #include <math.h>
 
-/* Each time the count has doubled, projects the rate since then.
- * Early rates say little: GMRES often starts slowly. */
-static bool is_hopeless(Cycle *cycle) {
-    const int done = cycle->report->iterations, limit = cycle->workspace->max_iterations;
-    if (done < 2 * cycle->marked_iterations)
-        return false;
-    const double rate = log(cycle->marked_residual / cycle->residual) / (done - cycle->marked_iterations);
-    cycle->marked_iterations = done;
-    cycle->marked_residual = cycle->residual;
-    return done >= 1000 && done >= limit / 10 && log(cycle->residual / cycle->tolerance) > rate * 5 * limit;
-}
+/* A cycle aims a little below the tolerance, as its estimate of the residual is not exact. */
+static const double AIM = 0.9;
 
-bool cycle_advance(Cycle *cycle, int iterations) {
-    SolveReport *report = cycle->report;
-    report->iterations += iterations;
-    if (cycle->residual <= cycle->target)
-        return true;
-    if (is_hopeless(cycle))
-        report->reason = STOP_HOPELESS;
-    return report->reason == STOP_HOPELESS || report->iterations >= cycle->workspace->max_iterations;
-}
+/* The most that a cycle can gain on one residual. [Precision] */
+static const double CYCLE_REDUCTION[2] = {1e-12, SINGLE_REDUCTION};
 
-/* Puts scale (b - A x) into the first vector, and its norm into cycle->residual. */
-static efr_status compute_residual(Cycle *cycle, Field b, efr_error *error) {
-    Workspace *workspace = cycle->workspace;
-    TRY(workspace_reserve(workspace, cycle->precision, 1, error));
-    const Field r = workspace->vector[cycle->precision][0];
-    double square;
-    cycle->system->queue(
-        workspace->pipeline, cycle->system->context,
-        &(Product){.kind = PRODUCT_RESIDUAL, .x = cycle->x, .b = b, .y = r, .scale = cycle->scale});
-    vector_square(workspace->pipeline, r, &square);
-    pipeline_run(workspace->pipeline);
-    cycle->residual = sqrt(square);
-    return EFR_OK;
-}
+/* A cycle has misjudged its progress if the true residual exceeds its estimate by the first factor, and has
+ * not even shrunk by the second. */
+static const double HONEST_ESTIMATE = 1.5, REAL_PROGRESS = 0.1;
 
-/* For a b whose square underflows: its largest entry, or that of A x if b is 0.
- * Near the end of the exponent range no solve could gain digits, so there b and x are set to 0. */
-static double tiny_size(const Cycle *cycle, Field b) {
+/* Plain corrections go on while each leaves at most this share of the residual. Beyond it, CG repays its
+ * extra passes. The first is not judged: its rounding to single precision can outweigh its gain. */
+static const double FAST_CORRECTION = 0.25;
+
+/* Rounding in A x, in units of DBL_EPSILON |row| |x|: what it usually is, and a safe bound. */
+static const double USUAL_NOISE = 0.5, MOST_NOISE = 16;
+
+/* A residual at the usual noise ends a solve at once if it is within this factor of the tolerance. */
+static const double NEAR_TOLERANCE = 100;
+
+/* A solve that rounding has stopped counts as converged if what the noise could hide is below this share of
+ * x. That is a worst case: noise is rough, and the true error is mostly a hundred times smaller. */
+static const double MOST_HIDDEN = 1e-3;
+
+/* Data with a norm in this range leave single precision room for 16 digits of residual and for a large z. */
+static const double LEAST_UNSCALED = 1e-8, MOST_UNSCALED = 1e12;
+
+/* Weighted data are always scaled, to this norm. The weakest rows may be 1e-30 of it. */
+static const double WEIGHTED_NORM = 0x1p30;
+
+/* Below this, squares lose their digits to underflow, and soon the numbers themselves do. */
+static const double VANISHING = 1e-250;
+
+/* Its norms are scaled like the cycle's. */
+typedef struct {
+    Cycle cycle;
+    const SolveRequest *request;
+    Field b;
+    double data;      /* the norm of the load, with the Dirichlet values as a smooth field would feel them */
+    double pull;      /* the same, with the Dirichlet values as their neighbours feel them */
+    double solution;  /* |x|; only kept up to date if watches_x */
+    double reference; /* what rtol refers to */
+    bool watches_x, is_plain;
+} Solve;
+
+/* Puts scale (b - A x) into the first vector, and measures it. */
+static efr_status compute_residual(Solve *solve, efr_error *error) {
+    Cycle *cycle = &solve->cycle;
     Pipeline *pipeline = cycle->workspace->pipeline;
-    double of_b, of_x;
-    vector_peak(pipeline, b, &of_b);
-    vector_peak(pipeline, cycle->x, &of_x);
-    pipeline_run(pipeline);
-    const double size = of_b > 0 ? of_b : cycle->system->magnitude * of_x;
-    if (size > 1e-250)
-        return size;
-    vector_scale(pipeline, b, 0, b);
-    vector_scale(pipeline, cycle->x, 0, cycle->x);
-    return DBL_MIN;
-}
-
-/* The first residual. Returns the norm that it is measured against, scaled alike. */
-static efr_status begin(Cycle *cycle, Field b, double *reference, efr_error *error) {
+    const LinearSystem *system = cycle->system;
     TRY(workspace_reserve(cycle->workspace, cycle->precision, 1, error));
-    double square;
-    vector_square(cycle->workspace->pipeline, b, &square);
-    TRY(compute_residual(cycle, b, error));
-    const double norm = square < 1e-250 ? tiny_size(cycle, b) : sqrt(square);
-    if (isfinite(norm) && (norm < 1e-8 || norm > 1e12)) {
-        cycle->scale = ldexp(1, -ilogb(norm));
-        TRY(compute_residual(cycle, b, error));
-    }
-    *reference = norm * cycle->scale;
+    const Field r = cycle->workspace->vector[cycle->precision][0];
+    double of_r, of_x = 0;
+    system->queue(
+        pipeline, system->context,
+        &(Product){.kind = PRODUCT_RESIDUAL, .x = cycle->x, .b = solve->b, .y = r, .scale = cycle->scale});
+    gauge_dots(pipeline, &system->gauge, r, 1, &r, &of_r);
+    if (solve->watches_x)
+        vector_square(pipeline, cycle->x, &of_x);
+    pipeline_run(pipeline);
+    cycle->residual = sqrt(of_r);
+    solve->solution = sqrt(of_x) * cycle->scale;
     return EFR_OK;
 }
 
-/* On an ill-conditioned system, rounding in A x alone can exceed the tolerance for every x. */
-static bool is_at_rounding_level(const Cycle *cycle) {
-    if (cycle->residual > 1e5 * cycle->tolerance)
-        return false;
-    double square;
-    vector_square(cycle->workspace->pipeline, cycle->x, &square);
-    pipeline_run(cycle->workspace->pipeline);
-    return cycle->residual <= 16 * DBL_EPSILON * cycle->system->magnitude * sqrt(square) * cycle->scale;
+/* Where rows differ, a few strong ones can inflate the load. The solution's own size cannot be fooled. */
+static void set_tolerance(Solve *solve) {
+    const Gauge *gauge = &solve->cycle.system->gauge;
+    const bool by_solution = gauge->weight.data && solve->solution > 0;
+    solve->reference = by_solution ? fmin(solve->pull, gauge->response * solve->solution) : solve->data;
+    solve->cycle.tolerance = solve->request->rtol * solve->reference;
 }
 
-/* Runs a cycle, and deals with whatever went wrong in it. Sets *settled if rounding allows no better x. */
-static efr_status run_cycle(Cycle *cycle, LinearSystem *system, Field b, bool use_cg, bool *settled,
-                            efr_error *error) {
+/* For data whose squares underflow: their largest entry, or that of A x. Returns 0 if both vanish. */
+static double tiny_size(const Solve *solve) {
+    Pipeline *pipeline = solve->cycle.workspace->pipeline;
+    const Gauge *gauge = &solve->cycle.system->gauge;
+    double of_b, of_x;
+    vector_peak(pipeline, solve->b, &of_b);
+    vector_peak(pipeline, solve->cycle.x, &of_x);
+    pipeline_run(pipeline);
+    const double size = fmax(of_b, gauge->response * of_x);
+    return size > VANISHING ? size : 0;
+}
+
+/* Measures the data, chooses the scale, and computes the first residual. */
+static efr_status begin(Solve *solve, efr_error *error) {
+    Cycle *cycle = &solve->cycle;
+    Pipeline *pipeline = cycle->workspace->pipeline;
+    const Gauge *gauge = &cycle->system->gauge;
+    const bool is_weighted = gauge->weight.data != NULL;
+    double square[DATA_PARTS];
+    gauge_data(pipeline, gauge, solve->b, cycle->x, square);
+    if (is_weighted)
+        pipeline_run(pipeline);
+    else
+        TRY(compute_residual(solve, error)); /* in the same pass, hoping that a scale of 1 will do */
+
+    const double load = sqrt(square[FREE_LOAD]), values = sqrt(square[FIXED_VALUES]);
+    double data = hypot(load, gauge->response * values), pull = hypot(load, gauge->row * values);
+    if (square[FREE_LOAD] + square[FIXED_VALUES] < VANISHING)
+        data = pull = tiny_size(solve);
+    if (data == 0) {
+        vector_scale(pipeline, cycle->x, 0, cycle->x);
+        TRY(compute_residual(solve, error));
+        cycle->residual = 0;
+        solve->data = solve->pull = 1;
+        return EFR_OK;
+    }
+    if (isfinite(pull) && (is_weighted || data < LEAST_UNSCALED || pull > MOST_UNSCALED))
+        cycle->scale = ldexp(is_weighted ? WEIGHTED_NORM : 1, -ilogb(pull));
+    solve->data = data * cycle->scale;
+    solve->pull = pull * cycle->scale;
+    return is_weighted || cycle->scale != 1 ? compute_residual(solve, error) : EFR_OK;
+}
+
+static double noise_unit(const Solve *solve) {
+    return DBL_EPSILON * solve->cycle.system->gauge.row * solve->solution;
+}
+
+/* For a solve that has stopped gaining: ends it if rounding in A x is the cause. */
+static void stop_if_rounding(Solve *solve) {
+    const Cycle *cycle = &solve->cycle;
+    if (!solve->watches_x) {
+        double square;
+        vector_square(cycle->workspace->pipeline, cycle->x, &square);
+        pipeline_run(cycle->workspace->pipeline);
+        solve->solution = sqrt(square) * cycle->scale;
+    }
+    if (!(cycle->residual <= MOST_NOISE * noise_unit(solve)))
+        return;
+    /* A system without a solution gets here too, when x has grown until its noise is as large as the data. */
+    const double floating = cycle->system->gauge.floating;
+    const double felt = floating > 0 ? fmin(solve->pull, floating * solve->solution) : solve->pull;
+    cycle->report->reason = cycle->residual <= MOST_HIDDEN * felt ? STOP_CONVERGED : STOP_ROUNDING;
+}
+
+/* x += the preconditioned residual. It needs no product but the next residual's. */
+static efr_status correct_plainly(Solve *solve, efr_error *error) {
+    Cycle *cycle = &solve->cycle;
+    const Field *vector = cycle->workspace->vector[cycle->precision];
+    const double start = cycle->residual;
+    cycle->report->iterations +=
+        cycle_precondition(cycle, cycle->tolerance / start, vector[0], vector[1], vector[2]);
+    vector_add(cycle->workspace->pipeline, cycle->x, 1, cycle->x, 1 / cycle->scale, vector[1]);
+    TRY(compute_residual(solve, error));
+    if (cycle->residual <= fmax(cycle->tolerance, FAST_CORRECTION * start) ||
+        cycle->report->applications == 1)
+        return EFR_OK;
+    solve->is_plain = false;
+    cycle->precision = solve->request->precision;
+    return compute_residual(solve, error);
+}
+
+/* Runs a cycle, and deals with whatever went wrong in it. */
+static efr_status run_cycle(Solve *solve, efr_error *error) {
+    Cycle *cycle = &solve->cycle;
     SolveReport *report = cycle->report;
     const double start = cycle->residual;
-    const bool single = cycle->precision == SINGLE_PRECISION;
-    cycle->target = fmax(0.9 * cycle->tolerance, single ? SINGLE_REDUCTION * start : 0);
-    TRY((use_cg ? cg_cycle : gmres_cycle)(cycle, error));
-    if (report->reason == STOP_INDEFINITE)
-        report->handed_over = true;
-    if (report->reason == STOP_INDEFINITE || report->reason == STOP_AMPLIFIED) {
+    const bool uses_cg = solve->request->solver == SOLVER_CG && !report->handed_over;
+    cycle->target = fmax(AIM * cycle->tolerance, CYCLE_REDUCTION[cycle->precision] * start);
+    TRY((uses_cg ? cg_cycle : gmres_cycle)(cycle, error));
+    const bool was_misled = report->reason == STOP_INDEFINITE || report->reason == STOP_AMPLIFIED;
+    if (was_misled) {
+        const bool is_weaker = cycle->preconditioner->weaken(cycle->preconditioner->context);
+        report->handed_over |= report->reason == STOP_INDEFINITE;
         report->amplified |= report->reason == STOP_AMPLIFIED;
-        system->polynomial.degree = (system->polynomial.degree + 1) / 2;
-        report->reason = STOP_RESTART;
+        report->reason = is_weaker || report->reason == STOP_INDEFINITE ? STOP_RESTART : STOP_HOPELESS;
     }
     const double estimate = cycle->residual;
-    TRY(compute_residual(cycle, b, error));
-    if (cycle->residual <= fmax(cycle->tolerance, 1.5 * estimate) || cycle->residual < 0.1 * start)
+    TRY(compute_residual(solve, error));
+    set_tolerance(solve);
+    if (cycle->residual <= fmax(cycle->tolerance, HONEST_ESTIMATE * estimate) ||
+        cycle->residual < REAL_PROGRESS * start)
         return EFR_OK;
-    /* The cycle believed in progress that is not there. */
-    *settled = is_at_rounding_level(cycle);
-    if (*settled || !single)
+    stop_if_rounding(solve);
+    if (report->reason != STOP_RESTART || cycle->precision == DOUBLE_PRECISION)
         return EFR_OK;
     cycle->precision = DOUBLE_PRECISION;
-    return compute_residual(cycle, b, error);
+    return compute_residual(solve, error);
 }
 
-efr_status krylov_solve(Workspace *workspace, LinearSystem *system, SolverKind kind, Field b, Field x,
-                        double rtol, SolveReport *report, efr_error *error) {
+/* Sets the report's reason if the solve is over. */
+static void judge(Solve *solve) {
+    const Cycle *cycle = &solve->cycle;
+    SolveReport *report = cycle->report;
+    set_tolerance(solve);
+    report->residual = cycle->residual / solve->reference;
+    const double noise = fmin(USUAL_NOISE * noise_unit(solve), NEAR_TOLERANCE * cycle->tolerance);
+    if (!isfinite(cycle->residual) || !isfinite(solve->pull))
+        report->reason = STOP_NOT_FINITE;
+    else if (cycle->residual <= fmax(cycle->tolerance, fmin(noise, MOST_HIDDEN * solve->reference)))
+        report->reason = STOP_CONVERGED;
+    else if (report->reason == STOP_RESTART && report->iterations >= cycle->max_iterations)
+        report->reason = STOP_ITERATION_LIMIT;
+}
+
+efr_status krylov_solve(Workspace *workspace, const LinearSystem *system, const SolveRequest *request,
+                        Field b, Field x, SolveReport *report, efr_error *error) {
+    const Gauge *gauge = &system->gauge;
+    const Preconditioner *preconditioner = &request->preconditioner;
     *report = (SolveReport){.reason = STOP_RESTART, .restart = workspace->restart};
-    Cycle cycle = {.workspace = workspace,
-                   .system = system,
-                   .x = x,
-                   .precision = system->polynomial.degree > 0 ? SINGLE_PRECISION : DOUBLE_PRECISION,
-                   .scale = 1,
-                   .report = report};
-    double reference;
-    TRY(workspace_reserve(workspace, cycle.precision, 3, error));
-    TRY(begin(&cycle, b, &reference, error));
-    cycle.tolerance = rtol * reference;
-    cycle.marked_residual = cycle.residual;
-    if (kind == SOLVER_CG && system->negative_diagonal != 0) {
+    Solve solve = {.cycle = {.workspace = workspace,
+                             .system = system,
+                             .preconditioner = preconditioner,
+                             .x = x,
+                             .precision = request->starts_plain ? SINGLE_PRECISION : request->precision,
+                             .scale = 1,
+                             .max_iterations = request->max_iterations,
+                             .report = report},
+                   .request = request,
+                   .b = b,
+                   .watches_x = gauge->weight.data ||
+                                MOST_NOISE * DBL_EPSILON * gauge->row > request->rtol * gauge->response,
+                   .is_plain = request->starts_plain};
+    TRY(workspace_reserve(workspace, solve.cycle.precision, 1, error));
+    TRY(workspace_reserve(workspace, SINGLE_PRECISION, preconditioner->is_single ? 3 : 0, error));
+    TRY(begin(&solve, error));
+    solve.cycle.marked_residual = solve.cycle.residual;
+    if (request->solver == SOLVER_CG && system->negative_diagonal && *system->negative_diagonal != 0) {
         report->handed_over = true;
-        system->polynomial.degree = system->polynomial.degree > 0;
+        while (preconditioner->weaken(preconditioner->context))
+            continue;
     }
-    for (bool settled = false;;) {
-        report->residual = cycle.residual / reference;
-        if (!isfinite(cycle.residual) || !isfinite(reference))
-            report->reason = STOP_NOT_FINITE;
-        else if (cycle.residual <= cycle.tolerance || settled)
-            report->reason = STOP_CONVERGED;
-        else if (report->iterations >= workspace->max_iterations)
-            report->reason = STOP_ITERATION_LIMIT;
-        if (report->reason != STOP_RESTART)
-            break;
-        TRY(run_cycle(&cycle, system, b, kind == SOLVER_CG && !report->handed_over, &settled, error));
-    }
+    for (judge(&solve); report->reason == STOP_RESTART; judge(&solve))
+        TRY((solve.is_plain ? correct_plainly : run_cycle)(&solve, error));
     workspace->pipeline->work.iterations += report->iterations;
     return EFR_OK;
 }

@@ -1,9 +1,13 @@
-/* Solves A x = b by cycles of GMRES or CG. A cycle may run in single precision, but x stays in double,
- * and only a residual b - A x that was computed in double ends a solve. */
+/* Solves A x = b by cycles of GMRES or CG. A cycle may run in single precision, but x stays in double, and
+ * only a residual b - A x that was computed in double ends a solve. That is iterative refinement in mixed
+ * precision (N. Higham, Accuracy and Stability of Numerical Algorithms, 2002, chapter 12). */
 #ifndef EFR_KRYLOV_SOLVE_H
 #define EFR_KRYLOV_SOLVE_H
 
 #include "krylov/system.h"
+
+/* Single precision gains about five digits before it needs a fresh residual. */
+#define SINGLE_REDUCTION 1e-5
 
 typedef enum { SOLVER_GMRES, SOLVER_CG } SolverKind;
 
@@ -11,25 +15,36 @@ typedef enum {
     STOP_CONVERGED,
     STOP_ITERATION_LIMIT,
     STOP_HOPELESS, /* so slow that the limit is far out of reach */
+    STOP_ROUNDING, /* rounding in A x could hide a large error */
     STOP_NOT_FINITE,
     /* These only end a cycle: */
     STOP_RESTART,
     STOP_INDEFINITE, /* CG met a direction without positive curvature */
-    STOP_AMPLIFIED   /* the polynomial blew part of the spectrum up */
+    STOP_AMPLIFIED   /* the preconditioner blew part of the spectrum up */
 } StopReason;
+
+typedef struct {
+    SolverKind solver;
+    Preconditioner preconditioner;
+    Precision precision; /* of the cycles, until single proves too coarse */
+    bool starts_plain;   /* x += the preconditioned residual, for as long as that converges fast */
+    double rtol;
+    int max_iterations;
+} SolveRequest;
 
 typedef struct {
     StopReason reason;
     int iterations;   /* products that enlarged the Krylov space: every Jacobi sweep is one */
-    double residual;  /* |b - A x| / |b| */
+    int applications; /* of the preconditioner */
+    double residual;  /* over the size that rtol refers to */
     int restart;      /* the longest that GMRES used */
     bool handed_over; /* CG found the system indefinite, and GMRES went on */
-    bool amplified;   /* the polynomial did not fit, and its degree was cut */
+    bool amplified;   /* the preconditioner did not fit, and was weakened */
 } SolveReport;
 
-/* Improves x until |b - A x| <= rtol |b|. x keeps its Dirichlet values. What is queued runs with the first
- * residual. Fails only for want of memory: see the report. */
-efr_status krylov_solve(Workspace *workspace, LinearSystem *system, SolverKind kind, Field b, Field x,
-                        double rtol, SolveReport *report, efr_error *error);
+/* Improves x until its residual meets rtol. x keeps its Dirichlet values, and b's rows there are ignored.
+ * What is queued runs with the first residual. Fails only for want of memory: see the report. */
+efr_status krylov_solve(Workspace *workspace, const LinearSystem *system, const SolveRequest *request,
+                        Field b, Field x, SolveReport *report, efr_error *error);
 
 #endif

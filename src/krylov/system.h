@@ -1,33 +1,34 @@
-/* What the solvers know of a linear system, and the vectors that they work in. */
+/* What the solvers know of a linear system and of its preconditioner, and the vectors that they work in. */
 #ifndef EFR_KRYLOV_SYSTEM_H
 #define EFR_KRYLOV_SYSTEM_H
 
-#include "field/pipeline.h"
+#include "krylov/gauge.h"
 #include "operator/product.h"
-
-enum { MAX_DEGREE = 32 };
-
-/* Jacobi sweeps with momentum, from z = 0:  z' = z + momentum (z - z_before) + step D^-1 (r - A z).
- * Any number of them up to `degree` makes z a polynomial in D^-1 A that approximates A^-1 r. */
-typedef struct {
-    int degree;        /* 0 for plain Jacobi, and then the whole solve is in double */
-    bool is_chebyshev; /* or else learned */
-    double rate;       /* each sweep shrinks the residual by about exp(-rate) */
-    double momentum[MAX_DEGREE], step[MAX_DEGREE];
-} Polynomial;
 
 typedef struct {
     void (*queue)(Pipeline *pipeline, const void *context, const Product *product);
     const void *context;
-    double magnitude; /* of a typical row's entries */
-    Field inverse_diagonal;
-    double negative_diagonal; /* not 0 if the diagonal has a negative entry */
-    Polynomial polynomial;
+    Gauge gauge;
+    const double
+        *negative_diagonal; /* optional: not 0, once the queue has run, if the diagonal has such an entry */
 } LinearSystem;
 
 static inline void system_multiply(Pipeline *pipeline, const LinearSystem *system, Field x, Field y) {
     system->queue(pipeline, system->context, &(Product){.kind = PRODUCT_PLAIN, .x = x, .y = y});
 }
+
+/* It need not be the same from one call to the next: both solvers are flexible. */
+typedef struct {
+    /* Queues z = an approximation of A^-1 r, aiming to shrink r by `reduction`. Overwrites spare.
+     * Returns how many iterations that counts for: one for each Jacobi sweep on the system's grid. */
+    int (*apply)(void *context, double reduction, Field r, Field z, Field spare);
+    /* Makes it more cautious after it has misled the solver. False if it cannot be. */
+    bool (*weaken)(void *context);
+    void *context;
+    bool is_single;     /* it takes fields in single precision only */
+    double most_growth; /* it does not fit the system if |A z| exceeds |r| by this factor */
+    double slow_cycle;  /* a full GMRES cycle that leaves this share of its residual should be longer */
+} Preconditioner;
 
 /* Shared by all systems on a grid. A vector is allocated when it is first needed. */
 typedef struct {
@@ -38,13 +39,17 @@ typedef struct {
     double *numbers;  /* GMRES's least-squares problem */
 } Workspace;
 
-/* GMRES lengthens its restart only while its vectors fit in this. */
-#define BASIS_BYTES 0x1p30
-
 efr_status workspace_init(Workspace *workspace, Pipeline *pipeline, int restart, int max_iterations,
                           efr_error *error);
 
 /* Makes workspace->vector[precision][k] ready for all k < count. */
 efr_status workspace_reserve(Workspace *workspace, Precision precision, int count, efr_error *error);
+
+/* The longest GMRES cycle that the bound on memory allows. It is never below the first length. */
+int workspace_longest_cycle(const Grid *grid, int restart, Precision precision);
+
+/* The memory of an ordinary solve, and the most that one can take when GMRES lengthens its cycles. */
+double workspace_bytes(const Grid *grid, int restart, bool is_jacobi);
+double workspace_most_bytes(const Grid *grid, int restart, bool is_jacobi);
 
 #endif

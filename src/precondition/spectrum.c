@@ -1,10 +1,11 @@
 #include "precondition/spectrum.h"
 
-#include "element/form.h"
-
 #include <math.h>
 
-enum { POWER_STEPS = 200 };
+enum { POWER_STEPS = 200, TENSOR_SAMPLES = 6 };
+
+/* What is added to the samples of a tensor in each direction, so that no diagonal entry is 0. */
+static const double TRACE_OF_ISOTROPY = 1e-6;
 
 /* The eigenvalue of D^-1 matrix that lies farthest from shift, by the power method. */
 static double farthest_eigenvalue(int size, double matrix[MAX_NODES][MAX_NODES], double shift) {
@@ -40,4 +41,26 @@ Spectrum spectrum_of(const Grid *grid) {
             spectrum.stiffness_trace += matrix[node][node];
     }
     return spectrum;
+}
+
+double spectrum_highest(const Form *form, const Grid *grid) {
+    double highest = spectrum_of(grid).high;
+    const int origin[MAX_DIM] = {0};
+    for (int sample = 0; form->has_tensor && sample < TENSOR_SAMPLES; sample++) {
+        int cell[MAX_DIM];
+        grid_cell_at(grid, grid_scatter(sample, grid->cell_count), cell);
+        Form frozen = {.has_tensor = true};
+        for (int name = MU_XX; name < COEFFICIENTS; name++)
+            frozen.coefficient[name].value = coefficient_at(&form->coefficient[name], grid, cell, 0, 1);
+        Coefficient *diagonal = &frozen.coefficient[MU_XX];
+        const double trace = diagonal[0].value + diagonal[1].value + diagonal[2].value;
+        for (int axis = 0; axis < grid->dim; axis++)
+            diagonal[axis].value += TRACE_OF_ISOTROPY * trace;
+        for (int simplex = 0; trace > 0 && simplex < simplices_per_cell(grid->dim); simplex++) {
+            double matrix[MAX_NODES][MAX_NODES];
+            form_element_matrix(&frozen, grid, origin, simplex, matrix);
+            highest = fmax(highest, farthest_eigenvalue(nodes_per_simplex(grid->dim), matrix, 0));
+        }
+    }
+    return highest;
 }

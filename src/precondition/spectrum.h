@@ -1,9 +1,9 @@
-/* Where the eigenvalues of D^-1 (M + c K) lie, for the Chebyshev polynomials of the two filters.
- * Those of an assembled matrix lie within the range of its elements' own. */
+/* Where the eigenvalues of D^-1 (M + c K) lie, for Chebyshev's polynomials. Those of an assembled matrix lie
+ * within the range of its elements' own (A. Wathen, IMA J. Numer. Anal. 7, 1987). */
 #ifndef EFR_PRECONDITION_SPECTRUM_H
 #define EFR_PRECONDITION_SPECTRUM_H
 
-#include "mesh/grid.h"
+#include "element/form.h"
 
 typedef struct {
     double mass_low;        /* the least for c = 0 */
@@ -12,6 +12,9 @@ typedef struct {
 } Spectrum;
 
 Spectrum spectrum_of(const Grid *grid);
+
+/* An upper bound for the symmetric part of a form. A tensor is only sampled. */
+double spectrum_highest(const Form *form, const Grid *grid);
 
 /* For a large c the least eigenvalue is that of a constant: 1 / (c stiffness_trace). */
 static inline double spectrum_low(const Spectrum *spectrum, double c) {

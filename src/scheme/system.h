@@ -1,33 +1,48 @@
-/* One linear system of the scheme: an operator with its solver and preconditioner. */
+/* One linear system of the scheme: an operator with its solver, and the choice of its preconditioner. */
 #ifndef EFR_SCHEME_SYSTEM_H
 #define EFR_SCHEME_SYSTEM_H
 
 #include "data/step.h"
 #include "field/route.h"
 #include "krylov/solve.h"
-#include "operator/operator.h"
+#include "precondition/contrast.h"
+#include "precondition/multigrid.h"
 #include "precondition/spectrum.h"
 
+/* What earlier solves have shown, when the preconditioner is left to the solver. */
+typedef enum { NO_VERDICT, SWEEPS_ARE_SLOW, MULTIGRID_IS_WORSE, VERDICTS } Verdict;
+
+/* It points into itself, so it must not move. */
 typedef struct {
     Workspace *workspace;
     const Operator *op;
-    SolverKind solver;
+    SolverKind solver; /* CG for the filters, and GMRES for the evolve step */
     PreconditionerKind preconditioner;
     LinearSystem linear;
-    double polynomial_age; /* GMRES: iterations since it was learned; infinite when it is due */
-    bool has_drifted;      /* GMRES: the operator changes from step to step */
-    Spectrum spectrum;     /* CG */
-    double widening;       /* CG: of the spectrum's upper bound, which a varying coefficient can exceed */
+    Contrast contrast;
+    Sweeps sweeps;
+    Multigrid multigrid;
+    double negative_diagonal;
+    bool has_diagonal, has_levels; /* of the present operator */
+    double polynomial_age;         /* GMRES: iterations since it was learned; infinite when it is due */
+    bool has_drifted;              /* GMRES: the operator changes from step to step */
+    Verdict verdict;               /* GMRES */
+    Spectrum spectrum;             /* CG */
+    double widening; /* CG: of the spectrum's upper bound, which a varying coefficient can exceed */
 } System;
 
 /* The operator need not be initialized yet. */
 efr_status system_init(System *system, Workspace *workspace, const Operator *op, SolverKind solver,
                        PreconditionerKind preconditioner, efr_error *error);
 
+/* The most that a system allocates beside the workspace, if `varying` of its coefficients vary in space. */
+double system_bytes(const Grid *grid, PreconditionerKind preconditioner, int varying);
+
 /* Call after each operator_init. If it is_new, what has been learned of the old one no longer fits. */
 void system_update(System *system, bool is_new);
 
-/* Improves x, which has its Dirichlet values, until A x = b to rtol. */
+/* Improves x, which has its Dirichlet values, until A x = b to rtol. b is not changed, and its rows at the
+ * fixed nodes are ignored. The operator's last residual product is that of the final x. */
 efr_status system_solve(System *system, Field b, Field x, double rtol, SolveReport *report, efr_error *error);
 
 /* What the evolve step's system has learned. */
@@ -36,5 +51,8 @@ efr_status system_pass_state(System *system, const Route *route);
 /* EFR_OK if the solve converged. If not, says which one failed, why, and what to try. */
 efr_status system_check(Step step, const char *name, const SolveReport *report, const char *advice,
                         efr_error *error);
+
+/* The same for the evolve step, with advice that follows from its form. */
+efr_status system_check_evolve(const System *system, Step step, const SolveReport *report, efr_error *error);
 
 #endif

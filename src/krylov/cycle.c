@@ -1,0 +1,45 @@
+#include "krylov/cycle.h"
+
+#include "field/vector.h"
+
+#include <math.h>
+
+/* GMRES often starts slowly and speeds up. So a solve is given up only after this many iterations and this
+ * share of its limit, and only if its present rate would take several times the limit. */
+enum { PATIENT_ITERATIONS = 1000, PATIENT_SHARE = 10, HOPELESS_LIMITS = 5 };
+
+int cycle_precondition(const Cycle *cycle, double reduction, Field r, Field z, Field spare) {
+    const Preconditioner *preconditioner = cycle->preconditioner;
+    cycle->report->applications++;
+    if (r.precision == SINGLE_PRECISION || !preconditioner->is_single)
+        return preconditioner->apply(preconditioner->context, reduction, r, z, spare);
+    Pipeline *pipeline = cycle->workspace->pipeline;
+    const Field *single = cycle->workspace->vector[SINGLE_PRECISION];
+    vector_scale(pipeline, single[0], 1, r);
+    const int iterations =
+        preconditioner->apply(preconditioner->context, reduction, single[0], single[1], single[2]);
+    vector_scale(pipeline, z, 1, single[1]);
+    return iterations;
+}
+
+/* Each time the count has doubled, projects the rate since then. */
+static bool is_hopeless(Cycle *cycle) {
+    const int done = cycle->report->iterations, limit = cycle->max_iterations;
+    if (done < 2 * cycle->marked_iterations)
+        return false;
+    const double rate = log(cycle->marked_residual / cycle->residual) / (done - cycle->marked_iterations);
+    cycle->marked_iterations = done;
+    cycle->marked_residual = cycle->residual;
+    return done >= PATIENT_ITERATIONS && done >= limit / PATIENT_SHARE &&
+           log(cycle->residual / cycle->tolerance) > rate * HOPELESS_LIMITS * limit;
+}
+
+bool cycle_advance(Cycle *cycle, int iterations) {
+    SolveReport *report = cycle->report;
+    report->iterations += iterations;
+    if (cycle->residual <= cycle->target)
+        return true;
+    if (is_hopeless(cycle))
+        report->reason = STOP_HOPELESS;
+    return report->reason == STOP_HOPELESS || report->iterations >= cycle->max_iterations;
+}

@@ -1,0 +1,256 @@
+#include "precondition/coarse_form.h"
+
+#include "field/vector.h"
+#include "precondition/coarsen.h"
+#include "precondition/strength.h"
+#include "precondition/transfer.h"
+
+#include <math.h>
+#include <string.h>
+
+/* tau = 1 / max(4 |b| / h, 128 mu / h^2, 2 sigma). The first damps what a coarse grid cannot resolve; the
+ * others keep the term below the diffusion and the reaction, so that the form stays coercive. */
+static const double PER_CROSSING = 4, PER_DIFFUSION = 128, PER_STORAGE = 2;
+
+/* Gives a coefficient a field of these sites, and has `run` fill its single copy. */
+static efr_status fill(CoarseForm *coarse, Pipeline *pipeline, CoefficientName name, Sites sites,
+                       void (*run)(const Stage *, const Turn *), const void *context, efr_error *error) {
+    Coefficient *coefficient = &coarse->form.coefficient[name];
+    Field *storage = coarse->storage[name];
+    for (Precision precision = coarse->needs_double ? DOUBLE_PRECISION : SINGLE_PRECISION;
+         precision <= SINGLE_PRECISION; precision++)
+        if (!storage[precision].data)
+            TRY(pipeline_new_field(pipeline, precision, &storage[precision], error));
+    pipeline_queue(pipeline, &(Stage){.run = run, .context = context, .out = storage[SINGLE_PRECISION]});
+    if (coarse->needs_double)
+        vector_scale(pipeline, storage[DOUBLE_PRECISION], 1, storage[SINGLE_PRECISION]);
+    pipeline_run(pipeline);
+    coefficient->value = 1;
+    coefficient->sites = sites;
+    memcpy(coefficient->field, storage, sizeof coefficient->field);
+    return EFR_OK;
+}
+
+/* The rows of cells in a turn's slab. */
+static int cell_rows(const Turn *turn) {
+    return turn->slab < cell_slabs(turn->grid) ? cell_rows_per_slab(turn->grid) : 0;
+}
+
+/* Gives all simplices of each cell in a row that cell's value. */
+static void store_cells(const Grid *grid, const int cell[MAX_DIM], const double *values, Field field) {
+    for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++) {
+        float *line = (float *)field.data + site_offset(grid, PER_SIMPLEX, cell, simplex, 0);
+        for (int i = 0; i < grid->cells[0]; i++)
+            line[i] = (float)values[i];
+    }
+}
+
+/* The fine cells that a coarse cell overlaps along an axis, and their shares of it. */
+typedef struct {
+    int first, count;
+    double share[3];
+} Overlap;
+
+static Overlap overlap_of(int cell, int cells, int fine_cells) {
+    if (fine_cells == cells)
+        return (Overlap){cell, 1, {1}};
+    /* In units of 1 / (cells fine_cells) of the axis. */
+    const int64_t low = (int64_t)cell * fine_cells, high = low + fine_cells;
+    Overlap overlap = {.first = (int)(low / cells)};
+    for (int64_t from = low, to = (overlap.first + 1) * (int64_t)cells; from < high; from = to, to += cells)
+        overlap.share[overlap.count++] = (double)((to < high ? to : high) - from) / fine_cells;
+    return overlap;
+}
+
+typedef struct {
+    const Grid *grid;
+    Blend blend;
+} FineBlend;
+
+/* Arithmetic means keep the coarse form close to P^T A P. Harmonic ones would be truer to the physics of a
+ * barrier, but make corrections overshoot by the contrast. */
+static void average_slab(const Stage *stage, const Turn *turn) {
+    const FineBlend *fine = stage->context;
+    const Grid *grid = turn->grid;
+    double *means = turn->carry; /* first of the fine cells, and then in place of the coarse ones */
+    for (int row = 0; row < cell_rows(turn); row++) {
+        int cell[MAX_DIM];
+        grid_row_start(grid, turn->slab, row, cell);
+        const Overlap y = overlap_of(cell[1], grid->cells[1], fine->grid->cells[1]);
+        const Overlap z = overlap_of(cell[2], grid->cells[2], fine->grid->cells[2]);
+        memset(means, 0, (size_t)fine->grid->cells[0] * sizeof *means);
+        for (int k = 0; k < z.count; k++)
+            for (int j = 0; j < y.count; j++)
+                blend_add_means(&fine->blend, fine->grid, (const int[]){0, y.first + j, z.first + k},
+                                y.share[j] * z.share[k], means);
+        for (int i = 0; i < grid->cells[0]; i++) {
+            const Overlap x = overlap_of(i, grid->cells[0], fine->grid->cells[0]);
+            double mean = 0;
+            for (int k = 0; k < x.count; k++)
+                mean += x.share[k] * means[x.first + k];
+            means[i] = mean;
+        }
+        store_cells(grid, cell, means, stage->out);
+    }
+}
+
+static efr_status average(CoarseForm *coarse, Pipeline *pipeline, CoefficientName name, const FineBlend *fine,
+                          efr_error *error) {
+    coarse->form.coefficient[name] = blend_range(&fine->blend);
+    return fine->blend.terms > 0 ? fill(coarse, pipeline, name, PER_SIMPLEX, average_slab, fine, error)
+                                 : EFR_OK;
+}
+
+typedef struct {
+    const Grid *grid;
+    const float *values;
+    double factor;
+} FineField;
+
+static void interpolate_line(const FineField *fine, const Grid *grid, int y, int z, double *sums,
+                             float *field) {
+    const Stencil along_y = stencil_at(y, grid->cells[1], fine->grid->cells[1]);
+    const Stencil along_z = stencil_at(z, grid->cells[2], fine->grid->cells[2]);
+    const size_t width = fine->grid->width;
+    memset(sums, 0, 2 * width * sizeof *sums);
+    for (int k = 0; k < 9; k++) {
+        const double weight = fine->factor * (double)(along_y.weight[k % 3] * along_z.weight[k / 3]);
+        if (weight == 0)
+            continue;
+        const float *line = fine->values + grid_offset(fine->grid, (const int[]){0, along_y.first + k % 3,
+                                                                                 along_z.first + k / 3});
+        for (size_t i = 0; i < 2 * width; i++)
+            sums[i] += weight * (double)line[i];
+    }
+    float *line = field + grid_offset(grid, (const int[]){0, y, z});
+    for (int x = 0; x <= 2 * grid->cells[0]; x++) {
+        const Stencil along_x = stencil_at(x, grid->cells[0], fine->grid->cells[0]);
+        double value = 0;
+        for (size_t k = 0, node = (size_t)along_x.first; k < 3; k++, node++)
+            value +=
+                along_x.weight[k] == 0 ? 0 : (double)along_x.weight[k] * sums[node % 2 * width + node / 2];
+        line[(size_t)x % 2 * grid->width + (size_t)x / 2] = (float)value;
+    }
+}
+
+static void interpolate_slab(const Stage *stage, const Turn *turn) {
+    const Grid *grid = turn->grid;
+    for (int row = 0; row < grid->rows_per_slab; row++) {
+        int cell[MAX_DIM];
+        grid_row_start(grid, turn->slab, row, cell);
+        for (int plane = 0; plane < grid->planes; plane += 2)
+            if (grid_line_nodes(grid, cell, plane) > 0)
+                interpolate_line(stage->context, grid, 2 * cell[1] + plane / 2 % 2, 2 * cell[2] + plane / 4,
+                                 turn->carry, stage->out.data);
+    }
+}
+
+/* Across a flattened axis b grows with the edge, so that what it carries out of a cell stays the same. */
+static efr_status interpolate_velocity(CoarseForm *coarse, Pipeline *pipeline, const Form *fine,
+                                       const Grid *fine_grid, int axis, efr_error *error) {
+    const Coefficient *b = &fine->coefficient[BX + axis];
+    const double stretch = axis_stretch(fine_grid, pipeline->grid, axis);
+    const FineField field = {fine_grid, b->field[SINGLE_PRECISION].data, stretch * b->value};
+    coarse->form.coefficient[BX + axis] =
+        (Coefficient){.value = field.factor, .least = stretch * b->least, .most = stretch * b->most};
+    return field.values ? fill(coarse, pipeline, (CoefficientName)(BX + axis), AT_NODES, interpolate_slab,
+                               &field, error)
+                        : EFR_OK;
+}
+
+static double coarse_tau(double crossings, double diffusion, double storage, double least) {
+    const double advective = PER_CROSSING * crossings, diffusive = PER_DIFFUSION * diffusion,
+                 reactive = PER_STORAGE * storage;
+    const double other = diffusive > reactive ? diffusive : reactive,
+                 rate = advective > other ? advective : other;
+    return crossings > 0 && least * rate < 1 ? 1 / rate : least;
+}
+
+/* Of the magnitude: the mean of b itself would vanish in a cell that the flow turns round in. */
+static void cell_means(const Coefficient *coefficient, const Grid *grid, const int cell[MAX_DIM],
+                       double factor, double *means) {
+    Blend blend = {.takes_magnitudes = true};
+    blend_add(&blend, factor, coefficient);
+    blend_add_means(&blend, grid, cell, 1, means);
+}
+
+/* The context is the form, whose present tau is a lower bound for the new one. */
+static void upwind_slab(const Stage *stage, const Turn *turn) {
+    const Form *form = stage->context;
+    const Grid *grid = turn->grid;
+    const size_t width = grid->width;
+    const Blend storage = blend_of_storage(form);
+    double *square = turn->carry, *diffusion = square + width, *part = diffusion + width, *tau = part + width;
+    for (int row = 0; row < cell_rows(turn); row++) {
+        int cell[MAX_DIM];
+        grid_row_start(grid, turn->slab, row, cell);
+        memset(square, 0, 4 * width * sizeof *square);
+        for (int axis = 0; axis < grid->dim; axis++) {
+            const double edge = form_edge(form, grid, axis);
+            cell_means(diffusion_along(form, axis), grid, cell, 1 / (edge * edge * grid->dim), diffusion);
+            cell_means(&form->coefficient[BX + axis], grid, cell, 1 / edge, part);
+            for (size_t i = 0; i < width; i++) {
+                square[i] += part[i] * part[i];
+                part[i] = 0;
+            }
+        }
+        blend_add_means(&storage, grid, cell, 1, part);
+        cell_means(&form->coefficient[TAU], grid, cell, 1, tau);
+        for (int i = 0; i < grid->cells[0]; i++)
+            tau[i] = coarse_tau(sqrt(square[i]), diffusion[i], part[i], tau[i]);
+        store_cells(grid, cell, tau, stage->out);
+    }
+}
+
+static efr_status add_upwinding(CoarseForm *coarse, Pipeline *pipeline, efr_error *error) {
+    Form *form = &coarse->form;
+    const Strength most = strengths_of(form, pipeline->grid).most;
+    if (most.speed == 0)
+        return EFR_OK;
+    form->term = TERM_UPWIND;
+    form->test = (TestWeights){.advection = 1};
+    Coefficient *tau = &form->coefficient[TAU];
+    const double at_peak = coarse_tau(most.crossings, most.diffusion, most.storage, coefficient_most(tau));
+    bool varies = false;
+    for (int name = 0; name < COEFFICIENTS; name++)
+        varies |= coefficient_varies(&form->coefficient[name]);
+    if (varies)
+        TRY(fill(coarse, pipeline, TAU, PER_SIMPLEX, upwind_slab, form, error));
+    else
+        tau->value = at_peak;
+    tau->most = at_peak; /* no true bound, but only its sign is asked */
+    return EFR_OK;
+}
+
+efr_status coarse_form_build(CoarseForm *coarse, Pipeline *pipeline, const Form *fine, const Grid *fine_grid,
+                             efr_error *error) {
+    const int dim = fine_grid->dim;
+    coarse->form = (Form){.has_tensor = fine->has_tensor,
+                          .has_affine_velocity = true,
+                          .length_exponent = fine->length_exponent};
+    for (int first = 0; first < (fine->has_tensor ? dim : 1); first++) {
+        for (int second = 0; second <= first; second++) {
+            const CoefficientName name = fine->has_tensor ? tensor_entry(first, second) : MU;
+            FineBlend mu = {fine_grid, {.takes_magnitudes = fine->kind == FORM_FILTER}};
+            blend_add(&mu.blend, 1, &fine->coefficient[name]);
+            blend_add(&mu.blend, first == second && fine->term == TERM_VISCOSITY, &fine->coefficient[TAU]);
+            TRY(average(coarse, pipeline, name, &mu, error));
+        }
+    }
+    TRY(average(coarse, pipeline, SIGMA, &(FineBlend){fine_grid, blend_of_storage(fine)}, error));
+    for (int axis = 0; axis < dim; axis++)
+        TRY(interpolate_velocity(coarse, pipeline, fine, fine_grid, axis, error));
+    if (fine->term != TERM_NONE && fine->term != TERM_VISCOSITY &&
+        strengths_of(fine, fine_grid).most.speed > 0) {
+        FineBlend tau = {.grid = fine_grid};
+        blend_add(&tau.blend, 1, &fine->coefficient[TAU]);
+        TRY(average(coarse, pipeline, TAU, &tau, error));
+    }
+    return add_upwinding(coarse, pipeline, error);
+}
+
+efr_status coarse_form_upwind(CoarseForm *coarse, Pipeline *pipeline, const Form *form, efr_error *error) {
+    coarse->form = *form;
+    coarse->form.coefficient[TAU] = (Coefficient){0};
+    return add_upwinding(coarse, pipeline, error);
+}

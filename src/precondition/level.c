@@ -1,0 +1,154 @@
+#include "precondition/level.h"
+
+#include "precondition/coarsen.h"
+#include "precondition/diagonal.h"
+#include "precondition/spectrum.h"
+#include "precondition/strength.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Up to this ratio of advection to the rest of a row, the spectrum is close enough to the real axis for
+ * Chebyshev's polynomials, and Galerkin's method needs no upwinding to be smoothed. */
+static const double MOSTLY_DIFFUSIVE = 0.3;
+
+/* A smoother's sweeps, on each side of the coarse correction. With advection they must also carry the error
+ * a few cells downstream. */
+static const int DIFFUSIVE_SWEEPS[MAX_DIM] = {3, 4, 5};
+static const int ADVECTIVE_SWEEPS = 10;
+
+/* Chebyshev's interval reaches from the highest eigenvalue down by this factor. The coarse grid has the rest.
+ */
+static const double SMOOTHED_RANGE[MAX_DIM] = {5, 10, 16};
+
+static void queue_product(Pipeline *pipeline, const void *op, const Product *product) {
+    operator_queue(pipeline, op, product);
+}
+
+LinearSystem system_of_operator(const Operator *op) {
+    return (LinearSystem){.queue = queue_product, .context = op};
+}
+
+static bool is_advective(const Form *form, const Grid *grid) {
+    Strengths strengths = strengths_of(form, grid);
+    strengths.least.crossings = 0;
+    return strengths.most.crossings > MOSTLY_DIFFUSIVE * strength_of_row(strengths.least);
+}
+
+static void use_operator(Level *level, const Operator *op, Field inverse_diagonal) {
+    level->op = op;
+    level->is_advective = is_advective(&op->form, op->grid);
+    level->system = system_of_operator(op);
+    level->smoother.system = &level->system;
+    level->smoother.inverse_diagonal = inverse_diagonal;
+}
+
+static efr_status allocate_level(Level **created, Arena *arena, efr_error *error) {
+    TRY_ALLOCATE(*created, 1, arena, error);
+    memset(*created, 0, sizeof **created);
+    return EFR_OK;
+}
+
+efr_status level_create_finest(Level **created, Pipeline *pipeline, const Operator *op, efr_error *error) {
+    TRY(allocate_level(created, pipeline->arena, error));
+    (*created)->smoother.pipeline = pipeline;
+    (*created)->op = op;
+    return EFR_OK;
+}
+
+/* All of the finer level's threads, or one: OpenMP restarts its workers whenever a team changes its size. */
+static int level_threads(const Grid *grid, int threads) {
+    return 2 * pipeline_useful_threads(grid, threads) > threads && grid->slabs >= threads ? threads : 1;
+}
+
+efr_status level_create_below(Level *finer, const Grid *grid, bool is_coarsest, efr_error *error) {
+    Arena *arena = level_pipeline(finer)->arena;
+    TRY(allocate_level(&finer->coarser, arena, error));
+    Level *level = finer->coarser;
+    level->own.grid = *grid;
+    grid = &level->own.grid;
+    Pipeline *pipeline = level->smoother.pipeline = &level->own.pipeline;
+    TRY(pipeline_init(pipeline, grid, is_coarsest ? 1 : level_threads(grid, level_pipeline(finer)->threads),
+                      arena, error));
+    TRY(pipeline_new_field(pipeline, SINGLE_PRECISION, &level->own.inverse_diagonal, error));
+    level->own.coarse.needs_double = is_coarsest;
+    level->op = &level->own.op;
+
+    Boundary *boundary = &level->own.boundary;
+    TRY(boundary_init(boundary, grid, arena, error));
+    facets_coarsen(finer->op->boundary, NULL, boundary, NULL);
+    TRY(boundary_list_nodes(boundary, arena, error));
+    level->own.op.boundary = boundary;
+    return transfer_init(&finer->transfer, finer->op->boundary, grid, arena, error);
+}
+
+static void use_own_operator(Level *level, const FacetTerm *facets) {
+    level->own.op.facets = facets;
+    diagonal_queue(level_pipeline(level), &level->own.op, level->own.inverse_diagonal,
+                   &level->own.negative_diagonal);
+    use_operator(level, &level->own.op, level->own.inverse_diagonal);
+}
+
+efr_status level_update_finest(Level *level, const Operator *op, Field inverse_diagonal, efr_error *error) {
+    const Form *form = &op->form;
+    const bool is_galerkin = form->term == TERM_NONE || coefficient_peak(&form->coefficient[TAU]) == 0;
+    use_operator(level, op, inverse_diagonal);
+    if (!is_galerkin || !level->is_advective || !level->coarser)
+        return EFR_OK;
+    Pipeline *pipeline = level_pipeline(level);
+    if (!level->own.inverse_diagonal.data)
+        TRY(pipeline_new_field(pipeline, SINGLE_PRECISION, &level->own.inverse_diagonal, error));
+    TRY(coarse_form_upwind(&level->own.coarse, pipeline, form, error));
+    operator_init(&level->own.op, op->boundary, &level->own.coarse.form);
+    use_own_operator(level, op->facets);
+    return EFR_OK;
+}
+
+efr_status level_update_below(const Level *finer, efr_error *error) {
+    Level *level = finer->coarser;
+    Pipeline *pipeline = level_pipeline(level);
+    Boundary *boundary = &level->own.boundary;
+    const FacetValues *robin = finer->op->facets ? finer->op->facets->robin : NULL;
+    if (robin && !level->own.robin)
+        TRY_ALLOCATE(level->own.robin, boundary->facet_count, pipeline->arena, error);
+    pipeline_run(pipeline);
+    facets_coarsen(finer->op->boundary, robin, boundary, level->own.robin);
+    boundary_list_fixed(boundary);
+    TRY(coarse_form_build(&level->own.coarse, pipeline, &finer->op->form, finer->op->grid, error));
+    const Form *form = &level->own.coarse.form;
+    TRY(facets_build(&level->own.facets, boundary, form, robin ? level->own.robin : NULL, pipeline, error));
+    operator_init(&level->own.op, boundary, form);
+    use_own_operator(level, level->own.facets.count > 0 ? &level->own.facets : NULL);
+    return EFR_OK;
+}
+
+void level_widen_smoother(Level *level, double widening) {
+    const double range = SMOOTHED_RANGE[level->op->grid->dim - 1];
+    if (level->highest > 0)
+        level->smoother.polynomial = polynomial_chebyshev(level->highest / range, widening * level->highest);
+}
+
+/* The bound on the eigenvalues does not know of a method that tests with second derivatives. */
+bool level_learns(const Level *level) {
+    const Form *form = &level->op->form;
+    return level->is_advective || (form->term == TERM_RESIDUAL && form->test.diffusion != 0);
+}
+
+void level_prepare_smoother(Level *level, const Field work[LEARNING_FIELDS]) {
+    const Form *form = &level->op->form;
+    const Grid *grid = level->op->grid;
+    if (level_learns(level)) {
+        sweeps_learn(&level->smoother, ADVECTIVE_SWEEPS, work);
+        level->sweeps = level->smoother.polynomial.degree;
+        level->highest = 0;
+    } else {
+        level->sweeps = DIFFUSIVE_SWEEPS[grid->dim - 1];
+        level->highest = spectrum_highest(form, grid);
+        level_widen_smoother(level, 1);
+    }
+}
+
+double level_bytes(const Grid *grid, int varying) {
+    const double fields = LEVEL_FIELDS + 1 + varying + (grid_is_periodic(grid) ? 3 : 0);
+    return sizeof(Level) + fields * (double)grid->size * sizeof(float) + boundary_bytes(grid);
+}

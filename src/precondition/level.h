@@ -1,0 +1,65 @@
+/* One level of multigrid: a grid with its boundary, operator and pipeline, and a smoother. */
+#ifndef EFR_PRECONDITION_LEVEL_H
+#define EFR_PRECONDITION_LEVEL_H
+
+#include "operator/operator.h"
+#include "precondition/coarse_form.h"
+#include "precondition/polynomial.h"
+#include "precondition/transfer.h"
+
+enum { RESIDUAL, CORRECTION, SPARE, PRODUCT, SECOND, LEVEL_FIELDS };
+
+/* The finest level borrows the system's pipeline, operator and diagonal, and the solver's fields. */
+typedef struct Level {
+    struct Level *coarser;
+    Transfer transfer; /* to the coarser level */
+    bool cycles_twice; /* for each cycle of the finer level */
+    bool is_advective;
+    const Operator *op;
+    LinearSystem system;
+    Sweeps smoother;
+    int sweeps;     /* before the coarse correction, and as many after it */
+    double highest; /* a bound on the eigenvalues of D^-1 A; 0 if the smoother was learned instead */
+    Field field[LEVEL_FIELDS]; /* the first three, or all if it needs them */
+    struct {
+        Grid grid;
+        Boundary boundary;
+        Pipeline pipeline;
+        CoarseForm coarse;
+        Operator op;
+        FacetTerm facets;
+        FacetValues *robin;
+        Field inverse_diagonal;
+        double negative_diagonal;
+    } own;
+} Level;
+
+/* The system whose products are those of an operator. It has no gauge yet. */
+LinearSystem system_of_operator(const Operator *op);
+
+static inline Pipeline *level_pipeline(const Level *level) {
+    return level->smoother.pipeline;
+}
+
+efr_status level_create_finest(Level **created, Pipeline *pipeline, const Operator *op, efr_error *error);
+
+/* Sets finer->coarser, and the transfer to it. */
+efr_status level_create_below(Level *finer, const Grid *grid, bool is_coarsest, efr_error *error);
+
+/* These bring a level's operator and diagonal up to date. */
+efr_status level_update_finest(Level *level, const Operator *op, Field inverse_diagonal, efr_error *error);
+efr_status level_update_below(const Level *finer, efr_error *error);
+
+/* Whether its smoother has to be learned. */
+bool level_learns(const Level *level);
+
+/* Chooses a smoother for the level's operator. Only learning uses the fields. */
+void level_prepare_smoother(Level *level, const Field work[LEARNING_FIELDS]);
+
+/* Sets a Chebyshev smoother's interval, with its bound widened by this factor. */
+void level_widen_smoother(Level *level, double widening);
+
+/* Without the transfer and the facet term. `varying` coefficients have fields. */
+double level_bytes(const Grid *grid, int varying);
+
+#endif

@@ -1,0 +1,189 @@
+#include "precondition/polynomial.h"
+
+#include "field/vector.h"
+#include "krylov/solve.h"
+
+#include <math.h>
+
+/* Learning stops when the two directions of a sweep are parallel up to the rounding of single precision. */
+static const double LEAST_SINE_SQUARED = 1e-6;
+
+/* Bounds on a learned rate, which keep the number of sweeps that it predicts finite and positive. */
+static const double LEAST_RATE = 1e-6, MOST_RATE = 10;
+
+/* k sweeps leave this times exp(-rate k) of a residual: Chebyshev's bound, and a margin for a learned rate.
+ */
+static const double CHEBYSHEV_FACTOR = 2, LEARNED_FACTOR = 1.2;
+
+/* See Preconditioner. A longer GMRES cycle costs little beside many sweeps, so it pays before a real stall.
+ */
+static const double MOST_GROWTH = 100, SLOW_WITH_SWEEPS = 0.3;
+
+Polynomial polynomial_chebyshev(double low, double high) {
+    const double centre = (high + low) / 2, radius = (high - low) / 2;
+    Polynomial polynomial = {
+        .degree = MAX_DEGREE - 1, .is_chebyshev = true, .rate = acosh(centre / radius), .step = {1 / centre}};
+    double step = 2 / centre;
+    for (int k = 1; k < MAX_DEGREE; k++) {
+        step = 1 / (centre - radius * radius * step / 4);
+        polynomial.step[k] = step;
+        polynomial.momentum[k] = centre * step - 1;
+    }
+    return polynomial;
+}
+
+static void queue_sweep(const Sweeps *sweeps, Product product) {
+    product.kind = PRODUCT_SWEEP;
+    product.inverse_diagonal = sweeps->inverse_diagonal;
+    sweeps->system->queue(sweeps->pipeline, sweeps->system->context, &product);
+}
+
+/* e times |D|^-1/2: every row then has the same share of the norm below, and the fixed nodes have none. */
+static void weigh_noise_slab(const Stage *stage, const Turn *turn) {
+    const size_t size = turn->grid->slab_size, start = (size_t)turn->slab * size;
+    const float *inverse_diagonal = stage->in[1].data;
+    float *e = stage->out.data;
+#pragma omp simd
+    for (size_t at = start; at < start + size; at++)
+        e[at] *= sqrtf(fabsf(inverse_diagonal[at]));
+}
+
+/* The dot products of the error, its last change, and w = D^-1 A e. They are weighted by |D|, which makes
+ * e . w positive for a coercive form, so that every sweep can gain. */
+enum { EE, WE, WC, WW, CE, CC, PRODUCTS };
+
+static void products_slab(const Stage *stage, const Turn *turn) {
+    const size_t size = turn->grid->slab_size, start = (size_t)turn->slab * size;
+    Floats sum[PRODUCTS] = {0};
+    for (size_t at = start; at < start + size; at += FLOAT_LANES) {
+        Floats in[4];
+        UNROLL
+        for (int k = 0; k < 4; k++)
+            in[k] = *(const Floats *)((const float *)stage->in[k].data + at);
+        const Floats e = in[0], change = in[1], w = in[2], inverse = in[3];
+        const Floats diagonal = (Floats)((FloatBits)(1 / inverse) & (inverse != 0) & INT32_MAX);
+        sum[EE] += diagonal * e * e;
+        sum[WE] += diagonal * w * e;
+        sum[WC] += diagonal * w * change;
+        sum[WW] += diagonal * w * w;
+        sum[CE] += diagonal * change * e;
+        sum[CC] += diagonal * change * change;
+    }
+    for (int k = 0; k < PRODUCTS; k++) {
+        double total = 0;
+        for (int lane = 0; lane < FLOAT_LANES; lane++)
+            total += (double)sum[k][lane];
+        turn->partial[k * turn->grid->slabs + turn->slab] = total;
+    }
+}
+
+/* Chooses sweep k for the least |e + momentum change - step w|. False if there is nothing more to gain. */
+static bool choose_sweep(const double dot[PRODUCTS], int k, Polynomial *polynomial) {
+    /* The normal equations. Before the first sweep there is no change; putting 1 for its square keeps them
+     * regular, and gives a momentum of 0. */
+    const double cc = k == 0 ? 1 : dot[CC], determinant = dot[WW] * cc - dot[WC] * dot[WC];
+    if (!(determinant > LEAST_SINE_SQUARED * dot[WW] * cc) || dot[WE] == 0)
+        return false;
+    polynomial->step[k] = (dot[WE] * cc - dot[WC] * dot[CE]) / determinant;
+    polynomial->momentum[k] = (dot[WE] * dot[WC] - dot[WW] * dot[CE]) / determinant;
+    polynomial->degree = k + 1;
+    return true;
+}
+
+/* With r = 0, z is its own error e, and a sweep adds  change' = momentum change - step w. */
+void sweeps_learn(Sweeps *sweeps, int degree, const Field work[LEARNING_FIELDS]) {
+    Pipeline *pipeline = sweeps->pipeline;
+    const Field e = work[0], change = work[1], w = work[2], zero = work[3],
+                inverse = sweeps->inverse_diagonal;
+    vector_noise(pipeline, e);
+    pipeline_queue(pipeline, &(Stage){.run = weigh_noise_slab, .inputs = 2, .in = {e, inverse}, .out = e});
+    vector_scale(pipeline, change, 0, e);
+    vector_scale(pipeline, zero, 0, e);
+
+    Polynomial polynomial = {.degree = 1, .rate = 1, .step = {1}};
+    double square[MAX_DEGREE]; /* |e|^2 before each sweep */
+    for (int k = 0; k < degree; k++) {
+        if (k > 0) {
+            vector_add(pipeline, change, polynomial.momentum[k - 1], change, -polynomial.step[k - 1], w);
+            vector_add(pipeline, e, 1, e, 1, change);
+        }
+        double dot[PRODUCTS];
+        queue_sweep(sweeps, (Product){.x = e, .y = w, .b = zero, .scale = -1});
+        pipeline_queue(pipeline, &(Stage){.run = products_slab,
+                                          .inputs = 4,
+                                          .in = {e, change, w, inverse},
+                                          .results = PRODUCTS,
+                                          .result = dot});
+        pipeline->work.single_flops += (2 * PRODUCTS + 4) * (double)pipeline->grid->nodes;
+        pipeline_run(pipeline);
+        square[k] = dot[EE];
+        if (k > 0) {
+            const int half = k / 2; /* the later sweeps show the lasting rate */
+            polynomial.rate =
+                fmin(fmax(log(square[half] / square[k]) / (2 * (k - half)), LEAST_RATE), MOST_RATE);
+        }
+        if (square[k] < SINGLE_REDUCTION * SINGLE_REDUCTION * square[0] || !choose_sweep(dot, k, &polynomial))
+            break;
+    }
+    sweeps->polynomial = polynomial;
+}
+
+/* Each sweep overwrites the iterate before the last. */
+void sweeps_queue(const Sweeps *sweeps, int count, bool from_zero, Field r, const Field turn[2]) {
+    const Polynomial *polynomial = &sweeps->polynomial;
+    if (from_zero)
+        vector_multiply(sweeps->pipeline, turn[1], polynomial->step[0], sweeps->inverse_diagonal, r);
+    for (int k = from_zero; k < count; k++)
+        queue_sweep(sweeps, (Product){.x = turn[k % 2],
+                                      .y = turn[(k + 1) % 2],
+                                      .b = r,
+                                      .scale = polynomial->step[k],
+                                      .keep = 1 + polynomial->momentum[k],
+                                      .drop = k > from_zero ? polynomial->momentum[k] : 0});
+}
+
+static int apply_jacobi(void *context, double reduction, Field r, Field z, Field spare) {
+    (void)reduction, (void)spare;
+    const Sweeps *sweeps = context;
+    vector_multiply(sweeps->pipeline, z, 1, sweeps->inverse_diagonal, r);
+    return 1;
+}
+
+/* Enough sweeps to get there, in as few equal portions as the degree allows.
+ * Chebyshev's polynomials of odd degree stay positive beyond their interval too, as CG needs. */
+static int choose_degree(const Polynomial *polynomial, double reduction) {
+    const double factor = polynomial->is_chebyshev ? CHEBYSHEV_FACTOR : LEARNED_FACTOR;
+    const double needed = fmax(1, ceil(log(factor / reduction) / polynomial->rate));
+    const int degree = (int)ceil(needed / ceil(needed / polynomial->degree));
+    return polynomial->is_chebyshev ? degree | 1 : degree;
+}
+
+static int apply_polynomial(void *context, double reduction, Field r, Field z, Field spare) {
+    const Sweeps *sweeps = context;
+    if (sweeps->polynomial.degree <= 1)
+        return apply_jacobi(context, reduction, r, z, spare);
+    const int degree = choose_degree(&sweeps->polynomial, reduction);
+    sweeps_queue(sweeps, degree, true, r, (const Field[]){degree % 2 ? spare : z, degree % 2 ? z : spare});
+    return degree;
+}
+
+static bool halve_degree(void *context) {
+    Polynomial *polynomial = &((Sweeps *)context)->polynomial;
+    const int before = polynomial->degree;
+    polynomial->degree = (before + 1) / 2;
+    return polynomial->degree < before;
+}
+
+Preconditioner jacobi_preconditioner(Sweeps *sweeps) {
+    return (Preconditioner){
+        .apply = apply_jacobi, .weaken = halve_degree, .context = sweeps, .slow_cycle = 1};
+}
+
+Preconditioner polynomial_preconditioner(Sweeps *sweeps) {
+    return (Preconditioner){.apply = apply_polynomial,
+                            .weaken = halve_degree,
+                            .context = sweeps,
+                            .is_single = true,
+                            .most_growth = MOST_GROWTH,
+                            .slow_cycle = SLOW_WITH_SWEEPS};
+}

@@ -1,0 +1,42 @@
+/* Jacobi, and polynomials of Jacobi sweeps in single precision: as a preconditioner, or as multigrid's
+ * smoother. Sweeps need no dot products, so a whole polynomial is one pass over the grid. */
+#ifndef EFR_PRECONDITION_POLYNOMIAL_H
+#define EFR_PRECONDITION_POLYNOMIAL_H
+
+#include "krylov/system.h"
+
+enum { MAX_DEGREE = 32, LEARNING_FIELDS = 4 };
+
+/* Jacobi sweeps with momentum:  z' = z + momentum (z - z_before) + step D^-1 (r - A z).
+ * Any number of them up to `degree` makes z a polynomial in D^-1 A that approximates A^-1 r. */
+typedef struct {
+    int degree;
+    bool is_chebyshev; /* or else learned */
+    double rate;       /* each sweep shrinks the residual by about exp(-rate) */
+    double momentum[MAX_DEGREE], step[MAX_DEGREE];
+} Polynomial;
+
+/* A polynomial with the operator that it is for. */
+typedef struct {
+    Pipeline *pipeline;
+    const LinearSystem *system;
+    Field inverse_diagonal;
+    Polynomial polynomial;
+} Sweeps;
+
+/* For a real spectrum of D^-1 A within [low, high].
+ * Y. Saad, Iterative Methods for Sparse Linear Systems, 2003, section 12.3. */
+Polynomial polynomial_chebyshev(double low, double high);
+
+/* For any spectrum: up to `degree` sweeps on random noise, each with the momentum and step that shrink it
+ * most. Overwrites the fields, which are in single precision. */
+void sweeps_learn(Sweeps *sweeps, int degree, const Field work[LEARNING_FIELDS]);
+
+/* Queues `count` sweeps on turn[0], or from z = 0. The two fields take turns: z ends in turn[count % 2]. */
+void sweeps_queue(const Sweeps *sweeps, int count, bool from_zero, Field r, const Field turn[2]);
+
+/* These keep the pointer. Jacobi needs no polynomial, and works in either precision. */
+Preconditioner jacobi_preconditioner(Sweeps *sweeps);
+Preconditioner polynomial_preconditioner(Sweeps *sweeps);
+
+#endif
