@@ -47,7 +47,7 @@ static void every_kind_of_run_resumes(void **state) {
 static efr_solver *solver_with_threads(int threads) {
     efr_solver *solver = solver_from_file(SMALL_CASE, "cells_y=24", 1);
     simulation_destroy(solver->simulation);
-    assert_ok(simulation_create(solver->problem, EXACTLY_THREADS(threads), &solver->simulation, &error),
+    assert_ok(simulation_create(solver->problem, threads, &solver->simulation, &error),
               error);
     assert_int_equal(efr_solver_threads(solver), threads);
     return solver;

@@ -77,7 +77,7 @@ static void test_threads_change_no_bit(void **state) {
         problem_from_file("tests/data/cases/box3d.ini", "cells_x=2 cells_y=3 cells_z=14 t_end=0.04 bx=y")};
     const int threads[] = {2, 3, 7};
     for (int k = 0; k < 9; k++)
-        assert_true(run_distance(problems[k / 3], 1, problems[k / 3], EXACTLY_THREADS(threads[k % 3])) == 0);
+        assert_true(run_distance(problems[k / 3], 1, problems[k / 3], threads[k % 3]) == 0);
 }
 
 static void test_threads_change_no_measure(void **state) {
@@ -85,7 +85,7 @@ static void test_threads_change_no_measure(void **state) {
     for (int k = 0; k < 2; k++) {
         const Problem *problem =
             problem_from_file("tests/data/cases/mixed.ini", k ? "t_end=0.02" : "t_end=0.02 norms=adaptive");
-        Simulation *runs[2] = {run_to_end(problem, 1), run_to_end(problem, EXACTLY_THREADS(7))};
+        Simulation *runs[2] = {run_to_end(problem, 1), run_to_end(problem, 7)};
         efr_norms norms[2];
         efr_error error;
         assert_int_equal(simulation_threads(runs[1]), 7);

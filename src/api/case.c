@@ -3,13 +3,14 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 const char *efr_version(void) {
     return EFR_VERSION;
 }
 
 int efr_key_describe(size_t index, efr_key *key) {
-    if (index >= KEY_COUNT)
+    if (index >= KEY_COUNT || !key)
         return 0;
     *key = (efr_key){KEYS[index].section, KEYS[index].name, key_default((KeyId)index), KEYS[index].help};
     return 1;
@@ -30,7 +31,6 @@ efr_status api_hand_over(Text *text, char **string, efr_error *error) {
 
 /* Puts a handle around keys, which a call that returned status has made. */
 static efr_status wrap(efr_status status, Case *const *keys, efr_case **handle, efr_error *error) {
-    *handle = NULL;
     TRY(status);
     *handle = memory_allocate(1, sizeof **handle, error);
     if (!*handle) {
@@ -42,21 +42,29 @@ static efr_status wrap(efr_status status, Case *const *keys, efr_case **handle, 
 }
 
 efr_status efr_case_create(efr_case **created, efr_error *error) {
+    CLEAR(created);
+    ENTER(created);
     Case *keys = NULL;
     return wrap(case_create(&keys, error), &keys, created, error);
 }
 
 efr_status efr_case_load(const char *path, efr_case **loaded, efr_error *error) {
+    CLEAR(loaded);
+    ENTER(path, loaded);
     Case *keys = NULL;
     return wrap(case_read(path, &keys, error), &keys, loaded, error);
 }
 
 efr_status efr_case_parse(const char *name, const char *text, efr_case **parsed, efr_error *error) {
+    CLEAR(parsed);
+    ENTER(name, text, parsed);
     Case *keys = NULL;
     return wrap(case_parse(name, text, strlen(text), &keys, error), &keys, parsed, error);
 }
 
 efr_status efr_case_copy(const efr_case *original, efr_case **copy, efr_error *error) {
+    CLEAR(copy);
+    ENTER(original, copy);
     Case *keys = NULL;
     return wrap(case_copy(original->keys, &keys, error), &keys, copy, error);
 }
@@ -68,22 +76,35 @@ void efr_case_destroy(efr_case *input) {
 }
 
 efr_status efr_case_set(efr_case *input, const char *key, const char *value, efr_error *error) {
+    ENTER(input, key, value);
     return case_set(input->keys, key, value, error);
 }
 
 efr_status efr_case_define(efr_case *input, const char *name, const char *formula, efr_error *error) {
+    ENTER(input, name, formula);
     return case_define(input->keys, name, formula, error);
 }
 
-efr_status efr_case_plan(const efr_case *input, efr_plan *plan, efr_error *error) {
+static efr_status plan_case(const efr_case *input, bool whole_run, efr_plan *plan, efr_error *error) {
     Problem *problem = NULL;
     TRY(case_resolve(input->keys, &problem, error));
-    const efr_status status = simulation_plan(problem, plan, error);
+    const efr_status status = simulation_plan(problem, whole_run, plan, error);
     problem_destroy(problem);
     return status;
 }
 
+efr_status efr_case_plan(const efr_case *input, efr_plan *plan, efr_error *error) {
+    ENTER(input, plan);
+    return plan_case(input, false, plan, error);
+}
+
+efr_status efr_case_check(const efr_case *input, efr_plan *plan, efr_error *error) {
+    ENTER(input, plan);
+    return plan_case(input, true, plan, error);
+}
+
 efr_status efr_case_number(const efr_case *input, const char *key, double *value, efr_error *error) {
+    ENTER(input, key, value);
     Problem *problem = NULL;
     TRY(case_check_name(input->keys, key, error));
     TRY(case_resolve(input->keys, &problem, error));
@@ -98,9 +119,10 @@ efr_status efr_case_number(const efr_case *input, const char *key, double *value
 }
 
 efr_status efr_case_identity(const efr_case *input, uint64_t *identity, efr_error *error) {
+    ENTER(input, identity);
     Problem *problem = NULL;
     TRY(case_resolve(input->keys, &problem, error));
-    *identity = problem_identity(problem);
+    *identity = problem_report_identity(problem);
     problem_destroy(problem);
     return EFR_OK;
 }
@@ -116,7 +138,6 @@ static void append_notes(Text *text, const Problem *problem) {
 
 static efr_status describe(const efr_case *input, void (*append)(Text *, const Problem *), char **string,
                            efr_error *error) {
-    *string = NULL;
     Problem *problem = NULL;
     TRY(case_resolve(input->keys, &problem, error));
     Text text = {0};
@@ -126,9 +147,13 @@ static efr_status describe(const efr_case *input, void (*append)(Text *, const P
 }
 
 efr_status efr_case_resolved(const efr_case *input, char **text, efr_error *error) {
+    CLEAR(text);
+    ENTER(input, text);
     return describe(input, append_resolved, text, error);
 }
 
 efr_status efr_case_notes(const efr_case *input, char **text, efr_error *error) {
+    CLEAR(text);
+    ENTER(input, text);
     return describe(input, append_notes, text, error);
 }

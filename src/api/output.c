@@ -13,26 +13,32 @@ struct efr_output {
 
 efr_status efr_solver_json(const efr_solver *solver, const efr_result *result, int with_profile, char **json,
                            efr_error *error) {
+    CLEAR(json);
+    ENTER(solver, result, json);
     Text text = {0};
     json_append_result(&text, solver->simulation, result, with_profile);
     return api_hand_over(&text, json, error);
 }
 
 efr_status efr_solver_write_vtu(efr_solver *solver, const char *path, efr_error *error) {
+    ENTER(solver, path);
     return vtu_write(solver->simulation, path, error);
 }
 
 efr_status efr_solver_write_checkpoint(efr_solver *solver, const char *path, efr_error *error) {
+    ENTER(solver, path);
     return checkpoint_write(solver->simulation, path, error);
 }
 
 efr_status efr_solver_read_checkpoint(efr_solver *solver, const char *path, efr_error *error) {
+    ENTER(solver, path);
     return checkpoint_read(solver->simulation, path, error);
 }
 
 efr_status efr_output_open(efr_solver *solver, const char *directory, int resume, efr_output **opened,
                            efr_error *error) {
-    *opened = NULL;
+    CLEAR(opened);
+    ENTER(solver, directory, opened);
     efr_output *output = memory_allocate(1, sizeof *output, error);
     if (!output)
         return EFR_NO_MEMORY;
@@ -51,21 +57,25 @@ void efr_output_close(efr_output *output) {
 }
 
 efr_status efr_output_record(efr_output *output, efr_error *error) {
+    ENTER(output);
     return recorder_record(&output->recorder, error);
 }
 
 efr_status efr_output_flush(efr_output *output, efr_error *error) {
+    ENTER(output);
     return recorder_flush(&output->recorder, error);
 }
 
 efr_status efr_output_checkpoint(efr_output *output, efr_error *error) {
+    ENTER(output);
     return recorder_checkpoint(&output->recorder, error);
 }
 
 efr_status efr_output_finish(efr_output *output, const efr_result *result, efr_error *error) {
+    ENTER(output, result);
     return recorder_finish(&output->recorder, result, error);
 }
 
 const char *efr_output_note(const efr_output *output) {
-    return output->recorder.note;
+    return output ? output->recorder.note : NULL;
 }

@@ -1,13 +1,17 @@
 #include "api/handles.h"
 #include "base/memory.h"
+#include "data/data.h"
+#include "measure/budget.h"
 #include "output/mesh.h"
 
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
+#include <strings.h>
 
 efr_status efr_solver_create(const efr_case *input, int threads, efr_solver **created, efr_error *error) {
-    *created = NULL;
+    CLEAR(created);
+    ENTER(input, created);
     if (threads < 0)
         return FAIL(error, EFR_BAD_INPUT, "the number of threads is %d, but must be 0 or more", threads);
     efr_solver *solver = memory_allocate(1, sizeof *solver, error);
@@ -16,7 +20,7 @@ efr_status efr_solver_create(const efr_case *input, int threads, efr_solver **cr
     solver->created = omp_get_wtime();
     efr_status status = case_resolve(input->keys, &solver->problem, error);
     if (status == EFR_OK)
-        status = simulation_create(solver->problem, threads, &solver->simulation, error);
+        status = simulation_create(solver->problem, simulation_useful_threads(solver->problem, threads), &solver->simulation, error);
     if (status == EFR_OK)
         *created = solver;
     else
@@ -33,76 +37,115 @@ void efr_solver_destroy(efr_solver *solver) {
 }
 
 efr_status efr_solver_step(efr_solver *solver, efr_error *error) {
+    ENTER(solver);
     return simulation_step(solver->simulation, error);
 }
 
 efr_status efr_solver_run(efr_solver *solver, efr_error *error) {
+    ENTER(solver);
     while (!simulation_finished(solver->simulation))
         TRY(simulation_step(solver->simulation, error));
     return EFR_OK;
 }
 
 int efr_solver_finished(const efr_solver *solver) {
-    return simulation_finished(solver->simulation);
+    return solver && simulation_finished(solver->simulation);
 }
 
 int64_t efr_solver_steps_done(const efr_solver *solver) {
-    return simulation_steps_done(solver->simulation);
+    return solver ? simulation_steps_done(solver->simulation) : 0;
 }
 
 double efr_solver_time(const efr_solver *solver) {
-    return simulation_time(solver->simulation);
+    HOLD_TRAPS();
+    return solver ? simulation_time(solver->simulation) : (double)NAN;
 }
 
 int efr_solver_threads(const efr_solver *solver) {
-    return simulation_threads(solver->simulation);
+    return solver ? simulation_threads(solver->simulation) : 0;
 }
 
 const efr_plan *efr_solver_plan(const efr_solver *solver) {
-    return simulation_get_plan(solver->simulation);
+    return solver ? simulation_get_plan(solver->simulation) : NULL;
 }
 
 efr_profile efr_solver_profile(const efr_solver *solver, efr_region region) {
-    if ((unsigned)region >= EFR_REGION_COUNT)
+    if (!solver || (unsigned)region >= EFR_REGION_COUNT)
         return (efr_profile){.name = ""};
     return simulation_profile(solver->simulation, region);
 }
 
 const char *efr_solver_next_warning(efr_solver *solver) {
+    if (!solver)
+        return NULL;
     if (problem_note(solver->problem, solver->notes_given))
         return problem_note(solver->problem, solver->notes_given++);
     return simulation_next_warning(solver->simulation);
 }
 
 void efr_solver_coordinates(const efr_solver *solver, double *points) {
-    const efr_plan *plan = efr_solver_plan(solver);
-    const Grid grid = grid_make(plan->dim, plan->cells, plan->low, plan->high);
-    mesh_points(&grid, 0, (size_t)plan->dofs, points);
+    if (!solver || !points)
+        return;
+    HOLD_TRAPS();
+    const Grid grid = data_grid(solver->problem);
+    mesh_points(&grid, 0, (size_t)grid.nodes, points);
 }
 
 efr_status efr_solver_get(efr_solver *solver, efr_field field, double *values, efr_error *error) {
+    ENTER(solver, values);
     return simulation_get(solver->simulation, field, values, error);
 }
 
 efr_status efr_solver_set_solution(efr_solver *solver, const double *values, efr_error *error) {
+    ENTER(solver, values);
     return simulation_set_solution(solver->simulation, values, error);
 }
 
+efr_status efr_solver_restart(efr_solver *solver, const double *values, efr_error *error) {
+    ENTER(solver, values);
+    return simulation_restart(solver->simulation, values, error);
+}
+
+/* The key's bit in nodal_keys, or 0. */
+static unsigned nodal_bit(const char *key) {
+    static const char *const NODAL_KEYS[] = {"bx", "by", "bz", "mu", "sigma", "f"};
+    for (unsigned k = 0; k < sizeof NODAL_KEYS / sizeof *NODAL_KEYS; k++)
+        if (strcasecmp(key, NODAL_KEYS[k]) == 0)
+            return 1U << k;
+    return 0;
+}
+
+efr_status efr_solver_set_nodal(efr_solver *solver, const char *key, const double *values, efr_error *error) {
+    ENTER(solver, key, values);
+    TRY(problem_set_nodal(solver->problem, key, values, error));
+    /* Only a key's first values replace formulas. Later ones are read like any data that change in time. */
+    if (!(solver->nodal_keys & nodal_bit(key)))
+        TRY(simulation_reread_data(solver->simulation, error));
+    solver->nodal_keys |= nodal_bit(key);
+    return EFR_OK;
+}
+
 efr_status efr_solver_filter_relax(efr_solver *solver, double *values, efr_error *error) {
+    ENTER(solver, values);
     return simulation_filter_relax(solver->simulation, values, error);
 }
 
 efr_status efr_solver_sample(efr_solver *solver, efr_field field, size_t count, const double *points,
                              double *values, efr_error *error) {
+    if (solver && count == 0) /* empty arrays may well be null */
+        return EFR_OK;
+    ENTER(solver, points, values);
     return simulation_sample(solver->simulation, field, count, (const double(*)[3])points, values, error);
 }
 
 efr_status efr_solver_statistics(efr_solver *solver, efr_field field, efr_statistics *statistics,
                                  efr_error *error) {
+    ENTER(solver, statistics);
     return simulation_statistics(solver->simulation, field, statistics, error);
 }
 
 efr_status efr_solver_errors(efr_solver *solver, efr_field field, efr_norms *norms, efr_error *error) {
+    ENTER(solver, norms);
     return simulation_errors(solver->simulation, field, norms, error);
 }
 
@@ -113,11 +156,40 @@ static efr_status measure(efr_solver *solver, efr_field field, efr_measures *mea
 }
 
 efr_status efr_solver_result(efr_solver *solver, efr_result *result, efr_error *error) {
+    ENTER(solver, result);
     const efr_measures unknown = {{NAN, NAN, NAN}, {NAN, NAN}};
     *result = (efr_result){efr_solver_steps_done(solver), efr_solver_time(solver), 0, unknown, unknown};
     TRY(measure(solver, EFR_SOLUTION, &result->solution, error));
     if (efr_solver_plan(solver)->has_filter)
         TRY(measure(solver, EFR_FILTERED, &result->filtered, error));
     result->seconds = omp_get_wtime() - solver->created;
+    return EFR_OK;
+}
+
+size_t efr_solver_probe_count(const efr_solver *solver) {
+    return solver ? solver->problem->probe_count : 0;
+}
+
+efr_status efr_solver_probes(efr_solver *solver, double *values, efr_error *error) {
+    ENTER(solver, values);
+    return simulation_probes(solver->simulation, values, error);
+}
+
+efr_status efr_solver_budget(efr_solver *solver, efr_budget *budget, efr_error *error) {
+    ENTER(solver, budget);
+    return simulation_budget(solver->simulation, budget, error);
+}
+
+const char *efr_side_name(int side) {
+    return budget_side_name(side);
+}
+
+int efr_solver_has_bounds(const efr_solver *solver) {
+    return solver && simulation_has_bounds(solver->simulation);
+}
+
+efr_status efr_solver_bounds(const efr_solver *solver, double *lower, double *upper, efr_error *error) {
+    ENTER(solver, lower, upper);
+    simulation_bounds(solver->simulation, lower, upper);
     return EFR_OK;
 }

@@ -12,6 +12,11 @@ typedef struct {
     bool is_turn;   /* the step before had another rate, or there was none */
 } Step;
 
+static inline bool problem_flow_changes(const Problem *problem) {
+    return formula_varies_in_time(problem->b[0]) || formula_varies_in_time(problem->b[1]) ||
+           formula_varies_in_time(problem->b[2]);
+}
+
 /* The time at the end of a step. */
 static inline double step_time(const Problem *problem, int64_t number) {
     if (problem->scheme == SCHEME_STEADY)

@@ -1,4 +1,5 @@
 /* The error against the exact solution's P5 interpolant: a quadratic form in the 21 or 56 differences. */
+#include "base/team.h"
 #include "data/sampler.h"
 #include "element/quadrature.h"
 #include "measure/norms.h"
@@ -6,7 +7,7 @@
 #include <omp.h>
 #include <string.h>
 
-enum { DEGREE = 5, POINTS = 56 };
+enum { DEGREE = NORMS_DEGREE, POINTS = 56 };
 
 typedef struct {
     double raise[POINTS * MAX_NODES]; /* [point][node]: P2 to P5 */
@@ -20,7 +21,7 @@ static void add_outer_product(double *matrix, int size, double weight, const dou
             matrix[i * size + j] += weight * values[i] * values[j];
 }
 
-static void build_matrices(const Grid *grid, Matrices *matrices) {
+static void build_matrices(const Grid *grid, double h, Matrices *matrices) {
     const Lagrange basis = lagrange_make(grid->dim, DEGREE), quadratic = lagrange_make(grid->dim, 2);
     const Rule rule = rule_gauss(grid->dim, DEGREE + 1);
     double lambda[MAX_VERTICES], values[POINTS];
@@ -39,7 +40,7 @@ static void build_matrices(const Grid *grid, Matrices *matrices) {
             for (int point = 0; point < basis.count; point++)
                 values[point] = lagrange_slope(&basis, point, lambda, step);
             for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++) {
-                const double edge = grid->edge[simplex_axis(simplex, step)];
+                const double edge = grid->edge[simplex_axis(simplex, step)] / h;
                 add_outer_product(matrices->stiffness[simplex], basis.count, rule.weight[q] / (edge * edge),
                                   values);
             }
@@ -59,7 +60,7 @@ static double quadratic_form(int size, const double *matrix, const Doubles *e, i
     return total;
 }
 
-static void add_row(const Matrices *matrices, const Sampler *sampler, const double *u, int row, int simplex,
+static void add_row(const Matrices *matrices, const Sampler *sampler, const Comparison *comparison, int row, int simplex,
                     double squares[2]) {
     const Grid *grid = sampler->grid;
     const int points = sampler->basis.count, nodes = nodes_per_simplex(grid->dim);
@@ -68,40 +69,41 @@ static void add_row(const Matrices *matrices, const Sampler *sampler, const doub
     grid_row_start(grid, sampler->slab, row, cell);
     sampler_lines(sampler, row, simplex, exact);
     for (int node = 0; node < nodes; node++)
-        nodal[node] = u + simplex_node_offset(grid, cell, simplex, node);
+        nodal[node] = comparison->u + simplex_node_offset(grid, cell, simplex, node);
     for (int i = 0; i < grid->cells[0]; i += DOUBLE_LANES) {
         Doubles own[MAX_NODES], e[POINTS];
         for (int node = 0; node < nodes; node++)
             own[node] = *(const Doubles *)&nodal[node][i];
         lanes_multiply(points, nodes, matrices->raise, own, e);
         for (int point = 0; point < points; point++)
-            e[point] -= *(const Doubles *)&exact[point][i];
+            e[point] = comparison->per_size * (e[point] - *(const Doubles *)&exact[point][i]);
         squares[0] += quadratic_form(points, matrices->mass, e, grid->cells[0] - i);
         squares[1] += quadratic_form(points, matrices->stiffness[simplex], e, grid->cells[0] - i);
     }
 }
 
-efr_status squares_p5(const Problem *problem, const Space *space, const double *u, double time,
-                      double (*squares)[2], Arena *arena, efr_error *error) {
-    const Grid *grid = &space->grid;
-    const int threads = space->pipeline.threads;
+efr_status squares_p5(const Comparison *comparison, double (*squares)[2], Arena *arena, efr_error *error) {
+    const Grid *grid = &comparison->space->grid;
+    const int threads = comparison->space->pipeline.threads;
     Matrices *matrices;
     Sampler *samplers;
     TRY_ALLOCATE(matrices, 1, arena, error);
     TRY_ALLOCATE(samplers, threads, arena, error);
     for (int thread = 0; thread < threads; thread++) {
         TRY(sampler_init(&samplers[thread], grid, DEGREE, arena, error));
-        sampler_start(&samplers[thread], problem->exact, time);
+        sampler_start(&samplers[thread], comparison->problem->exact, comparison->time);
     }
-    build_matrices(grid, matrices);
-#pragma omp parallel for num_threads(threads) schedule(static)
-    for (int slab = 0; slab < grid->slabs - 1; slab++) {
+    build_matrices(grid, comparison->h, matrices);
+    PARALLEL(threads) {
+#pragma omp for schedule(static) nowait
+    for (int slab = 0; slab < cell_slabs(grid); slab++) {
         Sampler *sampler = &samplers[omp_get_thread_num()];
         sampler_load(sampler, slab);
         squares[slab][0] = squares[slab][1] = 0;
         for (int row = 0; row < cell_rows_per_slab(grid); row++)
             for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++)
-                add_row(matrices, sampler, u, row, simplex, squares[slab]);
+                add_row(matrices, sampler, comparison, row, simplex, squares[slab]);
+    }
     }
     return EFR_OK;
 }

@@ -15,13 +15,6 @@ enum { FETCHED_LINES = 16 };
 
 #include "operator/walk.h"
 
-/* In 3D the kernel is long enough that one copy of it serves every loop. */
-#if DIM < 3
-#define CELL_KERNEL INLINE
-#else
-#define CELL_KERNEL static __attribute__((noinline))
-#endif
-
 INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *row, Cells *cells) {
     (void)cell;
     const Coefficient *mu = &op->form.coefficient[MU];
@@ -33,19 +26,6 @@ INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *
         cells->stiffness[axis] = (Real)(mu->value * MOMENT_UNIT * per_slope * per_slope);
     }
     return row_has_cells(row);
-}
-
-/* The integral of two basis functions' product over a simplex, divided by the cell's volume. */
-INLINE Real mass_entry(int test, int trial) {
-    const int a = node_vertex(test, 0), b = node_vertex(test, 1);
-    const int c = node_vertex(trial, 0), d = node_vertex(trial, 1);
-    const int shared = (a == c || a == d) + (a != b && (b == c || b == d));
-    static const int ENTRY[MAX_DIM][3][3] = {/* [edges among the two nodes][vertices that they share] */
-                                             {{-1, 4, 0}, {0, 2, 0}, {0, 0, 16}},
-                                             {{-1, 6, 0}, {-4, 0, 0}, {0, 16, 32}},
-                                             {{1, 6, 0}, {-6, -4, 0}, {8, 16, 32}}};
-    static const double DIVISOR[MAX_DIM] = {30, 360, 2520};
-    return (Real)(ENTRY[DIM - 1][(a != b) + (c != d)][shared] / DIVISOR[DIM - 1]);
 }
 
 /* moment[node_between(i, j)] = the integral of a lambda_i lambda_j, in units of MOMENT_UNIT */
@@ -68,13 +48,7 @@ INLINE void add_simplex_product(const Cells *cells, size_t i, int simplex, const
                                 Reals out[NODES]) {
     Reals moment[NODES];
     moments_of(cells, i, simplex, moment);
-    UNROLL
-    for (int test = 0; test < NODES; test++) {
-        UNROLL
-        for (int trial = 0; trial < NODES; trial++)
-            if (mass_entry(test, trial) != 0)
-                out[test] += mass_entry(test, trial) * u[trial];
-    }
+    add_mass(u, out);
     UNROLL
     for (int step = 0; step < DIM; step++) {
         Reals slope[VERTICES], flux[VERTICES];
@@ -92,23 +66,10 @@ CELL_KERNEL void filter_product(const Cells *cells, const Real *x, size_t i, Rea
     UNROLL
     for (int simplex = 0; simplex < SIMPLICES; simplex++) {
         Reals own_u[NODES], own_out[NODES];
-        UNROLL
-        for (int node = 0; node < NODES; node++) {
-            own_u[node] = load_lanes(x + i + node_step(&cells->row, cell_node(simplex, node)));
-            own_out[node] = out[cell_node(simplex, node)];
-        }
+        gather_simplex(&cells->row, x + i, simplex, out, own_u, own_out);
         add_simplex_product(cells, i, simplex, own_u, own_out);
-        UNROLL
-        for (int node = 0; node < NODES; node++)
-            out[cell_node(simplex, node)] = own_out[node];
+        return_simplex(simplex, own_out, out);
     }
-}
-
-/* What slopes_of gives for a basis function. */
-INLINE Real basis_slope(int node, int step, int vertex) {
-    const int rise = (node == node_between(step + 1, step + 1)) - (node == node_between(step, step));
-    return (Real)((node == node_between(step + 1, vertex)) - (node == node_between(step, vertex)) -
-                  0.25 * rise);
 }
 
 INLINE Reals diagonal_entry(const Cells *cells, int simplex, int node, const Reals moment[NODES]) {
@@ -119,7 +80,7 @@ INLINE Reals diagonal_entry(const Cells *cells, int simplex, int node, const Rea
         for (int pair = 0; pair < NODES; pair++) {
             const int from = node_vertex(pair, 0), to = node_vertex(pair, 1);
             const Real weight =
-                (from == to ? 1 : 2) * basis_slope(node, step, from) * basis_slope(node, step, to);
+                (Real)((from == to ? 1 : 2) * slope_weight(node, step, from) * slope_weight(node, step, to));
             if (weight != 0)
                 entry += weight * cells->stiffness[simplex_axis(simplex, step)] * moment[pair];
         }

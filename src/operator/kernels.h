@@ -32,6 +32,23 @@ typedef void RowTest(const Operator *op, const int cell[MAX_DIM], double *values
 RowTest varying_row_1d_double, varying_row_2d_double, varying_row_3d_double;
 RowTest layered_row_1d_double, layered_row_2d_double, layered_row_3d_double;
 
+/* A node's share in the slope that a simplex has at one of its vertices, along its edge number `step`:
+ * see slopes_of in quadratic.h. */
+INLINE double slope_weight(int node, int step, int vertex) {
+    const int rise = (node == node_between(step + 1, step + 1)) - (node == node_between(step, step));
+    return (node == node_between(step + 1, vertex)) - (node == node_between(step, vertex)) - 0.25 * rise;
+}
+
+static inline Precision product_precision(const Product *product) {
+    return product->kind == PRODUCT_DIAGONAL ? SINGLE_PRECISION : product->x.precision;
+}
+
+/* The stage in which a kernel computes a product, so far without the coefficients. */
+Stage product_stage(const Operator *op, const Product *product, SlabKernel *kernel);
+
+/* Adds a product's work to the model. */
+void product_count(Pipeline *pipeline, const Product *product, int flops_per_cell);
+
 /* What follows the element loop on a slab: the facet term, and the rows of the fixed nodes. */
 void product_close_slab(const Stage *stage, const Turn *turn);
 

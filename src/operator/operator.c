@@ -64,12 +64,9 @@ static void add_coefficient_inputs(const Operator *op, Precision precision, Stag
     }
 }
 
-static void queue_kernel(Pipeline *pipeline, const Operator *op, KernelKind kernel, const Product *product) {
-    const Grid *grid = op->grid;
-    const bool is_diagonal = product->kind == PRODUCT_DIAGONAL;
-    const Precision precision = is_diagonal ? SINGLE_PRECISION : product->x.precision;
+Stage product_stage(const Operator *op, const Product *product, SlabKernel *kernel) {
     Stage stage = {
-        .run = SLAB_KERNELS[kernel][grid->dim - 1][precision],
+        .run = kernel,
         .context = op,
         .context_bytes = offsetof(Operator, cell_double),
         .mode = (int)product->kind,
@@ -84,17 +81,26 @@ static void queue_kernel(Pipeline *pipeline, const Operator *op, KernelKind kern
         /* With drop = 0 the old y must not be read, as 0 times a NaN is not 0. */
         stage.in[IN_Y] = product->drop != 0 ? product->y : product->x;
     }
-    Work *work = &pipeline->work;
-    add_coefficient_inputs(op, precision, &stage, work);
-    pipeline_queue(pipeline, &stage);
+    return stage;
+}
 
+void product_count(Pipeline *pipeline, const Product *product, int flops_per_cell) {
     const int per_node = product->kind == PRODUCT_SWEEP ? 7 : product->kind == PRODUCT_RESIDUAL ? 2 : 0;
-    *(precision == SINGLE_PRECISION ? &work->single_flops : &work->double_flops) +=
-        kernel_flops(kernel, &op->form, grid->dim, is_diagonal) * (double)grid->cell_count +
-        per_node * (double)grid->nodes;
+    Work *work = &pipeline->work;
+    *(product_precision(product) == SINGLE_PRECISION ? &work->single_flops : &work->double_flops) +=
+        flops_per_cell * (double)pipeline->grid->cell_count + per_node * (double)pipeline->grid->nodes;
+    work->products += product->kind != PRODUCT_DIAGONAL;
+}
+
+static void queue_kernel(Pipeline *pipeline, const Operator *op, KernelKind kernel, const Product *product) {
+    const int dim = op->grid->dim;
+    const Precision precision = product_precision(product);
+    Stage stage = product_stage(op, product, SLAB_KERNELS[kernel][dim - 1][precision]);
+    add_coefficient_inputs(op, precision, &stage, &pipeline->work);
+    pipeline_queue(pipeline, &stage);
+    product_count(pipeline, product, kernel_flops(kernel, &op->form, dim, product->kind == PRODUCT_DIAGONAL));
     if (op->facets && !(product->kind == PRODUCT_SWEEP && op->facets->is_slight))
-        work->double_flops += op->facets->flops;
-    work->products += !is_diagonal;
+        pipeline->work.double_flops += op->facets->flops;
 }
 
 static void queue_joined(Pipeline *pipeline, const Operator *op, KernelKind kernel, const Product *product) {
@@ -105,10 +111,8 @@ static void queue_joined(Pipeline *pipeline, const Operator *op, KernelKind kern
     }
 }
 
-/* A residual or a sweep whose A x is not complete when the element loop reaches a node. */
-static void queue_unfused(Pipeline *pipeline, const Operator *op, KernelKind kernel, const Product *product) {
-    const Field spare = pipeline->spare[product->x.precision], y = product->y;
-    queue_joined(pipeline, op, kernel, &(Product){.kind = PRODUCT_ALL_ROWS, .x = product->x, .y = spare});
+void operator_complete(Pipeline *pipeline, const Operator *op, const Product *product, Field spare) {
+    const Field y = product->y;
     vector_add(pipeline, product->kind == PRODUCT_SWEEP ? spare : y, product->scale, product->b,
                -product->scale, spare);
     if (product->kind == PRODUCT_SWEEP) {
@@ -125,6 +129,13 @@ static void queue_unfused(Pipeline *pipeline, const Operator *op, KernelKind ker
                                       .in = {y},
                                       .out = y,
                                       .weight = {[WEIGHT_SCALE] = product->scale}});
+}
+
+/* A residual or a sweep whose A x is not complete when the element loop reaches a node. */
+static void queue_unfused(Pipeline *pipeline, const Operator *op, KernelKind kernel, const Product *product) {
+    const Field spare = pipeline->spare[product->x.precision];
+    queue_joined(pipeline, op, kernel, &(Product){.kind = PRODUCT_ALL_ROWS, .x = product->x, .y = spare});
+    operator_complete(pipeline, op, product, spare);
 }
 
 void operator_queue(Pipeline *pipeline, const Operator *op, const Product *product) {

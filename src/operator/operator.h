@@ -38,6 +38,9 @@ void operator_init(Operator *op, const Boundary *boundary, const Form *form);
 
 void operator_queue(Pipeline *pipeline, const Operator *op, const Product *product);
 
+/* Queues the rest of a residual or a sweep, given all rows of A x in spare, which it overwrites. */
+void operator_complete(Pipeline *pipeline, const Operator *op, const Product *product, Field spare);
+
 /* Queues y = A x. */
 void operator_multiply(Pipeline *pipeline, const Operator *op, Field x, Field y);
 

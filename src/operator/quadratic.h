@@ -10,6 +10,52 @@ INLINE void clear_sums(Reals *sums, int count) {
         sums[k] = EMPTY_SUM;
 }
 
+/* In 3D a kernel is long enough that one copy of it serves every loop. */
+#if DIM < 3
+#define CELL_KERNEL INLINE
+#else
+#define CELL_KERNEL static __attribute__((noinline))
+#endif
+
+/* Takes a simplex's values u from the cells at x, and its sums so far from theirs. */
+INLINE void gather_simplex(const Row *row, const Real *x, int simplex, const Reals cell_sum[CELL_NODES],
+                           Reals u[NODES], Reals sum[NODES]) {
+    UNROLL
+    for (int node = 0; node < NODES; node++) {
+        u[node] = load_lanes(x + node_step(row, cell_node(simplex, node)));
+        sum[node] = cell_sum[cell_node(simplex, node)];
+    }
+}
+
+INLINE void return_simplex(int simplex, const Reals sum[NODES], Reals cell_sum[CELL_NODES]) {
+    UNROLL
+    for (int node = 0; node < NODES; node++)
+        cell_sum[cell_node(simplex, node)] = sum[node];
+}
+
+/* The integral of two basis functions' product over a simplex, divided by the cell's volume. */
+INLINE Real mass_entry(int test, int trial) {
+    const int a = node_vertex(test, 0), b = node_vertex(test, 1);
+    const int c = node_vertex(trial, 0), d = node_vertex(trial, 1);
+    const int shared = (a == c || a == d) + (a != b && (b == c || b == d));
+    static const int ENTRY[MAX_DIM][3][3] = {/* [edges among the two nodes][vertices that they share] */
+                                             {{-1, 4, 0}, {0, 2, 0}, {0, 0, 16}},
+                                             {{-1, 6, 0}, {-4, 0, 0}, {0, 16, 32}},
+                                             {{1, 6, 0}, {-6, -4, 0}, {8, 16, 32}}};
+    static const double DIVISOR[MAX_DIM] = {30, 360, 2520};
+    return (Real)(ENTRY[DIM - 1][(a != b) + (c != d)][shared] / DIVISOR[DIM - 1]);
+}
+
+INLINE void add_mass(const Reals u[NODES], Reals out[NODES]) {
+    UNROLL
+    for (int test = 0; test < NODES; test++) {
+        UNROLL
+        for (int trial = 0; trial < NODES; trial++)
+            if (mass_entry(test, trial) != 0)
+                out[test] += mass_entry(test, trial) * u[trial];
+    }
+}
+
 /* Whatever is symmetric in the vertices is a short combination of these sums of nodal values. */
 typedef struct {
     Reals vertices, edges;

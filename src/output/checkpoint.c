@@ -1,8 +1,8 @@
 #include "output/checkpoint.h"
 
 #include "base/file.h"
+#include "base/platform.h"
 
-#include <endian.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
@@ -26,7 +26,7 @@ typedef struct {
 typedef uint64_t Checksum; /* zlib's CRC-32 of all that precedes it */
 
 static Label label_of(const char *name, size_t count) {
-    Label label = {.count = htole64(count)};
+    Label label = {.count = platform_little_endian(count)};
     memcpy(label.name, name, strnlen(name, NAME_BYTES));
     return label;
 }
@@ -36,7 +36,7 @@ static void order_bytes(const double *from, size_t count, double *to) {
     for (size_t i = 0; i < count; i++) {
         uint64_t word = 0;
         memcpy(&word, &from[i], sizeof word);
-        word = htole64(word);
+        word = platform_little_endian(word);
         memcpy(&to[i], &word, sizeof word);
     }
 }
@@ -68,13 +68,13 @@ static efr_status write_record(void *context, const char *name, double *values, 
 efr_status checkpoint_write(Simulation *simulation, const char *path, efr_error *error) {
     Writer writer = {.crc = 0};
     TRY(file_begin(&writer.draft, path, error));
-    Header header = {.version = htole64(FORMAT_VERSION),
-                     .identity = htole64(problem_identity(simulation_problem(simulation)))};
+    Header header = {.version = platform_little_endian(FORMAT_VERSION),
+                     .identity = platform_little_endian(problem_identity(simulation_problem(simulation)))};
     memcpy(header.magic, MAGIC, sizeof MAGIC);
     put(&writer, &header, sizeof header);
     const efr_status status =
         simulation_pass_state(simulation, (Archive){write_record, NULL, &writer}, error);
-    const Checksum checksum = htole64(writer.crc);
+    const Checksum checksum = platform_little_endian(writer.crc);
     put(&writer, &checksum, sizeof checksum);
     return file_end(&writer.draft, status, error);
 }
@@ -116,7 +116,7 @@ static efr_status verify_checksum(Reader *reader, efr_error *error) {
     }
     Checksum checksum = 0;
     TRY(take(reader, &checksum, sizeof checksum, error));
-    if (le64toh(checksum) != crc)
+    if (platform_little_endian(checksum) != crc)
         return FAIL(error, EFR_BAD_INPUT, "%s: the checkpoint is damaged: its checksum is wrong",
                     reader->name);
     return EFR_OK;
@@ -129,11 +129,11 @@ static efr_status verify(Reader *reader, const Problem *problem, efr_error *erro
         return FAIL(error, EFR_BAD_INPUT, "%s: this is not a checkpoint of efr, or it is damaged",
                     reader->name);
     TRY(verify_checksum(reader, error));
-    if (le64toh(header.version) != FORMAT_VERSION)
+    if (platform_little_endian(header.version) != FORMAT_VERSION)
         return FAIL(error, EFR_BAD_INPUT,
                     "%s: the checkpoint has version %" PRIu64 " of the format, but this efr reads version %d",
-                    reader->name, le64toh(header.version), FORMAT_VERSION);
-    if (le64toh(header.identity) != problem_identity(problem))
+                    reader->name, platform_little_endian(header.version), FORMAT_VERSION);
+    if (platform_little_endian(header.identity) != problem_identity(problem))
         return FAIL(error, EFR_BAD_INPUT, "%s: the checkpoint belongs to a different case", reader->name);
     return EFR_OK;
 }

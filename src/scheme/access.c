@@ -1,37 +1,51 @@
-/* Reading, writing and measuring the fields of a simulation. */
-#include "data/data.h"
-#include "element/lagrange.h"
+/* Reading and measuring the fields of a simulation. */
 #include "measure/norms.h"
+#include "measure/sample.h"
 #include "measure/statistics.h"
 #include "scheme/state.h"
 
-#include <math.h>
-
-/* The field itself, or a copy in the scratch field. */
-static efr_status find_field(Simulation *sim, efr_field which, Field *field, efr_error *error) {
-    const Space *space = &sim->space;
-    const Problem *problem = sim->problem;
-    *field = which == EFR_SOLUTION ? sim->u : sim->rhs;
-    if (which == EFR_SOLUTION)
-        return EFR_OK;
-    if (which == EFR_EXACT) {
-        if (!problem->exact)
-            return FAIL(error, EFR_BAD_INPUT, "the case gives no exact solution");
-        const Moment now = {problem, &space->grid, space->pipeline.threads, simulation_time(sim),
-                            EFR_NOT_FINITE};
-        return data_at_nodes(&now, "exact", problem->exact, sim->rhs, error);
-    }
-    if (which != EFR_FILTERED && which != EFR_INDICATOR)
-        return FAIL(error, EFR_BAD_INPUT, "there is no field number %d", (int)which);
-    if (!problem->method->filters)
-        return FAIL(error, EFR_BAD_INPUT, "only method = efr has a filtered field and an indicator");
-    if (which == EFR_FILTERED) {
-        *field = sim->filter.scale > 0 ? sim->filtered : sim->u;
-        return EFR_OK;
-    }
-    for (size_t k = 0; k < space->grid.size; k++)
-        field_set(sim->rhs, k, sim->filter.scale * fabs(field_get(sim->filter.residue, k)));
+static efr_status report(Simulation *sim, Field raw, bool is_bounded, Field *field, efr_error *error) {
+    Reported *reported = &sim->reported;
+    const Request request = {.raw = raw,
+                             .is_bounded = is_bounded,
+                             .has_stepped = sim->steps_done > sim->start,
+                             .time = simulation_time(sim),
+                             .content = {sim->budget.least, sim->budget.greatest}};
+    TRY(reported_make(reported, &request, error));
+    if (reported->excess > 0 && sim->steps_done > 0)
+        advice_on_mending(&sim->advice, sim->problem, request.time, reported->excess);
+    *field = reported->field;
     return EFR_OK;
+}
+
+static efr_status make_view(Simulation *sim, efr_field which, efr_error *error) {
+    Pipeline *pipeline = &sim->space.pipeline;
+    if (!sim->view.data)
+        TRY(pipeline_new_field(pipeline, DOUBLE_PRECISION, &sim->view, error));
+    pipeline_run(pipeline);
+    if (which == EFR_INDICATOR) {
+        filter_indicator(&sim->filter, sim->view);
+        return EFR_OK;
+    }
+    const Moment now = simulation_moment(sim, simulation_time(sim), EFR_NOT_FINITE);
+    return data_at_nodes(&now, "exact", sim->problem->exact, sim->view, error);
+}
+
+/* The field stays valid until the next call. */
+static efr_status find_field(Simulation *sim, efr_field which, Field *field, efr_error *error) {
+    if ((unsigned)which > EFR_UNBOUNDED)
+        return FAIL(error, EFR_BAD_INPUT, "there is no field number %d", (int)which);
+    if (which == EFR_EXACT && !sim->problem->exact)
+        return FAIL(error, EFR_BAD_INPUT, "the case gives no exact solution");
+    if ((which == EFR_FILTERED || which == EFR_INDICATOR) && !sim->problem->method->filters)
+        return FAIL(error, EFR_BAD_INPUT, "only method = efr has a filtered field and an indicator");
+    if (which == EFR_EXACT || which == EFR_INDICATOR) {
+        TRY(make_view(sim, which, error));
+        *field = sim->view;
+        return EFR_OK;
+    }
+    const Field raw = which == EFR_FILTERED && sim->filter.has_filtered ? sim->filter.filtered : sim->u;
+    return report(sim, raw, which != EFR_UNBOUNDED, field, error);
 }
 
 efr_status simulation_get(Simulation *sim, efr_field which, double *values, efr_error *error) {
@@ -41,59 +55,33 @@ efr_status simulation_get(Simulation *sim, efr_field which, double *values, efr_
     return EFR_OK;
 }
 
-efr_status simulation_set_solution(Simulation *sim, const double *values, efr_error *error) {
-    return field_import_finite(&sim->space.grid, values, sim->u, error);
-}
-
-/* The simplex that holds a point of a cell takes the axes in the order of falling coordinates. */
-static double value_in_cell(const Grid *grid, Field field, const int cell[MAX_DIM],
-                            const double local[MAX_DIM]) {
-    const Lagrange basis = lagrange_make(grid->dim, 2);
-    for (int simplex = 0;; simplex++) {
-        double lambda[MAX_VERTICES] = {1};
-        bool inside = true;
-        for (int step = 0; step < grid->dim; step++) {
-            lambda[step + 1] = local[simplex_axis(simplex, step)];
-            lambda[step] -= lambda[step + 1];
-            inside &= lambda[step] >= 0;
-        }
-        if (!inside)
-            continue;
-        double value = 0;
-        for (int node = 0; node < basis.count; node++)
-            value += lagrange_value(&basis, node, lambda) *
-                     field_get(field, simplex_node_offset(grid, cell, simplex, node));
-        return value;
-    }
-}
-
 efr_status simulation_sample(Simulation *sim, efr_field which, size_t count, const double (*points)[3],
                              double *values, efr_error *error) {
-    const Grid *grid = &sim->space.grid;
     Field field;
     TRY(find_field(sim, which, &field, error));
-    for (size_t k = 0; k < count; k++) {
-        int cell[MAX_DIM] = {0};
-        double local[MAX_DIM] = {0};
-        for (int axis = 0; axis < grid->dim; axis++) {
-            const double position = (points[k][axis] - grid->low[axis]) / grid->edge[axis],
-                         slack = 1e-9 * grid->cells[axis];
-            if (!(position >= -slack && position <= grid->cells[axis] + slack))
-                return FAIL(error, EFR_BAD_INPUT, "%s lies outside the box",
-                            point_text(grid->dim, points[k]).text);
-            cell[axis] = (int)fmin(fmax(position, 0), grid->cells[axis] - 1);
-            local[axis] = fmin(fmax(position - cell[axis], 0), 1);
-        }
-        values[k] = value_in_cell(grid, field, cell, local);
-    }
+    TRY(field_sample(&sim->space.grid, field, count, (const double *)points, values, error));
+    /* Between the nodes, a quadratic can pass the bounds of its nodal values. */
+    const Limits limits =
+        which == EFR_SOLUTION || which == EFR_FILTERED ? reported_limits(&sim->reported) : LIMITS_NONE;
+    for (size_t k = 0; k < count; k++)
+        values[k] = values[k] < limits.lower ? limits.lower : values[k] > limits.upper ? limits.upper : values[k];
     return EFR_OK;
+}
+
+efr_status simulation_probes(Simulation *sim, double *values, efr_error *error) {
+    const Problem *problem = sim->problem;
+    if (problem->probe_count == 0)
+        return EFR_OK;
+    return simulation_sample(sim, EFR_SOLUTION, problem->probe_count, (const double(*)[3])problem->probes, values,
+                             error);
 }
 
 efr_status simulation_statistics(Simulation *sim, efr_field which, efr_statistics *statistics,
                                  efr_error *error) {
     Field field;
     TRY(find_field(sim, which, &field, error));
-    *statistics = field_statistics(&sim->space.pipeline, field);
+    *statistics = field.data == sim->view.data ? field_statistics(&sim->space.pipeline, field)
+                                               : reported_statistics(&sim->reported);
     return EFR_OK;
 }
 
@@ -103,4 +91,21 @@ efr_status simulation_errors(Simulation *sim, efr_field which, efr_norms *norms,
     Field field;
     TRY(find_field(sim, which, &field, error));
     return error_norms(sim->problem, &sim->space, field, simulation_time(sim), norms, error);
+}
+
+efr_status simulation_budget(Simulation *sim, efr_budget *budget, efr_error *error) {
+    Field field;
+    double content, imposed[MAX_SIDES] = {0};
+    TRY(find_field(sim, EFR_SOLUTION, &field, error));
+    TRY(mass_content(&sim->mass, field, &content, error));
+    if (sim->steps_done > sim->start)
+        TRY(reported_imposed(&sim->reported, sim->u, imposed, error));
+    *budget = budget_close(&sim->budget, sim->problem->scheme == SCHEME_STEADY, content, imposed);
+    return EFR_OK;
+}
+
+void simulation_bounds(const Simulation *sim, double *lower, double *upper) {
+    const Limits limits = reported_limits(&sim->reported);
+    *lower = limits.lower;
+    *upper = limits.upper;
 }

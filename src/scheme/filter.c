@@ -1,99 +1,161 @@
 #include "scheme/filter.h"
 
+#include "base/hash.h"
 #include "field/vector.h"
 
 #include <math.h>
+#include <string.h>
 
-static const char ADVICE[] = "Try a smaller delta, or a larger max_iterations";
+/* Earlier changes are no guide to a host's field that is this much larger or smaller than the last. */
+static const double OTHER_SIZE = 100;
 
-efr_status filter_init(Filter *filter, const Problem *problem, Space *space, Workspace *workspace,
+/* The tolerance is loosened by 1 / chi, but no further than for this chi. */
+static const double LEAST_CHI = 1e-3;
+
+static bool is_high_order(const Filter *filter) {
+    return filter->problem->filter == FILTER_HIGH_ORDER;
+}
+
+double filter_bytes(const Problem *problem, const Grid *grid) {
+    return (double)grid->size * sizeof(double) + history_bytes(grid, FILTER_HISTORY, SINGLE_PRECISION) +
+           (problem->filter == FILTER_HIGH_ORDER ? high_order_bytes : nonlinear_bytes)(problem, grid);
+}
+
+efr_status filter_init(Filter *filter, const Problem *problem, const Mass *mass, Workspace *workspace,
                        efr_error *error) {
-    Pipeline *pipeline = &space->pipeline;
-    const double delta2 = problem->delta * problem->delta;
+    Space *space = filter->space = mass->space;
     filter->problem = problem;
-    filter->space = space;
-    operator_init(&filter->mass, &space->boundary, &(Form){.kind = FORM_MASS});
-    operator_init(&filter->helmholtz, &space->boundary,
-                  &(Form){.kind = FORM_FILTER, .coefficient[MU].value = delta2});
-    TRY(system_init(&filter->helmholtz_system, workspace, &filter->helmholtz, SOLVER_CG,
-                    problem->preconditioner, error));
-    TRY(system_init(&filter->nonlinear_system, workspace, &filter->nonlinear, SOLVER_CG,
-                    problem->preconditioner, error));
-    system_update(&filter->helmholtz_system, true);
-    TRY(pipeline_new_field(pipeline, DOUBLE_PRECISION, &filter->residue, error));
-    if (problem->deconv_order > 0)
-        TRY(pipeline_new_field(pipeline, DOUBLE_PRECISION, &filter->inner_rhs, error));
-    TRY_ALLOCATE(filter->history, problem->deconv_order + 2, &space->arena, error);
-    for (int k = 0; k < problem->deconv_order + 2; k++)
-        TRY(history_init(&filter->history[k], pipeline, FILTER_HISTORY, SINGLE_PRECISION, error));
-    return EFR_OK;
+    filter->held = space->boundary;
+    filter->mass_unit = mass->unit;
+    operator_init(&filter->mass, &filter->held, &mass->op.form);
+    TRY_ALLOCATE(filter->reactions, space->boundary.given.count + 1, &space->arena, error);
+    TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &filter->filtered, error));
+    TRY(history_init(&filter->history, &space->pipeline, FILTER_HISTORY, SINGLE_PRECISION, error));
+    if (is_high_order(filter))
+        return high_order_init(&filter->high_order, problem, mass, &filter->held, filter->reactions, workspace,
+                               error);
+    return nonlinear_init(&filter->nonlinear, problem, space, &filter->mass, filter->reactions, workspace, error);
 }
 
-double filter_tolerance(const Problem *problem, bool is_reported) {
-    return is_reported ? problem->rtol : problem->rtol / fmax(problem->chi, 1e-3);
+/* Returns whether the held nodes differ from those of the last call. */
+static bool hold_nodes(Filter *filter, bool holds_all) {
+    Boundary *held = &filter->held;
+    *held = filter->space->boundary;
+    if (holds_all)
+        held->fixed = held->given;
+    uint64_t hash = 1;
+    for (size_t k = 0; filter->problem->outflow == OUTFLOW_WEAK && k < held->fixed.count; k++)
+        hash = hash_add(hash, held->fixed.offset[k]);
+    const bool is_new = hash != filter->held_hash;
+    filter->held_hash = hash;
+    return is_new;
 }
 
-/* Solves for x from a guess near base, and queues the recording of x - base. */
-static efr_status solve_near(Filter *filter, Step step, System *system, History *history, Field base,
-                             Field rhs, Field x, double rtol, efr_error *error) {
-    Space *space = filter->space;
-    SolveReport report;
-    history_guess(history, &space->pipeline, base, x);
-    TRY(system_solve(system, rhs, x, rtol, &report, error));
-    filter->was_indefinite |= report.handed_over;
-    TRY(system_check(step,
-                     system == &filter->helmholtz_system ? "indicator (CG)"
-                     : report.handed_over                ? "indefinite filter (GMRES)"
-                                                         : "filter (CG)",
-                     &report, ADVICE, error));
-    history_record(history, &space->pipeline, base, x);
-    return EFR_OK;
+static void forget_guesses(Filter *filter) {
+    history_forget(&filter->history);
+    if (!is_high_order(filter))
+        nonlinear_forget_guesses(&filter->nonlinear);
 }
 
-/* A relative error in e becomes a like relative error in v - filtered, and that is what rtol bounds.
- * So an error in e counts by the ratio of the two fields' sizes, which the last step has shown. */
-static double indicator_tolerance(const Filter *filter, double rtol) {
-    const History *of_residue = &filter->history[filter->problem->deconv_order];
-    const double residue = history_last_size(of_residue), correction = history_last_size(of_residue + 1);
-    const double ratio = residue > 0 && correction > 0 ? residue / correction : 0.1;
-    return fmax(rtol * fmin(fmax(ratio, 1e-3), 100), fmin(rtol, 1e-14));
-}
-
-efr_status filter_indicate(Filter *filter, Step step, Field v, Field weighted, Field spare, double rtol,
-                           efr_error *error) {
-    const Problem *problem = filter->problem;
-    Pipeline *pipeline = &filter->space->pipeline;
-    const bool always = problem->normalize == NORMALIZE_ALWAYS;
-    rtol = indicator_tolerance(filter, rtol);
-    for (int k = 0; k <= problem->deconv_order; k++) {
-        /* e = q - F q, where (M + delta^2 K) F q = M q */
-        const Field q = k == 0 ? v : filter->residue, rhs = k == 0 ? weighted : filter->inner_rhs;
-        operator_multiply(pipeline, &filter->mass, q, rhs);
-        TRY(solve_near(filter, step, &filter->helmholtz_system, &filter->history[k], q, rhs, spare, rtol,
-                       error));
-        vector_add(pipeline, filter->residue, 1, q, -1, spare);
+static void check_size(Filter *filter, const FilterCall *call, Field v) {
+    double size = 0;
+    if (call->is_hosts) {
+        vector_peak(&filter->space->pipeline, v, &size);
+        pipeline_run(&filter->space->pipeline);
     }
-    double peak;
-    vector_peak(pipeline, filter->residue, &peak);
-    pipeline_run(pipeline);
-    filter->scale = 1 / (always && peak > 0 ? peak : fmax(1, peak));
-    filter->top = filter->scale * peak;
+    if (size > OTHER_SIZE * filter->host_size || filter->host_size > OTHER_SIZE * size)
+        forget_guesses(filter);
+    filter->host_size = size;
+}
+
+/* An error in the filtered field reaches the solution only times chi, so full accuracy is needed only where
+ * that field is itself reported. */
+static double tolerance(const Problem *problem, const FilterCall *call) {
+    const bool is_reported = call->is_hosts || call->step.number == problem->steps;
+    return is_reported ? problem->rtol : problem->rtol / fmax(problem->chi, LEAST_CHI);
+}
+
+efr_status filter_prepare(Filter *filter, const FilterCall *call, Field v, Field weighted, efr_error *error) {
+    check_size(filter, call, v);
+    const bool holds_others = hold_nodes(filter, call->is_hosts);
+    if (is_high_order(filter)) {
+        TRY(high_order_prepare(&filter->high_order, call->step, holds_others, error));
+    } else {
+        Nonlinear *nonlinear = &filter->nonlinear;
+        if (holds_others)
+            nonlinear_refit(nonlinear);
+        const double rtol =
+            nonlinear_tolerance(nonlinear, tolerance(filter->problem, call), history_last_size(&filter->history));
+        TRY(nonlinear_prepare(nonlinear, call->step, v, weighted, filter->filtered, rtol, error));
+    }
     return EFR_OK;
 }
 
-efr_status filter_apply(Filter *filter, Step step, Field v, Field weighted, Field filtered, double rtol,
-                        efr_error *error) {
-    Space *space = filter->space;
-    const int order = filter->problem->deconv_order;
-    const double delta2 = filter->problem->delta * filter->problem->delta;
-    /* The last Helmholtz solve has recorded -e in single precision. */
-    const Coefficient viscosity = {.value = delta2 * filter->scale,
-                                   .field = {filter->residue, filter->history[order].change[0]},
-                                   .most = delta2 * filter->top};
-    operator_init(&filter->nonlinear, &space->boundary,
-                  &(Form){.kind = FORM_FILTER, .coefficient[MU] = viscosity});
-    system_update(&filter->nonlinear_system, false);
-    TRY(solve_near(filter, step, &filter->nonlinear_system, &filter->history[order + 1], v, weighted,
-                   filtered, rtol, error));
+efr_status filter_solve(Filter *filter, const FilterCall *call, Field v, Field weighted, efr_error *error) {
+    Pipeline *pipeline = &filter->space->pipeline;
+    const double rtol = tolerance(filter->problem, call);
+    /* The paper's indicator has left the same product, unless a capacity weights this one. */
+    if (is_high_order(filter) || filter->mass.form.has_capacity)
+        operator_multiply_all(pipeline, &filter->mass, v, weighted);
+    smoothing_guess(&filter->history, pipeline, &filter->held, v, filter->filtered);
+    SolveReport report;
+    TRY(is_high_order(filter)
+            ? high_order_solve(&filter->high_order, weighted, filter->filtered, rtol, &report, error)
+            : system_solve(&filter->nonlinear.filter_system, weighted, filter->filtered, rtol, &report, error));
+    filter->was_indefinite |= !is_high_order(filter) && (report.handed_over || filter->nonlinear.was_indefinite);
+    TRY(system_check(call->step, report.handed_over ? "indefinite filter (GMRES)" : "filter (CG)", &report,
+                     is_high_order(filter) ? "Try a smaller dt, or a larger max_iterations" : NONLINEAR_ADVICE,
+                     error));
+    filter->has_filtered = true;
+    return EFR_OK;
+}
+
+void filter_relax(Filter *filter, Field v) {
+    Pipeline *pipeline = &filter->space->pipeline;
+    const double chi = filter->problem->chi;
+    history_record(&filter->history, pipeline, v, filter->filtered);
+    vector_add(pipeline, v, 1 - chi, v, chi, filter->filtered);
+}
+
+/* The smoothing term's rows add up to 0, so the integral gains what the fixed rows leave unsolved. */
+void filter_passed(const Filter *filter, double by_side[MAX_SIDES]) {
+    const Boundary *boundary = &filter->space->boundary;
+    const double factor = -filter->problem->chi * filter->mass_unit;
+    for (size_t k = 0; k < boundary->fixed.count; k++)
+            boundary_share_out(boundary, boundary->given_index[k], factor * filter->reactions[k], by_side);
+}
+
+void filter_indicator(Filter *filter, Field indicator) {
+    if (!filter->has_filtered)
+        memset(indicator.data, 0, filter->space->grid.size * sizeof(double));
+    else if (is_high_order(filter))
+        high_order_indicator(&filter->high_order, filter->filtered, indicator);
+    else
+        nonlinear_indicator(&filter->nonlinear, indicator);
+}
+
+void filter_forget(Filter *filter) {
+    memset(filter->filtered.data, 0, filter->space->grid.size * sizeof(double));
+    filter->has_filtered = false;
+    filter->held_hash = 0;
+    forget_guesses(filter);
+    if (!is_high_order(filter))
+        nonlinear_forget_indicator(&filter->nonlinear);
+}
+
+efr_status filter_pass_state(Filter *filter, const Route *route) {
+    TRY(route_field(route, "filtered", filter->filtered));
+    if (is_high_order(filter)) {
+        int64_t has_filtered = filter->has_filtered;
+        TRY(route_count(route, "filter.done", 1, &has_filtered));
+        filter->has_filtered = has_filtered > 0;
+    } else {
+        TRY(nonlinear_pass_state(&filter->nonlinear, route));
+        filter->has_filtered = filter->nonlinear.scale > 0;
+    }
+    TRY(history_pass_state(&filter->history, route, "filter"));
+    if (route_has(route, "filter.host_size", filter->host_size > 0))
+        return route_values(route, "filter.host_size", &filter->host_size, 1);
+    filter->host_size = 0;
     return EFR_OK;
 }

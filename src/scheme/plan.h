@@ -9,7 +9,4 @@
  */
 efr_status plan_space(const Problem *problem, int threads, Space *space, efr_plan *plan, efr_error *error);
 
-/* The threads to use for a problem, given the `threads` of simulation_create. */
-int plan_threads(const Problem *problem, int threads);
-
 #endif

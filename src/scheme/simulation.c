@@ -1,104 +1,74 @@
-/* A simulation's life, and its time step. */
+/* A simulation's life. step.c advances it, host.c lets a host change it, and access.c reads it. */
 #include "base/memory.h"
-#include "base/number.h"
-#include "data/data.h"
-#include "field/vector.h"
+#include "base/team.h"
+#include "bounds/peaks.h"
+#include "field/join.h"
 #include "scheme/plan.h"
 #include "scheme/state.h"
+#include "validate/checks.h"
 
 #include <stdlib.h>
 
-/* Runs a call as a timed region, and returns from the calling function if it fails. */
-#define TRY_REGION(sim, region, call)                                                                        \
-    do {                                                                                                     \
-        region_start(&(sim)->regions, region);                                                               \
-        TRY(finish_region(sim, region, call));                                                               \
-    } while (0)
-
-static efr_status finish_region(Simulation *sim, efr_region region, efr_status status) {
-    Pipeline *pipeline = &sim->space.pipeline;
-    if (status != EFR_OK)
-        pipeline_discard(pipeline);
-    pipeline_run(pipeline);
-    region_stop(&sim->regions, region, &pipeline->work);
-    return status;
+int simulation_useful_threads(const Problem *problem, int wanted) {
+    const Grid grid = data_grid(problem);
+    return pipeline_useful_threads(&grid, team_available(wanted));
 }
 
-static efr_status relax(Simulation *sim, Field u) {
-    const double chi = sim->problem->chi;
-    vector_add(&sim->space.pipeline, u, 1 - chi, sim->v, chi, sim->filtered);
+static efr_status check_space(const Problem *problem, bool whole_run, Space *space, efr_plan *plan,
+                              efr_error *error) {
+    const int threads = simulation_useful_threads(problem, 0);
+    TRY(plan_space(problem, threads, space, plan, error));
+    if (!whole_run)
+        return EFR_OK;
+    TRY(validate_whole_run(&(Moment){problem, &space->grid, threads, 0, EFR_BAD_INPUT}, &space->boundary, error));
+    if (problem->lower.kind != BOUND_GIVEN && problem->upper.kind != BOUND_GIVEN)
+        return EFR_OK;
+    /* Whether a bound leaves room for the integral of u0 shows only in a field. */
+    Simulation *sim = NULL;
+    TRY(simulation_create(problem, threads, &sim, error));
+    simulation_destroy(sim);
     return EFR_OK;
 }
 
-/* From v to u. */
-static efr_status filter_and_relax(Simulation *sim, bool is_reported, Field u, efr_error *error) {
-    const Step step = step_make(sim->problem, sim->steps_done + 1, 0);
-    const double rtol = filter_tolerance(sim->problem, is_reported);
-    TRY_REGION(sim, EFR_REGION_INDICATOR,
-               filter_indicate(&sim->filter, step, sim->v, sim->rhs, sim->filtered, rtol, error));
-    TRY_REGION(sim, EFR_REGION_FILTER,
-               filter_apply(&sim->filter, step, sim->v, sim->rhs, sim->filtered, rtol, error));
-    TRY_REGION(sim, EFR_REGION_RELAX, relax(sim, u));
-    return EFR_OK;
-}
-
-efr_status simulation_step(Simulation *sim, efr_error *error) {
-    const Problem *problem = sim->problem;
-    if (simulation_finished(sim))
-        return FAIL(error, EFR_BAD_INPUT, "the run has already reached its end");
-
-    const Step step = step_make(problem, sim->steps_done + 1, 0);
-
-    /* Evolve: v solves the implicit step. */
-    TRY_REGION(sim, EFR_REGION_LOAD,
-               evolve_load(&sim->evolve, step, sim->u, sim->u_before, sim->rhs, sim->v, error));
-    TRY_REGION(sim, EFR_REGION_EVOLVE, evolve_solve(&sim->evolve, step, sim->u, sim->rhs, sim->v, error));
-
-    /* Filter v where the indicator asks for it, and relax: u = (1 - chi) v + chi filtered. */
-    if (problem->method->filters)
-        TRY(filter_and_relax(sim, sim->steps_done + 1 == problem->steps, sim->v, error));
-
-    /* v now holds the new solution, and the oldest field becomes the next v. */
-    Field *oldest = problem->scheme == SCHEME_BDF2 ? &sim->u_before : &sim->u;
-    const Field unused = *oldest;
-    *oldest = sim->u;
-    sim->u = sim->v;
-    sim->v = unused;
-    sim->steps_done++;
-    return EFR_OK;
-}
-
-efr_status simulation_filter_relax(Simulation *sim, double *values, efr_error *error) {
-    if (!sim->problem->method->filters)
-        return FAIL(error, EFR_BAD_INPUT, "filtering needs method = efr, and the case has %s",
-                    sim->problem->method->name);
-    TRY(field_import_finite(&sim->space.grid, values, sim->v, error));
-    TRY(filter_and_relax(sim, true, sim->v, error));
-    field_export(&sim->space.grid, sim->v, values);
-    return EFR_OK;
-}
-
-efr_status simulation_plan(const Problem *problem, efr_plan *plan, efr_error *error) {
+efr_status simulation_plan(const Problem *problem, bool whole_run, efr_plan *plan, efr_error *error) {
     Space *space = memory_allocate(1, sizeof *space, error);
     if (!space)
         return EFR_NO_MEMORY;
-    const efr_status status = plan_space(problem, plan_threads(problem, 0), space, plan, error);
+    const efr_status status = check_space(problem, whole_run, space, plan, error);
     arena_release(&space->arena);
     free(space);
     return status;
 }
 
-static void check_sampling(Simulation *sim) {
+efr_status simulation_start(Simulation *sim, Limits range, efr_error *error) {
+    sim->start = sim->steps_done;
+    principle_start(&sim->reported.principle, sim->problem, range);
+    reported_forget(&sim->reported);
+    if (sim->steps_done > 0)
+        return EFR_OK;
+    double content;
+    TRY(mass_content(&sim->mass, sim->u, &content, error));
+    budget_start(&sim->budget, content);
+    return EFR_OK;
+}
+
+static efr_status start_from_u0(Simulation *sim, efr_error *error) {
     const Problem *problem = sim->problem;
-    const double error = problem->load == LOAD_P3 && !formula_is_zero(problem->f.whole)
-                             ? source_sampling_error(problem, &sim->space.grid)
-                             : 0;
-    if (error > 0.1)
-        number_format(
-            sim->sampling_warning, sizeof sim->sampling_warning,
-            "load = p3 under-samples f on this mesh: the load is off by about %.0f %%, which can outweigh "
-            "the method's own error. load = adaptive integrates f accurately",
-            100 * error);
+    const Grid *grid = &sim->space.grid;
+    const Moment start = simulation_moment(sim, 0, EFR_BAD_INPUT);
+    TRY(data_at_nodes(&start, "u0", problem->u0, sim->u, error));
+    field_wrap(grid, sim->u);
+    Limits range = {0, 0};
+    if (simulation_has_bounds(sim)) {
+        double *values = memory_allocate((size_t)grid->nodes, sizeof *values, error);
+        if (!values)
+            return EFR_NO_MEMORY;
+        field_export(grid, sim->u, values);
+        range = peaks_of_lattice(grid, values, problem->u0);
+        free(values);
+    }
+    TRY(simulation_start(sim, range, error));
+    return reported_check_room(&sim->reported, &(Request){.raw = sim->u}, sim->u, error);
 }
 
 static efr_status set_up(Simulation *sim, const Problem *problem, int threads, efr_error *error) {
@@ -108,26 +78,25 @@ static efr_status set_up(Simulation *sim, const Problem *problem, int threads, e
     TRY(plan_space(problem, threads, space, &sim->plan, error));
     TRY(pipeline_init(pipeline, &space->grid, threads, &space->arena, error));
     TRY(workspace_init(&sim->workspace, pipeline, problem->restart, problem->max_iterations, error));
-    Field *fields[] = {&sim->u, &sim->v, &sim->rhs, problem->scheme == SCHEME_BDF2 ? &sim->u_before : NULL,
-                       problem->method->filters ? &sim->filtered : NULL};
+    Field *fields[] = {&sim->u, &sim->v, &sim->rhs, problem->scheme == SCHEME_BDF2 ? &sim->u_before : NULL};
     for (size_t k = 0; k < sizeof fields / sizeof fields[0]; k++)
         if (fields[k])
             TRY(pipeline_new_field(pipeline, DOUBLE_PRECISION, fields[k], error));
     TRY(evolve_init(&sim->evolve, problem, space, &sim->workspace, error));
+    mass_init(&sim->mass, space, evolve_capacity(&sim->evolve), sim->evolve.medium.capacity_unit);
     if (problem->method->filters)
-        TRY(filter_init(&sim->filter, problem, space, &sim->workspace, error));
+        TRY(filter_init(&sim->filter, problem, &sim->mass, &sim->workspace, error));
+    TRY(reported_init(&sim->reported, problem, &sim->mass, error));
     pipeline_run(pipeline);
-    pipeline->work = (Work){0};
-    check_sampling(sim);
-    return data_at_nodes(&(Moment){problem, &space->grid, pipeline->threads, 0, EFR_BAD_INPUT}, "u0",
-                         problem->u0, sim->u, error);
+    const Moment start = simulation_moment(sim, 0, EFR_BAD_INPUT);
+    advice_at_start(&sim->advice, &start, &sim->plan);
+    return start_from_u0(sim, error);
 }
 
 efr_status simulation_create(const Problem *problem, int threads, Simulation **created, efr_error *error) {
     Simulation *sim = *created = memory_allocate(1, sizeof *sim, error);
     if (!sim)
         return EFR_NO_MEMORY;
-    threads = plan_threads(problem, threads);
     const efr_status status = set_up(sim, problem, threads, error);
     if (status != EFR_OK) {
         simulation_destroy(sim);
@@ -141,7 +110,6 @@ efr_status simulation_create(const Problem *problem, int threads, Simulation **c
 void simulation_destroy(Simulation *sim) {
     if (!sim)
         return;
-    regions_close(&sim->regions);
     arena_release(&sim->space.arena);
     free(sim);
 }
@@ -174,26 +142,11 @@ efr_profile simulation_profile(const Simulation *sim, efr_region region) {
     return sim->regions.profile[region];
 }
 
-/* Pe_h is that of t = 0, so it says nothing of coefficients that change. */
-static bool is_resolved(const Simulation *sim) {
-    const Problem *problem = sim->problem;
-    return sim->plan.peclet < 1 && !formula_is_zero(problem->mu) && !sim->evolve.changes;
+bool simulation_has_bounds(const Simulation *sim) {
+    return reported_has_bounds(sim->problem);
 }
 
 const char *simulation_next_warning(Simulation *sim) {
-    if (sim->sampling_warning[0] && !sim->told_sampling) {
-        sim->told_sampling = true;
-        return sim->sampling_warning;
-    }
-    if (sim->problem->method->filters && sim->problem->chi > 0 && is_resolved(sim) && !sim->told_resolved) {
-        sim->told_resolved = true;
-        return "Pe_h is below 1, so this mesh needs no stabilization. The filter still smooths the solution "
-               "at every step: method = galerkin avoids that error";
-    }
-    if (sim->filter.was_indefinite && !sim->told_indefinite) {
-        sim->told_indefinite = true;
-        return "the indicator dips so far below 0 between nodes that the filter is indefinite. "
-               "GMRES took over from CG, but such a filter can amplify: a smaller delta avoids this";
-    }
-    return NULL;
+    advice_pass_on(&sim->advice, ADVICE_GROWTH, sim->evolve.warning);
+    return advice_next(&sim->advice);
 }

@@ -1,5 +1,5 @@
-/* A problem being solved: the one door from the API and the writers into the numerics.
- * Arrays of nodal values are in lattice order: 2 cells + 1 points an axis, x running fastest. */
+/* A problem being solved: the one door from the API and the writers into the numerics. include/efr.h describes
+ * the calls of the same names. Arrays of nodal values are in lattice order, with x running fastest. */
 #ifndef EFR_SCHEME_SIMULATION_H
 #define EFR_SCHEME_SIMULATION_H
 
@@ -8,13 +8,13 @@
 
 typedef struct Simulation Simulation;
 
-/* Checks the data of the first step and the memory needed, without allocating any field. */
-efr_status simulation_plan(const Problem *problem, efr_plan *plan, efr_error *error);
+/* How many threads the problem can keep busy here: at most `wanted`, or OpenMP's default for 0. */
+int simulation_useful_threads(const Problem *problem, int wanted);
 
-/* Starts exactly this many threads, also on a mesh too small to gain from them. For tests. */
-#define EXACTLY_THREADS(count) (-(count))
+/* Checks the memory needed and the data of the first step, or of the whole run, without solving. */
+efr_status simulation_plan(const Problem *problem, bool whole_run, efr_plan *plan, efr_error *error);
 
-/* threads is an upper bound, and 0 follows OpenMP. The problem must outlive the simulation. */
+/* With exactly this many threads, if the grid has a slab for each. The problem must outlive the simulation. */
 efr_status simulation_create(const Problem *problem, int threads, Simulation **created, efr_error *error);
 void simulation_destroy(Simulation *sim);
 
@@ -32,23 +32,31 @@ efr_profile simulation_profile(const Simulation *sim, efr_region region);
 /* The next warning for the user, each given once, or null. */
 const char *simulation_next_warning(Simulation *sim);
 
-/* Before the first step the filtered field is the solution, and the indicator is 0. */
-efr_status simulation_get(Simulation *sim, efr_field which, double *values, efr_error *error);
-efr_status simulation_set_solution(Simulation *sim, const double *values, efr_error *error);
+/* ---- What a host may change between steps ---- */
 
-/* Filters and relaxes the caller's field in place, keeping its Dirichlet values. Needs method efr. */
+efr_status simulation_set_solution(Simulation *sim, const double *values, efr_error *error);
+efr_status simulation_restart(Simulation *sim, const double *values, efr_error *error);
 efr_status simulation_filter_relax(Simulation *sim, double *values, efr_error *error);
 
-/* The finite element function at points[count][3] of the box. */
+/* Call after problem_set_nodal has replaced formulas. */
+efr_status simulation_reread_data(Simulation *sim, efr_error *error);
+
+/* ---- What is reported. The first of these calls after a step may project onto the bounds, and fail. ---- */
+
+efr_status simulation_get(Simulation *sim, efr_field which, double *values, efr_error *error);
 efr_status simulation_sample(Simulation *sim, efr_field which, size_t count, const double (*points)[3],
                              double *values, efr_error *error);
-
-/* One quick pass over the field. */
 efr_status simulation_statistics(Simulation *sim, efr_field which, efr_statistics *statistics,
                                  efr_error *error);
-
-/* The distance from the exact solution, by quadrature. */
 efr_status simulation_errors(Simulation *sim, efr_field which, efr_norms *norms, efr_error *error);
+
+/* values[problem->probe_count] */
+efr_status simulation_probes(Simulation *sim, double *values, efr_error *error);
+efr_status simulation_budget(Simulation *sim, efr_budget *budget, efr_error *error);
+
+/* Whether the case asks for a bound, and the bounds in force, which are infinite where there is none. */
+bool simulation_has_bounds(const Simulation *sim);
+void simulation_bounds(const Simulation *sim, double *lower, double *upper);
 
 /* Saves or restores everything that later steps depend on, in a fixed order. */
 efr_status simulation_pass_state(Simulation *sim, Archive archive, efr_error *error);

@@ -1,24 +1,21 @@
-/* What a checkpoint holds. Saving and restoring take the same route, so they cannot drift apart. */
+/* What a checkpoint holds. Saving and restoring take the same route, so they cannot drift apart.
+ * Records that release 0.1.0 did not write come last, and are optional. */
 #include "scheme/state.h"
 
+#include "base/memory.h"
 #include "base/number.h"
 
-static efr_status pass_filter(const Route *route, Filter *filter, Field filtered) {
-    const int order = filter->problem->deconv_order;
-    TRY(route_field(route, "filtered", filtered));
-    TRY(route_field(route, "residue", filter->residue));
-    TRY(route_values(route, "indicator.scale", &filter->scale, 1));
-    TRY(route_values(route, "filter.widening", &filter->nonlinear_system.widening, 1));
-    for (int k = 0; k <= order; k++) {
-        char owner[32];
-        number_format(owner, sizeof owner, "helmholtz%d", k);
-        TRY(history_pass_state(&filter->history[k], route, owner));
-    }
-    return history_pass_state(&filter->history[order + 1], route, "filter");
+#include <stdlib.h>
+
+static efr_status pass_host(Simulation *sim, const Route *route) {
+    sim->is_hosted = route_has(route, "host.start", sim->is_hosted);
+    if (sim->is_hosted)
+        return route_count(route, "host.start", sim->steps_done, &sim->start);
+    sim->start = 0;
+    return EFR_OK;
 }
 
-efr_status simulation_pass_state(Simulation *sim, Archive archive, efr_error *error) {
-    const Route *route = &(Route){archive, &sim->space.grid, sim->rhs.data, error};
+static efr_status pass_all(Simulation *sim, const Route *route) {
     const Problem *problem = sim->problem;
     TRY(route_count(route, "steps", problem->steps > 0 ? problem->steps : 1, &sim->steps_done));
     for (int region = EFR_REGION_EVOLVE; region <= EFR_REGION_FILTER; region++) {
@@ -31,5 +28,19 @@ efr_status simulation_pass_state(Simulation *sim, Archive archive, efr_error *er
     if (problem->scheme == SCHEME_BDF2)
         TRY(route_field(route, "solution.before", sim->u_before));
     TRY(evolve_pass_state(&sim->evolve, route));
-    return problem->method->filters ? pass_filter(route, &sim->filter, sim->filtered) : EFR_OK;
+    if (problem->method->filters)
+        TRY(filter_pass_state(&sim->filter, route));
+    TRY(pass_host(sim, route));
+    TRY(budget_pass_state(&sim->budget, route));
+    return reported_pass_state(&sim->reported, route, sim->steps_done, sim->is_hosted);
+}
+
+efr_status simulation_pass_state(Simulation *sim, Archive archive, efr_error *error) {
+    pipeline_assert_idle(&sim->space.pipeline);
+    double *buffer = memory_allocate((size_t)sim->space.grid.nodes, sizeof *buffer, error);
+    if (!buffer)
+        return EFR_NO_MEMORY;
+    const efr_status status = pass_all(sim, &(Route){archive, &sim->space.grid, buffer, error});
+    free(buffer);
+    return status;
 }

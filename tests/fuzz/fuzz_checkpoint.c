@@ -1,9 +1,9 @@
 /* Reads each input as a checkpoint: once as it is, and once with its header and checksum mended, since
  * otherwise no mutation would reach the records. A state that is accepted must bear a step. */
+#include "base/platform.h"
 #include "case/case.h"
 #include "output/checkpoint.h"
 
-#include <endian.h>
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
@@ -42,9 +42,9 @@ static void mend(uint8_t *bytes, size_t size) {
         char magic[8];
         uint64_t version, identity;
     } header = {
-        {'E', 'F', 'R', 'S', 'T', 'A', 'T', 'E'}, htole64(1), htole64(problem_identity(kept_problem()))};
+        {'E', 'F', 'R', 'S', 'T', 'A', 'T', 'E'}, platform_little_endian(1), platform_little_endian(problem_identity(kept_problem()))};
     memcpy(bytes, &header, HEADER_BYTES);
-    const uint64_t checksum = htole64(crc32_z(0, bytes, size - sizeof checksum));
+    const uint64_t checksum = platform_little_endian(crc32_z(0, bytes, size - sizeof checksum));
     memcpy(bytes + size - sizeof checksum, &checksum, sizeof checksum);
 }
 

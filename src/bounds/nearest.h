@@ -1,0 +1,29 @@
+/* The field nearest to u in the norm of M that has its nodal values within limits, the same integral of
+ * capacity times u, and the same Dirichlet values. */
+#ifndef EFR_BOUNDS_NEAREST_H
+#define EFR_BOUNDS_NEAREST_H
+
+#include "bounds/limits.h"
+#include "measure/mass.h"
+
+enum { NEAREST_FIELDS = 7 };
+
+/* Start from {0}. The fields, all in single, are allocated when they are first needed. */
+typedef struct {
+    Field field[NEAREST_FIELDS];
+    bool is_ready;
+    double free_volume; /* the sum of the weights of the nodes that may move */
+} Nearest;
+
+/* How much had to be mended. */
+typedef struct {
+    double moved;  /* the integral of |change| over that of |u - its mean| */
+    double offset; /* the shift of all values within the limits that restored the integral */
+} Mending;
+
+/* Replaces u, whose nodal values have this range. Where no such field exists, the limits win. The result
+ * depends on nothing but the arguments. */
+efr_status nearest_find(Nearest *nearest, Mass *mass, Limits limits, Limits range, Field u, Mending *mending,
+                        efr_error *error);
+
+#endif

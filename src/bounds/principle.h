@@ -1,0 +1,38 @@
+/* The bounds that the maximum principle proves from the data.
+ *
+ * A solution that starts below a constant k stays below it, as long as k is at least u_d, and
+ *
+ *     f(k) - (sigma + div b) k <= 0   inside,
+ *     g(k) <= 0                       where the diffusive flux is given,
+ *     g(k) + b.n k <= 0               where the total flux is given.
+ *
+ * Each step tries the largest value of u0 and u_d so far for k, and then 0. Likewise from below. */
+#ifndef EFR_BOUNDS_PRINCIPLE_H
+#define EFR_BOUNDS_PRINCIPLE_H
+
+#include "bounds/limits.h"
+#include "data/data.h"
+
+typedef struct {
+    Limits data;   /* of the initial and the Dirichlet values */
+    Limits proven; /* infinite where nothing is proven, or where the case does not ask */
+    /* What follows saves work, and is found again when is_current is false. */
+    bool is_current;
+    double slack; /* a rate of change, for a u of size 1, that counts as rounding */
+    Limits source, source_shape, decay;
+} Principle;
+
+/* Starts from initial values with this range. */
+void principle_start(Principle *principle, const Problem *problem, Limits initial);
+
+/* Takes in values that a host has set. */
+void principle_widen(Principle *principle, Limits values);
+
+/* Follows the data through a step. The moment and the boundary are those of its end. */
+void principle_advance(Principle *principle, const Moment *moment, const Boundary *boundary, Step step);
+
+static inline bool principle_proves_anything(const Principle *principle) {
+    return isfinite(principle->proven.lower) || isfinite(principle->proven.upper);
+}
+
+#endif

@@ -1,0 +1,83 @@
+#include "operator/fluctuation.h"
+
+#include "field/join.h"
+#include "field/vector.h"
+#include "operator/kernels.h"
+
+SlabKernel KERNEL_LIST(fluctuation);
+
+/* The element loop's flops for a cell, with the scatter's additions. An FMA counts as two. [dim - 1] */
+static const struct {
+    int mass, smoothing, diagonal;
+} CELL_FLOPS[MAX_DIM] = {{15, 26, 14}, {90, 140, 93}, {1173, 775, 619}};
+
+double fluctuation_bytes(const Grid *grid, bool has_capacity) {
+    return (double)(grid->size * (sizeof(double) + sizeof(float))) * (has_capacity ? 3 : 1) + sizeof(VertexMean);
+}
+
+efr_status fluctuation_init(Fluctuation *op, Pipeline *pipeline, const Boundary *boundary, const Form *mass,
+                            double mass_bound, efr_error *error) {
+    operator_init(&op->mass, boundary, mass);
+    op->mass_bound = mass_bound;
+    TRY_ALLOCATE(op->mean, 1, pipeline->arena, error);
+    vertex_mean_init(op->mean, pipeline->grid);
+    for (Precision precision = DOUBLE_PRECISION; precision <= SINGLE_PRECISION; precision++) {
+        TRY(pipeline_new_field(pipeline, precision, &op->vertices[precision], error));
+        if (mass->has_capacity)
+            TRY(pipeline_new_field(pipeline, precision, &op->stored[precision], error));
+    }
+    return mass->has_capacity ? pipeline_reserve_spares(pipeline, error) : EFR_OK;
+}
+
+/* The two stages. They leave M out if it has a capacity. */
+static void queue_stages(Pipeline *pipeline, const Fluctuation *op, const Product *product) {
+    static SlabKernel *const KERNEL[MAX_DIM][2] = KERNEL_TABLE(fluctuation);
+    const int dim = pipeline->grid->dim;
+    const Precision precision = product_precision(product);
+    if (product->kind != PRODUCT_DIAGONAL)
+        vertex_mean_queue(pipeline, op->mean, product->x, op->vertices[precision]);
+    Stage stage = product_stage(&op->mass, product, KERNEL[dim - 1][precision]);
+    stage.in[stage.inputs++] = op->vertices[precision];
+    pipeline_queue(pipeline, &stage);
+    product_count(pipeline, product,
+                  product->kind == PRODUCT_DIAGONAL
+                      ? CELL_FLOPS[dim - 1].diagonal
+                      : CELL_FLOPS[dim - 1].smoothing + (op->mass.form.has_capacity ? 0 : CELL_FLOPS[dim - 1].mass));
+}
+
+void fluctuation_queue(Pipeline *pipeline, const void *context, const Product *product) {
+    const Fluctuation *op = context;
+    const bool has_capacity = op->mass.form.has_capacity, is_periodic = grid_is_periodic(pipeline->grid);
+    if (!has_capacity && !is_periodic) {
+        queue_stages(pipeline, op, product);
+        return;
+    }
+    /* A x is complete only after the element loop, so what is to be done with it follows separately. */
+    const bool subtracts = product->kind == PRODUCT_RESIDUAL || product->kind == PRODUCT_SWEEP;
+    const Precision precision = product_precision(product);
+    Product part = subtracts ? (Product){.kind = PRODUCT_ALL_ROWS, .x = product->x, .y = pipeline->spare[precision]}
+                             : *product;
+    const Field sum = part.y;
+    queue_stages(pipeline, op, &part);
+    if (is_periodic) {
+        pipeline_run(pipeline);
+        field_join(pipeline->grid, sum);
+    }
+    if (has_capacity) {
+        part.y = op->stored[precision];
+        operator_queue(pipeline, &op->mass, &part);
+        vector_add(pipeline, sum, 1, sum, 1, part.y);
+    }
+    if (subtracts)
+        operator_complete(pipeline, &op->mass, product, sum);
+}
+
+double fluctuation_stiffening(const Fluctuation *op) {
+    /* The traces of a simplex's two parts: see cells_diagonal. */
+    static const double OF_MASS[MAX_DIM] = {24.0 / 30, 114.0 / 360, 216.0 / 2520};
+    const int dim = op->mass.grid->dim;
+    double trace = 0;
+    for (int axis = 0; axis < dim; axis++)
+        trace += fluctuation_weight(op, axis) * (2 * 4 + (dim - 1) * 6.25);
+    return trace / op->mass_bound / OF_MASS[dim - 1];
+}

@@ -1,0 +1,159 @@
+#include "validate/advice.h"
+
+#include "base/number.h"
+#include "data/conditions.h"
+#include "data/medium.h"
+#include "data/source.h"
+#include "measure/budget.h"
+
+#include <math.h>
+
+/* The error of the load, and the share of the variance lost to the filter, that are worth a warning. */
+static const double SAMPLING_ERROR = 0.1, STRONG_SMOOTHING = 0.2;
+
+enum {
+    INFLOW_CHECKS = 32, /* in a run whose flow changes */
+    WATCH_EVERY = 16    /* steps, after the first few */
+};
+
+enum { SUM_V, SUM_V_V, SUM_LOSS, SUM_V_LOSS, SUMS };
+
+#define GIVE(advice, kind, ...) number_format((advice)->text[kind], sizeof(advice)->text[kind], __VA_ARGS__)
+
+static bool is_given(const Advice *advice, AdviceKind kind) {
+    return advice->text[kind][0] != '\0';
+}
+
+const char *advice_next(Advice *advice) {
+    for (AdviceKind kind = 0; kind < ADVICE_KINDS; kind++) {
+        if (is_given(advice, kind) && !advice->is_told[kind]) {
+            advice->is_told[kind] = true;
+            return advice->text[kind];
+        }
+    }
+    return NULL;
+}
+
+void advice_pass_on(Advice *advice, AdviceKind kind, const char *text) {
+    if (text[0] != '\0' && !is_given(advice, kind))
+        GIVE(advice, kind, "%s", text);
+}
+
+static bool uses_papers_filter(const Problem *problem) {
+    return problem->method->filters && problem->filter == FILTER_NONLINEAR && problem->chi > 0;
+}
+
+void advice_at_start(Advice *advice, const Moment *start, const efr_plan *plan) {
+    const Problem *problem = start->problem;
+    const double error = problem->load == LOAD_P3 && !formula_is_zero(problem->f.whole)
+                             ? source_sampling_error(problem, start->grid)
+                             : 0;
+    if (error > SAMPLING_ERROR)
+        GIVE(advice, ADVICE_SAMPLING,
+             "load = p3 under-samples f on this mesh: the load is off by about %.0f %%, which can outweigh "
+             "the method's own error. load = adaptive integrates f accurately",
+             100 * error);
+    /* Pe_h is that of t = 0, so it says nothing of coefficients that change. */
+    if (uses_papers_filter(problem) && plan->peclet < 1 && !formula_is_zero(problem->mu) &&
+        !medium_changes(problem))
+        GIVE(advice, ADVICE_RESOLVED,
+             "Pe_h is below 1, so this mesh needs no stabilization. The filter still smooths the solution "
+             "at every step: method = galerkin avoids that error");
+}
+
+static bool is_open_inflow(const Moment *moment, const Facet *facet) {
+    if (facet->kind != FACET_FLUX || facet_outflow(moment, facet) >= 0)
+        return false;
+    FormulaInput input = facet_input(moment->grid, facet);
+    input.value[VAR_T] = moment->time;
+    double g = 0;
+    formula_evaluate(moment->problem->g, &input, 1, &g);
+    return g == 0;
+}
+
+void advice_on_inflow(Advice *advice, const Moment *moment, const Boundary *boundary, Step step) {
+    const Problem *problem = moment->problem;
+    const bool is_due =
+        step.number == 1 || (problem_flow_changes(problem) && step.number % (problem->steps / INFLOW_CHECKS + 1) == 0);
+    const bool has_data = problem->exchange || formula_varies_in_time(problem->g) ||
+                          (problem->exact && !problem_is_given(problem, "g"));
+    if (!is_due || has_data || is_given(advice, ADVICE_OPEN_INFLOW))
+        return;
+    for (size_t k = 0; k < boundary->facet_count; k++) {
+        const Facet *facet = &boundary->facet[k];
+        if (!is_open_inflow(moment, facet))
+            continue;
+        const FormulaInput centre = facet_input(moment->grid, facet);
+        GIVE(advice, ADVICE_OPEN_INFLOW,
+             "the flow enters through the %s side, at %s, t = %g, where no data say what it carries: it brings "
+             "in the value that is already there, so the mass can grow. Add that side to dirichlet for an "
+             "inlet, or to total_flux for a closed wall",
+             budget_side_name(facet->side), point_text(problem->dim, &centre.value[VAR_X]).text, moment->time);
+        return;
+    }
+}
+
+void advice_on_indefinite_filter(Advice *advice) {
+    if (!is_given(advice, ADVICE_INDEFINITE))
+        GIVE(advice, ADVICE_INDEFINITE,
+             "the indicator dips so far below 0 between nodes that the filter is indefinite. "
+             "GMRES took over from CG, but such a filter can amplify: a smaller delta avoids this");
+}
+
+static void smoothing_slab(const Stage *stage, const Turn *turn) {
+    const size_t size = turn->grid->slab_size, first = (size_t)turn->slab * size;
+    const double *v = stage->in[0].data, *filtered = stage->in[1].data;
+    double sum_v = 0, sum_v_v = 0, sum_loss = 0, sum_v_loss = 0;
+#pragma omp simd reduction(+ : sum_v, sum_v_v, sum_loss, sum_v_loss)
+    for (size_t at = first; at < first + size; at++) {
+        sum_v += v[at];
+        sum_v_v += v[at] * v[at];
+        sum_loss += v[at] - filtered[at];
+        sum_v_loss += v[at] * (v[at] - filtered[at]);
+    }
+    const double sums[SUMS] = {sum_v, sum_v_v, sum_loss, sum_v_loss};
+    for (int k = 0; k < SUMS; k++)
+        turn->partial[k * turn->grid->slabs + turn->slab] = sums[k];
+}
+
+bool advice_watch_smoothing(Advice *advice, const Problem *problem, Step step, Pipeline *pipeline, Field v,
+                            Field filtered) {
+    const bool is_power_of_two = (step.number & (step.number - 1)) == 0;
+    if (!(is_power_of_two || step.number % WATCH_EVERY == 0 || step.number == problem->steps) ||
+        !uses_papers_filter(problem) || is_given(advice, ADVICE_SMOOTHING) ||
+        (problem_is_given(problem, "method") && problem_is_given(problem, "chi")))
+        return false;
+    pipeline_queue(pipeline, &(Stage){.run = smoothing_slab,
+                                      .inputs = 2,
+                                      .in = {v, filtered},
+                                      .results = SUMS,
+                                      .result = advice->sums});
+    return true;
+}
+
+void advice_on_smoothing(Advice *advice, const Problem *problem, Step step, const Grid *grid) {
+    const double *sums = advice->sums, mean = sums[SUM_V] / (double)grid->nodes;
+    const double variance = sums[SUM_V_V] - mean * sums[SUM_V];
+    const double loss = 2 * problem->chi * (sums[SUM_V_LOSS] - mean * sums[SUM_LOSS]);
+    /* This step stands for those since the last watched one. */
+    if (variance > 1e-12 * sums[SUM_V_V])
+        advice->smoothed += fmin((double)(step.number - advice->watched), WATCH_EVERY) * loss / variance;
+    advice->watched = step.number;
+    if (advice->smoothed > STRONG_SMOOTHING)
+        GIVE(advice, ADVICE_SMOOTHING,
+             "the paper's filter smooths this solution strongly: by t = %g it has taken about %.0f %% of its "
+             "variance, with chi = %g. method = auto is far more accurate, and has nothing to tune",
+             step.time, -100 * expm1(-advice->smoothed), problem->chi);
+}
+
+void advice_on_mending(Advice *advice, const Problem *problem, double time, double excess) {
+    if (is_given(advice, ADVICE_MENDING))
+        return;
+    const bool has_given = problem->lower.kind == BOUND_GIVEN || problem->upper.kind == BOUND_GIVEN;
+    const bool is_accurate = problem->method->is_auto || problem->filter == FILTER_HIGH_ORDER;
+    GIVE(advice, ADVICE_MENDING,
+         "at t = %g the solution passes its bounds by %.3g, which is more than ripples at a front explain. The "
+         "projection hides that, but does not make it right. %s %smore cells%s",
+         time, excess, has_given ? "Check that lower and upper fit the problem, or try" : "Try",
+         is_accurate ? "" : "method = auto, or ", problem->scheme == SCHEME_STEADY ? "" : " and a smaller dt");
+}

@@ -1,0 +1,52 @@
+/* Warnings about a run that gives a result, but perhaps not the one that its author wants.
+ * Each names the cause and the mend, and is given once. */
+#ifndef EFR_VALIDATE_ADVICE_H
+#define EFR_VALIDATE_ADVICE_H
+
+#include "data/data.h"
+#include "field/pipeline.h"
+
+typedef enum {
+    ADVICE_SAMPLING,
+    ADVICE_RESOLVED,
+    ADVICE_GROWTH,
+    ADVICE_OPEN_INFLOW,
+    ADVICE_INDEFINITE,
+    ADVICE_SMOOTHING,
+    ADVICE_MENDING,
+    ADVICE_KINDS
+} AdviceKind;
+
+/* Start from {0}. */
+typedef struct {
+    char text[ADVICE_KINDS][400]; /* empty until there is cause */
+    bool is_told[ADVICE_KINDS];
+    double sums[4];  /* of the step that is being watched */
+    int64_t watched; /* the last such step */
+    double smoothed; /* the share of the variance that the filter has taken from each step, summed */
+} Advice;
+
+/* The next warning that has not been told, or null. */
+const char *advice_next(Advice *advice);
+
+/* A warning that another module has worded, unless it is empty. */
+void advice_pass_on(Advice *advice, AdviceKind kind, const char *text);
+
+/* What the case alone shows. */
+void advice_at_start(Advice *advice, const Moment *start, const efr_plan *plan);
+
+/* Looks for flow that enters where nothing says what it carries. The moment is the step's end. */
+void advice_on_inflow(Advice *advice, const Moment *moment, const Boundary *boundary, Step step);
+
+void advice_on_indefinite_filter(Advice *advice);
+
+/* In some steps, queues a measurement of what the paper's filter did to v. Returns whether it has. If so, call
+ * advice_on_smoothing when the pipeline has run. */
+bool advice_watch_smoothing(Advice *advice, const Problem *problem, Step step, Pipeline *pipeline, Field v,
+                            Field filtered);
+void advice_on_smoothing(Advice *advice, const Problem *problem, Step step, const Grid *grid);
+
+/* The bounds had to mend more than ripples: the solution passed them by `excess`. */
+void advice_on_mending(Advice *advice, const Problem *problem, double time, double excess);
+
+#endif
