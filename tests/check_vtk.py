@@ -1,6 +1,6 @@
 """Usage: check_vtk.py PROGRAM
 
-Reads efr's 2D and 3D output with meshio and with VTK. The solution is a quadratic, which the elements hold
+Reads efr's output in each dimension with meshio and with VTK. The solution is a quadratic, which the elements hold
 exactly, so a wrong node order shows as a wrong value inside an element.
 """
 import json
@@ -24,7 +24,7 @@ ymax = 0.5
 [equation]
 mu = 0.1
 bx = 1
-by = -2
+by = if(dim > 1, -2, 0)
 exact = (1 + t) * (1 + x*x - 3*x*y + 2*y*y + x*z - 2*y*z + 4*z*z + y)
 [time]
 dt = 0.1
@@ -37,9 +37,11 @@ rtol = 1e-12
 save_every = 2
 """
 # Large enough for arrays of several compressed blocks.
-SETTINGS = {2: ["cells_x=61", "cells_y=37"], 3: ["dim=3", "cells_x=12", "cells_y=9", "cells_z=10", "zmax=2"]}
-VOLUME = {2: 1.0, 3: 2.0}
-CELL_TYPE = {2: ("triangle6", vtk.VTK_QUADRATIC_TRIANGLE), 3: ("tetra10", vtk.VTK_QUADRATIC_TETRA)}
+SETTINGS = {1: ["dim=1", "cells=4500", "mu=1e-6"], 2: ["cells_x=61", "cells_y=37"],
+            3: ["dim=3", "cells_x=12", "cells_y=9", "cells_z=10", "zmax=2"]}
+VOLUME = {1: 2.0, 2: 1.0, 3: 2.0}
+CELL_TYPE = {1: ("line3", vtk.VTK_QUADRATIC_EDGE), 2: ("triangle6", vtk.VTK_QUADRATIC_TRIANGLE),
+             3: ("tetra10", vtk.VTK_QUADRATIC_TETRA)}
 EDGES = [(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)]
 FIELDS = {"solution", "indicator", "exact", "error"}
 TOLERANCE = 1e-8
@@ -93,7 +95,7 @@ def check_with_vtk(path, dim, time, random, data):
         nodes = [cell.GetPointId(k) for k in range(cell.GetNumberOfPoints())]
         weights = random.dirichlet(np.ones(dim + 1))
         basis = [0.0] * len(nodes)
-        cell.InterpolateFunctions((list(weights[1:]) + [0.0])[:3], basis)
+        cell.InterpolateFunctions((list(weights[1:]) + [0.0, 0.0])[:3], basis)
         inside = weights @ np.array([grid.GetPoint(node) for node in nodes[:dim + 1]])
         assert_close(np.dot(basis, data["solution"][nodes]), exact(inside, time))
 
@@ -121,5 +123,5 @@ if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:
-        for dimension in (2, 3):
+        for dimension in (1, 2, 3):
             check(sys.argv[1], Path(scratch), dimension)

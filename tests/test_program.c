@@ -94,13 +94,16 @@ static void json_leaves_out_what_the_case_lacks(void **state) {
 
 static void the_summary_and_the_profile_have_their_parts(void **state) {
     (void)state;
-    const Outcome plain = RUN_EFR("run", SMALL_CASE, "--profile");
+    const Outcome plain = RUN_EFR("run", SMALL_CASE, "method=efr", "--profile");
     assert_outcome(plain, 0, "");
     assert_string_equal(plain.err, "");
     for (const char *const *part =
              WORDS("117 unknowns", "Pe_h", "L2 error", "\nfiltered ", "GFlop/s", "\nrelax ");
          *part; part++)
         assert_contains(plain.out, *part);
+    const char *high_order = RUN_EFR("run", SMALL_CASE, "filter=high-order").out;
+    assert_contains(high_order, " filter\ntime ");
+    assert_null(strstr(high_order, "helmholtz"));
     const Outcome json = RUN_EFR("run", SMALL_CASE, "--profile", "--json");
     assert_outcome(json, 0, "GFlop/s");
     assert_null(strstr(json.out, "GFlop/s"));

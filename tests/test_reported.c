@@ -104,6 +104,63 @@ static void the_filtered_field_and_the_iterations_have_their_own_places(void **s
     assert_contains(summary, line);
 }
 
+/* On a line the solution is (1 + t) (1 + x), so the flux b u - mu u' is (1 + t) (23/8 + 3 x). With sigma = 2
+ * the source is 1 + x + 3 (1 + t) + 2 u. Backward Euler takes each at the ends of its steps, where the sum of
+ * dt (1 + t) is 11/16. */
+static void the_probes_and_the_budget_have_their_places(void **state) {
+    (void)state;
+#define LINE_CASE "dim=1", "sigma=2", "f=plane+(1+t)*(3+2*plane)", "probes=(0.5),(3)"
+    const double weight = 11.0 / 16;
+    const double budget[] = {12, 18, 6 + 36 * weight, -24 * weight, 0};
+    const double inflow[] = {2.875 * weight, -14.875 * weight};
+    const char *json = RUN_SLOPE(LINE_CASE, "--json").out;
+    for (size_t i = 0; i < COUNT(budget); i++)
+        assert_close(
+            json_number(json, "budget", WORDS("initial", "final", "source", "reaction", "defect")[i]),
+            budget[i], 1e-8);
+    assert_close(json_number(json, "inflow", "left"), inflow[0], 1e-8);
+    assert_close(json_number(json, "inflow", "right"), inflow[1], 1e-8);
+    assert_null(strstr(json, "\"top\""));
+    assert_null(strstr(json, "\"unbounded\""));
+    assert_contains(json, "\"probes\": [");
+    const char *next = strchr(json, '[');
+    assert_close(number_parse(next + 1, &next), 2.25, 1e-8);
+    assert_close(number_parse(next + 1, &next), 6, 1e-8);
+    assert_int_equal(*next, ']');
+
+    const char *summary = RUN_SLOPE(LINE_CASE, "line=(1),(3),3", "--out", scratch_path("line").text).out;
+    assert_contains(summary, "mesh        2 cells, 5 unknowns\n");
+    assert_contains(summary, "\nprobes      2.25          at x = 0.5\n            6             at x = 3\n");
+    assert_contains(summary, "\nbudget      initial 12, final 18, source 30.75, reaction -16.5, defect ");
+    assert_contains(summary, "\ninflow      left 1.97656, right -10.2266\n");
+    assert_contains(scratch_read("line/line.csv", NULL), "distance,x,solution,exact\n0,1,");
+    assert_contains(scratch_read("line/solution.gp", NULL), "\n\n\n0 1.5\n1 3.5\n2 6.5\n3 10.5\n4 15.5\nEND");
+}
+
+/* Nothing moves, so the raw solution stays u0. */
+static void every_file_keeps_within_the_bounds(void **state) {
+    (void)state;
+    scratch_write(
+        "still.ini",
+        "dim = 1\ncells = 2\nmu = 0\ndirichlet = none\nu0 = 4*x - 1\ndt = 1\nt_end = 1\nmethod = galerkin\n"
+        "lower = 0\nupper = 2.5\nprobes = (0), (1)\nline = (0), (1), 2\n");
+    const Path still = scratch_path("still.ini");
+    const char *summary = RUN_EFR("run", still.text, "--out", scratch_path("bounded").text).out;
+    assert_row(summary, "\nsolution ", (double[]){0, 2.5, 1}, 3);
+    assert_row(summary, "\nunbounded ", (double[]){-1, 3}, 2);
+    const char *json = scratch_read("bounded/result.json", NULL);
+    assert_close(json_number(json, "unbounded", "min"), -1, 1e-9);
+    assert_close(json_number(json, "unbounded", "max"), 3, 1e-9);
+    assert_contains(json, "\"probes\": [0, 2.5]");
+    assert_contains(scratch_read("bounded/history.csv", NULL), "\n1,1,0,2.5,");
+    assert_contains(scratch_read("bounded/probes.csv", NULL), "\n0,0,0,2.5\n1,1,0,2.5\n");
+    assert_contains(scratch_read("bounded/line.csv", NULL), "\n0,0,0\n1,1,2.5\n");
+    assert_contains(scratch_read("bounded/solution.gp", NULL), "\n1 2.5\nEND");
+    double values[5];
+    vtk_read_array(scratch_read("bounded/fields-000001.vtu", NULL), "solution", values, sizeof values);
+    assert_true(values[0] == 0 && values[4] == 2.5);
+}
+
 /* 2 cells an axis */
 enum { MOST_POINTS = 125, MOST_CELLS = 48, MOST_NODES = 10 };
 
@@ -152,6 +209,7 @@ static void check_vtk_file(int dim, size_t point_count, size_t cell_count, size_
 
 static void the_vtk_file_has_its_points_cells_and_fields(void **state) {
     (void)state;
+    check_vtk_file(1, 5, 2, 3, 21);
     check_vtk_file(2, 25, 8, 6, 22);
     check_vtk_file(3, 125, 48, 10, 24);
 }
@@ -161,6 +219,8 @@ int main(void) {
         cmocka_unit_test(the_summary_has_each_number_in_its_place),
         cmocka_unit_test(the_json_has_each_number_in_its_place),
         cmocka_unit_test(the_filtered_field_and_the_iterations_have_their_own_places),
+        cmocka_unit_test(the_probes_and_the_budget_have_their_places),
+        cmocka_unit_test(every_file_keeps_within_the_bounds),
         cmocka_unit_test(the_vtk_file_has_its_points_cells_and_fields),
     };
     return cmocka_run_group_tests(tests, write_case, NULL);

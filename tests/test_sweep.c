@@ -139,6 +139,20 @@ static void tables_and_probes_tell_runs_apart_and_stay_with_their_records(void *
                  1e-9);
 }
 
+/* The exact solution peaks at 1.2. */
+static void runs_that_differ_only_in_bounds_have_their_own_records(void **state) {
+    (void)state;
+    for (int again = 0; again < 2; again++) {
+        const Outcome sweep = SWEEP("dirichlet=none", "upper=none,1", OUT("bounds"));
+        assert_outcome(sweep, 0, again ? "skipping 2 of 2" : "");
+        assert_close(cell(sweep.out, "none,none", "max"), 1.2, 0.02);
+        assert_true(isnan(cell(sweep.out, "none,none", "unbounded_max")));
+        assert_close(cell(sweep.out, "none,1", "max"), 1, 0);
+        assert_close(cell(sweep.out, "none,1", "unbounded_max"), cell(sweep.out, "none,none", "max"), 0);
+        assert_close(cell(sweep.out, "none,1", "unbounded_min"), cell(sweep.out, "none,none", "min"), 0);
+    }
+}
+
 static void huge_values_get_a_chart(void **state) {
     (void)state;
     assert_outcome(SWEEP("unused=-1.7e308,1.7e308", OUT("huge")), 0, "");
@@ -302,6 +316,7 @@ int main(void) {
         cmocka_unit_test(values_stay_text),
         cmocka_unit_test(semicolons_part_values_that_have_commas),
         cmocka_unit_test(tables_and_probes_tell_runs_apart_and_stay_with_their_records),
+        cmocka_unit_test(runs_that_differ_only_in_bounds_have_their_own_records),
         cmocka_unit_test(huge_values_get_a_chart),
         cmocka_unit_test(a_missing_gnuplot_is_noted_unless_quiet),
         cmocka_unit_test(a_wrong_command_runs_nothing),

@@ -16,7 +16,7 @@ efr_status efr_solver_json(const efr_solver *solver, const efr_result *result, i
     CLEAR(json);
     ENTER(solver, result, json);
     Text text = {0};
-    json_append_result(&text, solver->simulation, result, with_profile);
+    TRY(json_append_result(&text, solver->simulation, result, with_profile, error));
     return api_hand_over(&text, json, error);
 }
 

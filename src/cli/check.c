@@ -19,7 +19,7 @@ static efr_status print_notes(const efr_case *input, efr_error *error) {
 static efr_status describe(const efr_case *input, efr_error *error) {
     TRY(print_notes(input, error));
     efr_plan plan;
-    TRY(efr_case_plan(input, &plan, error));
+    TRY(efr_case_check(input, &plan, error));
     char *resolved = NULL;
     TRY(efr_case_resolved(input, &resolved, error));
     puts(resolved);

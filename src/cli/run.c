@@ -10,9 +10,9 @@ typedef struct {
     efr_solver *solver;
     efr_output *output; /* null without --out */
     Progress progress;
-} Run;
+} RunState;
 
-static void print_warnings(Run *run) {
+static void print_warnings(RunState *run) {
     for (const char *warning = NULL;
          !run->arguments->quiet && (warning = efr_solver_next_warning(run->solver));) {
         progress_clear(&run->progress);
@@ -20,7 +20,7 @@ static void print_warnings(Run *run) {
     }
 }
 
-static efr_status open_output(Run *run, efr_error *error) {
+static efr_status open_output(RunState *run, efr_error *error) {
     const Arguments *arguments = run->arguments;
     interrupt_catch();
     TRY(efr_output_open(run->solver, arguments->out, arguments->resume, &run->output, error));
@@ -33,7 +33,7 @@ static efr_status open_output(Run *run, efr_error *error) {
     return EFR_OK;
 }
 
-static efr_status start(Run *run, efr_error *error) {
+static efr_status start(RunState *run, efr_error *error) {
     if (run->arguments->resume && !run->arguments->out)
         return FAIL(error, EFR_BAD_INPUT, "--resume needs --out DIR, the directory of the run to continue");
     efr_case *input = NULL;
@@ -45,19 +45,23 @@ static efr_status start(Run *run, efr_error *error) {
     return run->arguments->out ? open_output(run, error) : EFR_OK;
 }
 
-static efr_status step(Run *run, efr_error *error) {
-    const efr_status status = efr_solver_step(run->solver, error);
+static efr_status step(RunState *run, efr_error *error) {
+    efr_status status = efr_solver_step(run->solver, error);
+    if (status == EFR_OK && run->output)
+        status = efr_output_record(run->output, error);
     print_warnings(run);
-    if (!run->output)
-        return status;
-    if (status == EFR_OK)
-        return efr_output_record(run->output, error);
-    (void)efr_output_flush(run->output, NULL); /* shows how it came to fail; the step's failure is the news */
     return status;
 }
 
+/* The history shows how the run came to fail. A failure to write it would only hide the news. */
+static int give_up(const RunState *run, efr_status status, const efr_error *error) {
+    if (run->output)
+        (void)efr_output_flush(run->output, NULL);
+    return console_report(status, error);
+}
+
 /* Steps until the end, a failure or an interrupt. */
-static efr_status advance(Run *run, efr_error *error) {
+static efr_status advance(RunState *run, efr_error *error) {
     run->progress = progress_start("step", efr_solver_steps_done(run->solver),
                                    efr_solver_plan(run->solver)->steps, run->arguments->quiet);
     efr_status status = EFR_OK;
@@ -69,7 +73,7 @@ static efr_status advance(Run *run, efr_error *error) {
     return status;
 }
 
-static efr_status print_result(const Run *run, const efr_result *result, efr_error *error) {
+static efr_status print_result(const RunState *run, const efr_result *result, efr_error *error) {
     const Arguments *arguments = run->arguments;
     if (arguments->json) {
         char *json = NULL;
@@ -77,7 +81,7 @@ static efr_status print_result(const Run *run, const efr_result *result, efr_err
         fputs(json, stdout);
         free(json);
     } else {
-        summary_print(run->solver, result);
+        TRY(summary_print(run->solver, result, error));
     }
     if (arguments->profile && !(arguments->json && arguments->quiet))
         summary_print_profile(arguments->json ? stderr : stdout, run->solver, result);
@@ -85,13 +89,13 @@ static efr_status print_result(const Run *run, const efr_result *result, efr_err
 }
 
 /* A failure to print does not cost the files, nor the other way round. */
-static int finish(Run *run) {
+static int finish(RunState *run) {
     efr_error error;
     efr_result result;
     const efr_status measured = efr_solver_result(run->solver, &result, &error);
     print_warnings(run);
     if (measured != EFR_OK)
-        return console_report(measured, &error);
+        return give_up(run, measured, &error);
     const int printed = console_report(print_result(run, &result, &error), &error);
     if (!run->output)
         return printed;
@@ -103,7 +107,7 @@ static int finish(Run *run) {
     return printed;
 }
 
-static int suspend(const Run *run) {
+static int suspend(const RunState *run) {
     efr_error error;
     const efr_status status = efr_output_checkpoint(run->output, &error);
     if (status != EFR_OK)
@@ -113,18 +117,18 @@ static int suspend(const Run *run) {
     return EXIT_INTERRUPTED;
 }
 
-static int solve(Run *run) {
+static int solve(RunState *run) {
     efr_error error;
     efr_status status = start(run, &error);
     if (status == EFR_OK)
         status = advance(run, &error);
     if (status != EFR_OK)
-        return console_report(status, &error);
+        return give_up(run, status, &error);
     return efr_solver_finished(run->solver) ? finish(run) : suspend(run);
 }
 
 static int run_case(const Arguments *arguments) {
-    Run run = {.arguments = arguments};
+    RunState run = {.arguments = arguments};
     const int exit_status = solve(&run);
     efr_output_close(run.output);
     efr_solver_destroy(run.solver);

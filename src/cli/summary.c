@@ -1,7 +1,14 @@
 #include "cli/summary.h"
 
+#include "api/handles.h"
+#include "base/memory.h"
+#include "field/survey.h"
+
 #include <inttypes.h>
-#include <stdbool.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_PROBES_SHOWN = 10 };
 
 static void print_bytes(double bytes) {
     static const char *const UNITS[] = {"kB", "MB", "GB", "TB"};
@@ -42,13 +49,54 @@ static int64_t iterations(const efr_solver *solver, efr_region region) {
     return efr_solver_profile(solver, region).iterations;
 }
 
-void summary_print(const efr_solver *solver, const efr_result *result) {
+static efr_status print_unbounded(efr_solver *solver, efr_error *error) {
+    efr_statistics statistics;
+    TRY(efr_solver_statistics(solver, EFR_UNBOUNDED, &statistics, error));
+    printf("%-12s%-14.6g%.6g\n", "unbounded", statistics.min, statistics.max);
+    return EFR_OK;
+}
+
+static efr_status print_probes(efr_solver *solver, efr_error *error) {
+    const Problem *problem = solver->problem;
+    double *values = memory_allocate(problem->probe_count, sizeof *values, error);
+    const efr_status status = values ? efr_solver_probes(solver, values, error) : EFR_NO_MEMORY;
+    for (size_t i = 0; i < problem->probe_count && i < MOST_PROBES_SHOWN && status == EFR_OK; i++)
+        printf("%s%-14.6gat %s\n", i == 0 ? "\nprobes      " : "            ", values[i],
+               point_text(problem->dim, problem->probes[i]).text);
+    if (problem->probe_count > MOST_PROBES_SHOWN && status == EFR_OK)
+        printf("            and %zu more, which --json and --out give\n",
+               problem->probe_count - MOST_PROBES_SHOWN);
+    free(values);
+    return status;
+}
+
+static efr_status print_budget(efr_solver *solver, efr_error *error) {
+    const efr_plan *plan = efr_solver_plan(solver);
+    efr_budget budget;
+    TRY(efr_solver_budget(solver, &budget, error));
+    if (isnan(budget.defect)) {
+        puts("\nbudget      unknown, as the checkpoint had none");
+        return EFR_OK;
+    }
+    if (plan->steps > 0)
+        printf("\nbudget      initial %.6g, final %.6g, ", budget.initial, budget.final);
+    else
+        printf("\nbudget      as rates: ");
+    printf("source %.6g, reaction %.6g, defect %.2g\n", budget.source, budget.reaction, budget.defect);
+    for (int side = 0; side < 2 * plan->dim; side++)
+        printf("%s%s %.6g", side == 0 ? "inflow      " : ", ", efr_side_name(side), budget.inflow[side]);
+    putchar('\n');
+    return EFR_OK;
+}
+
+efr_status summary_print(efr_solver *solver, const efr_result *result, efr_error *error) {
     const efr_plan *plan = efr_solver_plan(solver);
     summary_print_plan(plan, "");
     printf("iterations  %" PRId64 " evolve", iterations(solver, EFR_REGION_EVOLVE));
+    if (plan->has_filter && solver->problem->filter == FILTER_NONLINEAR)
+        printf(", %" PRId64 " helmholtz", iterations(solver, EFR_REGION_INDICATOR));
     if (plan->has_filter)
-        printf(", %" PRId64 " helmholtz, %" PRId64 " filter", iterations(solver, EFR_REGION_INDICATOR),
-               iterations(solver, EFR_REGION_FILTER));
+        printf(", %" PRId64 " filter", iterations(solver, EFR_REGION_FILTER));
     const int threads = efr_solver_threads(solver);
     printf("\ntime        %.3f s on %d thread%s\n\n", result->seconds, threads, threads == 1 ? "" : "s");
     printf("            min           max           integral%s\n",
@@ -56,6 +104,10 @@ void summary_print(const efr_solver *solver, const efr_result *result) {
     print_measures("solution", &result->solution, plan->has_exact);
     if (plan->has_filter)
         print_measures("filtered", &result->filtered, plan->has_exact);
+    if (efr_solver_has_bounds(solver))
+        TRY(print_unbounded(solver, error));
+    TRY(print_probes(solver, error));
+    return print_budget(solver, error);
 }
 
 static void print_time(FILE *stream, const char *name, double seconds, const efr_result *result) {

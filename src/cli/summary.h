@@ -9,8 +9,8 @@
 /* The mesh, the unknowns, the steps, Pe_h, the Courant number and the memory, on standard output. */
 void summary_print_plan(const efr_plan *plan, const char *margin);
 
-/* The plan and the result, on standard output. */
-void summary_print(const efr_solver *solver, const efr_result *result);
+/* The plan, the result, the probes and the budget, on standard output. */
+efr_status summary_print(efr_solver *solver, const efr_result *result, efr_error *error);
 
 void summary_print_profile(FILE *stream, const efr_solver *solver, const efr_result *result);
 

@@ -1,5 +1,8 @@
 #include "output/json.h"
 
+#include "measure/budget.h"
+#include "output/probes.h"
+
 #include <inttypes.h>
 #include <math.h>
 
@@ -50,6 +53,40 @@ static void append_measures(Text *json, const char *key, const efr_measures *mea
     text_append(json, "}");
 }
 
+static efr_status append_unbounded(Text *json, Simulation *simulation, efr_error *error) {
+    efr_statistics statistics;
+    TRY(simulation_statistics(simulation, EFR_UNBOUNDED, &statistics, error));
+    append_key(json, NEXT_LINE, "unbounded");
+    append_number(json, "{", "min", statistics.min);
+    append_number(json, ", ", "max", statistics.max);
+    text_append(json, "}");
+    return EFR_OK;
+}
+
+static efr_status append_probes(Text *json, Simulation *simulation, efr_error *error) {
+    append_key(json, NEXT_LINE, "probes");
+    text_append(json, "[");
+    TRY(probes_append_values(json, simulation, ", ", error));
+    text_append(json, "]");
+    return EFR_OK;
+}
+
+static efr_status append_budget(Text *json, Simulation *simulation, efr_error *error) {
+    efr_budget budget;
+    TRY(simulation_budget(simulation, &budget, error));
+    append_key(json, NEXT_LINE, "budget");
+    append_number(json, "{\n    ", "initial", budget.initial);
+    append_number(json, ", ", "final", budget.final);
+    append_number(json, ", ", "source", budget.source);
+    append_number(json, ", ", "reaction", budget.reaction);
+    append_key(json, ",\n    ", "inflow");
+    for (int side = 0; side < 2 * simulation_problem(simulation)->dim; side++)
+        append_number(json, side == 0 ? "{" : ", ", budget_side_name(side), budget.inflow[side]);
+    append_number(json, "},\n    ", "defect", budget.defect);
+    text_append(json, "\n  }");
+    return EFR_OK;
+}
+
 static void append_iterations(Text *json, const Simulation *simulation) {
     append_key(json, NEXT_LINE, "iterations");
     append_integer(json, "{", "evolve", simulation_profile(simulation, EFR_REGION_EVOLVE).iterations);
@@ -91,8 +128,8 @@ static void append_settings(Text *json, const Problem *problem) {
     text_append(json, "\n  }");
 }
 
-void json_append_result(Text *json, const Simulation *simulation, const efr_result *result,
-                        bool with_profile) {
+static efr_status append_result(Text *json, Simulation *simulation, const efr_result *result,
+                                bool with_profile, efr_error *error) {
     const efr_plan *plan = simulation_get_plan(simulation);
     append_key(json, "{\n  ", "version");
     json_append_string(json, EFR_VERSION);
@@ -106,9 +143,23 @@ void json_append_result(Text *json, const Simulation *simulation, const efr_resu
     append_measures(json, "solution", &result->solution, plan->has_exact);
     if (plan->has_filter)
         append_measures(json, "filtered", &result->filtered, plan->has_exact);
+    if (simulation_has_bounds(simulation))
+        TRY(append_unbounded(json, simulation, error));
+    if (simulation_problem(simulation)->probe_count > 0)
+        TRY(append_probes(json, simulation, error));
+    TRY(append_budget(json, simulation, error));
     append_iterations(json, simulation);
     if (with_profile)
         append_profile(json, simulation);
     append_settings(json, simulation_problem(simulation));
     text_append(json, "\n}\n");
+    return EFR_OK;
+}
+
+efr_status json_append_result(Text *json, Simulation *simulation, const efr_result *result, bool with_profile,
+                              efr_error *error) {
+    const efr_status status = append_result(json, simulation, result, with_profile, error);
+    if (status != EFR_OK)
+        text_free(json);
+    return status;
 }

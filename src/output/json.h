@@ -8,8 +8,9 @@
 /* Appends UTF-8 text as a JSON string. */
 void json_append_string(Text *json, const char *string);
 
-/* Numbers read back exactly; one that is not finite becomes null. */
-void json_append_result(Text *json, const Simulation *simulation, const efr_result *result,
-                        bool with_profile);
+/* Numbers read back exactly; one that is not finite becomes null. What an efr_result does not
+ * hold is measured on the current state. A failure frees the text. */
+efr_status json_append_result(Text *json, Simulation *simulation, const efr_result *result, bool with_profile,
+                              efr_error *error);
 
 #endif

@@ -39,8 +39,7 @@ efr_status probes_append_values(Text *text, Simulation *simulation, const char *
     double *values = memory_allocate(problem->probe_count, sizeof *values, error);
     if (!values)
         return EFR_NO_MEMORY;
-    const efr_status status = simulation_sample(simulation, EFR_SOLUTION, problem->probe_count,
-                                                (const double(*)[3])problem->probes, values, error);
+    const efr_status status = simulation_probes(simulation, values, error);
     for (size_t i = 0; i < problem->probe_count && status == EFR_OK; i++)
         text_format(text, "%s%s", i > 0 ? separator : "", number_text(values[i]).text);
     free(values);

@@ -214,7 +214,7 @@ static efr_status write_data(Recorder *recorder, const efr_result *result, Sampl
         TRY(line_write_csv(line, recorder->directory.path.text, LINE_FILE, error));
     }
     Text json = {0};
-    json_append_result(&json, recorder->simulation, result, false);
+    TRY(json_append_result(&json, recorder->simulation, result, false, error));
     return file_write_text(recorder->directory.path.text, RESULT_FILE, &json, error);
 }
 

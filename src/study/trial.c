@@ -146,13 +146,14 @@ efr_status outcome_measure(efr_solver *solver, TrialOutcome *outcome, efr_error 
         .dofs = (double)plan->dofs, .h = plan->h, .seconds = result.seconds, .unbounded = {NAN, NAN}};
     list_measures(&result.solution, outcome->solution);
     list_measures(&result.filtered, outcome->filtered);
-    const Problem *problem = solver->problem;
-    if (problem->probe_count == 0)
-        return EFR_OK;
-    outcome->probes = memory_allocate(problem->probe_count, sizeof *outcome->probes, error);
-    return outcome->probes ? efr_solver_sample(solver, EFR_SOLUTION, problem->probe_count, problem->probes[0],
-                                               outcome->probes, error)
-                           : EFR_NO_MEMORY;
+    if (efr_solver_has_bounds(solver)) {
+        efr_statistics unbounded;
+        TRY(efr_solver_statistics(solver, EFR_UNBOUNDED, &unbounded, error));
+        outcome->unbounded[0] = unbounded.min;
+        outcome->unbounded[1] = unbounded.max;
+    }
+    outcome->probes = memory_allocate(efr_solver_probe_count(solver), sizeof *outcome->probes, error);
+    return outcome->probes ? efr_solver_probes(solver, outcome->probes, error) : EFR_NO_MEMORY;
 }
 
 double trial_measure(const Trial *trial, Measure measure, bool filtered) {
