@@ -3,7 +3,7 @@
 TESTS ?= $(patsubst tests/test_%.c,%,$(sort $(wildcard tests/test_*.c)))
 TEST_SUPPORT := $(call objects,$(wildcard tests/support/*.c))
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/test_*.c))
-TEST_CFLAGS := -Itests -DEFR_PROGRAM=$(call quote,"$(abspath $(PROGRAM))")
+TEST_CFLAGS := -Itests -D_DEFAULT_SOURCE -DEFR_PROGRAM=$(call quote,"$(abspath $(PROGRAM))")
 
 # Allocations pass through tests/support, which can make any one of them fail.
 WRAP_ALLOCATION := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=aligned_alloc

@@ -50,7 +50,7 @@ SANITIZE_FLAGS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=
 SANITIZE_DEFINES := $(if $(SANITIZE),-DEFR_NO_UNROLL) $(if $(SANITIZE)$(filter 1,$(DEBUG)),-DEFR_DEBUG)
 
 # What the compiler and clang-tidy both need to read the sources.
-SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc $(OPENMP_CFLAGS) $(SYSTEM_CFLAGS) \
+SOURCE_FLAGS := -std=c11 -D_XOPEN_SOURCE=700 -Iinclude -Isrc $(OPENMP_CFLAGS) $(SYSTEM_CFLAGS) \
     $(if $(HAS_LIKWID),-DEFR_LIKWID) $(CPPFLAGS)
 
 # No -ffast-math: sums keep their order, so results do not depend on the number of threads, and NaN is seen.

@@ -1,7 +1,4 @@
-#undef _XOPEN_SOURCE
-#ifndef _GNU_SOURCE
 #define _GNU_SOURCE
-#endif
 
 #include "base/platform.h"
 

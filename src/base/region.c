@@ -11,10 +11,6 @@ void regions_open(Regions *regions, int threads) {
         regions->profile[region].name = REGION_TAGS[region];
 }
 
-void regions_close(Regions *regions) {
-    (void)regions;
-}
-
 void region_start(Regions *regions, efr_region region) {
     markers_start(regions->threads, region);
     regions->started = omp_get_wtime();

@@ -19,7 +19,6 @@ typedef struct {
 } Regions;
 
 void regions_open(Regions *regions, int threads);
-void regions_close(Regions *regions);
 
 /* Regions do not nest. Call these outside parallel regions. */
 void region_start(Regions *regions, efr_region region);
