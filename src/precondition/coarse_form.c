@@ -12,6 +12,10 @@
  * others keep the term below the diffusion and the reaction, so that the form stays coercive. */
 static const double PER_CROSSING = 4, PER_DIFFUSION = 128, PER_STORAGE = 2;
 
+/* A stand-in for Galerkin's form on its own grid must stay close to it: it gets just enough to be smoothed.
+ */
+static const double SLIGHT_UPWINDING = 16;
+
 /* Gives a coefficient a field of these sites, and has `run` fill its single copy. */
 static efr_status fill(CoarseForm *coarse, Pipeline *pipeline, CoefficientName name, Sites sites,
                        void (*run)(const Stage *, const Turn *), const void *context, efr_error *error) {
@@ -27,7 +31,8 @@ static efr_status fill(CoarseForm *coarse, Pipeline *pipeline, CoefficientName n
     pipeline_run(pipeline);
     coefficient->value = 1;
     coefficient->sites = sites;
-    memcpy(coefficient->field, storage, sizeof coefficient->field);
+    coefficient->field[SINGLE_PRECISION] = storage[SINGLE_PRECISION];
+    coefficient->field[DOUBLE_PRECISION] = coarse->needs_double ? storage[DOUBLE_PRECISION] : (Field){0};
     return EFR_OK;
 }
 
@@ -158,8 +163,9 @@ static efr_status interpolate_velocity(CoarseForm *coarse, Pipeline *pipeline, c
                         : EFR_OK;
 }
 
-static double coarse_tau(double crossings, double diffusion, double storage, double least) {
-    const double advective = PER_CROSSING * crossings, diffusive = PER_DIFFUSION * diffusion,
+static double coarse_tau(const CoarseForm *coarse, double crossings, double diffusion, double storage,
+                         double least) {
+    const double advective = coarse->per_crossing * crossings, diffusive = PER_DIFFUSION * diffusion,
                  reactive = PER_STORAGE * storage;
     const double other = diffusive > reactive ? diffusive : reactive,
                  rate = advective > other ? advective : other;
@@ -174,9 +180,10 @@ static void cell_means(const Coefficient *coefficient, const Grid *grid, const i
     blend_add_means(&blend, grid, cell, 1, means);
 }
 
-/* The context is the form, whose present tau is a lower bound for the new one. */
+/* The form's present tau is a lower bound for the new one. */
 static void upwind_slab(const Stage *stage, const Turn *turn) {
-    const Form *form = stage->context;
+    const CoarseForm *coarse = stage->context;
+    const Form *form = &coarse->form;
     const Grid *grid = turn->grid;
     const size_t width = grid->width;
     const Blend storage = blend_of_storage(form);
@@ -197,25 +204,28 @@ static void upwind_slab(const Stage *stage, const Turn *turn) {
         blend_add_means(&storage, grid, cell, 1, part);
         cell_means(&form->coefficient[TAU], grid, cell, 1, tau);
         for (int i = 0; i < grid->cells[0]; i++)
-            tau[i] = coarse_tau(sqrt(square[i]), diffusion[i], part[i], tau[i]);
+            tau[i] = coarse_tau(coarse, sqrt(square[i]), diffusion[i], part[i], tau[i]);
         store_cells(grid, cell, tau, stage->out);
     }
 }
 
-static efr_status add_upwinding(CoarseForm *coarse, Pipeline *pipeline, efr_error *error) {
+static efr_status add_upwinding(CoarseForm *coarse, Pipeline *pipeline, double per_crossing,
+                                efr_error *error) {
     Form *form = &coarse->form;
     const Strength most = strengths_of(form, pipeline->grid).most;
     if (most.speed == 0)
         return EFR_OK;
-    form->term = TERM_UPWIND;
+    form->term = coarse->is_exact ? TERM_RESIDUAL : TERM_UPWIND;
+    coarse->per_crossing = per_crossing;
     form->test = (TestWeights){.advection = 1};
     Coefficient *tau = &form->coefficient[TAU];
-    const double at_peak = coarse_tau(most.crossings, most.diffusion, most.storage, coefficient_most(tau));
+    const double at_peak =
+        coarse_tau(coarse, most.crossings, most.diffusion, most.storage, coefficient_most(tau));
     bool varies = false;
     for (int name = 0; name < COEFFICIENTS; name++)
         varies |= coefficient_varies(&form->coefficient[name]);
     if (varies)
-        TRY(fill(coarse, pipeline, TAU, PER_SIMPLEX, upwind_slab, form, error));
+        TRY(fill(coarse, pipeline, TAU, PER_SIMPLEX, upwind_slab, coarse, error));
     else
         tau->value = at_peak;
     tau->most = at_peak; /* no true bound, but only its sign is asked */
@@ -226,7 +236,7 @@ efr_status coarse_form_build(CoarseForm *coarse, Pipeline *pipeline, const Form 
                              efr_error *error) {
     const int dim = fine_grid->dim;
     coarse->form = (Form){.has_tensor = fine->has_tensor,
-                          .has_affine_velocity = true,
+                          .has_affine_velocity = !coarse->is_exact,
                           .length_exponent = fine->length_exponent};
     for (int first = 0; first < (fine->has_tensor ? dim : 1); first++) {
         for (int second = 0; second <= first; second++) {
@@ -246,11 +256,11 @@ efr_status coarse_form_build(CoarseForm *coarse, Pipeline *pipeline, const Form 
         blend_add(&tau.blend, 1, &fine->coefficient[TAU]);
         TRY(average(coarse, pipeline, TAU, &tau, error));
     }
-    return add_upwinding(coarse, pipeline, error);
+    return add_upwinding(coarse, pipeline, PER_CROSSING, error);
 }
 
 efr_status coarse_form_upwind(CoarseForm *coarse, Pipeline *pipeline, const Form *form, efr_error *error) {
     coarse->form = *form;
     coarse->form.coefficient[TAU] = (Coefficient){0};
-    return add_upwinding(coarse, pipeline, error);
+    return add_upwinding(coarse, pipeline, SLIGHT_UPWINDING, error);
 }

@@ -10,7 +10,11 @@
 typedef struct {
     Form form;
     Field storage[COEFFICIENTS][2];
-    bool needs_double; /* or else its coefficients are kept in single precision only */
+    double per_crossing; /* the k of tau = h / (k |b|) */
+    bool needs_double;   /* or else its coefficients are kept in single precision only */
+    /* The fast kernel takes b as affine on a simplex, and upwinds along its mean. That is not coercive at the
+     * centre of an eddy with little diffusion. An exact form is, and costs about four times as much. */
+    bool is_exact;
 } CoarseForm;
 
 /* The pipeline is the coarse grid's. mu and sigma become means over its cells, and b is interpolated. */

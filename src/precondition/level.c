@@ -14,12 +14,12 @@ static const double MOSTLY_DIFFUSIVE = 0.3;
 
 /* A smoother's sweeps, on each side of the coarse correction. With advection they must also carry the error
  * a few cells downstream. */
-static const int DIFFUSIVE_SWEEPS[MAX_DIM] = {3, 4, 5};
-static const int ADVECTIVE_SWEEPS = 10;
+static const int DIFFUSIVE_SWEEPS[MAX_DIM] = {3, 4, 3};
+static const int ADVECTIVE_SWEEPS = 8;
 
 /* Chebyshev's interval reaches from the highest eigenvalue down by this factor. The coarse grid has the rest.
  */
-static const double SMOOTHED_RANGE[MAX_DIM] = {5, 10, 16};
+static const double SMOOTHED_RANGE[MAX_DIM] = {5, 8, 8};
 
 static void queue_product(Pipeline *pipeline, const void *op, const Product *product) {
     operator_queue(pipeline, op, product);
@@ -61,17 +61,16 @@ static int level_threads(const Grid *grid, int threads) {
     return 2 * pipeline_useful_threads(grid, threads) > threads && grid->slabs >= threads ? threads : 1;
 }
 
-efr_status level_create_below(Level *finer, const Grid *grid, bool is_coarsest, efr_error *error) {
+efr_status level_create_below(Level *finer, const Grid *grid, efr_error *error) {
     Arena *arena = level_pipeline(finer)->arena;
     TRY(allocate_level(&finer->coarser, arena, error));
     Level *level = finer->coarser;
     level->own.grid = *grid;
     grid = &level->own.grid;
     Pipeline *pipeline = level->smoother.pipeline = &level->own.pipeline;
-    TRY(pipeline_init(pipeline, grid, is_coarsest ? 1 : level_threads(grid, level_pipeline(finer)->threads),
-                      arena, error));
+    TRY(pipeline_init(pipeline, grid, level_threads(grid, level_pipeline(finer)->threads), arena, error));
     TRY(pipeline_new_field(pipeline, SINGLE_PRECISION, &level->own.inverse_diagonal, error));
-    level->own.coarse.needs_double = is_coarsest;
+
     level->op = &level->own.op;
 
     Boundary *boundary = &level->own.boundary;
@@ -93,7 +92,7 @@ efr_status level_update_finest(Level *level, const Operator *op, Field inverse_d
     const Form *form = &op->form;
     const bool is_galerkin = form->term == TERM_NONE || coefficient_peak(&form->coefficient[TAU]) == 0;
     use_operator(level, op, inverse_diagonal);
-    if (!is_galerkin || !level->is_advective || !level->coarser)
+    if (!is_galerkin || !level->is_advective || level->direct)
         return EFR_OK;
     Pipeline *pipeline = level_pipeline(level);
     if (!level->own.inverse_diagonal.data)
@@ -104,7 +103,7 @@ efr_status level_update_finest(Level *level, const Operator *op, Field inverse_d
     return EFR_OK;
 }
 
-efr_status level_update_below(const Level *finer, efr_error *error) {
+efr_status level_update_below(const Level *finer, bool is_exact, efr_error *error) {
     Level *level = finer->coarser;
     Pipeline *pipeline = level_pipeline(level);
     Boundary *boundary = &level->own.boundary;
@@ -114,10 +113,14 @@ efr_status level_update_below(const Level *finer, efr_error *error) {
     pipeline_run(pipeline);
     facets_coarsen(finer->op->boundary, robin, boundary, level->own.robin);
     boundary_list_fixed(boundary);
+    level->own.coarse.needs_double = level->direct != NULL;
+    level->own.coarse.is_exact = is_exact;
     TRY(coarse_form_build(&level->own.coarse, pipeline, &finer->op->form, finer->op->grid, error));
     const Form *form = &level->own.coarse.form;
     TRY(facets_build(&level->own.facets, boundary, form, robin ? level->own.robin : NULL, pipeline, error));
     operator_init(&level->own.op, boundary, form);
+    if (is_exact)
+        level->own.op.sweep_kernel = level->own.op.kernel;
     use_own_operator(level, level->own.facets.count > 0 ? &level->own.facets : NULL);
     return EFR_OK;
 }

@@ -4,6 +4,7 @@
 
 #include "operator/operator.h"
 #include "precondition/coarse_form.h"
+#include "precondition/direct.h"
 #include "precondition/polynomial.h"
 #include "precondition/transfer.h"
 
@@ -12,8 +13,9 @@ enum { RESIDUAL, CORRECTION, SPARE, PRODUCT, SECOND, LEVEL_FIELDS };
 /* The finest level borrows the system's pipeline, operator and diagonal, and the solver's fields. */
 typedef struct Level {
     struct Level *coarser;
-    Transfer transfer; /* to the coarser level */
-    bool cycles_twice; /* for each cycle of the finer level */
+    Transfer transfer;    /* to the coarser level */
+    const Direct *direct; /* if the cycle ends here */
+    int cycles;           /* for each cycle of the finer level */
     bool is_advective;
     const Operator *op;
     LinearSystem system;
@@ -44,11 +46,12 @@ static inline Pipeline *level_pipeline(const Level *level) {
 efr_status level_create_finest(Level **created, Pipeline *pipeline, const Operator *op, efr_error *error);
 
 /* Sets finer->coarser, and the transfer to it. */
-efr_status level_create_below(Level *finer, const Grid *grid, bool is_coarsest, efr_error *error);
+efr_status level_create_below(Level *finer, const Grid *grid, efr_error *error);
 
-/* These bring a level's operator and diagonal up to date. */
+/* These bring a level's operator and diagonal up to date, once its `direct` is set. See coarse_form.h for
+ * is_exact. */
 efr_status level_update_finest(Level *level, const Operator *op, Field inverse_diagonal, efr_error *error);
-efr_status level_update_below(const Level *finer, efr_error *error);
+efr_status level_update_below(const Level *finer, bool is_exact, efr_error *error);
 
 /* Whether its smoother has to be learned. */
 bool level_learns(const Level *level);

@@ -6,10 +6,12 @@
 #include <math.h>
 #include <string.h>
 
-/* The coarsest grid is the first whose elimination takes at most this many operations for each node of the
- * finest, within fixed bounds, and whose matrix stays tiny. */
-static const double ELIMINATION_PER_NODE = 10, LEAST_ELIMINATION = 1e6, MOST_ELIMINATION = 2e7;
-static const double MOST_DIRECT_UNKNOWNS = 2500;
+/* A cycle ends on the first grid whose elimination fits a budget: so many multiplications for each node of
+ * the finest grid, within fixed bounds, and so much memory. A quick one's costs about as much as one cycle.
+ */
+static const struct {
+    double per_node, least, most, bytes;
+} BUDGET[CYCLE_KINDS] = {{10, 1e6, 2e7, 2e6}, {3000, 1e6, 1.5e8, 32e6}};
 
 /* Levels double their cycles only where the grid has shrunk by this since the last doubling, so that the work
  * stays proportional to the finest grid's. */
@@ -27,12 +29,12 @@ static const double MOST_GROWTH = 1e12;
 /* What a direct solve on the finest grid counts for: like any cycle, more than one plain Jacobi sweep. */
 enum { DIRECT_ITERATIONS = 2 };
 
-static bool is_coarsest(const Grid *grid, const Grid *finest) {
+static bool is_last(const Grid *grid, const Grid *finest, CycleKind kind) {
     const Numbering numbering = numbering_of(grid);
     const double allowed =
-        fmin(fmax(ELIMINATION_PER_NODE * (double)finest->nodes, LEAST_ELIMINATION), MOST_ELIMINATION);
-    return numbering.size <= MOST_DIRECT_UNKNOWNS &&
-           numbering.size * numbering.band * numbering.band <= allowed;
+        fmin(fmax(BUDGET[kind].per_node * (double)finest->nodes, BUDGET[kind].least), BUDGET[kind].most);
+    return numbering.size * numbering.band * numbering.band <= allowed &&
+           banded_bytes(numbering.size, numbering.band) <= BUDGET[kind].bytes;
 }
 
 static void find_anisotropy(const Operator *op, Anisotropy *anisotropy) {
@@ -51,16 +53,25 @@ static void find_anisotropy(const Operator *op, Anisotropy *anisotropy) {
 
 static efr_status build(Multigrid *multigrid, Pipeline *pipeline, const Operator *op, efr_error *error) {
     find_anisotropy(op, &multigrid->anisotropy);
+    memset(multigrid->direct, 0, sizeof multigrid->direct);
     Level *finest;
     TRY(level_create_finest(&finest, pipeline, op, error));
     Level *level = finest;
-    for (Grid grid = *op->grid; !is_coarsest(&grid, op->grid); level = level->coarser) {
+    for (Grid grid = *op->grid; !is_last(&grid, op->grid, CYCLE_QUICK); level = level->coarser) {
         grid = grid_coarsen(&grid, &multigrid->anisotropy);
-        TRY(level_create_below(level, &grid, is_coarsest(&grid, op->grid), error));
+        TRY(level_create_below(level, &grid, error));
     }
-    TRY(direct_init(&multigrid->direct, level_pipeline(level), error));
     multigrid->finest = finest;
     return EFR_OK;
+}
+
+static efr_status choose_last_level(Multigrid *multigrid, CycleKind kind, efr_error *error) {
+    Level *level = multigrid->finest;
+    for (; !is_last(level_pipeline(level)->grid, multigrid->finest->op->grid, kind); level = level->coarser)
+        level->direct = NULL;
+    level->direct = &multigrid->direct[kind];
+    return level->direct->response.data ? EFR_OK
+                                        : direct_init(&multigrid->direct[kind], level_pipeline(level), error);
 }
 
 /* The work of all levels is reported as the system's own. Its products are those on its own grid. */
@@ -81,46 +92,55 @@ static efr_status plan_cycles(Level *level, double *nodes_at_doubling, efr_error
     const double nodes = (double)level->op->grid->nodes;
     const bool has_shrunk = SHRINKAGE_PER_DOUBLING * nodes <= *nodes_at_doubling;
     const bool is_plain = level->op->kernel == KERNEL_CONSTANT && !level->is_advective;
-    level->cycles_twice = !is_plain && has_shrunk && level->coarser;
+    level->cycles = !is_plain && has_shrunk && !level->direct ? 2 : 1;
     *nodes_at_doubling = has_shrunk ? nodes : *nodes_at_doubling;
-    for (int k = 0; k < (level->cycles_twice || level_learns(level) ? LEVEL_FIELDS : PRODUCT); k++)
+    for (int k = 0; k < (level_learns(level) ? LEVEL_FIELDS : PRODUCT); k++)
         if (!level->field[k].data)
             TRY(pipeline_new_field(level_pipeline(level), SINGLE_PRECISION, &level->field[k], error));
     return EFR_OK;
 }
 
+static bool has_curved_flow(const Form *form) {
+    const Coefficient *b = &form->coefficient[BX];
+    return coefficient_varies(&b[0]) || coefficient_varies(&b[1]) || coefficient_varies(&b[2]);
+}
+
 efr_status multigrid_update(Multigrid *multigrid, Workspace *workspace, const Operator *op,
-                            Field inverse_diagonal, efr_error *error) {
+                            Field inverse_diagonal, CycleKind kind, efr_error *error) {
     if (!multigrid->finest)
         TRY(build(multigrid, workspace->pipeline, op, error));
+    TRY(choose_last_level(multigrid, kind, error));
     Level *level = multigrid->finest;
     TRY(level_update_finest(level, op, inverse_diagonal, error));
     if (level_learns(level))
         TRY(workspace_reserve(workspace, SINGLE_PRECISION, LEARNING_FIELDS, error));
     double nodes_at_doubling = (double)op->grid->nodes;
-    for (; level->coarser; level = level->coarser) {
+    for (; !level->direct; level = level->coarser) {
         level_prepare_smoother(level, level == multigrid->finest ? workspace->vector[SINGLE_PRECISION]
                                                                  : level->field);
-        TRY(level_update_below(level, error));
+        TRY(level_update_below(level, kind == CYCLE_CAREFUL && has_curved_flow(&op->form), error));
         TRY(plan_cycles(level->coarser, &nodes_at_doubling, error));
     }
-    direct_factorize(&multigrid->direct, level_pipeline(level), level->op);
+    direct_factorize(&multigrid->direct[kind], level_pipeline(level), level->op);
     collect_work(multigrid);
     return EFR_OK;
+}
+
+int multigrid_cycle_iterations(const Multigrid *multigrid) {
+    return multigrid->finest->direct ? DIRECT_ITERATIONS : 2 * multigrid->finest->sweeps + 1;
 }
 
 static int apply(void *context, double reduction, Field r, Field z, Field spare) {
     (void)reduction;
     const Multigrid *multigrid = context;
-    const Level *finest = multigrid->finest;
-    vcycle_run(finest, &multigrid->direct, r, z, spare);
+    vcycle_run(multigrid->finest, r, z, spare);
     collect_work(multigrid);
-    return finest->coarser ? 2 * finest->sweeps + 1 : DIRECT_ITERATIONS;
+    return multigrid_cycle_iterations(multigrid);
 }
 
 static void set_widening(Multigrid *multigrid, double widening) {
     multigrid->widening = widening;
-    for (Level *level = multigrid->finest; level->coarser; level = level->coarser)
+    for (Level *level = multigrid->finest; !level->direct; level = level->coarser)
         level_widen_smoother(level, widening);
 }
 
@@ -141,18 +161,25 @@ Preconditioner multigrid_preconditioner(Multigrid *multigrid) {
                             .most_growth = MOST_GROWTH};
 }
 
+static double direct_bytes(const Grid *grid, int fields) {
+    const Numbering numbering = numbering_of(grid);
+    return banded_bytes(numbering.size, numbering.band) +
+           (4.0 + fields) * (double)grid->size * sizeof(double);
+}
+
 double multigrid_bytes(const Grid *finest, int varying) {
     const Anisotropy anisotropy = {{1, 1, 1}, {false, false, false}};
     const int fields = varying > 0 ? varying + 1 : 0; /* tau varies with any of them */
-    double bytes = sizeof(Level) + 2 * (double)finest->size * sizeof(float);
+    double bytes = sizeof(Level) + (varying > 0 ? 2 : 1) * (double)finest->size * sizeof(float);
     Grid grid = *finest;
-    while (!is_coarsest(&grid, finest)) {
-        grid = grid_coarsen(&grid, &anisotropy);
-        bytes += level_bytes(&grid, fields);
+    for (int kind = CYCLE_CAREFUL; kind >= CYCLE_QUICK; kind--) {
+        while (!is_last(&grid, finest, (CycleKind)kind)) {
+            grid = grid_coarsen(&grid, &anisotropy);
+            bytes += level_bytes(&grid, fields);
+        }
+        bytes += direct_bytes(&grid, fields);
     }
-    const Numbering numbering = numbering_of(&grid);
-    return bytes + banded_bytes(numbering.size, numbering.band) +
-           (4.0 + fields) * (double)grid.size * sizeof(double);
+    return bytes;
 }
 
 efr_status multigrid_pass_state(Multigrid *multigrid, const Route *route) {

@@ -9,19 +9,26 @@
 #include "precondition/direct.h"
 #include "precondition/level.h"
 
+/* A careful cycle ends on a finer grid than a quick one, which still resolves thin layers and closed
+ * streamlines, and its coarse forms are exact. It costs more to set up and to run. */
+typedef enum { CYCLE_QUICK, CYCLE_CAREFUL, CYCLE_KINDS } CycleKind;
+
 /* Start from a zeroed one. */
 typedef struct {
-    Level *finest; /* null until the first update */
-    Direct direct;
-    Anisotropy anisotropy; /* the first update sets it, unless its conductivities are given */
-    double widening;       /* of the smoothers' intervals */
+    Level *finest;              /* null until the first update */
+    Direct direct[CYCLE_KINDS]; /* each is allocated on first use */
+    Anisotropy anisotropy;      /* the first update sets it, unless its conductivities are given */
+    double widening;            /* of the smoothers' intervals */
 
 } Multigrid;
 
 /* Builds the levels at the first call, and at each one fits them to the operator. Its inverse diagonal may
  * still be queued. Overwrites the workspace's first vectors. */
 efr_status multigrid_update(Multigrid *multigrid, Workspace *workspace, const Operator *op,
-                            Field inverse_diagonal, efr_error *error);
+                            Field inverse_diagonal, CycleKind kind, efr_error *error);
+
+/* The iterations that one cycle counts for. */
+int multigrid_cycle_iterations(const Multigrid *multigrid);
 
 /* One cycle. It keeps the pointer. */
 Preconditioner multigrid_preconditioner(Multigrid *multigrid);

@@ -1,5 +1,7 @@
 #include "precondition/spectrum.h"
 
+#include "precondition/strength.h"
+
 #include <math.h>
 
 enum { POWER_STEPS = 200, TENSOR_SAMPLES = 6 };
@@ -43,24 +45,42 @@ Spectrum spectrum_of(const Grid *grid) {
     return spectrum;
 }
 
-double spectrum_highest(const Form *form, const Grid *grid) {
-    double highest = spectrum_of(grid).high;
-    const int origin[MAX_DIM] = {0};
-    for (int sample = 0; form->has_tensor && sample < TENSOR_SAMPLES; sample++) {
-        int cell[MAX_DIM];
-        grid_cell_at(grid, grid_scatter(sample, grid->cell_count), cell);
-        Form frozen = {.has_tensor = true};
-        for (int name = MU_XX; name < COEFFICIENTS; name++)
-            frozen.coefficient[name].value = coefficient_at(&form->coefficient[name], grid, cell, 0, 1);
-        Coefficient *diagonal = &frozen.coefficient[MU_XX];
-        const double trace = diagonal[0].value + diagonal[1].value + diagonal[2].value;
-        for (int axis = 0; axis < grid->dim; axis++)
-            diagonal[axis].value += TRACE_OF_ISOTROPY * trace;
-        for (int simplex = 0; trace > 0 && simplex < simplices_per_cell(grid->dim); simplex++) {
-            double matrix[MAX_NODES][MAX_NODES];
-            form_element_matrix(&frozen, grid, origin, simplex, matrix);
+static double highest_of_cell(const Form *constant, const Grid *grid) {
+    double highest = 0;
+    for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++) {
+        double matrix[MAX_NODES][MAX_NODES];
+        form_element_matrix(constant, grid, (const int[MAX_DIM]){0}, simplex, matrix);
+        if (matrix[0][0] > 0)
             highest = fmax(highest, farthest_eigenvalue(nodes_per_simplex(grid->dim), matrix, 0));
-        }
+    }
+    return highest;
+}
+
+/* The tensor of one cell, as a constant form. */
+static Form freeze_tensor(const Form *form, const Grid *grid, int64_t cell_number) {
+    int cell[MAX_DIM];
+    grid_cell_at(grid, cell_number, cell);
+    Form frozen = {.has_tensor = true, .length_exponent = form->length_exponent};
+    for (int name = MU_XX; name < COEFFICIENTS; name++)
+        frozen.coefficient[name].value = coefficient_at(&form->coefficient[name], grid, cell, 0, 1);
+    Coefficient *diagonal = &frozen.coefficient[MU_XX];
+    const double trace = diagonal[0].value + diagonal[1].value + diagonal[2].value;
+    for (int axis = 0; axis < grid->dim; axis++)
+        diagonal[axis].value += TRACE_OF_ISOTROPY * trace;
+    return frozen;
+}
+
+/* As the ratio of storage to diffusion changes, the highest eigenvalue is largest at one of its ends. */
+double spectrum_highest(const Form *form, const Grid *grid) {
+    const Strengths strengths = strengths_of(form, grid);
+    Form plain = {.coefficient[MU].value = 1, .length_exponent = form->length_exponent};
+    double highest = highest_of_cell(&plain, grid);
+    plain.coefficient[MU].value = strengths.least.mu;
+    plain.coefficient[SIGMA].value = strengths.most.storage;
+    highest = fmax(highest, highest_of_cell(&plain, grid));
+    for (int sample = 0; form->has_tensor && sample < TENSOR_SAMPLES; sample++) {
+        const Form frozen = freeze_tensor(form, grid, grid_scatter(sample, grid->cell_count));
+        highest = fmax(highest, highest_of_cell(&frozen, grid));
     }
     return highest;
 }

@@ -2,10 +2,9 @@
 #ifndef EFR_PRECONDITION_VCYCLE_H
 #define EFR_PRECONDITION_VCYCLE_H
 
-#include "precondition/direct.h"
 #include "precondition/level.h"
 
 /* z = an approximation of A^-1 r on this level. Overwrites spare. The last smoothing is left queued. */
-void vcycle_run(const Level *level, const Direct *direct, Field r, Field z, Field spare);
+void vcycle_run(const Level *level, Field r, Field z, Field spare);
 
 #endif

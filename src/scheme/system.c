@@ -27,6 +27,9 @@ static const double MULTIGRID_DIFFUSION = 5, MULTIGRID_COURANT = 30;
  */
 enum { SWEEPS_ON_TRIAL = 1000 };
 
+/* Quick cycles give way to careful ones after this many: twice what most systems need. */
+enum { CYCLES_ON_TRIAL = 30 };
+
 /* A multigrid cycle returns a smooth z, whose rounding to single precision is a rough residual: larger than
  * FLT_EPSILON by the ratio of a row to its response. Beyond this ratio, the cycles of CG or GMRES need
  * double. */
@@ -40,6 +43,7 @@ efr_status system_init(System *system, Workspace *workspace, const Operator *op,
                        .preconditioner = preconditioner,
                        .linear = system_of_operator(op),
                        .sweeps = {.pipeline = workspace->pipeline, .system = &system->linear},
+                       .levels = CYCLE_KINDS,
                        .polynomial_age = HUGE_VAL,
                        .widening = FIRST_WIDENING};
     system->linear.negative_diagonal = &system->negative_diagonal;
@@ -56,7 +60,8 @@ double system_bytes(const Grid *grid, PreconditionerKind preconditioner, int var
 }
 
 void system_update(System *system, bool is_new) {
-    system->has_diagonal = system->has_levels = false;
+    system->has_diagonal = false;
+    system->levels = CYCLE_KINDS;
     if (is_new)
         system->polynomial_age = HUGE_VAL;
 }
@@ -80,6 +85,11 @@ static double stiffness(const System *system) {
 
 static efr_status request_sweeps(System *system, SolveRequest *request, efr_error *error) {
     Workspace *workspace = system->workspace;
+    if (system->preconditioner == PRECONDITIONER_JACOBI) {
+        request->preconditioner = jacobi_preconditioner(&system->sweeps);
+        request->precision = DOUBLE_PRECISION;
+        return EFR_OK;
+    }
     if (system->solver == SOLVER_CG) {
         system->sweeps.polynomial =
             polynomial_chebyshev(ABOVE_LEAST_EIGENVALUE * spectrum_low(&system->spectrum, stiffness(system)),
@@ -93,37 +103,46 @@ static efr_status request_sweeps(System *system, SolveRequest *request, efr_erro
     return EFR_OK;
 }
 
-static efr_status request_multigrid(System *system, SolveRequest *request, efr_error *error) {
+static efr_status request_multigrid(System *system, CycleKind kind, SolveRequest *request, efr_error *error) {
     Multigrid *multigrid = &system->multigrid;
-    if (!system->has_levels)
-        TRY(multigrid_update(multigrid, system->workspace, system->op, system->sweeps.inverse_diagonal,
+    if (system->levels != kind)
+        TRY(multigrid_update(multigrid, system->workspace, system->op, system->sweeps.inverse_diagonal, kind,
                              error));
-    system->has_levels = true;
+    system->levels = kind;
+    system->polynomial_age = HUGE_VAL; /* it would not age while multigrid works */
     const Gauge *gauge = &system->linear.gauge;
     const bool is_symmetric = strengths_of(&system->op->form, system->op->grid).most.speed == 0;
     const bool is_stiff =
         !multigrid->finest->is_advective && gauge->row > MOST_STIFFNESS_IN_SINGLE * gauge->response;
     request->preconditioner = multigrid_preconditioner(multigrid);
+    if (kind == CYCLE_QUICK)
+        request->max_iterations =
+            (int)fmin(request->max_iterations, CYCLES_ON_TRIAL * multigrid_cycle_iterations(multigrid));
     request->solver = is_symmetric ? SOLVER_CG : SOLVER_GMRES;
     request->precision = is_stiff ? DOUBLE_PRECISION : SINGLE_PRECISION;
     request->starts_plain = is_stiff && system->op->kernel == KERNEL_CONSTANT;
     return EFR_OK;
 }
 
-/* A solve with one preconditioner. Its iterations are added to those that the report already has. */
-static efr_status attempt(System *system, PreconditionerKind kind, SolveRequest request, Field b, Field x,
-                          SolveReport *report, efr_error *error) {
-    if (kind == PRECONDITIONER_JACOBI) {
-        request.preconditioner = jacobi_preconditioner(&system->sweeps);
-        request.precision = DOUBLE_PRECISION;
-    } else {
-        TRY((kind == PRECONDITIONER_MULTIGRID ? request_multigrid : request_sweeps)(system, &request, error));
-    }
-    const int before = report->iterations;
+/* A solve on one rung. Its iterations are added to those that the report already has. */
+static efr_status attempt(System *system, Rung rung, Field b, Field x, double rtol, SolveReport *report,
+                          efr_error *error) {
+    const int limit = system->workspace->max_iterations, before = report->iterations;
+    SolveRequest request = {
+        .solver = system->solver,
+        .precision = SINGLE_PRECISION,
+        .rtol = rtol,
+        .max_iterations = rung == RUNG_TRIAL_SWEEPS && limit > SWEEPS_ON_TRIAL ? SWEEPS_ON_TRIAL : limit};
+    const bool uses_sweeps = rung == RUNG_TRIAL_SWEEPS || rung == RUNG_SWEEPS;
+    if (uses_sweeps)
+        TRY(request_sweeps(system, &request, error));
+    else
+        TRY(request_multigrid(system, rung == RUNG_QUICK_CYCLES ? CYCLE_QUICK : CYCLE_CAREFUL, &request,
+                              error));
     TRY(krylov_solve(system->workspace, &system->linear, &request, b, x, report, error));
-    if (kind == PRECONDITIONER_POLYNOMIAL)
+    if (uses_sweeps)
         system->polynomial_age += report->amplified ? POLYNOMIAL_LIFETIME : report->iterations;
-    if (kind == PRECONDITIONER_POLYNOMIAL && report->amplified && report->reason == STOP_CONVERGED)
+    if (uses_sweeps && report->amplified && report->reason == STOP_CONVERGED)
         system->widening = fmin(WIDENING * system->widening, MOST_WIDENING);
     report->iterations += before;
     return EFR_OK;
@@ -141,47 +160,47 @@ static bool data_ask_for_multigrid(const System *system) {
            strengths.most.crossings >= MULTIGRID_COURANT * storage;
 }
 
-static bool has_given_up(const SolveReport *report) {
-    return report->reason == STOP_ITERATION_LIMIT || report->reason == STOP_HOPELESS;
+static Rung first_rung(const System *system) {
+    if (system->preconditioner == PRECONDITIONER_JACOBI ||
+        system->preconditioner == PRECONDITIONER_POLYNOMIAL)
+        return RUNG_SWEEPS;
+    if (system->lowest_rung != RUNG_TRIAL_SWEEPS)
+        return system->lowest_rung;
+    return system->preconditioner == PRECONDITIONER_MULTIGRID || data_ask_for_multigrid(system)
+               ? RUNG_QUICK_CYCLES
+               : RUNG_TRIAL_SWEEPS;
 }
 
-/* Sweeps on trial, then multigrid, then sweeps for as long as they may: each goes on from the x before it. */
-static efr_status solve_automatically(System *system, SolveRequest request, Field b, Field x,
-                                      SolveReport *report, efr_error *error) {
-    Verdict verdict = system->verdict;
-    if (verdict == NO_VERDICT && !data_ask_for_multigrid(system)) {
-        SolveRequest trial = request;
-        trial.max_iterations =
-            request.max_iterations < SWEEPS_ON_TRIAL ? request.max_iterations : SWEEPS_ON_TRIAL;
-        TRY(attempt(system, PRECONDITIONER_POLYNOMIAL, trial, b, x, report, error));
-        if (!has_given_up(report) || request.max_iterations <= SWEEPS_ON_TRIAL)
-            return EFR_OK;
-        verdict = SWEEPS_ARE_SLOW;
+/* max_iterations ends the climb, but the last rung always gets a turn after multigrid has failed: what sweeps
+ * can solve must not depend on what was tried before them. */
+static Rung next_rung(const System *system, Rung rung, const SolveReport *report) {
+    if (report->reason != STOP_ITERATION_LIMIT && report->reason != STOP_HOPELESS)
+        return RUNGS;
+    const bool is_spent = report->iterations >= system->workspace->max_iterations;
+    if (rung == RUNG_SWEEPS || (rung == RUNG_TRIAL_SWEEPS && is_spent))
+        return RUNGS;
+    if (rung == RUNG_CAREFUL_CYCLES || is_spent)
+        return system->preconditioner == PRECONDITIONER_AUTO ? RUNG_SWEEPS : RUNGS;
+    return rung + 1;
+}
+
+static efr_status climb(System *system, Field b, Field x, double rtol, SolveReport *report,
+                        efr_error *error) {
+    if (!system->has_diagonal)
+        TRY(prepare_diagonal(system, error));
+    const Rung first = first_rung(system);
+    for (Rung rung = first; rung != RUNGS; rung = next_rung(system, rung, report)) {
+        TRY(attempt(system, rung, b, x, rtol, report, error));
+        if (report->reason == STOP_CONVERGED && rung != first && system->solver == SOLVER_GMRES)
+            system->lowest_rung = rung;
     }
-    if (verdict != MULTIGRID_IS_WORSE) {
-        system->polynomial_age = HUGE_VAL; /* it does not age while multigrid works */
-        TRY(attempt(system, PRECONDITIONER_MULTIGRID, request, b, x, report, error));
-        verdict = has_given_up(report) ? MULTIGRID_IS_WORSE : verdict;
-    }
-    if (verdict == MULTIGRID_IS_WORSE)
-        TRY(attempt(system, PRECONDITIONER_POLYNOMIAL, request, b, x, report, error));
-    if (report->reason == STOP_CONVERGED && system->solver == SOLVER_GMRES)
-        system->verdict = verdict;
     return EFR_OK;
 }
 
 efr_status system_solve(System *system, Field b, Field x, double rtol, SolveReport *report,
                         efr_error *error) {
-    const SolveRequest request = {.solver = system->solver,
-                                  .precision = SINGLE_PRECISION,
-                                  .rtol = rtol,
-                                  .max_iterations = system->workspace->max_iterations};
     *report = (SolveReport){0};
-    if (!system->has_diagonal)
-        TRY(prepare_diagonal(system, error));
-    const efr_status status = system->preconditioner == PRECONDITIONER_AUTO
-                                  ? solve_automatically(system, request, b, x, report, error)
-                                  : attempt(system, system->preconditioner, request, b, x, report, error);
+    const efr_status status = climb(system, b, x, rtol, report, error);
     if (status != EFR_OK || report->reason != STOP_CONVERGED)
         system_update(system, true);
     return status;
@@ -201,9 +220,9 @@ static efr_status pass_polynomial(System *system, const Route *route) {
 /* The levels themselves follow from the operator, once the way of coarsening is known. */
 efr_status system_pass_state(System *system, const Route *route) {
     TRY(pass_polynomial(system, route));
-    int64_t verdict = route_restores(route) ? NO_VERDICT : system->verdict;
-    if (route_has(route, "preconditioner.verdict", verdict != NO_VERDICT))
-        TRY(route_count(route, "preconditioner.verdict", VERDICTS - 1, &verdict));
-    system->verdict = (Verdict)verdict;
+    int64_t rung = route_restores(route) ? RUNG_TRIAL_SWEEPS : system->lowest_rung;
+    if (route_has(route, "preconditioner.rung", rung != RUNG_TRIAL_SWEEPS))
+        TRY(route_count(route, "preconditioner.rung", RUNGS - 1, &rung));
+    system->lowest_rung = (Rung)rung;
     return multigrid_pass_state(&system->multigrid, route);
 }

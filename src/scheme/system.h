@@ -9,8 +9,9 @@
 #include "precondition/multigrid.h"
 #include "precondition/spectrum.h"
 
-/* What earlier solves have shown, when the preconditioner is left to the solver. */
-typedef enum { NO_VERDICT, SWEEPS_ARE_SLOW, MULTIGRID_IS_WORSE, VERDICTS } Verdict;
+/* A solve climbs this ladder until it converges, each rung going on from the x that the last has left.
+ * The case's `preconditioner` limits the rungs, and the data may skip the first. */
+typedef enum { RUNG_TRIAL_SWEEPS, RUNG_QUICK_CYCLES, RUNG_CAREFUL_CYCLES, RUNG_SWEEPS, RUNGS } Rung;
 
 /* It points into itself, so it must not move. */
 typedef struct {
@@ -23,12 +24,13 @@ typedef struct {
     Sweeps sweeps;
     Multigrid multigrid;
     double negative_diagonal;
-    bool has_diagonal, has_levels; /* of the present operator */
-    double polynomial_age;         /* GMRES: iterations since it was learned; infinite when it is due */
-    bool has_drifted;              /* GMRES: the operator changes from step to step */
-    Verdict verdict;               /* GMRES */
-    Spectrum spectrum;             /* CG */
-    double widening; /* CG: of the spectrum's upper bound, which a varying coefficient can exceed */
+    bool has_diagonal;     /* of the present operator */
+    CycleKind levels;      /* what multigrid is set up for; CYCLE_KINDS if not for the present operator */
+    double polynomial_age; /* GMRES: iterations since it was learned; infinite when it is due */
+    bool has_drifted;      /* GMRES: the operator changes from step to step */
+    Rung lowest_rung;      /* GMRES: the ones below have proved too slow */
+    Spectrum spectrum;     /* CG */
+    double widening;       /* CG: of the spectrum's upper bound, which a varying coefficient can exceed */
 } System;
 
 /* The operator need not be initialized yet. */
