@@ -98,6 +98,18 @@ Strengths strengths_of(const Form *form, const Grid *grid) {
     return (Strengths){least, most};
 }
 
+Strength strength_per_storage(const Form *form, const Grid *grid) {
+    const Strengths strengths = strengths_of(form, grid);
+    /* A capacity that is small in a few places does not make the whole system stiff. */
+    const double usual =
+        form->has_capacity ? form->rate * coefficient_most(&form->coefficient[CAPACITY]) / 2 : 0;
+    const double storage = fmax(strengths.least.storage, usual);
+    if (!(storage > 0))
+        return (Strength){.crossings = HUGE_VAL, .diffusion = HUGE_VAL};
+    return (Strength){.crossings = strengths.most.crossings / storage,
+                      .diffusion = strengths.most.diffusion / storage};
+}
+
 double strength_of_row(Strength strength) {
     return NODE_MASS * fmax(strength.storage, 0) + strength.crossings + NODE_STIFFNESS * strength.diffusion;
 }

@@ -19,6 +19,10 @@ typedef struct {
 
 Strengths strengths_of(const Form *form, const Grid *grid);
 
+/* The most strength over the storage: crossings is then the Courant number, and diffusion is mu dt / h^2.
+ * Both are infinite without storage. */
+Strength strength_per_storage(const Form *form, const Grid *grid);
+
 /* The size of a row of the matrix. */
 double strength_of_row(Strength strength);
 

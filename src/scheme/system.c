@@ -19,13 +19,18 @@ static const double SHARE_OF_PEAK = 0.6;
  */
 static const double FIRST_WIDENING = 1.01, WIDENING = 1.1, MOST_WIDENING = 2;
 
-/* Sweeps grow in number like the root of mu dt / h^2, and like the Courant number. Multigrid's cycles do not,
- * and are the cheaper from these values on. */
-static const double MULTIGRID_DIFFUSION = 5, MULTIGRID_COURANT = 30;
+/* Sweeps grow in number like the root of mu dt / h^2, and like the Courant number. Multigrid is the cheaper
+ * from these values on. */
+static const double MULTIGRID_DIFFUSION = 2.5, MULTIGRID_COURANT = 100;
 
-/* Where the data spoke for sweeps, a solve turns to multigrid after this many: what a hard one takes there.
+/* An operator that changes needs its levels fitted anew for each solve. That takes this much more diffusion
+ * to repay, and on a small grid more still: the coarsest level costs as much as this many more nodes would.
  */
-enum { SWEEPS_ON_TRIAL = 1000 };
+static const double REFITTING_FACTOR = 2, REFITTING_NODES = 5e4;
+
+/* Where the data spoke for sweeps, a solve turns to multigrid after this many, and this many more for each
+ * cell that the flow crosses in a step. That is well above what sweeps take when they work. */
+static const double SWEEPS_ON_TRIAL = 600, TRIAL_SWEEPS_PER_CELL = 60;
 
 /* Quick cycles give way to careful ones after this many: twice what most systems need. */
 enum { CYCLES_ON_TRIAL = 30 };
@@ -127,12 +132,16 @@ static efr_status request_multigrid(System *system, CycleKind kind, SolveRequest
 /* A solve on one rung. Its iterations are added to those that the report already has. */
 static efr_status attempt(System *system, Rung rung, Field b, Field x, double rtol, SolveReport *report,
                           efr_error *error) {
-    const int limit = system->workspace->max_iterations, before = report->iterations;
-    SolveRequest request = {
-        .solver = system->solver,
-        .precision = SINGLE_PRECISION,
-        .rtol = rtol,
-        .max_iterations = rung == RUNG_TRIAL_SWEEPS && limit > SWEEPS_ON_TRIAL ? SWEEPS_ON_TRIAL : limit};
+    const int before = report->iterations;
+    SolveRequest request = {.solver = system->solver,
+                            .precision = SINGLE_PRECISION,
+                            .rtol = rtol,
+                            .max_iterations = system->workspace->max_iterations};
+    if (rung == RUNG_TRIAL_SWEEPS) {
+        const double courant = strength_per_storage(&system->op->form, system->op->grid).crossings;
+        request.max_iterations =
+            (int)fmin(request.max_iterations, SWEEPS_ON_TRIAL + TRIAL_SWEEPS_PER_CELL * courant);
+    }
     const bool uses_sweeps = rung == RUNG_TRIAL_SWEEPS || rung == RUNG_SWEEPS;
     if (uses_sweeps)
         TRY(request_sweeps(system, &request, error));
@@ -149,15 +158,12 @@ static efr_status attempt(System *system, Rung rung, Field b, Field x, double rt
 }
 
 static bool data_ask_for_multigrid(const System *system) {
-    const Strengths strengths = strengths_of(&system->op->form, system->op->grid);
-    const Form *form = &system->op->form;
-    /* A capacity that is small in a few places does not make the whole system stiff. */
-    const double storage =
-        form->has_capacity
-            ? fmax(strengths.least.storage, form->rate * coefficient_most(&form->coefficient[CAPACITY]) / 2)
-            : strengths.least.storage;
-    return strengths.most.diffusion >= MULTIGRID_DIFFUSION * storage ||
-           strengths.most.crossings >= MULTIGRID_COURANT * storage;
+    const Strength step = strength_per_storage(&system->op->form, system->op->grid);
+    const bool changes =
+        system->has_drifted || (system->solver == SOLVER_CG && system->op->kernel == KERNEL_FILTER);
+    const double refitting =
+        changes ? REFITTING_FACTOR + REFITTING_NODES / (double)system->op->grid->nodes : 1;
+    return step.diffusion >= refitting * MULTIGRID_DIFFUSION || step.crossings >= MULTIGRID_COURANT;
 }
 
 static Rung first_rung(const System *system) {
