@@ -41,15 +41,14 @@ static void every_kind_of_run_resumes(void **state) {
     assert_resumes("method=gls speed=1+20*t", 7);
     assert_resumes("dim=3 cells=2 bz=1 line=(0,0,0),(1,1,1),2", 5);
     assert_resumes("method=supg scheme=steady", 1);
+    assert_resumes("method=auto scheme=steady f=0", 1);
+    assert_resumes("outflow=weak dirichlet=all speed=2-20*t", 6);
+    assert_resumes("capacity=1+x*y", 5);
 }
 
-/* The API would give so small a mesh one thread, whatever it was asked. */
 static efr_solver *solver_with_threads(int threads) {
     efr_solver *solver = solver_from_file(SMALL_CASE, "cells_y=24", 1);
-    simulation_destroy(solver->simulation);
-    assert_ok(simulation_create(solver->problem, threads, &solver->simulation, &error),
-              error);
-    assert_int_equal(efr_solver_threads(solver), threads);
+    solver_force_threads(solver, threads);
     return solver;
 }
 

@@ -16,6 +16,11 @@ static inline Limits limits_join(Limits a, Limits b) {
     return (Limits){fmin(a.lower, b.lower), fmax(a.upper, b.upper)};
 }
 
+/* How far a range reaches beyond the limits. Not positive if it lies within them. */
+static inline double limits_excess(Limits limits, Limits range) {
+    return fmax(limits.lower - range.lower, range.upper - limits.upper);
+}
+
 /* The largest value of factor x for an x in the range. */
 static inline double limits_most(Limits limits, double factor) {
     return factor == 0 ? 0 : factor * (factor > 0 ? limits.upper : limits.lower);

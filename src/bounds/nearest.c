@@ -245,7 +245,7 @@ efr_status nearest_find(Nearest *nearest, Mass *mass, Limits limits, Limits rang
     Pipeline *pipeline = &mass->space->pipeline;
     if (!nearest->is_ready)
         TRY(prepare(nearest, mass, error));
-    const double violation = fmax(fmax(limits.lower - range.lower, range.upper - limits.upper), 1e-290);
+    const double violation = fmax(limits_excess(limits, range), 1e-290);
     double content, sums[SUMS];
     Stage stage = {.run = begin_slab,
                    .out = nearest->field[TRIAL],
@@ -272,8 +272,7 @@ efr_status nearest_find(Nearest *nearest, Mass *mass, Limits limits, Limits rang
     if (!has_room)
         fill_free_nodes(nearest, pipeline->grid, clip(mean, limits.lower, limits.upper), u);
     field_wrap(pipeline->grid, u);
-    *mending = (Mending){sums[MOVED] / sums[SPREAD], has_room ? fabs(stage.weight[SHIFT]) * violation *
-                                                                     mass_largest_eigenvalue(mass)
-                                                               : fabs(mean - clip(mean, limits.lower, limits.upper))};
+    const double volume = mass->total / weight_unit(pipeline->grid->dim);
+    *mending = (Mending){sums[MOVED] / volume, sums[SPREAD] / volume};
     return EFR_OK;
 }

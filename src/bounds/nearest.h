@@ -15,10 +15,10 @@ typedef struct {
     double free_volume; /* the sum of the weights of the nodes that may move */
 } Nearest;
 
-/* How much had to be mended. */
+/* How much had to be mended, as means over the box. */
 typedef struct {
-    double moved;  /* the integral of |change| over that of |u - its mean| */
-    double offset; /* the shift of all values within the limits that restored the integral */
+    double change;    /* of |the change| */
+    double deviation; /* of |u - its mean| */
 } Mending;
 
 /* Replaces u, whose nodal values have this range. Where no such field exists, the limits win. The result

@@ -12,9 +12,10 @@ static const double ROUNDING = 1e-9;
 /* The integral may pass what the bounds can hold by this share of how far it has moved, or of its size. */
 static const double SHARE_OF_TRAVEL = 1e-3, SHARE_OF_SIZE = 1e-7;
 
-/* Ripples at a front are no higher than RIPPLE_HEIGHT of the data's range. If they pass RIPPLE_FLOOR of it,
- * they are a small part of the field (RIPPLE_MASS), and their crests and troughs cancel (RIPPLE_OFFSET). */
-static const double RIPPLE_HEIGHT = 0.5, RIPPLE_FLOOR = 0.05, RIPPLE_MASS = 0.35, RIPPLE_OFFSET = 0.03;
+/* Ripples at a front are no higher than RIPPLE_HEIGHT of the data's range, and all that stays below RIPPLE_FLOOR
+ * passes for one. They are a small part of the field (RIPPLE_SHARE), or else hold no more than a layer along one
+ * side that is RIPPLE_LAYER of a cell thick. */
+static const double RIPPLE_HEIGHT = 0.6, RIPPLE_FLOOR = 0.05, RIPPLE_SHARE = 0.3, RIPPLE_LAYER = 0.2;
 
 bool reported_has_bounds(const Problem *problem) {
     return problem->lower.kind != BOUND_NONE || problem->upper.kind != BOUND_NONE;
@@ -130,10 +131,18 @@ static efr_status copy_raw(Reported *reported, Field raw, efr_error *error) {
     return EFR_OK;
 }
 
-static bool is_ripple(Mending mending, double violation, double span) {
-    return violation <= RIPPLE_FLOOR * span ||
-           (violation <= RIPPLE_HEIGHT * span && mending.moved <= RIPPLE_MASS &&
-            mending.offset <= RIPPLE_OFFSET * span);
+/* range is that of the field before its mending. */
+static bool is_ripple(const Reported *reported, Limits limits, Limits range, Mending mending) {
+    const Grid *grid = &reported->mass->space->grid;
+    const Limits data = reported->principle.data;
+    const Limits all = limits_join(data, (Limits){fmax(range.lower, limits.lower), fmin(range.upper, limits.upper)});
+    const double span = fmax(all.upper - all.lower, 1e-4 * limits_magnitude(all));
+    const double height = limits_excess(limits, range), cells = pow((double)grid->cell_count, 1.0 / grid->dim);
+    const bool cuts_data =
+        reported->problem->scheme != SCHEME_STEADY && limits_excess(limits, data) > 2 * RIPPLE_FLOOR * span;
+    const bool is_small =
+        mending.change <= RIPPLE_SHARE * mending.deviation || mending.change <= RIPPLE_LAYER * span / cells;
+    return height <= RIPPLE_FLOOR * span || (height <= RIPPLE_HEIGHT * span && is_small && !cuts_data);
 }
 
 static efr_status bound(Reported *reported, const Request *request, efr_error *error) {
@@ -142,7 +151,7 @@ static efr_status bound(Reported *reported, const Request *request, efr_error *e
         return EFR_OK;
     const efr_statistics statistics = reported_statistics(reported);
     const Limits range = {statistics.min, statistics.max};
-    const double violation = fmax(limits.lower - range.lower, range.upper - limits.upper);
+    const double violation = limits_excess(limits, range);
     if (violation <= 0)
         return EFR_OK;
     TRY(reported_check_room(reported, request, reported->field, error));
@@ -151,11 +160,7 @@ static efr_status bound(Reported *reported, const Request *request, efr_error *e
     Mending mending;
     reported->has_statistics = false;
     TRY(nearest_find(&reported->nearest, reported->mass, limits, range, reported->copy, &mending, error));
-
-    const Limits kept = {fmax(range.lower, limits.lower), fmin(range.upper, limits.upper)};
-    const Limits all = limits_join(kept, reported->principle.data);
-    const double span = fmax(all.upper - all.lower, 1e-4 * limits_magnitude(all));
-    reported->excess = is_ripple(mending, violation, span) ? 0 : violation;
+    reported->excess = is_ripple(reported, limits, range, mending) ? 0 : violation;
     return EFR_OK;
 }
 

@@ -16,6 +16,11 @@ static bool is_high_order(const Filter *filter) {
     return filter->problem->filter == FILTER_HIGH_ORDER;
 }
 
+/* The high-order filter is gentle enough to be taken whole. */
+static double relaxation(const Problem *problem) {
+    return problem->filter == FILTER_HIGH_ORDER ? 1 : problem->chi;
+}
+
 double filter_bytes(const Problem *problem, const Grid *grid) {
     return (double)grid->size * sizeof(double) + history_bytes(grid, FILTER_HISTORY, SINGLE_PRECISION) +
            (problem->filter == FILTER_HIGH_ORDER ? high_order_bytes : nonlinear_bytes)(problem, grid);
@@ -72,7 +77,7 @@ static void check_size(Filter *filter, const FilterCall *call, Field v) {
  * that field is itself reported. */
 static double tolerance(const Problem *problem, const FilterCall *call) {
     const bool is_reported = call->is_hosts || call->step.number == problem->steps;
-    return is_reported ? problem->rtol : problem->rtol / fmax(problem->chi, LEAST_CHI);
+    return is_reported ? problem->rtol : problem->rtol / fmax(relaxation(problem), LEAST_CHI);
 }
 
 efr_status filter_prepare(Filter *filter, const FilterCall *call, Field v, Field weighted, efr_error *error) {
@@ -112,7 +117,7 @@ efr_status filter_solve(Filter *filter, const FilterCall *call, Field v, Field w
 
 void filter_relax(Filter *filter, Field v) {
     Pipeline *pipeline = &filter->space->pipeline;
-    const double chi = filter->problem->chi;
+    const double chi = relaxation(filter->problem);
     history_record(&filter->history, pipeline, v, filter->filtered);
     vector_add(pipeline, v, 1 - chi, v, chi, filter->filtered);
 }
@@ -120,7 +125,7 @@ void filter_relax(Filter *filter, Field v) {
 /* The smoothing term's rows add up to 0, so the integral gains what the fixed rows leave unsolved. */
 void filter_passed(const Filter *filter, double by_side[MAX_SIDES]) {
     const Boundary *boundary = &filter->space->boundary;
-    const double factor = -filter->problem->chi * filter->mass_unit;
+    const double factor = -relaxation(filter->problem) * filter->mass_unit;
     for (size_t k = 0; k < boundary->fixed.count; k++)
             boundary_share_out(boundary, boundary->given_index[k], factor * filter->reactions[k], by_side);
 }

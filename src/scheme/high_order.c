@@ -9,8 +9,13 @@
 /* nu / (h |b|). Half of it leaves more noise behind a front, and twice as much makes the front less sharp. */
 static const double VISCOSITY = 0.01;
 
+/* The Galerkin step sends waves of the shortest length upstream. A side would reflect them as smooth ones, and
+ * they would carry mass through it. So nu is larger by this factor within a few cells of each side. */
+static const double NEAR_SIDES = 2;
+enum { NEAR_CELLS = 3 };
+
 /* What a good guess leaves of the residual has little of the lowest modes. CG sees to those. */
-static const double ABOVE_LEAST_EIGENVALUE = 1.1;
+static const double ABOVE_LEAST_EIGENVALUE = 1.3;
 
 double high_order_bytes(const Problem *problem, const Grid *grid) {
     return fluctuation_bytes(grid, formula_varies_in_space(problem->capacity)) + (double)(grid->size * sizeof(float));
@@ -42,7 +47,13 @@ static FormulaInput vertex_points(const Grid *grid, const int row[MAX_DIM], int 
     return input;
 }
 
-/* The profile is the Courant number |b| weight[0] at each vertex. The result is its largest value. */
+static bool is_near_side(const Grid *grid, int axis, int vertex) {
+    return axis < grid->dim && !grid->periodic[axis] &&
+           (vertex <= NEAR_CELLS || vertex >= grid->cells[axis] - NEAR_CELLS);
+}
+
+/* The profile is the Courant number |b| weight[0] at each vertex, and more near the sides. The result is its
+ * largest value. */
 static void profile_slab(const Stage *stage, const Turn *turn) {
     const HighOrder *filter = stage->context;
     const Grid *grid = turn->grid;
@@ -51,6 +62,7 @@ static void profile_slab(const Stage *stage, const Turn *turn) {
         int vertex[MAX_DIM];
         grid_row_start(grid, turn->slab, row, vertex);
         const size_t line = (size_t)turn->slab * grid->slab_size + (size_t)(row * grid->planes + grid->dim) * grid->width;
+        const bool row_is_near = is_near_side(grid, 1, vertex[1]) || is_near_side(grid, 2, vertex[2]);
         for (int first = 0; first <= grid->cells[0]; first += SURVEY_BATCH) {
             const size_t count = (size_t)fmin(grid->cells[0] + 1 - first, SURVEY_BATCH);
             double x[SURVEY_BATCH], b[SURVEY_BATCH];
@@ -65,7 +77,8 @@ static void profile_slab(const Stage *stage, const Turn *turn) {
             }
 #pragma omp simd reduction(max : top)
             for (size_t i = 0; i < count; i++) {
-                profile[i] = isfinite(profile[i]) ? sqrt(profile[i]) : HUGE_VAL;
+                const double factor = row_is_near || is_near_side(grid, 0, first + (int)i) ? NEAR_SIDES : 1;
+                profile[i] = isfinite(profile[i]) ? factor * sqrt(profile[i]) : HUGE_VAL;
                 single[i] = (float)profile[i];
                 top = profile[i] > top ? profile[i] : top;
             }

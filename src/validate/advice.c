@@ -53,6 +53,9 @@ void advice_at_start(Advice *advice, const Moment *start, const efr_plan *plan) 
              "load = p3 under-samples f on this mesh: the load is off by about %.0f %%, which can outweigh "
              "the method's own error. load = adaptive integrates f accurately",
              100 * error);
+    if (problem->filter == FILTER_HIGH_ORDER && problem->chi != 1)
+        GIVE(advice, ADVICE_UNUSED, "%s: chi = %g has no effect with filter = high-order",
+             problem_origin(problem, "chi"), problem->chi);
     /* Pe_h is that of t = 0, so it says nothing of coefficients that change. */
     if (uses_papers_filter(problem) && plan->peclet < 1 && !formula_is_zero(problem->mu) &&
         !medium_changes(problem))
