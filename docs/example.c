@@ -4,19 +4,21 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { CELLS = 40, SIDE = 2 * CELLS + 1, NODES = SIDE * SIDE, STEPS = 160 };
 static const double COURANT = 0.2;
 
-/* The filter needs the mesh, the boundary and its own parameters. The other keys only have to be valid. */
+/* The high-order filter needs the mesh, the boundary, the velocity and the time step, and has no parameter.
+ * The nodes are 1/80 apart, so this dt gives the Courant number above. */
 static const char CASE[] = "[mesh]\n cells = 40\n"
-                           "[equation]\n mu = 0\n"
-                           "[boundary]\n dirichlet = left or right\n"
-                           "[time]\n dt = 1\n t_end = 1\n"
-                           "[method]\n delta = hmin/2\n";
+                           "[equation]\n mu = 0\n bx = 1\n"
+                           "[boundary]\n dirichlet = left\n"
+                           "[time]\n dt = 0.2/80\n t_end = 0.4\n scheme = euler\n"
+                           "[method]\n method = efr\n";
 
 static efr_error error;
-static double points[3 * NODES], plain[NODES], filtered[NODES];
+static double points[3 * NODES], u[NODES];
 
 static void require(efr_status status) {
     if (status != EFR_OK) {
@@ -25,47 +27,70 @@ static void require(efr_status status) {
     }
 }
 
-/* One Lax-Wendroff step of du/dt + du/dx = 0 on efr's lattice of nodes. */
-static void evolve(double *u) {
+/* One Runge-Kutta step of du/dt + du/dx = 0 on efr's lattice of nodes, by central differences of order 4. */
+static void evolve(void) {
     for (double *row = u; row < u + NODES; row += SIDE) {
-        double left = row[0];
-        for (int i = 1; i < SIDE - 1; i++) {
-            const double here = row[i];
-            row[i] += COURANT / 2 * (left - row[i + 1] + COURANT * (left - 2 * here + row[i + 1]));
-            left = here;
+        double start[SIDE], v[SIDE];
+        memcpy(start, row, sizeof start);
+        for (int stage = 3; stage > 0; stage--) {
+            memcpy(v, row, sizeof v);
+            for (int i = 2; i < SIDE - 2; i++)
+                row[i] = start[i] - COURANT / stage * (8 * (v[i + 1] - v[i - 1]) - v[i + 2] + v[i - 2]) / 12;
         }
     }
 }
 
-static double undershoot(efr_solver *solver, const char *name, const double *u) {
-    efr_statistics statistics;
-    require(efr_solver_set_solution(solver, u, &error));
-    require(efr_solver_statistics(solver, EFR_SOLUTION, &statistics, &error));
-    printf("%-8s min %7.4f  max %6.4f  integral %6.4f\n", name, statistics.min, statistics.max,
-           statistics.integral);
-    return -statistics.min;
+static int is_in_pulse(double x) {
+    return x > 0.16 && x < 0.41;
 }
 
-int main(void) {
+/* Prints the range of u and its mean distance from the true pulse, and returns that. */
+static double judge(const char *name) {
+    double min = u[0], max = u[0], distance = 0;
+    for (int i = 0; i < NODES; i++) {
+        const double miss = u[i] - is_in_pulse(points[3 * i] - 0.4);
+        min = u[i] < min ? u[i] : min;
+        max = u[i] > max ? u[i] : max;
+        distance += (miss < 0 ? -miss : miss) / NODES;
+    }
+    printf("%-10s  min %7.4f  max %6.4f  error %6.4f\n", name, min, max, distance);
+    return distance;
+}
+
+/* Carries the pulse, with this filter after each step, or with none for null. */
+static efr_solver *carry(const char *filter) {
     efr_case *input = NULL;
     efr_solver *solver = NULL;
     require(efr_case_parse("example", CASE, &input, &error));
-    require(efr_case_set(input, "chi", "0.5", &error));
+    require(efr_case_set(input, "filter", filter ? filter : "nonlinear", &error));
+    require(efr_case_set(input, "lower", "0", &error));
+    require(efr_case_set(input, "upper", "1", &error));
     require(efr_solver_create(input, 0, &solver, &error));
     efr_case_destroy(input);
 
     efr_solver_coordinates(solver, points);
     for (int i = 0; i < NODES; i++)
-        plain[i] = filtered[i] = points[3 * i] > 0.16 && points[3 * i] < 0.41;
-
+        u[i] = is_in_pulse(points[3 * i]);
     for (int step = 0; step < STEPS; step++) {
-        evolve(plain);
-        evolve(filtered);
-        require(efr_solver_filter_relax(solver, filtered, &error));
+        evolve();
+        if (filter)
+            require(efr_solver_filter_relax(solver, u, &error));
     }
+    return solver;
+}
 
-    const double before = undershoot(solver, "plain", plain);
-    const double after = undershoot(solver, "filtered", filtered);
+int main(void) {
+    efr_solver_destroy(carry(NULL));
+    const double plain = judge("plain");
+    efr_solver_destroy(carry("nonlinear"));
+    judge("nonlinear");
+    efr_solver *solver = carry("high-order");
+    const double filtered = judge("high-order");
+
+    /* For output, the solver also gives the nearest field within the bounds. */
+    require(efr_solver_restart(solver, u, &error));
+    require(efr_solver_get(solver, EFR_SOLUTION, u, &error));
+    const double bounded = judge("bounded");
     efr_solver_destroy(solver);
-    return after < before / 2 ? EXIT_SUCCESS : EXIT_FAILURE;
+    return bounded < filtered && filtered < plain ? EXIT_SUCCESS : EXIT_FAILURE;
 }

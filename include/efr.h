@@ -198,8 +198,8 @@ efr_status efr_solver_create(const efr_case *input, int threads, efr_solver **cr
 
 void efr_solver_destroy(efr_solver *solver);
 
-/* Advances one step. EFR_NOT_CONVERGED or EFR_NOT_FINITE if that fails, and then the solution is still that of
- * the last good step. EFR_BAD_INPUT once the run has finished, or if u_d passes a bound. */
+/* Advances one step. EFR_NOT_CONVERGED or EFR_NOT_FINITE if that fails, and then the solution is still that
+ * of the last good step. EFR_BAD_INPUT once the run has finished, or if u_d passes a bound. */
 efr_status efr_solver_step(efr_solver *solver, efr_error *error);
 
 /* Steps until the end time. Fails as efr_solver_step does. */
@@ -247,15 +247,15 @@ efr_status efr_solver_set_solution(efr_solver *solver, const double *values, efr
 efr_status efr_solver_set_nodal(efr_solver *solver, const char *key, const double *values, efr_error *error);
 
 /* Filters and relaxes the caller's field in place, keeping its Dirichlet values. It applies no bounds, and
- * leaves the solver's own solution and time alone. The high-order filter takes b and dt from the solver's next
- * step. EFR_BAD_INPUT unless the method is efr. After any failure the values are as they were, and the solver
- * is fit for use. */
+ * leaves the solver's own solution and time alone. The high-order filter takes b and dt from the solver's
+ * next step. EFR_BAD_INPUT unless the method is efr. After any failure the values are as they were, and the
+ * solver is fit for use. */
 efr_status efr_solver_filter_relax(efr_solver *solver, double *values, efr_error *error);
 
 /* ---- Reading a solver ----
- * These give EFR_BAD_INPUT for a field that the case lacks: EFR_FILTERED and EFR_INDICATOR need method efr, and
- * EFR_EXACT needs `exact`. They also do so if `lower` or `upper` cannot hold the field's integral.
- * Before the first step the filtered field is the solution, and the indicator is 0. */
+ * These give EFR_BAD_INPUT for a field that the case lacks: EFR_FILTERED and EFR_INDICATOR need method efr,
+ * and EFR_EXACT needs `exact`. They also do so if `lower` or `upper` cannot hold the field's integral. Before
+ * the first step the filtered field is the solution, and the indicator is 0. */
 
 /* Fills in the field's nodal values. */
 efr_status efr_solver_get(efr_solver *solver, efr_field field, double *values, efr_error *error);
@@ -289,8 +289,8 @@ int efr_solver_has_bounds(const efr_solver *solver);
 /* The bounds that are now in force. They are infinite where there is none, or none can be derived. */
 efr_status efr_solver_bounds(const efr_solver *solver, double *lower, double *upper, efr_error *error);
 
-/* One JSON object: `result`, from efr_solver_result, with the probes, the budget, the iterations, the settings
- * and, unless with_profile is 0, the profile. Release *json with free. */
+/* One JSON object: `result`, from efr_solver_result, with the probes, the budget, the iterations, the
+ * settings and, unless with_profile is 0, the profile. Release *json with free. */
 efr_status efr_solver_json(const efr_solver *solver, const efr_result *result, int with_profile, char **json,
                            efr_error *error);
 
@@ -304,8 +304,9 @@ efr_status efr_solver_write_vtu(efr_solver *solver, const char *path, efr_error 
 /* All that later steps depend on. It holds the solution before the bounds. */
 efr_status efr_solver_write_checkpoint(efr_solver *solver, const char *path, efr_error *error);
 
-/* EFR_BAD_INPUT if the file is damaged, or belongs to another case. The checksum, the version and the case are
- * checked before the solver is touched. If reading fails after that, the solver is only fit to be destroyed. */
+/* EFR_BAD_INPUT if the file is damaged, or belongs to another case. The checksum, the version and the case
+ * are checked before the solver is touched. If reading fails after that, the solver is only fit to be
+ * destroyed. */
 efr_status efr_solver_read_checkpoint(efr_solver *solver, const char *path, efr_error *error);
 
 /* Creates the directory, or takes over one that holds results of the same case; EFR_BAD_INPUT for any other.
@@ -326,8 +327,8 @@ efr_status efr_output_flush(efr_output *output, efr_error *error);
 /* Writes the history so far and a checkpoint. */
 efr_status efr_output_checkpoint(efr_output *output, efr_error *error);
 
-/* Writes the last fields, the history, the profile along the line, the pictures and `result`, which comes from
- * efr_solver_result. EFR_BAD_INPUT, with nothing written, if the run has not reached its end. */
+/* Writes the last fields, the history, the profile along the line, the pictures and `result`, which comes
+ * from efr_solver_result. EFR_BAD_INPUT, with nothing written, if the run has not reached its end. */
 efr_status efr_output_finish(efr_output *output, const efr_result *result, efr_error *error);
 
 /* Why the finished output lacks its pictures, or null. */

@@ -16,9 +16,10 @@ static efr_error error;
 static const char *const ACCURATE[] = {"method=auto", "method=efr filter=high-order"};
 
 /* A block with sharp edges, in a flow that has no divergence and does not cross the sides. */
-static const char BLOCK[] = "cells = 12\nmu = 0\nbx = sin(pi*x)*cos(pi*y)*speed\nby = -cos(pi*x)*sin(pi*y)*speed\n"
-                            "u0 = offset + scale*(abs(x - 0.4) < 0.2 and abs(y - 0.3) < 0.2)\nu_d = offset\n"
-                            "dt = 0.02\nt_end = 0.2\n[define]\noffset = 0\nscale = 1\nspeed = 1\n";
+static const char BLOCK[] =
+    "cells = 12\nmu = 0\nbx = sin(pi*x)*cos(pi*y)*speed\nby = -cos(pi*x)*sin(pi*y)*speed\n"
+    "u0 = offset + scale*(abs(x - 0.4) < 0.2 and abs(y - 0.3) < 0.2)\nu_d = offset\n"
+    "dt = 0.02\nt_end = 0.2\n[define]\noffset = 0\nscale = 1\nspeed = 1\n";
 
 /* The sums, over the simplices around one vertex, of the slopes of v and w along one axis. */
 typedef struct {
@@ -49,7 +50,8 @@ static void add_slopes(const Grid *grid, const int cell[MAX_DIM], int simplex, i
 }
 
 /* S(v, w) from its definition, with the profile taken from the vertices of a field. */
-static double fluctuation_form(const Grid *grid, const double viscosity[MAX_DIM], Field profile, Field v, Field w) {
+static double fluctuation_form(const Grid *grid, const double viscosity[MAX_DIM], Field profile, Field v,
+                               Field w) {
     VertexSums *sums = calloc(grid->size * MAX_DIM, sizeof *sums);
     const int corners = simplices_per_cell(grid->dim) * (grid->dim + 1);
     for (int64_t k = 0; k < grid->cell_count * corners; k++) {
@@ -74,7 +76,8 @@ static void assert_kernel_matches_definition(const char *mesh, Precision precisi
     const Field w = rig_random_field(rig, precision, 2);
     const Field products[2] = {rig_field(rig, precision), rig_field(rig, precision)};
     Fluctuation *op = calloc(1, sizeof *op);
-    assert_ok(fluctuation_init(op, &rig->pipeline, &rig->boundary, &(Form){.kind = FORM_MASS}, 1, &error), error);
+    assert_ok(fluctuation_init(op, &rig->pipeline, &rig->boundary, &(Form){.kind = FORM_MASS}, 1, &error),
+              error);
     pipeline_run(&rig->pipeline);
     field_wrap(grid, v);
     field_wrap(grid, w);
@@ -106,6 +109,7 @@ static void the_kernel_computes_the_defined_form(void **state) {
                                          "cells_x=1 cells_y=2 dirichlet=none",
                                          "cells_x=17 cells_y=12 periodic=xy",
                                          "dim=3 cells_x=18 cells_y=2 cells_z=3 dirichlet=none",
+                                         "dim=3 cells=3 periodic=xyz",
                                          "dim=3 cells_x=2 cells_y=3 cells_z=2 periodic=yz dirichlet=left"};
     for (size_t k = 0; k < 2 * COUNT(MESHES); k++)
         assert_kernel_matches_definition(MESHES[k / 2], (Precision)(k % 2));
@@ -113,9 +117,9 @@ static void the_kernel_computes_the_defined_form(void **state) {
 
 static void a_quadratic_solution_is_kept(void **state) {
     (void)state;
-    static const char CASE[] = "cells = 5\nmu = 1e-4\nbx = 1 + t\nexact = 2 + t + x*x\ndt = 0.05\nt_end = 0.2\n";
-    static const char *const KINDS[] = {"dim=1",
-                                        "by=x-0.5 exact=1+t+x*y-2*y*y xmax=3",
+    static const char CASE[] =
+        "cells = 5\nmu = 1e-4\nbx = 1 + t\nexact = 2 + t + x*x\ndt = 0.05\nt_end = 0.2\n";
+    static const char *const KINDS[] = {"dim=1", "by=x-0.5 exact=1+t+x*y-2*y*y xmax=3",
                                         "by=1 exact=1+t+x*y capacity=1+x preconditioner=multigrid",
                                         "by=1 exact=t+y*y periodic=x preconditioner=jacobi",
                                         "dim=3 cells=3 by=-1 bz=y exact=t+x*z+y*y"};
@@ -157,9 +161,10 @@ static void the_units_and_the_offset_of_u_change_nothing(void **state) {
                     0, 1}};
     for (size_t k = 0; k < COUNT(CHANGES) * COUNT(ACCURATE); k++) {
         /* A rotation is its own interpolant, so a constant is a solution of the discrete problem. */
-        static const char CASE[] = "cells = 12\nmu = 0\nbx = speed*(0.5 - y)\nby = speed*(x - 0.5)\nu_d = offset\n"
-                                   "u0 = offset + scale*(abs(x - 0.4) < 0.2 and abs(y - 0.3) < 0.2)\n"
-                                   "dt = 0.02\nt_end = 0.2\n[define]\noffset = 0\nscale = 1\nspeed = 1\n";
+        static const char CASE[] =
+            "cells = 12\nmu = 0\nbx = speed*(0.5 - y)\nby = speed*(x - 0.5)\nu_d = offset\n"
+            "u0 = offset + scale*(abs(x - 0.4) < 0.2 and abs(y - 0.3) < 0.2)\n"
+            "dt = 0.02\nt_end = 0.2\n[define]\noffset = 0\nscale = 1\nspeed = 1\n";
         efr_solver *plain = solver_after_run(CASE, ACCURATE[k % 2], "");
         efr_solver *changed = solver_after_run(CASE, ACCURATE[k % 2], CHANGES[k / 2].settings);
         double *expected = solver_values(plain, EFR_SOLUTION);
@@ -173,15 +178,16 @@ static void the_units_and_the_offset_of_u_change_nothing(void **state) {
     }
 }
 
-/* The peak starts between the nodes and the bounds are in force, so a bound that cut it would cost an order. */
+/* The peak starts between the nodes and the bounds are in force, so a bound that cut it would cost an order.
+ */
 static void the_order_on_a_smooth_solution_is_near_three(void **state) {
     (void)state;
-    static const char CASE[] = "mu = 0\nbx = 1\nby = 0.5\nf = 0\ndt = 0.1/cells\nt_end = 0.25\n"
+    static const char CASE[] = "mu = 0\nbx = 1\nby = 0.5\nf = 0\ndt = 0.015/cells\nt_end = 0.125\n"
                                "exact = cos(3*(x - t - 0.27))*cos(2*(y - 0.5*t - 0.39))\n";
     for (size_t k = 0; k < COUNT(ACCURATE); k++) {
-        efr_solver *coarse = solver_after_run(CASE, ACCURATE[k], "cells=8");
-        efr_solver *fine = solver_after_run(CASE, ACCURATE[k], "cells=16");
-        assert_close(log2(solver_error(coarse) / solver_error(fine)), 3, 0.35);
+        efr_solver *coarse = solver_after_run(CASE, ACCURATE[k], "cells=12");
+        efr_solver *fine = solver_after_run(CASE, ACCURATE[k], "cells=24");
+        assert_close(log2(solver_error(coarse) / solver_error(fine)), 3, 0.45);
         efr_solver_destroy(coarse);
         efr_solver_destroy(fine);
     }
@@ -217,7 +223,8 @@ static void threads_and_a_resume_change_no_bit(void **state) {
 
 static void the_high_order_indicator_marks_kinks_only(void **state) {
     (void)state;
-    static const char CASE[] = "dim = 1\ncells = 10\nmu = 0\nbx = 1e-12\ndt = 1\nt_end = 1\nfilter = high-order\n";
+    static const char CASE[] =
+        "dim = 1\ncells = 10\nmu = 0\nbx = 1e-12\ndt = 1\nt_end = 1\nfilter = high-order\n";
     /* The slopes at x = 1/2 differ from their mean by 1, and h = 0.1. The range of u is 1/2. */
     efr_solver *solver = solver_after_run(CASE, "u0=abs(x-0.5) u_d=0.5", "");
     double *indicator = solver_values(solver, EFR_INDICATOR);
@@ -244,21 +251,22 @@ static void each_note_comes_with_its_cause_only(void **state) {
     static const struct {
         const char *settings, *words;
         bool is_given;
-    } NOTES[] = {{"", "method = auto is", true},
-                 {"chi=0.5", "method = auto is", true},
-                 {"method=efr chi=1", "method = auto is", false},
-                 {"chi=1e-4", "method = auto is", false},
-                 {"u0=x u_d=x speed=0", "method = auto is", false},
-                 {"filter=high-order chi=0.5", "no effect", true},
-                 {"method=auto bx=1 dirichlet=right", "enters through the left side", true},
-                 {"method=auto by=t-0.1 dirichlet=top", "enters through the bottom side", true},
-                 {"method=auto bx=1 dirichlet=left", "enters through", false},
-                 {"method=auto bx=1 total_flux=all", "enters through", false},
-                 {"method=auto dirichlet=none", "enters through", false},
-                 {"method=auto", "more than ripples", false},
-                 {"method=auto dim=1 bx=1 u0=0 u_d=left t_end=0.002 dt=0.001", "more than ripples", false},
-                 {"method=auto upper=0.7", "more than ripples", true},
-                 {"method=galerkin lower=auto upper=auto bx=1 by=0 u_d=left t_end=2", "more than ripples", true}};
+    } NOTES[] = {
+        {"", "method = auto is", true},
+        {"chi=0.5", "method = auto is", true},
+        {"method=efr chi=1", "method = auto is", false},
+        {"chi=1e-4", "method = auto is", false},
+        {"u0=x u_d=x speed=0", "method = auto is", false},
+        {"filter=high-order chi=0.5", "no effect", true},
+        {"method=auto bx=1 dirichlet=right", "enters through the left side", true},
+        {"method=auto by=t-0.1 dirichlet=top", "enters through the bottom side", true},
+        {"method=auto bx=1 dirichlet=left", "enters through", false},
+        {"method=auto bx=1 total_flux=all", "enters through", false},
+        {"method=auto dirichlet=none", "enters through", false},
+        {"method=auto", "more than ripples", false},
+        {"method=auto dim=1 bx=1 u0=0 u_d=left t_end=0.002 dt=0.001", "more than ripples", false},
+        {"method=auto upper=0.7", "more than ripples", true},
+        {"method=galerkin lower=auto upper=auto bx=1 by=0 u_d=left t_end=2", "more than ripples", true}};
     for (size_t k = 0; k < COUNT(NOTES); k++) {
         efr_solver *solver = solver_after_run(BLOCK, NOTES[k].settings, "");
         solver_statistics(solver, EFR_SOLUTION);

@@ -11,7 +11,8 @@ static efr_error error;
 
 enum { SIDE = 9, DOFS = SIDE * SIDE };
 
-static const char INSULATED[] = "cells = 4\nmu = 0.1\ndirichlet = none\ndt = 0.05\nt_end = 1\nscheme = bdf2\n";
+static const char INSULATED[] =
+    "cells = 4\nmu = 0.1\ndirichlet = none\ndt = 0.05\nt_end = 1\nscheme = bdf2\n";
 
 static void fill(double values[DOFS], double constant, double slope) {
     for (int i = 0; i < DOFS; i++)
@@ -41,7 +42,8 @@ static void a_new_solution_has_no_past(void **state) {
 
 static void setting_what_was_read_changes_nothing(void **state) {
     (void)state;
-    static const char *const KINDS[] = {"method=galerkin u0=x sigma=1", "method=auto mu=0 bx=1 u0=x*y dirichlet=all"};
+    static const char *const KINDS[] = {"method=galerkin u0=x sigma=1",
+                                        "method=auto mu=0 bx=1 u0=x*y dirichlet=all"};
     for (size_t k = 0; k < COUNT(KINDS); k++) {
         efr_solver *alone = solver_after_run(INSULATED, KINDS[k], "lower=none upper=none");
         efr_solver *driven = solver_from_text(INSULATED, KINDS[k], "lower=none upper=none");
@@ -116,8 +118,8 @@ static void a_field_of_any_size_is_filtered_and_a_failure_spoils_nothing(void **
     }
 }
 
-/* On one cell of a line with free ends, 6 x (1 - x) - 1 is an eigenvector: K = 60 M. With delta = 1/2 the residue
- * is 15/16 of it, and is largest at the ends, where it is negative. */
+/* On one cell of a line with free ends, 6 x (1 - x) - 1 is an eigenvector: K = 60 M. With delta = 1/2 the
+ * residue is 15/16 of it, and is largest at the ends, where it is negative. */
 static void the_indicator_and_the_filtered_field_are_what_they_say(void **state) {
     (void)state;
     static const char CASE[] = "dim = 1\ncells = 1\nmu = 0\ndirichlet = none\ndt = 1\nt_end = 1\n"
@@ -147,7 +149,8 @@ static void the_indicator_and_the_filtered_field_are_what_they_say(void **state)
 
 static void samples_probes_and_the_exact_field_are_of_the_present(void **state) {
     (void)state;
-    efr_solver *solver = solver_from_text(INSULATED, "method=galerkin exact=t+x*y probes=(0.3,0.7),(1,1)", "");
+    efr_solver *solver =
+        solver_from_text(INSULATED, "method=galerkin exact=t+x*y probes=(0.3,0.7),(1,1)", "");
     double values[2];
     solver_advance(solver, 4);
     assert_close(solver_statistics(solver, EFR_EXACT).min, 0.2, 1e-15);
@@ -157,7 +160,8 @@ static void samples_probes_and_the_exact_field_are_of_the_present(void **state) 
     assert_close(values[1], 1.2, 1e-8);
     const double outside[][3] = {{-0.01, 0.5}, {1.01, 0.5}, {0.5, -0.01}, {0.5, 1.01}, {NAN, 0.5}};
     for (size_t k = 0; k < COUNT(outside); k++) {
-        assert_int_equal(efr_solver_sample(solver, EFR_SOLUTION, 1, outside[k], values, &error), EFR_BAD_INPUT);
+        assert_int_equal(efr_solver_sample(solver, EFR_SOLUTION, 1, outside[k], values, &error),
+                         EFR_BAD_INPUT);
         assert_contains(error.message, "outside the box");
     }
     assert_int_equal(efr_solver_sample(solver, (efr_field)9, 1, outside[0], values, &error), EFR_BAD_INPUT);
@@ -167,10 +171,11 @@ static void samples_probes_and_the_exact_field_are_of_the_present(void **state) 
 /* u = 0, so the errors are the norms of the exact solution. */
 static void errors_of_any_size_are_measured(void **state) {
     (void)state;
-    static const char *const RULES[] = {"norms=p5", "norms=adaptive", "norms=p5 dim=1", "norms=adaptive dim=1"};
+    static const char *const RULES[] = {"norms=p5", "norms=adaptive", "norms=p5 dim=1",
+                                        "norms=adaptive dim=1"};
     for (size_t k = 0; k < 2 * COUNT(RULES); k++) {
-        efr_solver *solver =
-            solver_from_text(INSULATED, RULES[k / 2], k % 2 ? "u0=0 exact=1e200*x^3" : "u0=0 exact=1e-200*x^3");
+        efr_solver *solver = solver_from_text(INSULATED, RULES[k / 2],
+                                              k % 2 ? "u0=0 exact=1e200*x^3" : "u0=0 exact=1e-200*x^3");
         efr_norms norms;
         assert_ok(efr_solver_errors(solver, EFR_SOLUTION, &norms, &error), error);
         assert_close(norms.l2 / (k % 2 ? 1e200 : 1e-200), sqrt(1.0 / 7), 1e-10);
@@ -211,8 +216,9 @@ static void null_arguments_are_refused(void **state) {
     efr_solver_coordinates(NULL, values);
     assert_true(!efr_key_describe(0, NULL) && !efr_solver_finished(NULL) && !efr_solver_steps_done(NULL) &&
                 isnan(efr_solver_time(NULL)) && !efr_solver_threads(NULL) && !efr_solver_plan(NULL) &&
-                !efr_solver_next_warning(NULL) && !efr_solver_probe_count(NULL) && !efr_solver_has_bounds(NULL) &&
-                !efr_output_note(NULL) && !efr_solver_profile(NULL, EFR_REGION_LOAD).calls);
+                !efr_solver_next_warning(NULL) && !efr_solver_probe_count(NULL) &&
+                !efr_solver_has_bounds(NULL) && !efr_output_note(NULL) &&
+                !efr_solver_profile(NULL, EFR_REGION_LOAD).calls);
     efr_case_destroy(input);
     efr_solver_destroy(solver);
 }

@@ -18,11 +18,12 @@ struct efr_solver {
     Simulation *simulation;
     size_t notes_given;
     unsigned nodal_keys; /* bit k: a host has set key k of efr_solver_set_nodal */
-    double created; /* on the wall clock */
+    double created;      /* on the wall clock */
 };
 
 /* Switches a host's floating-point traps off until the calling function returns. */
-#define HOLD_TRAPS() __attribute__((cleanup(floating_restore), unused)) const FloatingState held = floating_hold()
+#define HOLD_TRAPS()                                                                                         \
+    __attribute__((cleanup(floating_restore), unused)) const FloatingState held = floating_hold()
 
 /* Opens a public function: returns from it if one of these arguments is null, and holds the traps. */
 #define ENTER(...)                                                                                           \

@@ -20,7 +20,8 @@ efr_status efr_solver_create(const efr_case *input, int threads, efr_solver **cr
     solver->created = omp_get_wtime();
     efr_status status = case_resolve(input->keys, &solver->problem, error);
     if (status == EFR_OK)
-        status = simulation_create(solver->problem, simulation_useful_threads(solver->problem, threads), &solver->simulation, error);
+        status = simulation_create(solver->problem, simulation_useful_threads(solver->problem, threads),
+                                   &solver->simulation, error);
     if (status == EFR_OK)
         *created = solver;
     else

@@ -177,7 +177,9 @@ static void search_step(Search *search, const double sums[SUMS]) {
     if (excess * search->last_step > 0)
         search->reach /= 2;
     const bool is_cut = fabs(excess) >= search->reach * sums[SLOPE_OF_EXCESS];
-    const double step = excess == 0 ? 0 : is_cut ? copysign(search->reach, -excess) : -excess / sums[SLOPE_OF_EXCESS];
+    const double step = excess == 0 ? 0
+                        : is_cut    ? copysign(search->reach, -excess)
+                                    : -excess / sums[SLOPE_OF_EXCESS];
     if (is_cut && step * search->last_step >= 0)
         search->reach *= 2;
     search->shift += step;
@@ -195,7 +197,8 @@ static double sweep(const Nearest *nearest, const Mass *mass, double reduction) 
     for (int k = 0; k < sweeps; k++) {
         double sums[SUMS];
         queue(pipeline, nearest, none,
-              (Stage){.run = advance_slab, .out = field[AHEAD], .weight = {search.shift, k > 0 ? momentum : 0}});
+              (Stage){
+                  .run = advance_slab, .out = field[AHEAD], .weight = {search.shift, k > 0 ? momentum : 0}});
         if (grid_is_periodic(pipeline->grid)) {
             pipeline_run(pipeline);
             field_wrap(pipeline->grid, field[AHEAD]);

@@ -106,7 +106,8 @@ static Gain gain_beside(const Grid *grid, const double *value, const int node[MA
     return gain;
 }
 
-static double highest_of_lattice(const Grid *grid, const double *values, const Formula *formula, double sign) {
+static double highest_of_lattice(const Grid *grid, const double *values, const Formula *formula,
+                                 double sign) {
     double nodal = -HUGE_VAL;
     for (int64_t k = 0; k < grid->nodes; k++)
         nodal = sign * values[k] > nodal ? sign * values[k] : nodal;
@@ -116,9 +117,17 @@ static double highest_of_lattice(const Grid *grid, const double *values, const F
     for (int64_t first = 0; first < grid->nodes; first += length) {
         int node[MAX_DIM];
         grid_node_at(grid, first, node);
+        /* To the neighbours in y and z, or to the node itself where there is none. */
+        const ptrdiff_t layer = (ptrdiff_t)length * (2 * grid->cells[1] + 1);
+        const ptrdiff_t beside[] = {node[1] > 0 ? -length : 0, node[1] < 2 * grid->cells[1] ? length : 0,
+                                    node[2] > 0 ? -layer : 0, node[2] < 2 * grid->cells[2] ? layer : 0};
         for (; node[0] < length; node[0]++) {
             const double *value = values + first + node[0], height = sign * *value;
-            if ((node[0] > 0 && sign * value[-1] > height) || (node[0] + 1 < length && sign * value[1] > height))
+            /* Most nodes lie on a slope or in a plain, and are soon done with. */
+            const double left = value[-(node[0] > 0)], right = value[node[0] + 1 < length];
+            if (sign * left > height || sign * right > height ||
+                (left == *value && right == *value && value[beside[0]] == *value &&
+                 value[beside[1]] == *value && value[beside[2]] == *value && value[beside[3]] == *value))
                 continue;
             const Gain gain = gain_beside(grid, value, node, sign);
             if (height + gain.most <= highest)

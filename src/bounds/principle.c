@@ -14,8 +14,8 @@ void principle_start(Principle *principle, const Problem *problem, Limits initia
     /* A steady solution owes nothing to u0. */
     const Limits range = problem->scheme == SCHEME_STEADY ? LIMITS_NONE : initial;
     *principle = (Principle){.data = initial,
-                             .proven = {problem->lower.kind == BOUND_AUTO ? range.lower : -HUGE_VAL,
-                                        problem->upper.kind == BOUND_AUTO ? range.upper : HUGE_VAL}};
+                             .proven = {problem->lower.kind != BOUND_NONE ? range.lower : -HUGE_VAL,
+                                        problem->upper.kind != BOUND_NONE ? range.upper : HUGE_VAL}};
 }
 
 void principle_widen(Principle *principle, Limits values) {
@@ -52,8 +52,8 @@ static void update_source(Principle *principle, const Moment *moment) {
     if (!principle->is_current)
         principle->source_shape = terms_range(moment, f->space[0], 0);
     const double factor = formula_at_time(f->time[0], moment->time);
-    principle->source =
-        (Limits){-limits_most(principle->source_shape, -factor), limits_most(principle->source_shape, factor)};
+    principle->source = (Limits){-limits_most(principle->source_shape, -factor),
+                                 limits_most(principle->source_shape, factor)};
 }
 
 /* Which of the header's conditions have to be tested again. */
@@ -62,8 +62,8 @@ typedef struct {
 } Doubts;
 
 /* Whether the solution stays on its side of k: below for sign = 1, above for sign = -1. */
-static bool is_barrier(const Principle *principle, const Moment *moment, const Boundary *boundary, double sign,
-                       double k, Doubts doubts) {
+static bool is_barrier(const Principle *principle, const Moment *moment, const Boundary *boundary,
+                       double sign, double k, Doubts doubts) {
     const Problem *problem = moment->problem;
     const double rounding = principle->slack * limits_magnitude(principle->data);
     if (doubts.inside && !(limits_most(principle->source, sign) + limits_most(principle->decay, -sign * k) +
@@ -96,7 +96,8 @@ static bool is_stable(const Principle *principle, const Moment *moment, const Bo
     const double rounding = principle->slack * box_length(moment->grid);
     const FluxSum of_constant = {.exchange = exchange, .outflow = {0, 1}};
     const FluxSum of_integral = {.exchange = exchange, .outflow = {-1, 0}};
-    return (principle->decay.lower >= growth && terms_flux(moment, boundary, &of_constant).upper <= rounding) ||
+    return (principle->decay.lower >= growth &&
+            terms_flux(moment, boundary, &of_constant).upper <= rounding) ||
            (terms_range(moment, problem->sigma, 0).lower >= growth &&
             terms_flux(moment, boundary, &of_integral).upper <= rounding);
 }
@@ -108,14 +109,14 @@ static bool is_away_from_zero(double bound) {
 void principle_advance(Principle *principle, const Moment *moment, const Boundary *boundary, Step step) {
     const Problem *problem = moment->problem;
     const bool is_steady = problem->scheme == SCHEME_STEADY, is_new = !principle->is_current;
-    if (is_steady ? problem->lower.kind != BOUND_AUTO && problem->upper.kind != BOUND_AUTO
+    if (is_steady ? problem->lower.kind == BOUND_NONE && problem->upper.kind == BOUND_NONE
                   : !principle_proves_anything(principle))
         return;
     if (is_steady) {
         const Limits dirichlet = peaks_of_dirichlet(moment, boundary, 0, LIMITS_EMPTY);
         principle->data = boundary->given.count > 0 ? dirichlet : (Limits){0, 0};
-        principle->proven = (Limits){problem->lower.kind == BOUND_AUTO ? principle->data.lower : -HUGE_VAL,
-                                     problem->upper.kind == BOUND_AUTO ? principle->data.upper : HUGE_VAL};
+        principle->proven = (Limits){problem->lower.kind != BOUND_NONE ? principle->data.lower : -HUGE_VAL,
+                                     problem->upper.kind != BOUND_NONE ? principle->data.upper : HUGE_VAL};
     } else if (is_new || changes(problem->u_d)) {
         principle->data =
             peaks_of_dirichlet(moment, boundary, step_time(problem, step.number - 1), principle->data);

@@ -15,7 +15,7 @@
 
 typedef struct {
     Limits data;   /* of the initial and the Dirichlet values */
-    Limits proven; /* infinite where nothing is proven, or where the case does not ask */
+    Limits proven; /* infinite where nothing is proven, or where the case has no bound */
     /* What follows saves work, and is found again when is_current is false. */
     bool is_current;
     double slack; /* a rate of change, for a u of size 1, that counts as rounding */

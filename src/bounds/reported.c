@@ -12,10 +12,10 @@ static const double ROUNDING = 1e-9;
 /* The integral may pass what the bounds can hold by this share of how far it has moved, or of its size. */
 static const double SHARE_OF_TRAVEL = 1e-3, SHARE_OF_SIZE = 1e-7;
 
-/* Ripples at a front are no higher than RIPPLE_HEIGHT of the data's range, and all that stays below RIPPLE_FLOOR
- * passes for one. They are a small part of the field (RIPPLE_SHARE), or else hold no more than a layer along one
- * side that is RIPPLE_LAYER of a cell thick. */
-static const double RIPPLE_HEIGHT = 0.6, RIPPLE_FLOOR = 0.05, RIPPLE_SHARE = 0.3, RIPPLE_LAYER = 0.2;
+/* Ripples at a front are no higher than RIPPLE_HEIGHT of the data's range, and all that stays below
+ * RIPPLE_FLOOR passes for one. They are a small part of the field (RIPPLE_SHARE), or else hold no more than a
+ * layer along one side that is RIPPLE_LAYER of a cell thick. */
+static const double RIPPLE_HEIGHT = 0.6, RIPPLE_FLOOR = 0.05, RIPPLE_SHARE = 0.3, RIPPLE_LAYER = 0.3;
 
 bool reported_has_bounds(const Problem *problem) {
     return problem->lower.kind != BOUND_NONE || problem->upper.kind != BOUND_NONE;
@@ -30,7 +30,8 @@ double reported_bytes(const Problem *problem, const Grid *grid) {
     if (!reported_has_bounds(problem) && problem->outflow == OUTFLOW_STRONG)
         return 0;
     const size_t copy_and_weights = 2 * sizeof(double);
-    return (double)grid->size * (double)(copy_and_weights + reported_has_bounds(problem) * NEAREST_FIELDS * sizeof(float));
+    return (double)grid->size *
+           (double)(copy_and_weights + reported_has_bounds(problem) * NEAREST_FIELDS * sizeof(float));
 }
 
 efr_status reported_check_dirichlet(const Moment *moment, const Boundary *boundary, efr_error *error) {
@@ -55,7 +56,8 @@ efr_status reported_check_dirichlet(const Moment *moment, const Boundary *bounda
     grid_node_stored_at(moment->grid, boundary->given.offset[at], node);
     for (int axis = 0; axis < MAX_DIM; axis++)
         point[axis] = grid_coordinate(moment->grid, axis, node[axis] / 2.0);
-    return FAIL(error, EFR_BAD_INPUT, "%s: %s is %g, but u_d is %g at %s, t = %g. Move the bound, or set %s = auto",
+    return FAIL(error, EFR_BAD_INPUT,
+                "%s: %s is %g, but u_d is %g at %s, t = %g. Move the bound, or set %s = auto",
                 problem_origin(moment->problem, key), key, is_low ? limits.lower : limits.upper,
                 boundary->value[at], point_text(moment->grid->dim, point).text, moment->time, key);
 }
@@ -89,16 +91,21 @@ void reported_forget(Reported *reported) {
 }
 
 Limits reported_limits(const Reported *reported) {
-    const Limits given = given_limits(reported->problem), proven = reported->principle.proven;
+    const Problem *problem = reported->problem;
+    const Limits given = given_limits(problem), proven = reported->principle.proven;
     /* A derived bound gives way to a given one on the other side. */
-    return (Limits){fmax(given.lower, fmin(proven.lower, given.upper)),
-                    fmin(given.upper, fmax(proven.upper, given.lower))};
+    return (Limits){problem->lower.kind == BOUND_AUTO ? fmin(proven.lower, given.upper) : given.lower,
+                    problem->upper.kind == BOUND_AUTO ? fmax(proven.upper, given.lower) : given.upper};
 }
 
 efr_status reported_check_room(Reported *reported, const Request *request, Field field, efr_error *error) {
     const Problem *problem = reported->problem;
-    const Limits limits = given_limits(problem);
-    if ((isinf(limits.lower) && isinf(limits.upper)) || (problem->scheme == SCHEME_STEADY && !request->has_stepped))
+    /* A bound that the data prove is right. It is ripples that leave it no room, as when a front has left. */
+    const Limits given = given_limits(problem), proven = reported->principle.proven;
+    const Limits limits = {given.lower > proven.lower ? given.lower : -HUGE_VAL,
+                           given.upper < proven.upper ? given.upper : HUGE_VAL};
+    if ((isinf(limits.lower) && isinf(limits.upper)) ||
+        (problem->scheme == SCHEME_STEADY && !request->has_stepped))
         return EFR_OK;
     Mass *mass = reported->mass;
     Pipeline *pipeline = &mass->space->pipeline;
@@ -115,10 +122,11 @@ efr_status reported_check_room(Reported *reported, const Request *request, Field
         return EFR_OK;
     const bool is_low = mean < limits.lower;
     const char *key = is_low ? "lower" : "upper";
-    return FAIL(error, EFR_BAD_INPUT,
-                "%s: %s = %g cannot hold the solution's integral: its mean is %g at t = %g. Move the bound, or "
-                "set %s = auto",
-                problem_origin(problem, key), key, is_low ? limits.lower : limits.upper, mean, request->time, key);
+    return FAIL(
+        error, EFR_BAD_INPUT,
+        "%s: %s = %g cannot hold the solution's integral: its mean is %g at t = %g. Move the bound, or "
+        "set %s = auto",
+        problem_origin(problem, key), key, is_low ? limits.lower : limits.upper, mean, request->time, key);
 }
 
 static efr_status copy_raw(Reported *reported, Field raw, efr_error *error) {
@@ -135,9 +143,11 @@ static efr_status copy_raw(Reported *reported, Field raw, efr_error *error) {
 static bool is_ripple(const Reported *reported, Limits limits, Limits range, Mending mending) {
     const Grid *grid = &reported->mass->space->grid;
     const Limits data = reported->principle.data;
-    const Limits all = limits_join(data, (Limits){fmax(range.lower, limits.lower), fmin(range.upper, limits.upper)});
+    const Limits all =
+        limits_join(data, (Limits){fmax(range.lower, limits.lower), fmin(range.upper, limits.upper)});
     const double span = fmax(all.upper - all.lower, 1e-4 * limits_magnitude(all));
-    const double height = limits_excess(limits, range), cells = pow((double)grid->cell_count, 1.0 / grid->dim);
+    const double height = limits_excess(limits, range),
+                 cells = pow((double)grid->cell_count, 1.0 / grid->dim);
     const bool cuts_data =
         reported->problem->scheme != SCHEME_STEADY && limits_excess(limits, data) > 2 * RIPPLE_FLOOR * span;
     const bool is_small =
@@ -165,7 +175,8 @@ static efr_status bound(Reported *reported, const Request *request, efr_error *e
 }
 
 efr_status reported_make(Reported *reported, const Request *request, efr_error *error) {
-    if (reported->request.raw.data == request->raw.data && reported->request.is_bounded == request->is_bounded)
+    if (reported->request.raw.data == request->raw.data &&
+        reported->request.is_bounded == request->is_bounded)
         return EFR_OK;
     reported_forget(reported);
     reported->field = request->raw;
@@ -198,8 +209,9 @@ efr_status reported_imposed(Reported *reported, Field raw, double by_side[MAX_SI
     TRY(mass_weigh(mass, error));
     for (size_t k = 0; k < boundary->given.count; k++) {
         const size_t at = boundary->given.offset[k];
-        boundary_share_out(boundary, k, mass->unit * field_get(mass->weights, at) * (reported->given[k] - field_get(raw, at)),
-                     by_side);
+        boundary_share_out(
+            boundary, k,
+            mass->unit * field_get(mass->weights, at) * (reported->given[k] - field_get(raw, at)), by_side);
     }
     return EFR_OK;
 }
@@ -228,11 +240,15 @@ static efr_status replay(Reported *reported, int64_t first, int64_t last, bool p
 efr_status reported_pass_state(Reported *reported, const Route *route, int64_t steps, bool is_hosted) {
     const Problem *problem = reported->problem;
     Principle *principle = &reported->principle;
-    const bool wants[2] = {problem->lower.kind == BOUND_AUTO, problem->upper.kind == BOUND_AUTO};
+    const bool wants[2] = {problem->lower.kind != BOUND_NONE, problem->upper.kind != BOUND_NONE};
     /* A checkpoint serves any choice of bounds, so it says which ones were derived. */
     enum { DERIVED, PROVEN = 2, DATA = 4, VALUES = 6 };
-    double record[VALUES] = {wants[0], wants[1], principle->proven.lower, principle->proven.upper,
-                             principle->data.lower, principle->data.upper};
+    double record[VALUES] = {wants[0],
+                             wants[1],
+                             principle->proven.lower,
+                             principle->proven.upper,
+                             principle->data.lower,
+                             principle->data.upper};
     const bool has_record = route_has(route, "bounds", wants[0] || wants[1]);
     if (has_record)
         TRY(route_values(route, "bounds", record, VALUES));

@@ -50,7 +50,7 @@ void reported_forget(Reported *reported);
 /* The bounds in force. */
 Limits reported_limits(const Reported *reported);
 
-/* Refuses a given bound that leaves no room for the field's integral. */
+/* Refuses a given bound that leaves no room for the field's integral, unless the data prove it. */
 efr_status reported_check_room(Reported *reported, const Request *request, Field field, efr_error *error);
 
 /* Sets reported->field. */

@@ -86,8 +86,10 @@ Limits terms_decay(const Moment *moment, bool is_thorough) {
     is_thorough |= formula_varies_in_space(moment->problem->sigma);
     for (int axis = 0; axis < grid->dim; axis++) {
         diverges |= formula_uses(moment->problem->b[axis], (Variable)(VAR_X + axis));
-        is_thorough |= formula_may_jump(moment->problem->b[axis]) || formula_nodal_values(moment->problem->b[axis]);
-        cells[axis] = (int)fmin(grid->cells[axis], fmax(COARSE_CELLS, (double)grid->cells[axis] / COARSENING));
+        is_thorough |=
+            formula_may_jump(moment->problem->b[axis]) || formula_nodal_values(moment->problem->b[axis]);
+        cells[axis] =
+            (int)fmin(grid->cells[axis], fmax(COARSE_CELLS, (double)grid->cells[axis] / COARSENING));
     }
     if (!diverges)
         return terms_range(moment, moment->problem->sigma, 0);
@@ -145,8 +147,8 @@ static void flush_points(const Moment *moment, const FluxSum *sum, FacetPoints *
 Limits terms_flux(const Moment *moment, const Boundary *boundary, const FluxSum *sum) {
     bool is_zero[2];
     for (int is_total = 0; is_total < 2; is_total++)
-        is_zero[is_total] = (!sum->data[is_total] || formula_is_zero(sum->data[is_total])) && !sum->exchange &&
-                            sum->outflow[is_total] == 0;
+        is_zero[is_total] = (!sum->data[is_total] || formula_is_zero(sum->data[is_total])) &&
+                            !sum->exchange && sum->outflow[is_total] == 0;
     Limits limits = {0, 0};
     FacetPoints points = {.count = 0};
     for (size_t k = 0; k < boundary->facet_count; k++) {

@@ -11,7 +11,8 @@ void budget_start(Budget *budget, double content) {
     *budget = (Budget){.initial = content, .least = content, .greatest = content};
 }
 
-void budget_add(Budget *budget, Step step, double dt, const double rates[GAINS], const double passed[MAX_SIDES]) {
+void budget_add(Budget *budget, Step step, double dt, const double rates[GAINS],
+                const double passed[MAX_SIDES]) {
     double content = budget->initial;
     for (int k = 0; k < GAINS; k++) {
         /* BDF2 says that 3/2 of this step's gain, less 1/2 of the last one's, is dt times the rate. */
@@ -26,7 +27,8 @@ void budget_add(Budget *budget, Step step, double dt, const double rates[GAINS],
     budget->greatest = fmax(budget->greatest, content);
 }
 
-efr_budget budget_close(const Budget *budget, bool is_steady, double content, const double imposed[MAX_SIDES]) {
+efr_budget budget_close(const Budget *budget, bool is_steady, double content,
+                        const double imposed[MAX_SIDES]) {
     efr_budget account = {.initial = is_steady ? content : budget->initial,
                           .final = content,
                           .source = budget->total[GAIN_SOURCE],

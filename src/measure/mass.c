@@ -21,7 +21,8 @@ efr_status mass_weigh(Mass *mass, efr_error *error) {
         return EFR_OK;
     Pipeline *pipeline = &mass->space->pipeline;
     Arena arena = {0};
-    const Field ones = {arena_allocate(&arena, pipeline->grid->size, sizeof(double), error), DOUBLE_PRECISION};
+    const Field ones = {arena_allocate(&arena, pipeline->grid->size, sizeof(double), error),
+                        DOUBLE_PRECISION};
     const efr_status status =
         ones.data ? pipeline_new_field(pipeline, DOUBLE_PRECISION, &mass->weights, error) : EFR_NO_MEMORY;
     if (status == EFR_OK) {

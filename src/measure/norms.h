@@ -12,7 +12,8 @@ efr_status error_norms(const Problem *problem, const Space *space, Field field, 
 /* The memory that it takes for a while. */
 double norms_bytes(const Problem *problem, const Grid *grid, int threads);
 
-/* What the two rules measure. They square e / size and h grad(e) / size, which neither overflow nor underflow. */
+/* What the two rules measure. They square e / size and h grad(e) / size, which neither overflow nor
+ * underflow. */
 typedef struct {
     const Problem *problem;
     const Space *space;

@@ -22,7 +22,8 @@ static void squared_error(const void *context, const Points *points, double valu
     basis_at_points(points, basis);
     evaluate_at_points(element->comparison->problem->exact, &element->fixed, points, exact[MAX_DIM]);
     for (int axis = 0; axis < points->dim; axis++)
-        evaluate_at_points(element->comparison->problem->exact_gradient[axis], &element->fixed, points, exact[axis]);
+        evaluate_at_points(element->comparison->problem->exact_gradient[axis], &element->fixed, points,
+                           exact[axis]);
     for (int q = 0; q < points->count; q += DOUBLE_LANES) {
         Doubles e = *(const Doubles *)&exact[MAX_DIM][q], gradient_square = {0};
         for (int node = 0; node < nodes_per_simplex(points->dim); node++)
@@ -42,7 +43,8 @@ static void squared_error(const void *context, const Points *points, double valu
 }
 
 /* Adds the means over the element with this number to squares. */
-static void add_element(const Comparison *comparison, const Adaptive *adaptive, int64_t number, double squares[2]) {
+static void add_element(const Comparison *comparison, const Adaptive *adaptive, int64_t number,
+                        double squares[2]) {
     const Grid *grid = &comparison->space->grid;
     const int simplex = (int)(number % simplices_per_cell(grid->dim));
     int cell[MAX_DIM];
@@ -90,12 +92,12 @@ void squares_adaptive(const Comparison *comparison, double (*squares)[2]) {
     set_floors(comparison, &adaptive, elements);
     PARALLEL(comparison->space->pipeline.threads) {
 #pragma omp for schedule(dynamic) nowait
-    for (int slab = 0; slab < cell_slabs(grid); slab++) {
-        double sum[2] = {0};
-        for (int64_t k = 0; k < per_slab; k++)
-            add_element(comparison, &adaptive, slab * per_slab + k, sum);
-        squares[slab][0] = sum[0];
-        squares[slab][1] = sum[1];
-    }
+        for (int slab = 0; slab < cell_slabs(grid); slab++) {
+            double sum[2] = {0};
+            for (int64_t k = 0; k < per_slab; k++)
+                add_element(comparison, &adaptive, slab * per_slab + k, sum);
+            squares[slab][0] = sum[0];
+            squares[slab][1] = sum[1];
+        }
     }
 }

@@ -60,8 +60,8 @@ static double quadratic_form(int size, const double *matrix, const Doubles *e, i
     return total;
 }
 
-static void add_row(const Matrices *matrices, const Sampler *sampler, const Comparison *comparison, int row, int simplex,
-                    double squares[2]) {
+static void add_row(const Matrices *matrices, const Sampler *sampler, const Comparison *comparison, int row,
+                    int simplex, double squares[2]) {
     const Grid *grid = sampler->grid;
     const int points = sampler->basis.count, nodes = nodes_per_simplex(grid->dim);
     const double *exact[MAX_LAGRANGE_POINTS], *nodal[MAX_NODES];
@@ -96,14 +96,14 @@ efr_status squares_p5(const Comparison *comparison, double (*squares)[2], Arena 
     build_matrices(grid, comparison->h, matrices);
     PARALLEL(threads) {
 #pragma omp for schedule(static) nowait
-    for (int slab = 0; slab < cell_slabs(grid); slab++) {
-        Sampler *sampler = &samplers[omp_get_thread_num()];
-        sampler_load(sampler, slab);
-        squares[slab][0] = squares[slab][1] = 0;
-        for (int row = 0; row < cell_rows_per_slab(grid); row++)
-            for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++)
-                add_row(matrices, sampler, comparison, row, simplex, squares[slab]);
-    }
+        for (int slab = 0; slab < cell_slabs(grid); slab++) {
+            Sampler *sampler = &samplers[omp_get_thread_num()];
+            sampler_load(sampler, slab);
+            squares[slab][0] = squares[slab][1] = 0;
+            for (int row = 0; row < cell_rows_per_slab(grid); row++)
+                for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++)
+                    add_row(matrices, sampler, comparison, row, simplex, squares[slab]);
+        }
     }
     return EFR_OK;
 }

@@ -9,10 +9,11 @@ SlabKernel KERNEL_LIST(fluctuation);
 /* The element loop's flops for a cell, with the scatter's additions. An FMA counts as two. [dim - 1] */
 static const struct {
     int mass, smoothing, diagonal;
-} CELL_FLOPS[MAX_DIM] = {{15, 26, 14}, {90, 140, 93}, {1173, 775, 619}};
+} CELL_FLOPS[MAX_DIM] = {{15, 25, 17}, {87, 141, 109}, {1173, 811, 646}};
 
 double fluctuation_bytes(const Grid *grid, bool has_capacity) {
-    return (double)(grid->size * (sizeof(double) + sizeof(float))) * (has_capacity ? 3 : 1) + sizeof(VertexMean);
+    return (double)(grid->size * (sizeof(double) + sizeof(float))) * (has_capacity ? 3 : 1) +
+           sizeof(VertexMean);
 }
 
 efr_status fluctuation_init(Fluctuation *op, Pipeline *pipeline, const Boundary *boundary, const Form *mass,
@@ -42,7 +43,8 @@ static void queue_stages(Pipeline *pipeline, const Fluctuation *op, const Produc
     product_count(pipeline, product,
                   product->kind == PRODUCT_DIAGONAL
                       ? CELL_FLOPS[dim - 1].diagonal
-                      : CELL_FLOPS[dim - 1].smoothing + (op->mass.form.has_capacity ? 0 : CELL_FLOPS[dim - 1].mass));
+                      : CELL_FLOPS[dim - 1].smoothing +
+                            (op->mass.form.has_capacity ? 0 : CELL_FLOPS[dim - 1].mass));
 }
 
 void fluctuation_queue(Pipeline *pipeline, const void *context, const Product *product) {
@@ -55,8 +57,9 @@ void fluctuation_queue(Pipeline *pipeline, const void *context, const Product *p
     /* A x is complete only after the element loop, so what is to be done with it follows separately. */
     const bool subtracts = product->kind == PRODUCT_RESIDUAL || product->kind == PRODUCT_SWEEP;
     const Precision precision = product_precision(product);
-    Product part = subtracts ? (Product){.kind = PRODUCT_ALL_ROWS, .x = product->x, .y = pipeline->spare[precision]}
-                             : *product;
+    Product part = subtracts
+                       ? (Product){.kind = PRODUCT_ALL_ROWS, .x = product->x, .y = pipeline->spare[precision]}
+                       : *product;
     const Field sum = part.y;
     queue_stages(pipeline, op, &part);
     if (is_periodic) {

@@ -1,5 +1,5 @@
-/* The matrix M + S of the high-order filter, divided by the cell's volume. With G(v) the mean of the gradients
- * that the simplices around a vertex x have there,
+/* The matrix M + S of the high-order filter, divided by the cell's volume. With G(v) the mean of the
+ * gradients that the simplices around a vertex x have there,
  *
  *     S(v, w) = sum over simplices T and their vertices x of
  *               |T| / (dim + 1) nu(x) (grad v|T - G(v)) . (grad w|T - G(w))
@@ -13,7 +13,8 @@
 #include "operator/vertex_mean.h"
 
 typedef struct {
-    Operator mass; /* first, so that the element loop finds the rest. Its boundary and reactions are M + S's */
+    Operator
+        mass; /* first, so that the element loop finds the rest. Its boundary and reactions are M + S's */
     /* Along each axis, nu = viscosity[axis] edge[axis]^2 times the profile. The caller sets both. */
     double viscosity[MAX_DIM];
     Field vertices[2]; /* [Precision]: G (vertex_mean.h), and in plane `dim` the profile */
@@ -27,8 +28,8 @@ double fluctuation_bytes(const Grid *grid, bool has_capacity);
 efr_status fluctuation_init(Fluctuation *op, Pipeline *pipeline, const Boundary *boundary, const Form *mass,
                             double mass_bound, efr_error *error);
 
-/* Queues a product of the Fluctuation `context`. Its PRODUCT_DIAGONAL is not the true one, but diag(M) and as much
- * more that no eigenvalue of D^-1 (M + S) passes mass_bound. */
+/* Queues a product of the Fluctuation `context`. Its PRODUCT_DIAGONAL is not the true one, but diag(M) and as
+ * much more that no eigenvalue of D^-1 (M + S) passes mass_bound. */
 void fluctuation_queue(Pipeline *pipeline, const void *context, const Product *product);
 
 /* That diagonal over diag(M), on average, where the profile is 1. It is 1 more than what this returns. */

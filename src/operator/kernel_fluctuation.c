@@ -33,8 +33,8 @@ INLINE void mean_of_lanes(const SlopeRule *stencil, int chunks, const Real *u, R
         for (int axis = 0; axis < DIM; axis++) {
             UNROLL
             for (int chunk = 0; chunk < chunks; chunk++)
-                sum[chunk][axis] +=
-                    stencil->STENCIL_WEIGHT[k][axis] * load_lanes(u + stencil->offset[k][axis] + chunk * LANES);
+                sum[chunk][axis] += stencil->STENCIL_WEIGHT[k][axis] *
+                                    load_lanes(u + stencil->offset[k][axis] + chunk * LANES);
         }
     }
     UNROLL
@@ -108,8 +108,8 @@ INLINE Reals at_vertex(const Cells *cells, size_t i, int simplex, int vertex, in
                       node_step(&cells->row, cell_node(simplex, node_between(vertex, vertex))));
 }
 
-INLINE void add_simplex_product(const Cells *cells, bool has_mass, size_t i, int simplex, const Reals u[NODES],
-                                Reals out[NODES]) {
+INLINE void add_simplex_product(const Cells *cells, bool has_mass, size_t i, int simplex,
+                                const Reals u[NODES], Reals out[NODES]) {
     if (has_mass)
         add_mass(u, out);
     UNROLL
@@ -167,7 +167,8 @@ INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NOD
             UNROLL
             for (int node = 0; node < NODES; node++)
                 if (slope_weight(node, step, vertex) != 0)
-                    diagonal[cell_node(simplex, node)] += (Real)__builtin_fabs(slope_weight(node, step, vertex)) * share;
+                    diagonal[cell_node(simplex, node)] +=
+                        (Real)__builtin_fabs(slope_weight(node, step, vertex)) * share;
         }
         UNROLL
         for (int node = 0; node < NODES; node++)

@@ -37,6 +37,17 @@ static size_t vertex_place(const Grid *grid, const int vertex[MAX_DIM]) {
     return grid_offset(grid, (const int[MAX_DIM]){2 * vertex[0], 2 * vertex[1], 2 * vertex[2]});
 }
 
+/* Of nodes that periodic sides join, the one on the low sides. */
+static size_t node_place(const Grid *grid, const Corner *corner, int node) {
+    int lattice[MAX_DIM];
+    for (int axis = 0; axis < MAX_DIM; axis++) {
+        lattice[axis] = 2 * corner->cell[axis] + node_offset(corner->simplex, node, axis);
+        if (grid->periodic[axis])
+            lattice[axis] %= 2 * grid->cells[axis];
+    }
+    return grid_offset(grid, lattice);
+}
+
 /* The terms along one axis, while they are being collected. */
 typedef struct {
     int count;
@@ -73,8 +84,7 @@ static void build_stencil(const Grid *grid, const int vertex[MAX_DIM], SlopeRule
     const ptrdiff_t place = (ptrdiff_t)vertex_place(grid, vertex);
     for (const Corner *corner = corners; corner < corners + count; corner++) {
         for (int node = 0; node < nodes_per_simplex(grid->dim); node++) {
-            const ptrdiff_t offset =
-                (ptrdiff_t)simplex_node_offset(grid, corner->cell, corner->simplex, node) - place;
+            const ptrdiff_t offset = (ptrdiff_t)node_place(grid, corner, node) - place;
             for (int step = 0; step < grid->dim; step++)
                 add_term(&terms[simplex_axis(corner->simplex, step)], offset,
                          slope_weight(node, step, corner->vertex));
@@ -89,7 +99,8 @@ void vertex_mean_init(VertexMean *mean, const Grid *grid) {
     for (int kind = 0; kind < nodes_per_cell(grid->dim); kind++) {
         int vertex[MAX_DIM] = {0};
         for (int axis = 0; axis < grid->dim; axis++)
-            vertex[axis] = cell_node_offset(kind, axis) == 2 ? grid->cells[axis] : cell_node_offset(kind, axis);
+            vertex[axis] =
+                cell_node_offset(kind, axis) == 2 ? grid->cells[axis] : cell_node_offset(kind, axis);
         build_stencil(grid, vertex, &mean->stencil[kind]);
     }
 }
@@ -113,7 +124,8 @@ void vertex_mean_queue(Pipeline *pipeline, const VertexMean *mean, Field u, Fiel
         2.0 * grid->dim * inner->terms * (double)grid->cell_count;
 }
 
-static double deviation_at(const Grid *grid, const double *u, const double *means, double unit, const int vertex[MAX_DIM]) {
+static double deviation_at(const Grid *grid, const double *u, const double *means, double unit,
+                           const int vertex[MAX_DIM]) {
     Corner corners[MAX_CORNERS];
     const int count = corners_at(grid, vertex, corners);
     double size = 0;

@@ -1,7 +1,7 @@
 /* The mean, at each vertex, of the gradients that the simplices around it have there.
  *
- * Its results share an ordinary field: plane `axis` holds the vertices' mean slope along that axis, in the unit
- * of slopes_of (quadratic.h), and plane `dim` is left to the caller. */
+ * Its results share an ordinary field: plane `axis` holds the vertices' mean slope along that axis, in the
+ * unit of slopes_of (quadratic.h), and plane `dim` is left to the caller. */
 #ifndef EFR_OPERATOR_VERTEX_MEAN_H
 #define EFR_OPERATOR_VERTEX_MEAN_H
 

@@ -64,7 +64,9 @@ efr_status simulation_sample(Simulation *sim, efr_field which, size_t count, con
     const Limits limits =
         which == EFR_SOLUTION || which == EFR_FILTERED ? reported_limits(&sim->reported) : LIMITS_NONE;
     for (size_t k = 0; k < count; k++)
-        values[k] = values[k] < limits.lower ? limits.lower : values[k] > limits.upper ? limits.upper : values[k];
+        values[k] = values[k] < limits.lower   ? limits.lower
+                    : values[k] > limits.upper ? limits.upper
+                                               : values[k];
     return EFR_OK;
 }
 
@@ -72,8 +74,8 @@ efr_status simulation_probes(Simulation *sim, double *values, efr_error *error) 
     const Problem *problem = sim->problem;
     if (problem->probe_count == 0)
         return EFR_OK;
-    return simulation_sample(sim, EFR_SOLUTION, problem->probe_count, (const double(*)[3])problem->probes, values,
-                             error);
+    return simulation_sample(sim, EFR_SOLUTION, problem->probe_count, (const double(*)[3])problem->probes,
+                             values, error);
 }
 
 efr_status simulation_statistics(Simulation *sim, efr_field which, efr_statistics *statistics,

@@ -37,9 +37,10 @@ efr_status filter_init(Filter *filter, const Problem *problem, const Mass *mass,
     TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &filter->filtered, error));
     TRY(history_init(&filter->history, &space->pipeline, FILTER_HISTORY, SINGLE_PRECISION, error));
     if (is_high_order(filter))
-        return high_order_init(&filter->high_order, problem, mass, &filter->held, filter->reactions, workspace,
-                               error);
-    return nonlinear_init(&filter->nonlinear, problem, space, &filter->mass, filter->reactions, workspace, error);
+        return high_order_init(&filter->high_order, problem, mass, &filter->held, filter->reactions,
+                               workspace, error);
+    return nonlinear_init(&filter->nonlinear, problem, space, &filter->mass, filter->reactions, workspace,
+                          error);
 }
 
 /* Returns whether the held nodes differ from those of the last call. */
@@ -89,8 +90,8 @@ efr_status filter_prepare(Filter *filter, const FilterCall *call, Field v, Field
         Nonlinear *nonlinear = &filter->nonlinear;
         if (holds_others)
             nonlinear_refit(nonlinear);
-        const double rtol =
-            nonlinear_tolerance(nonlinear, tolerance(filter->problem, call), history_last_size(&filter->history));
+        const double rtol = nonlinear_tolerance(nonlinear, tolerance(filter->problem, call),
+                                                history_last_size(&filter->history));
         TRY(nonlinear_prepare(nonlinear, call->step, v, weighted, filter->filtered, rtol, error));
     }
     return EFR_OK;
@@ -106,11 +107,13 @@ efr_status filter_solve(Filter *filter, const FilterCall *call, Field v, Field w
     SolveReport report;
     TRY(is_high_order(filter)
             ? high_order_solve(&filter->high_order, weighted, filter->filtered, rtol, &report, error)
-            : system_solve(&filter->nonlinear.filter_system, weighted, filter->filtered, rtol, &report, error));
-    filter->was_indefinite |= !is_high_order(filter) && (report.handed_over || filter->nonlinear.was_indefinite);
-    TRY(system_check(call->step, report.handed_over ? "indefinite filter (GMRES)" : "filter (CG)", &report,
-                     is_high_order(filter) ? "Try a smaller dt, or a larger max_iterations" : NONLINEAR_ADVICE,
-                     error));
+            : system_solve(&filter->nonlinear.filter_system, weighted, filter->filtered, rtol, &report,
+                           error));
+    filter->was_indefinite |=
+        !is_high_order(filter) && (report.handed_over || filter->nonlinear.was_indefinite);
+    TRY(system_check(
+        call->step, report.handed_over ? "indefinite filter (GMRES)" : "filter (CG)", &report,
+        is_high_order(filter) ? "Try a smaller dt, or a larger max_iterations" : NONLINEAR_ADVICE, error));
     filter->has_filtered = true;
     return EFR_OK;
 }
@@ -127,7 +130,7 @@ void filter_passed(const Filter *filter, double by_side[MAX_SIDES]) {
     const Boundary *boundary = &filter->space->boundary;
     const double factor = -relaxation(filter->problem) * filter->mass_unit;
     for (size_t k = 0; k < boundary->fixed.count; k++)
-            boundary_share_out(boundary, boundary->given_index[k], factor * filter->reactions[k], by_side);
+        boundary_share_out(boundary, boundary->given_index[k], factor * filter->reactions[k], by_side);
 }
 
 void filter_indicator(Filter *filter, Field indicator) {

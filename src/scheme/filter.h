@@ -1,5 +1,5 @@
-/* Filter and relax. Either filter solves (M + a smoothing term) filtered = M v by CG, and keeps v at the fixed
- * nodes. Both keep the integral of capacity times u, but for what they pass through those nodes. */
+/* Filter and relax. Either filter solves (M + a smoothing term) filtered = M v by CG, and keeps v at the
+ * fixed nodes. Both keep the integral of capacity times u, but for what they pass through those nodes. */
 #ifndef EFR_SCHEME_FILTER_H
 #define EFR_SCHEME_FILTER_H
 

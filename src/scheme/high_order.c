@@ -9,8 +9,8 @@
 /* nu / (h |b|). Half of it leaves more noise behind a front, and twice as much makes the front less sharp. */
 static const double VISCOSITY = 0.01;
 
-/* The Galerkin step sends waves of the shortest length upstream. A side would reflect them as smooth ones, and
- * they would carry mass through it. So nu is larger by this factor within a few cells of each side. */
+/* The Galerkin step sends waves of the shortest length upstream. A side would reflect them as smooth ones,
+ * and they would carry mass through it. So nu is larger by this factor within a few cells of each side. */
 static const double NEAR_SIDES = 2;
 enum { NEAR_CELLS = 3 };
 
@@ -18,7 +18,8 @@ enum { NEAR_CELLS = 3 };
 static const double ABOVE_LEAST_EIGENVALUE = 1.3;
 
 double high_order_bytes(const Problem *problem, const Grid *grid) {
-    return fluctuation_bytes(grid, formula_varies_in_space(problem->capacity)) + (double)(grid->size * sizeof(float));
+    return fluctuation_bytes(grid, formula_varies_in_space(problem->capacity)) +
+           (double)(grid->size * sizeof(float));
 }
 
 efr_status high_order_init(HighOrder *filter, const Problem *problem, const Mass *mass, const Boundary *held,
@@ -37,7 +38,8 @@ efr_status high_order_init(HighOrder *filter, const Problem *problem, const Mass
 }
 
 /* The vertices from `first` on in a row. One on a periodic high side takes the place of its twin. */
-static FormulaInput vertex_points(const Grid *grid, const int row[MAX_DIM], int first, size_t count, double *x) {
+static FormulaInput vertex_points(const Grid *grid, const int row[MAX_DIM], int first, size_t count,
+                                  double *x) {
     FormulaInput input = {.array[VAR_X] = x};
     for (int axis = 1; axis < grid->dim; axis++)
         input.value[VAR_X + axis] =
@@ -61,7 +63,8 @@ static void profile_slab(const Stage *stage, const Turn *turn) {
     for (int row = 0; row < grid->rows_per_slab; row++) {
         int vertex[MAX_DIM];
         grid_row_start(grid, turn->slab, row, vertex);
-        const size_t line = (size_t)turn->slab * grid->slab_size + (size_t)(row * grid->planes + grid->dim) * grid->width;
+        const size_t line =
+            (size_t)turn->slab * grid->slab_size + (size_t)(row * grid->planes + grid->dim) * grid->width;
         const bool row_is_near = is_near_side(grid, 1, vertex[1]) || is_near_side(grid, 2, vertex[2]);
         for (int first = 0; first <= grid->cells[0]; first += SURVEY_BATCH) {
             const size_t count = (size_t)fmin(grid->cells[0] + 1 - first, SURVEY_BATCH);
@@ -73,7 +76,8 @@ static void profile_slab(const Stage *stage, const Turn *turn) {
             for (int axis = 0; axis < grid->dim; axis++) {
                 formula_evaluate(filter->problem->b[axis], &input, count, b);
                 for (size_t i = 0; i < count; i++)
-                    profile[i] = (axis > 0 ? profile[i] : 0) + b[i] * stage->weight[0] * b[i] * stage->weight[0];
+                    profile[i] =
+                        (axis > 0 ? profile[i] : 0) + b[i] * stage->weight[0] * b[i] * stage->weight[0];
             }
 #pragma omp simd reduction(max : top)
             for (size_t i = 0; i < count; i++) {

@@ -1,5 +1,5 @@
-/* The high-order filter: (M + S / r) filtered = M v, with the S of operator/fluctuation.h, nu = 0.01 h |b|, and
- * the scheme's rate r. It damps only the part of the gradient that is not continuous. */
+/* The high-order filter: (M + S / r) filtered = M v, with the S of operator/fluctuation.h, nu = 0.01 h |b|,
+ * and the scheme's rate r. It damps only the part of the gradient that is not continuous. */
 #ifndef EFR_SCHEME_HIGH_ORDER_H
 #define EFR_SCHEME_HIGH_ORDER_H
 

@@ -47,7 +47,8 @@ static bool is_correction(const Simulation *sim, const double *values) {
     double sum = 0, square = 0, change = 0, step = 0;
     for (size_t at = 0; at < grid->size; at++) {
         const double value = per_unit * u[at];
-        const double to_corrected = per_unit * corrected[at] - value, to_before = per_unit * before[at] - value;
+        const double to_corrected = per_unit * corrected[at] - value,
+                     to_before = per_unit * before[at] - value;
         sum += value;
         square += value * value;
         change += to_corrected * to_corrected;

@@ -25,8 +25,9 @@ static Form helmholtz_form(const Nonlinear *filter) {
     return (Form){.kind = FORM_FILTER, .coefficient[MU].value = delta * delta, .length_exponent = exponent};
 }
 
-efr_status nonlinear_init(Nonlinear *filter, const Problem *problem, Space *space, const Operator *weighted_mass,
-                          double *reactions, Workspace *workspace, efr_error *error) {
+efr_status nonlinear_init(Nonlinear *filter, const Problem *problem, Space *space,
+                          const Operator *weighted_mass, double *reactions, Workspace *workspace,
+                          efr_error *error) {
     Pipeline *pipeline = &space->pipeline;
     filter->problem = problem;
     filter->space = space;
@@ -36,9 +37,10 @@ efr_status nonlinear_init(Nonlinear *filter, const Problem *problem, Space *spac
     operator_init(&filter->mass, weighted_mass->boundary, &(Form){.kind = FORM_MASS});
     operator_init(&filter->helmholtz, weighted_mass->boundary, &helmholtz);
     operator_init(&filter->filter, weighted_mass->boundary, &helmholtz);
-    TRY(system_init(&filter->helmholtz_system, workspace, &filter->helmholtz, SOLVER_CG, problem->preconditioner,
+    TRY(system_init(&filter->helmholtz_system, workspace, &filter->helmholtz, SOLVER_CG,
+                    problem->preconditioner, error));
+    TRY(system_init(&filter->filter_system, workspace, &filter->filter, SOLVER_CG, problem->preconditioner,
                     error));
-    TRY(system_init(&filter->filter_system, workspace, &filter->filter, SOLVER_CG, problem->preconditioner, error));
     for (Precision precision = DOUBLE_PRECISION; precision <= SINGLE_PRECISION; precision++)
         TRY(pipeline_new_field(pipeline, precision, &filter->residue[precision], error));
     if (problem->deconv_order > 0)
@@ -110,10 +112,10 @@ static void weigh_line(const Nonlinear *filter, const int cell[MAX_DIM], int sim
                        const Coefficient *viscosity) {
     const Grid *grid = &filter->space->grid;
     const Coefficient *capacity = &filter->weighted_mass->form.coefficient[CAPACITY];
-    const double *residue =
-        (const double *)filter->residue[DOUBLE_PRECISION].data + simplex_node_offset(grid, cell, simplex, node);
-    const double *weight =
-        (const double *)capacity->field[DOUBLE_PRECISION].data + site_offset(grid, capacity->sites, cell, simplex, node);
+    const double *residue = (const double *)filter->residue[DOUBLE_PRECISION].data +
+                            simplex_node_offset(grid, cell, simplex, node);
+    const double *weight = (const double *)capacity->field[DOUBLE_PRECISION].data +
+                           site_offset(grid, capacity->sites, cell, simplex, node);
     const size_t first = site_offset(grid, viscosity->sites, cell, simplex, node);
     double *exact = (double *)viscosity->field[DOUBLE_PRECISION].data + first;
     float *single = (float *)viscosity->field[SINGLE_PRECISION].data + first;
@@ -127,10 +129,11 @@ static void weigh_line(const Nonlinear *filter, const int cell[MAX_DIM], int sim
 /* Turns M + K_mu into the same with the capacity in both terms, so that its integral is what is kept. */
 static efr_status weigh_by_capacity(Nonlinear *filter, Form *form, efr_error *error) {
     const Grid *grid = &filter->space->grid;
-    const Coefficient *capacity = &filter->weighted_mass->form.coefficient[CAPACITY], mu = form->coefficient[MU];
+    const Coefficient *capacity = &filter->weighted_mass->form.coefficient[CAPACITY],
+                      mu = form->coefficient[MU];
     Coefficient viscosity = {.value = 1, .most = mu.most * capacity->most};
-    TRY(storage_attach(&filter->viscosity, filter->space, capacity->sites == AT_NODES ? AT_NODES : PER_SIMPLEX_NODE,
-                       2, &viscosity, error));
+    TRY(storage_attach(&filter->viscosity, filter->space,
+                       capacity->sites == AT_NODES ? AT_NODES : PER_SIMPLEX_NODE, 2, &viscosity, error));
     const int nodes = nodes_per_simplex(grid->dim), rows = cell_rows_per_slab(grid);
     for (int row = 0; row < cell_slabs(grid) * rows; row++) {
         int cell[MAX_DIM];

@@ -25,8 +25,9 @@ typedef struct {
 double nonlinear_bytes(const Problem *problem, const Grid *grid);
 
 /* The filter's reactions go to `reactions`. */
-efr_status nonlinear_init(Nonlinear *filter, const Problem *problem, Space *space, const Operator *weighted_mass,
-                          double *reactions, Workspace *workspace, efr_error *error);
+efr_status nonlinear_init(Nonlinear *filter, const Problem *problem, Space *space,
+                          const Operator *weighted_mass, double *reactions, Workspace *workspace,
+                          efr_error *error);
 
 /* Call when the boundary's fixed nodes have changed. */
 void nonlinear_refit(Nonlinear *filter);

@@ -13,7 +13,8 @@ static const double FIXED_BYTES = 4e6;
 static int varying_coefficients(const Problem *problem) {
     int count = 0;
     for (CoefficientName name = 0; name < COEFFICIENTS; name++)
-        count += formula_of_coefficient(problem, name) && formula_varies_in_space(formula_of_coefficient(problem, name));
+        count += formula_of_coefficient(problem, name) &&
+                 formula_varies_in_space(formula_of_coefficient(problem, name));
     return count;
 }
 
@@ -24,7 +25,8 @@ static double systems_bytes(const Problem *problem, const Grid *grid, Preconditi
            (has_two_more ? system_bytes(grid, preconditioner, 0) + system_bytes(grid, preconditioner, 1) : 0);
 }
 
-/* With is_most, all that a hard problem can take, and that output and checkpoints do. Else what any run takes. */
+/* With is_most, all that a hard problem can take, and that output and checkpoints do. Else what any run
+ * takes. */
 static double bytes_needed(const Problem *problem, const Grid *grid, int threads, bool is_most) {
     const bool is_jacobi = problem->preconditioner == PRECONDITIONER_JACOBI;
     const bool spares_levels = !is_most && problem->preconditioner == PRECONDITIONER_AUTO;

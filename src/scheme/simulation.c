@@ -20,7 +20,8 @@ static efr_status check_space(const Problem *problem, bool whole_run, Space *spa
     TRY(plan_space(problem, threads, space, plan, error));
     if (!whole_run)
         return EFR_OK;
-    TRY(validate_whole_run(&(Moment){problem, &space->grid, threads, 0, EFR_BAD_INPUT}, &space->boundary, error));
+    TRY(validate_whole_run(&(Moment){problem, &space->grid, threads, 0, EFR_BAD_INPUT}, &space->boundary,
+                           error));
     if (problem->lower.kind != BOUND_GIVEN && problem->upper.kind != BOUND_GIVEN)
         return EFR_OK;
     /* Whether a bound leaves room for the integral of u0 shows only in a field. */
@@ -58,8 +59,8 @@ static efr_status start_from_u0(Simulation *sim, efr_error *error) {
     const Moment start = simulation_moment(sim, 0, EFR_BAD_INPUT);
     TRY(data_at_nodes(&start, "u0", problem->u0, sim->u, error));
     field_wrap(grid, sim->u);
-    Limits range = {0, 0};
-    if (simulation_has_bounds(sim)) {
+    Limits range = {field_get(sim->u, 0), field_get(sim->u, 0)};
+    if (simulation_has_bounds(sim) && formula_varies_in_space(problem->u0)) {
         double *values = memory_allocate((size_t)grid->nodes, sizeof *values, error);
         if (!values)
             return EFR_NO_MEMORY;

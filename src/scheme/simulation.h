@@ -1,5 +1,6 @@
-/* A problem being solved: the one door from the API and the writers into the numerics. include/efr.h describes
- * the calls of the same names. Arrays of nodal values are in lattice order, with x running fastest. */
+/* A problem being solved: the one door from the API and the writers into the numerics. include/efr.h
+ * describes the calls of the same names. Arrays of nodal values are in lattice order, with x running fastest.
+ */
 #ifndef EFR_SCHEME_SIMULATION_H
 #define EFR_SCHEME_SIMULATION_H
 
@@ -14,7 +15,8 @@ int simulation_useful_threads(const Problem *problem, int wanted);
 /* Checks the memory needed and the data of the first step, or of the whole run, without solving. */
 efr_status simulation_plan(const Problem *problem, bool whole_run, efr_plan *plan, efr_error *error);
 
-/* With exactly this many threads, if the grid has a slab for each. The problem must outlive the simulation. */
+/* With exactly this many threads, if the grid has a slab for each. The problem must outlive the simulation.
+ */
 efr_status simulation_create(const Problem *problem, int threads, Simulation **created, efr_error *error);
 void simulation_destroy(Simulation *sim);
 

@@ -8,9 +8,11 @@ static void hold_slab(const Stage *stage, const Turn *turn) {
         x[fixed->offset[k]] = base[fixed->offset[k]];
 }
 
-void smoothing_guess(const History *history, Pipeline *pipeline, const Boundary *boundary, Field base, Field x) {
+void smoothing_guess(const History *history, Pipeline *pipeline, const Boundary *boundary, Field base,
+                     Field x) {
     history_guess(history, pipeline, base, x);
     /* The history may stem from steps in which a fixed node was free. */
-    pipeline_queue(pipeline,
-                   &(Stage){.run = hold_slab, .context = &boundary->fixed, .inputs = 1, .in = {base}, .out = x});
+    pipeline_queue(
+        pipeline,
+        &(Stage){.run = hold_slab, .context = &boundary->fixed, .inputs = 1, .in = {base}, .out = x});
 }

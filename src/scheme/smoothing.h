@@ -1,4 +1,5 @@
-/* What the solves of the filters share: each looks for a field near a known one, with the same fixed values. */
+/* What the solves of the filters share: each looks for a field near a known one, with the same fixed values.
+ */
 #ifndef EFR_SCHEME_SMOOTHING_H
 #define EFR_SCHEME_SMOOTHING_H
 
@@ -8,6 +9,7 @@
 enum { FILTER_HISTORY = 3 };
 
 /* Queues x = base + the change that the history predicts, and x = base at the fixed nodes. */
-void smoothing_guess(const History *history, Pipeline *pipeline, const Boundary *boundary, Field base, Field x);
+void smoothing_guess(const History *history, Pipeline *pipeline, const Boundary *boundary, Field base,
+                     Field x);
 
 #endif

@@ -50,7 +50,8 @@ efr_status simulation_filter(Simulation *sim, const FilterCall *call, efr_error 
 static efr_status account(Simulation *sim, Step step, efr_error *error) {
     const Moment moment = simulation_moment(sim, step.time, EFR_NOT_FINITE);
     TRY(reported_advance(&sim->reported, &moment, step, error));
-    double rates[GAINS] = {[GAIN_SOURCE] = sim->evolve.rates.source, [GAIN_REACTION] = sim->evolve.rates.reaction};
+    double rates[GAINS] = {
+        [GAIN_SOURCE] = sim->evolve.rates.source, [GAIN_REACTION] = sim->evolve.rates.reaction};
     double passed[MAX_SIDES] = {0};
     for (int side = 0; side < MAX_SIDES; side++)
         rates[GAIN_INFLOW + side] = sim->evolve.rates.inflow[side];

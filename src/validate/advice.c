@@ -11,6 +11,9 @@
 /* The error of the load, and the share of the variance lost to the filter, that are worth a warning. */
 static const double SAMPLING_ERROR = 0.1, STRONG_SMOOTHING = 0.2;
 
+/* Less than this share of the top speed is no inflow. */
+static const double SLIGHT_INFLOW = 1e-6;
+
 enum {
     INFLOW_CHECKS = 32, /* in a run whose flow changes */
     WATCH_EVERY = 16    /* steps, after the first few */
@@ -64,8 +67,12 @@ void advice_at_start(Advice *advice, const Moment *start, const efr_plan *plan) 
              "at every step: method = galerkin avoids that error");
 }
 
-static bool is_open_inflow(const Moment *moment, const Facet *facet) {
-    if (facet->kind != FACET_FLUX || facet_outflow(moment, facet) >= 0)
+/* Finds the top speed when it is first needed. */
+static bool is_open_inflow(const Moment *moment, const Facet *facet, double *top_speed) {
+    const double inflow = facet->kind == FACET_FLUX ? -facet_outflow(moment, facet) : 0;
+    if (inflow > 0 && *top_speed == 0)
+        *top_speed = data_top_speed(moment);
+    if (inflow <= SLIGHT_INFLOW * *top_speed)
         return false;
     FormulaInput input = facet_input(moment->grid, facet);
     input.value[VAR_T] = moment->time;
@@ -76,22 +83,25 @@ static bool is_open_inflow(const Moment *moment, const Facet *facet) {
 
 void advice_on_inflow(Advice *advice, const Moment *moment, const Boundary *boundary, Step step) {
     const Problem *problem = moment->problem;
-    const bool is_due =
-        step.number == 1 || (problem_flow_changes(problem) && step.number % (problem->steps / INFLOW_CHECKS + 1) == 0);
+    const bool is_due = step.number == 1 || (problem_flow_changes(problem) &&
+                                             step.number % (problem->steps / INFLOW_CHECKS + 1) == 0);
     const bool has_data = problem->exchange || formula_varies_in_time(problem->g) ||
                           (problem->exact && !problem_is_given(problem, "g"));
     if (!is_due || has_data || is_given(advice, ADVICE_OPEN_INFLOW))
         return;
+    double top_speed = 0;
     for (size_t k = 0; k < boundary->facet_count; k++) {
         const Facet *facet = &boundary->facet[k];
-        if (!is_open_inflow(moment, facet))
+        if (!is_open_inflow(moment, facet, &top_speed))
             continue;
         const FormulaInput centre = facet_input(moment->grid, facet);
         GIVE(advice, ADVICE_OPEN_INFLOW,
-             "the flow enters through the %s side, at %s, t = %g, where no data say what it carries: it brings "
+             "the flow enters through the %s side, at %s, t = %g, where no data say what it carries: it "
+             "brings "
              "in the value that is already there, so the mass can grow. Add that side to dirichlet for an "
              "inlet, or to total_flux for a closed wall",
-             budget_side_name(facet->side), point_text(problem->dim, &centre.value[VAR_X]).text, moment->time);
+             budget_side_name(facet->side), point_text(problem->dim, &centre.value[VAR_X]).text,
+             moment->time);
         return;
     }
 }
@@ -155,8 +165,10 @@ void advice_on_mending(Advice *advice, const Problem *problem, double time, doub
     const bool has_given = problem->lower.kind == BOUND_GIVEN || problem->upper.kind == BOUND_GIVEN;
     const bool is_accurate = problem->method->is_auto || problem->filter == FILTER_HIGH_ORDER;
     GIVE(advice, ADVICE_MENDING,
-         "at t = %g the solution passes its bounds by %.3g, which is more than ripples at a front explain. The "
+         "at t = %g the solution passes its bounds by %.3g, which is more than ripples at a front explain. "
+         "The "
          "projection hides that, but does not make it right. %s %smore cells%s",
          time, excess, has_given ? "Check that lower and upper fit the problem, or try" : "Try",
-         is_accurate ? "" : "method = auto, or ", problem->scheme == SCHEME_STEADY ? "" : " and a smaller dt");
+         is_accurate ? "" : "method = auto, or ",
+         problem->scheme == SCHEME_STEADY ? "" : " and a smaller dt");
 }

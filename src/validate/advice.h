@@ -41,8 +41,8 @@ void advice_on_inflow(Advice *advice, const Moment *moment, const Boundary *boun
 
 void advice_on_indefinite_filter(Advice *advice);
 
-/* In some steps, queues a measurement of what the paper's filter did to v. Returns whether it has. If so, call
- * advice_on_smoothing when the pipeline has run. */
+/* In some steps, queues a measurement of what the paper's filter did to v. Returns whether it has. If so,
+ * call advice_on_smoothing when the pipeline has run. */
 bool advice_watch_smoothing(Advice *advice, const Problem *problem, Step step, Pipeline *pipeline, Field v,
                             Field filtered);
 void advice_on_smoothing(Advice *advice, const Problem *problem, Step step, const Grid *grid);

@@ -41,8 +41,9 @@ static void mend(uint8_t *bytes, size_t size) {
     struct {
         char magic[8];
         uint64_t version, identity;
-    } header = {
-        {'E', 'F', 'R', 'S', 'T', 'A', 'T', 'E'}, platform_little_endian(1), platform_little_endian(problem_identity(kept_problem()))};
+    } header = {{'E', 'F', 'R', 'S', 'T', 'A', 'T', 'E'},
+                platform_little_endian(1),
+                platform_little_endian(problem_identity(kept_problem()))};
     memcpy(bytes, &header, HEADER_BYTES);
     const uint64_t checksum = platform_little_endian(crc32_z(0, bytes, size - sizeof checksum));
     memcpy(bytes + size - sizeof checksum, &checksum, sizeof checksum);
