@@ -217,7 +217,7 @@ static efr_status dispatch(int count, char **words, efr_error *error) {
 }
 
 int main(int argc, char **argv) {
-    team_insist(true); /* a row must be of the threads that it names */
+    team_insist(); /* a row must be of the threads that it names */
     efr_error error;
     efr_status status = dispatch(argc - 1, argv + 1, &error);
     if (status == EFR_OK && fflush(stdout) != 0)

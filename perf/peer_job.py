@@ -119,9 +119,13 @@ def nodal(formula: Formula | None, x: Any) -> PETSc.Vec:
     return values
 
 
+def on_boundary(job: Job, x: Any) -> Any:
+    return near(x[0], job.left) | near(x[1:], 0).any(axis=0) | near(x, 1).any(axis=0)
+
+
 def dirichlet_rows(job: Job, x: Any) -> Any:
-    on_side = near(x[0], job.left) | near(x[1:], 0).any(axis=0) | near(x, 1).any(axis=0)
-    return numpy.flatnonzero(on_side & ~job.free(x) if job.free else on_side).astype(PETSc.IntType)
+    fixed = on_boundary(job, x) & ~job.free(x) if job.free else on_boundary(job, x)
+    return numpy.flatnonzero(fixed).astype(PETSc.IntType)
 
 
 class System:
@@ -196,7 +200,9 @@ def main() -> None:
     difference = math.nan
     if sys.argv[4:]:
         claimed = dolfin.as_backend_type(read_fields(sys.argv[4], space, counts, job.left)[0].vector()).vec()
-        difference = (solution - claimed).norm(PETSc.NormType.N1) / solution.norm(PETSc.NormType.N1)
+        error = solution - claimed
+        error.array[on_boundary(job, x)] = 0  # efr reports u_d there, also where the flow leaves
+        difference = error.norm(PETSc.NormType.N1) / solution.norm(PETSc.NormType.N1)
     if PETSc.COMM_WORLD.rank == 0:
         print(json.dumps({"work_seconds": solved - start, "check_seconds": time.perf_counter() - solved,
                           "difference": difference}))

@@ -19,24 +19,22 @@ PRODUCT_TOLERANCE = 1e-11  # only round-off may differ
 
 @dataclass
 class Job:
-    """A case of jobs/. The tolerance is on the mean difference at the nodes, relative to the mean of |u|."""
-    cells: int
-    steps: int
-    quick_cells: int
-    tolerance: float
+    """A case of jobs/, with its (cells, steps) in full and for a quick trial."""
+    full: tuple[int, int]
+    quick: tuple[int, int]
+    tolerance: float  # on the mean difference at the inner nodes, relative to the mean of |u|
 
 
 # Where there is a flow, the two sides differ in the weight of SUPG, and efr also projects on the bounds.
-# That shows at fronts. The tolerances lie well below the change that a missing term or step would make.
+# That shows where the mesh does not resolve the solution, and most at the rotation's jumps.
 JOBS = {
-    "poisson": Job(1000, 0, 24, RUN_TOLERANCE),
-    "heat3d": Job(40, 10, 6, RUN_TOLERANCE),
-    "recirculation": Job(320, 0, 48, 1e-3),
-    "rotation": Job(256, 256, 96, 5e-2),
-    "filled-rotation": Job(256, 256, 48, 1e-3),
-    "helix": Job(40, 60, 16, 5e-2),
+    "poisson": Job((1000, 0), (24, 0), RUN_TOLERANCE),
+    "heat3d": Job((40, 10), (6, 10), RUN_TOLERANCE),
+    "recirculation": Job((320, 0), (48, 0), 1e-5),
+    "rotation": Job((256, 256), (96, 64), 4e-2),
+    "filled-rotation": Job((256, 256), (48, 64), 3e-3),
+    "helix": Job((40, 60), (16, 20), 2e-2),
 }
-QUICK_STEPS = 10
 
 
 @dataclass
@@ -111,7 +109,7 @@ def compare_hump(options: argparse.Namespace, cells: int) -> Comparison:
 
 def compare_job(options: argparse.Namespace, name: str) -> Comparison:
     job = JOBS[name]
-    cells, steps = (job.quick_cells, min(job.steps, QUICK_STEPS)) if options.quick else (job.cells, job.steps)
+    cells, steps = job.quick if options.quick else job.full
     case = [f"perf/jobs/{name}.ini", f"cells={cells}"] + [f"t_end={steps}*dt"] * (steps > 0)
     _, our_seconds = time_efr(options, *case)
     if not options.quick:

@@ -60,6 +60,10 @@ expect "events beside the model, and missing ones" \
 expect "the real library is loaded when its tool asks for markers" \
     "$(LIKWID_FILEPATH=unused "$BUILD/perf/measure" header 2>&1 | grep -o 'without Marker API')" "without Marker API"
 
+expect "the table of peers" "$(cd perf && "${PYTHON:-/usr/bin/python3}" -B -c 'from peers import Comparison
+print(Comparison("near", "peer", 2, 30, 20, 1e-7, 1e-6), Comparison("nan", "peer", 1, 1, 1, float("nan"), 1))')" \
+    "near,peer,2,30,15.0,20,10.0,1.0e-07,1e-06,same nan,peer,1,1,1.0,1,1.0,nan,1e+00,DIFFERENT"
+
 # stand_in NAME LINE...: a script that takes the place of a command.
 stand_in() {
     printf '%s\n' '#!/bin/bash' "${@:2}" >"$work/bin/$1"

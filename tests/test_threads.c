@@ -43,6 +43,7 @@ static void start_machine(int room, bool hides_load) {
     machine.crowding = (Crowding){0};
     machine.now = 1000;
     machine.room = room;
+    machine.size = 1;
     machine.hides_load = hides_load;
 }
 
@@ -54,6 +55,15 @@ static void a_team_follows_the_room_on_the_machine(void **state) {
         machine.room = ROOMS[k];
         assert_true(work_for(1, 8) < 0.05);
         assert_int_equal(machine.size, ROOMS[k]);
+    }
+}
+
+static void a_team_starts_with_the_idle_processors(void **state) {
+    (void)state;
+    for (int room = 1; room <= 4; room++) {
+        start_machine(room, false);
+        assert_int_equal(crowding_team_size(&machine.crowding, machine.now, 3, idle_processors),
+                         room < 3 ? room : 3);
     }
 }
 
@@ -76,27 +86,18 @@ static void tries_that_fail_become_rare(void **state) {
     assert_int_equal(machine.size, 2);
 }
 
-static int team_size(bool one_sleeps) {
-    int size = 0;
-    PARALLEL(2) {
-        if (omp_get_thread_num() == 0)
-            size = omp_get_num_threads();
-        else if (one_sleeps)
-            nanosleep(&(struct timespec){.tv_nsec = 20000000}, NULL);
-    }
-    return size;
-}
-
 /* To the clocks, sleeping is the same as waiting for a processor. */
 static void a_thread_without_a_processor_is_noticed(void **state) {
     (void)state;
-    team_insist(false);
-    int size = 2;
-    for (int attempt = 0; attempt < 20 && size == 2; attempt++)
-        size = team_size(true);
-    team_insist(true);
-    assert_int_equal(size, 1);
-    assert_int_equal(team_size(false), 2);
+    Team team = {.size = 2, .open = true, .watched = true, .start = omp_get_wtime()};
+#pragma omp parallel num_threads(team.size)
+    {
+        Seat seat = team_join(&team);
+        if (omp_get_thread_num() == 1)
+            nanosleep(&(struct timespec){.tv_nsec = 20000000}, NULL);
+        team_leave(&team, &seat);
+    }
+    assert_true(team.lost > 0.015 && team.late >= 1);
 }
 
 static void a_nested_region_has_one_thread(void **state) {
@@ -278,6 +279,7 @@ static void a_broken_rule_ends_the_program(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_team_follows_the_room_on_the_machine),
+        cmocka_unit_test(a_team_starts_with_the_idle_processors),
         cmocka_unit_test(one_hiccup_changes_nothing),
         cmocka_unit_test(tries_that_fail_become_rare),
         cmocka_unit_test(a_thread_without_a_processor_is_noticed),

@@ -11,7 +11,7 @@ static const double TRIAL = 0.1, BACK_OFF = 4, SHORTEST_PAUSE = 8e-3, LONGEST_PA
 
 static void look_for_room(Crowding *crowding, double now, int wanted, int idle) {
     crowding->next_look = now + LOOK_INTERVAL;
-    /* In a container the count is that of the whole host, whose load need not be on our processors. */
+    /* What keeps the processors busy may have a low priority, and give way to us. */
     if (idle == 0 && now - fmax(crowding->shrunk, crowding->grown) >= LONGEST_PAUSE)
         idle = 1;
     if (idle == 0)
@@ -21,6 +21,10 @@ static void look_for_room(Crowding *crowding, double now, int wanted, int idle) 
 }
 
 int crowding_team_size(Crowding *crowding, double now, int wanted, int (*idle_processors)(void)) {
+    if (crowding->noted == 0) { /* finding out by trial would cost a short run too much */
+        crowding->limit = 1;
+        crowding->noted = crowding->shrunk = now;
+    }
     if (crowding->limit > 0 && crowding->limit < wanted && now >= crowding->next_look)
         look_for_room(crowding, now, wanted, idle_processors());
     return crowding->limit > 0 && crowding->limit < wanted ? crowding->limit : wanted;

@@ -25,7 +25,7 @@ __attribute__((constructor)) static void open_markers(void) {
     uses_events = events_wanted();
     if (!uses_likwid && !uses_events)
         return;
-    team_insist(true); /* the threads that start a region must be those that work in it */
+    team_insist(); /* the threads that start a region must be those that work in it */
     if (uses_likwid)
         likwid.init();
     (void)atexit(close_markers);

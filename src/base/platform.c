@@ -8,6 +8,7 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <math.h>
+#include <sched.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -106,15 +107,25 @@ double platform_cpu_quota(const char *root) {
     return cgroup_limit(root, "cpu", processors_of_group);
 }
 
+static bool has_whole_machine(long processors) {
+#ifdef __linux__
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 && CPU_COUNT(&allowed) == processors;
+#else
+    return processors > 0;
+#endif
+}
+
 /* The line is "0.10 0.20 0.30 RUNNABLE/ALL 1234". */
 int platform_idle_processors(void) {
     char line[LINE_BYTES];
     char *slash = strchr(first_line("/proc", "loadavg", line), '/');
-    if (!slash)
+    const long processors = sysconf(_SC_NPROCESSORS_ONLN);
+    if (!slash || !has_whole_machine(processors))
         return INT_MAX;
     *slash = '\0';
     const char *runnable = strrchr(line, ' ');
-    const long idle = sysconf(_SC_NPROCESSORS_ONLN) - (runnable ? strtol(runnable, NULL, 10) : 0);
+    const long idle = processors - (runnable ? strtol(runnable, NULL, 10) : 0);
     return idle > 0 ? (int)idle : 0;
 }
 

@@ -15,7 +15,8 @@ double platform_memory_limit(const char *root);
 /* The processors' worth of time that the cgroup grants. Infinite if there is no quota. */
 double platform_cpu_quota(const char *root);
 
-/* How many processors have nothing to run at this moment. INT_MAX if the system does not tell. */
+/* How many processors have nothing to run at this moment. INT_MAX if the system does not tell, or
+ * if this thread may use only some of them. */
 int platform_idle_processors(void);
 
 /* The size of a core's level 2 cache, or 0 if it is not known. */

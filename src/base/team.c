@@ -50,14 +50,14 @@ int team_available(int wanted) {
     return asked <= 1 ? 1 : (int)fmin(asked, fmin(processors(), ceil(platform_cpu_quota(""))));
 }
 
-void team_insist(bool on) {
-    insists = on;
+void team_insist(void) {
+    insists = true;
 }
 
 /* A smaller team lets threads end, and LIKWID would pin their successors to other processors. */
 __attribute__((constructor)) static void keep_pinned_threads(void) {
     if (pinned_processors())
-        team_insist(true);
+        team_insist();
 }
 
 Team team_gather(int threads) {

@@ -27,9 +27,9 @@
  * cgroup's quota, OMP_THREAD_LIMIT and the rules on nested regions. */
 int team_available(int wanted);
 
-/* While on, every team in the process keeps the size that it asks for, however busy the machine. For pinned
+/* From now on every team in the process keeps the size that it asks for, however busy the machine. For pinned
  * threads, measurements and tests. Call it while no solver runs. */
-void team_insist(bool on);
+void team_insist(void);
 
 /* The parts of PARALLEL. */
 

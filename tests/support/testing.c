@@ -7,7 +7,7 @@
 
 /* A test that asks for three threads must get three, also on a busy machine. */
 __attribute__((constructor)) static void keep_teams_whole(void) {
-    team_insist(true);
+    team_insist();
 }
 
 void check_close(double actual, double expected, double tolerance, const char *what, const char *file,
