@@ -202,6 +202,54 @@ static void test_the_guess_predicts_smooth_changes(void **state) {
     }
 }
 
+/* The changes are far outside the range of a float, and lie on one node, which the sample need not have. */
+static void test_a_single_history_holds_any_size(void **state) {
+    (void)state;
+    efr_error error;
+    pose("cells=20", &HELMHOLTZ, 1);
+    Pipeline *pipeline = &bench.rig->pipeline;
+    const Field base = rig_field(bench.rig, DOUBLE_PRECISION), guess = rig_field(bench.rig, DOUBLE_PRECISION);
+    const size_t offset = grid_offset(&bench.rig->grid, (const int[]){7, 9, 0});
+    for (int exponent = -100; exponent <= 100; exponent += 50) {
+        History history;
+        assert_ok(history_init(&history, pipeline, 3, SINGLE_PRECISION, &error), error);
+        pipeline_run(pipeline);
+        field_set(bench.x, offset, pow(10, exponent));
+        history_record(&history, pipeline, base, bench.x);
+        history_guess(&history, pipeline, base, guess);
+        pipeline_run(pipeline);
+        assert_close(rig_difference(bench.rig, guess, bench.x), 0, 1e-7);
+
+        history_forget(&history);
+        history_guess(&history, pipeline, base, guess);
+        pipeline_run(pipeline);
+        assert_true(field_get(guess, offset) == 0);
+    }
+}
+
+static void test_the_load_at_fixed_nodes_is_ignored_and_kept(void **state) {
+    (void)state;
+    pose("cells=12", &ADVECTION, 1);
+    const NodeList *fixed = &bench.rig->boundary.fixed;
+    for (size_t k = 0; k < fixed->count; k++)
+        field_set(bench.b, fixed->offset[k], 1e15);
+    solve_and_compare(SOLVER_GMRES);
+    for (size_t k = 0; k < fixed->count; k++)
+        assert_true(field_get(bench.b, fixed->offset[k]) == 1e15);
+}
+
+static void test_a_long_gmres_stays_within_the_stated_memory(void **state) {
+    (void)state;
+    pose("cells=8 dirichlet=none max_iterations=600", &(Form){.coefficient[MU].value = 1}, 1);
+    bench.b = bench.solution;
+    assert_in_range(solve(SOLVER_GMRES, 1e-10).restart, 48, 256);
+    const Grid *grid = &bench.rig->grid;
+    double bytes = 0;
+    for (int k = 0; k < 2 * bench.workspace.longest_restart + 4; k++)
+        bytes += bench.workspace.vector[DOUBLE_PRECISION][k].data ? 8.0 * (double)grid->size : 0;
+    assert_true(bytes > workspace_bytes(grid, 6, true) && bytes <= workspace_most_bytes(grid, 6, true));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_gmres_converges_at_any_scale),
@@ -213,6 +261,9 @@ int main(void) {
         cmocka_unit_test(test_the_iteration_limit_is_reported),
         cmocka_unit_test(test_a_system_without_solution_is_given_up_early),
         cmocka_unit_test(test_a_nan_is_reported),
+        cmocka_unit_test(test_the_load_at_fixed_nodes_is_ignored_and_kept),
+        cmocka_unit_test(test_a_long_gmres_stays_within_the_stated_memory),
+        cmocka_unit_test(test_a_single_history_holds_any_size),
         cmocka_unit_test(test_the_guess_predicts_smooth_changes),
     };
     return cmocka_run_group_tests(tests, NULL, clean_up);

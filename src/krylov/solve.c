@@ -30,6 +30,10 @@ static const double NEAR_TOLERANCE = 100;
  * x. That is a worst case: noise is rough, and the true error is mostly a hundred times smaller. */
 static const double MOST_HIDDEN = 1e-3;
 
+/* On a floating region the noise sums to nearly 0, so a cycle in double can see through it. If its own
+ * estimate has fallen below the first share of x, the noise may be as large as the second. */
+static const double SEEN_THROUGH = 1e-6, MOST_SEEN_THROUGH = 0.1;
+
 /* Data with a norm in this range leave single precision room for 16 digits of residual and for a large z. */
 static const double LEAST_UNSCALED = 1e-8, MOST_UNSCALED = 1e12;
 
@@ -127,7 +131,7 @@ static double noise_unit(const Solve *solve) {
 }
 
 /* For a solve that has stopped gaining: ends it if rounding in A x is the cause. */
-static void stop_if_rounding(Solve *solve) {
+static void stop_if_rounding(Solve *solve, double estimate) {
     const Cycle *cycle = &solve->cycle;
     if (!solve->watches_x) {
         double square;
@@ -138,9 +142,12 @@ static void stop_if_rounding(Solve *solve) {
     if (!(cycle->residual <= MOST_NOISE * noise_unit(solve)))
         return;
     /* A system without a solution gets here too, when x has grown until its noise is as large as the data. */
-    const double floating = cycle->system->gauge.floating;
-    const double felt = floating > 0 ? fmin(solve->pull, floating * solve->solution) : solve->pull;
-    cycle->report->reason = cycle->residual <= MOST_HIDDEN * felt ? STOP_CONVERGED : STOP_ROUNDING;
+    const double felt = cycle->system->gauge.floating * solve->solution;
+    const bool is_seen_through = cycle->precision == DOUBLE_PRECISION && estimate <= SEEN_THROUGH * felt;
+    const bool is_held =
+        felt == 0 || cycle->residual <= (is_seen_through ? MOST_SEEN_THROUGH : MOST_HIDDEN) * felt;
+    cycle->report->reason =
+        is_held && cycle->residual <= MOST_HIDDEN * solve->pull ? STOP_CONVERGED : STOP_ROUNDING;
 }
 
 /* x += the preconditioned residual. It needs no product but the next residual's. */
@@ -181,7 +188,7 @@ static efr_status run_cycle(Solve *solve, efr_error *error) {
     if (cycle->residual <= fmax(cycle->tolerance, HONEST_ESTIMATE * estimate) ||
         cycle->residual < REAL_PROGRESS * start)
         return EFR_OK;
-    stop_if_rounding(solve);
+    stop_if_rounding(solve, estimate);
     if (report->reason != STOP_RESTART || cycle->precision == DOUBLE_PRECISION)
         return EFR_OK;
     cycle->precision = DOUBLE_PRECISION;

@@ -140,10 +140,12 @@ static double weakest_hold(Contrast *contrast, const Operator *op, double smooth
         if (!spread_holds(contrast, grid, -1) && !forwards)
             break;
     }
+    /* A flow may hold u by carrying it out through a free side. */
+    const bool has_flow = strengths_of(&op->form, grid).most.speed > 0;
     double least = 1 / smoothness;
     for (int64_t cell = 0; cell < grid->cell_count; cell++) {
-        const double hold = contrast->hold[cell] > weakest ? contrast->hold[cell] : weakest,
-                     row = contrast->passes[cell];
+        const float own = contrast->hold[cell], assumed = has_flow || !(own > 0) ? weakest : 0;
+        const double hold = own > assumed ? own : assumed, row = contrast->passes[cell];
         least = hold < least * row ? hold / row : least;
     }
     return least;
@@ -173,8 +175,13 @@ efr_status contrast_gauge(Contrast *contrast, Pipeline *pipeline, const Operator
                           strength_of_response(strengths.most, diagonal) <= ALIKE * gauge->response;
     /* A filter is at least the mass matrix, and its load is a product with that, so it has nothing to hide.
      */
-    if (form->kind != FORM_TRANSPORT || (is_alike && !has_robin))
+    if (form->kind != FORM_TRANSPORT || (is_alike && !has_robin)) {
+        /* Without Dirichlet values, a constant is the smoothest x, and diffusion does not feel it. */
+        if (op->boundary->given.count == 0 && strengths.least.storage > 0)
+            gauge->response = strength_of_response(
+                (Strength){.storage = strengths.least.storage, .speed = strengths.least.speed}, diagonal);
         return EFR_OK;
+    }
 
     if (!contrast->weight.data) {
         TRY_ALLOCATE(contrast->passes, grid->cell_count, pipeline->arena, error);
