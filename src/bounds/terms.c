@@ -132,7 +132,7 @@ static void flush_points(const Moment *moment, const FluxSum *sum, FacetPoints *
     for (int axis = 0; axis < MAX_DIM; axis++)
         input.array[VAR_X + axis] = points->x[axis];
     double total[SURVEY_BATCH] = {0}, values[SURVEY_BATCH];
-    for (size_t k = 0; k < sizeof term / sizeof *term; k++) {
+    for (size_t k = 0; k < sizeof factor / sizeof *factor; k++) {
         if (!term[k] || factor[k] == 0)
             continue;
         formula_evaluate(term[k], &input, points->count, values);

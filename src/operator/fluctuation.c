@@ -6,14 +6,26 @@
 
 SlabKernel KERNEL_LIST(fluctuation);
 
-/* The element loop's flops for a cell, with the scatter's additions. An FMA counts as two. [dim - 1] */
+/* The flops that gcc 12 emits for a cell, with the scatter's additions. An FMA counts as two. [dim - 1] */
 static const struct {
     int mass, smoothing, diagonal;
-} CELL_FLOPS[MAX_DIM] = {{15, 25, 17}, {87, 141, 109}, {1173, 811, 646}};
+} CELL_FLOPS[MAX_DIM] = {{19, 20, 14}, {97, 128, 85}, {1135, 688, 452}};
 
 double fluctuation_bytes(const Grid *grid, bool has_capacity) {
     return (double)(grid->size * (sizeof(double) + sizeof(float))) * (has_capacity ? 3 : 1) +
            sizeof(VertexMean);
+}
+
+/* On a line the profile is the field's last plane, and the lanes past the last cell read one value beyond it.
+ */
+static efr_status new_vertices(Pipeline *pipeline, Precision precision, Field *field, efr_error *error) {
+    const size_t size = pipeline->grid->size;
+    *field = (Field){arena_allocate(pipeline->arena, size + 1, precision_bytes(precision), error), precision};
+    if (!field->data)
+        return EFR_NO_MEMORY;
+    field_set(*field, size, 0);
+    vector_fill(pipeline, *field, 0);
+    return EFR_OK;
 }
 
 efr_status fluctuation_init(Fluctuation *op, Pipeline *pipeline, const Boundary *boundary, const Form *mass,
@@ -23,7 +35,7 @@ efr_status fluctuation_init(Fluctuation *op, Pipeline *pipeline, const Boundary 
     TRY_ALLOCATE(op->mean, 1, pipeline->arena, error);
     vertex_mean_init(op->mean, pipeline->grid);
     for (Precision precision = DOUBLE_PRECISION; precision <= SINGLE_PRECISION; precision++) {
-        TRY(pipeline_new_field(pipeline, precision, &op->vertices[precision], error));
+        TRY(new_vertices(pipeline, precision, &op->vertices[precision], error));
         if (mass->has_capacity)
             TRY(pipeline_new_field(pipeline, precision, &op->stored[precision], error));
     }

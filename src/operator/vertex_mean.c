@@ -21,7 +21,7 @@ static int corners_at(const Grid *grid, const int vertex[MAX_DIM], Corner corner
         for (int own = 0; own <= grid->dim; own++) {
             Corner corner = {.simplex = simplex, .vertex = own};
             bool exists = true;
-            for (int axis = 0; axis < grid->dim; axis++) {
+            for (int axis = 0; axis < MAX_DIM && axis < grid->dim; axis++) {
                 const int cell = vertex[axis] - vertex_offset(simplex, own, axis), cells = grid->cells[axis];
                 exists &= grid->periodic[axis] || (cell >= 0 && cell < cells);
                 corner.cell[axis] = (cell + cells) % cells;

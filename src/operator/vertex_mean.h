@@ -37,7 +37,7 @@ void vertex_mean_deviation(const Grid *grid, Field u, Field means, double unit, 
 /* For the kernel: which of the stencils serves a vertex. */
 static inline int vertex_kind(const Grid *grid, const int vertex[MAX_DIM]) {
     int kind = 0;
-    for (int axis = 0; axis < grid->dim; axis++)
+    for (int axis = 0; axis < MAX_DIM; axis++)
         kind += cell_node_stride(axis) * (vertex[axis] == 0 ? 0 : vertex[axis] < grid->cells[axis] ? 1 : 2);
     return kind;
 }

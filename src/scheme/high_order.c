@@ -41,7 +41,7 @@ efr_status high_order_init(HighOrder *filter, const Problem *problem, const Mass
 static FormulaInput vertex_points(const Grid *grid, const int row[MAX_DIM], int first, size_t count,
                                   double *x) {
     FormulaInput input = {.array[VAR_X] = x};
-    for (int axis = 1; axis < grid->dim; axis++)
+    for (int axis = 1; axis < MAX_DIM; axis++)
         input.value[VAR_X + axis] =
             grid_coordinate(grid, axis, grid->periodic[axis] ? row[axis] % grid->cells[axis] : row[axis]);
     for (int i = 0; i < (int)count; i++)

@@ -85,9 +85,11 @@ void advice_on_inflow(Advice *advice, const Moment *moment, const Boundary *boun
     const Problem *problem = moment->problem;
     const bool is_due = step.number == 1 || (problem_flow_changes(problem) &&
                                              step.number % (problem->steps / INFLOW_CHECKS + 1) == 0);
-    const bool has_data = problem->exchange || formula_varies_in_time(problem->g) ||
-                          (problem->exact && !problem_is_given(problem, "g"));
-    if (!is_due || has_data || is_given(advice, ADVICE_OPEN_INFLOW))
+    if (!is_due || is_given(advice, ADVICE_OPEN_INFLOW))
+        return;
+    /* Such a g is data, even where it happens to be 0. */
+    if (problem->exchange || formula_varies_in_time(problem->g) ||
+        (problem->exact && !problem_is_given(problem, "g")))
         return;
     double top_speed = 0;
     for (size_t k = 0; k < boundary->facet_count; k++) {
