@@ -5,6 +5,7 @@
 #include "support/testing.h"
 
 #include <fcntl.h>
+#include <glob.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -146,6 +147,36 @@ static void a_result_folder_runs_without_the_tables_that_it_came_from(void **sta
     assert_int_equal(scratch_count("moved", "table-"), 1);
 }
 
+static void every_example_takes_its_first_steps(void **state) {
+    (void)state;
+    glob_t found;
+    assert_int_equal(glob("configs/*.ini", 0, NULL, &found), 0);
+    for (size_t i = 0; i < found.gl_pathc; i++) {
+        const Outcome outcome =
+            RUN_EFR("run", found.gl_pathv[i], "cells=3", "dt=1e-3", "t_end=2e-3", "--json");
+        assert_outcome(outcome, 0, "");
+        assert_contains(outcome.out, strstr(found.gl_pathv[i], "/hump.ini") ? "\"method\": \"efr\""
+                                                                            : "\"method\": \"auto\"");
+    }
+    globfree(&found);
+}
+
+static void the_manuals_examples_give_what_it_says(void **state) {
+    (void)state;
+    const double resistance = 1 / 8.0 + 0.02 / 0.4 + 0.2 / 0.8 + 0.08 / 0.04 + 1 / 25.0;
+    const char *wall = RUN_EFR("run", "configs/wall.ini", "scheme=steady", "--json").out;
+    assert_close(json_number(wall, "inflow", "left"), 25 / resistance, 1e-6);
+
+    scratch_copy("docs/tutorial.md", "tutorial.md");
+    char *channel = strstr(scratch_read("tutorial.md", NULL), "[mesh]");
+    channel[strstr(channel, "```") - channel] = '\0';
+    scratch_write("channel.ini", channel);
+    const Outcome outcome = RUN_EFR("run", scratch_path("channel.ini").text, "--json");
+    assert_string_equal(outcome.err, "");
+    assert_close(json_number(outcome.out, "inflow", "left"), 11.5, 0.002);
+    assert_close(json_number(outcome.out, "inflow", "bottom"), -0.43, 0.005);
+}
+
 static void a_terminal_gets_a_progress_bar(void **state) {
     (void)state;
     const int screen = posix_openpt(O_RDWR | O_NOCTTY);
@@ -279,6 +310,8 @@ int main(void) {
         cmocka_unit_test(notes_go_to_standard_error_unless_quiet),
         cmocka_unit_test(check_prints_a_case_file_with_the_plan),
         cmocka_unit_test(a_result_folder_runs_without_the_tables_that_it_came_from),
+        cmocka_unit_test(every_example_takes_its_first_steps),
+        cmocka_unit_test(the_manuals_examples_give_what_it_says),
         cmocka_unit_test(a_terminal_gets_a_progress_bar),
         cmocka_unit_test(a_failed_solve_exits_1_and_keeps_its_history),
         cmocka_unit_test(lost_output_exits_1),
