@@ -47,6 +47,11 @@ by_size() {
     if [[ $QUICK == 1 ]]; then echo "$2"; else echo "$1"; fi
 }
 
+# Whole runs are timed without settings for OpenMP. Quick ones, whose times mean nothing, keep the caller's.
+as_users_run() {
+    [[ $QUICK == 1 ]] || unset OMP_PROC_BIND OMP_PLACES OMP_WAIT_POLICY GOMP_SPINCOUNT
+}
+
 measure() {
     local between='},{' pinning=()
     [[ -z $cpus ]] || pinning=("OMP_PLACES={${cpus//,/$between}}" OMP_PROC_BIND=close)

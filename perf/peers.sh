@@ -3,7 +3,7 @@
 # shellcheck source=perf/common.sh
 . perf/common.sh
 
-unset OMP_PROC_BIND OMP_PLACES OMP_WAIT_POLICY GOMP_SPINCOUNT # efr is timed as users start it
+as_users_run
 
 read -ra jobs <<<"${PEERS:-}"
 read -ra run_cells <<<"${RUN_CELLS-$(by_size '100 400' 50)}"

@@ -5,7 +5,7 @@
 # shellcheck source=perf/common.sh
 . perf/common.sh
 
-unset OMP_PROC_BIND OMP_PLACES OMP_WAIT_POLICY GOMP_SPINCOUNT # whole runs are timed as users start them
+as_users_run
 
 small=$(by_size 100 50) medium=$(by_size 400 60) large=$(by_size 1265 63) cube=$(by_size 100 6)
 read -ra shortened <<<"$(by_size '' 't_end=3*dt')"

@@ -34,16 +34,14 @@ typedef int32_t FloatBits __attribute__((vector_size(SIMD_BYTES)));
 #define INLINE static inline __attribute__((always_inline))
 #endif
 
-#ifdef __AVX__
-#include <immintrin.h>
-#endif
-
-/* gcc 12 converts a generic vector in halves, so name the instruction. */
+/* gcc 12 converts a generic vector in halves, so name the instruction. Its intrinsic would need immintrin.h,
+ * which takes longer to read than most of our files take to compile. */
 INLINE Doubles widen(HalfFloats values) {
-#if SIMD_BYTES == 64
-    return _mm512_cvtps_pd(values);
-#elif SIMD_BYTES == 32
-    return _mm256_cvtps_pd(values);
+#if SIMD_BYTES == 64 && !defined(__clang__)
+    enum { ALL_LANES = -1, CURRENT_ROUNDING = 4 };
+    return __builtin_ia32_cvtps2pd512_mask(values, (Doubles){0}, ALL_LANES, CURRENT_ROUNDING);
+#elif SIMD_BYTES == 32 && !defined(__clang__)
+    return __builtin_ia32_cvtps2pd256(values);
 #else
     return __builtin_convertvector(values, Doubles);
 #endif
