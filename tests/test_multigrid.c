@@ -155,6 +155,8 @@ static const struct {
     {"mu=exp(5*sin(6*x)*sin(5*y))", 40, 16 * CYCLE_2D},
     {"mu=if(y<0.25,1e-4,1)", 40, 12 * CYCLE_2D},
     {"mu=if(sin(10*pi*y)>0,1e4,1) dirichlet=bottom", 50, 60 * CYCLE_2D},
+    {"cells_x=200 xmax=100 mu=if(abs(y-0.43)<0.05,1e-4,1) dirichlet=left f=1+x", 26, 60 * CYCLE_2D},
+    {"cells_y=40 ymax=0.4 mu=if(sin(50*pi*x)>0,1e4,1) dirichlet=bottom f=1+y", 100, 75 * CYCLE_2D},
     {HALF_TURN "method=auto", 24, 29 * ADVECTIVE_CYCLE},
     {HALF_TURN "method=gls", 24, 36 * ADVECTIVE_CYCLE},
     {HALF_TURN "method=artificial-viscosity", 24, 12 * ADVECTIVE_CYCLE},

@@ -50,30 +50,23 @@ static void store_cells(const Grid *grid, const int cell[MAX_DIM], const double 
     }
 }
 
-/* The fine cells that a coarse cell overlaps along an axis, and their shares of it. */
-typedef struct {
-    int first, count;
-    double share[3];
-} Overlap;
-
-static Overlap overlap_of(int cell, int cells, int fine_cells) {
-    if (fine_cells == cells)
-        return (Overlap){cell, 1, {1}};
-    /* In units of 1 / (cells fine_cells) of the axis. */
-    const int64_t low = (int64_t)cell * fine_cells, high = low + fine_cells;
-    Overlap overlap = {.first = (int)(low / cells)};
-    for (int64_t from = low, to = (overlap.first + 1) * (int64_t)cells; from < high; from = to, to += cells)
-        overlap.share[overlap.count++] = (double)((to < high ? to : high) - from) / fine_cells;
-    return overlap;
-}
-
 typedef struct {
     const Grid *grid;
     Blend blend;
+    const Layers *layers;
+    int slopes[MAX_DIM]; /* how many of the two derivatives beside this coefficient are along each axis */
 } FineBlend;
 
-/* Arithmetic means keep the coarse form close to P^T A P. Harmonic ones would be truer to the physics of a
- * barrier, but make corrections overshoot by the contrast. */
+/* The shares include the slopes that interpolation in the resistance gives the derivatives. */
+static Overlap weights_along(const FineBlend *fine, const Grid *grid, int axis, int cell) {
+    const double *resistance = fine->slopes[axis] > 0 ? fine->layers->resistance[axis] : NULL;
+    Overlap overlap = overlap_of(cell, grid->cells[axis], fine->grid->cells[axis], resistance);
+    for (int k = 0; resistance && k < overlap.count; k++)
+        overlap.share[k] *= fine->slopes[axis] == 2 ? overlap.slope[k] * overlap.slope[k] : overlap.slope[k];
+    return overlap;
+}
+
+/* These means keep the coarse form close to P^T A P. Across layers they are harmonic, and else arithmetic. */
 static void average_slab(const Stage *stage, const Turn *turn) {
     const FineBlend *fine = stage->context;
     const Grid *grid = turn->grid;
@@ -81,15 +74,15 @@ static void average_slab(const Stage *stage, const Turn *turn) {
     for (int row = 0; row < cell_rows(turn); row++) {
         int cell[MAX_DIM];
         grid_row_start(grid, turn->slab, row, cell);
-        const Overlap y = overlap_of(cell[1], grid->cells[1], fine->grid->cells[1]);
-        const Overlap z = overlap_of(cell[2], grid->cells[2], fine->grid->cells[2]);
+        const Overlap y = weights_along(fine, grid, 1, cell[1]);
+        const Overlap z = weights_along(fine, grid, 2, cell[2]);
         memset(means, 0, (size_t)fine->grid->cells[0] * sizeof *means);
         for (int k = 0; k < z.count; k++)
             for (int j = 0; j < y.count; j++)
                 blend_add_means(&fine->blend, fine->grid, (const int[]){0, y.first + j, z.first + k},
                                 y.share[j] * z.share[k], means);
         for (int i = 0; i < grid->cells[0]; i++) {
-            const Overlap x = overlap_of(i, grid->cells[0], fine->grid->cells[0]);
+            const Overlap x = weights_along(fine, grid, 0, i);
             double mean = 0;
             for (int k = 0; k < x.count; k++)
                 mean += x.share[k] * means[x.first + k];
@@ -114,8 +107,8 @@ typedef struct {
 
 static void interpolate_line(const FineField *fine, const Grid *grid, int y, int z, double *sums,
                              float *field) {
-    const Stencil along_y = stencil_at(y, grid->cells[1], fine->grid->cells[1]);
-    const Stencil along_z = stencil_at(z, grid->cells[2], fine->grid->cells[2]);
+    const Stencil along_y = stencil_at(y, grid->cells[1], fine->grid->cells[1], NULL);
+    const Stencil along_z = stencil_at(z, grid->cells[2], fine->grid->cells[2], NULL);
     const size_t width = fine->grid->width;
     memset(sums, 0, 2 * width * sizeof *sums);
     for (int k = 0; k < 9; k++) {
@@ -129,7 +122,7 @@ static void interpolate_line(const FineField *fine, const Grid *grid, int y, int
     }
     float *line = field + grid_offset(grid, (const int[]){0, y, z});
     for (int x = 0; x <= 2 * grid->cells[0]; x++) {
-        const Stencil along_x = stencil_at(x, grid->cells[0], fine->grid->cells[0]);
+        const Stencil along_x = stencil_at(x, grid->cells[0], fine->grid->cells[0], NULL);
         double value = 0;
         for (size_t k = 0, node = (size_t)along_x.first; k < 3; k++, node++)
             value +=
@@ -232,22 +225,30 @@ static efr_status add_upwinding(CoarseForm *coarse, Pipeline *pipeline, double p
     return EFR_OK;
 }
 
-efr_status coarse_form_build(CoarseForm *coarse, Pipeline *pipeline, const Form *fine, const Grid *fine_grid,
-                             efr_error *error) {
-    const int dim = fine_grid->dim;
-    coarse->form = (Form){.has_tensor = fine->has_tensor,
-                          .has_affine_velocity = !coarse->is_exact,
-                          .length_exponent = fine->length_exponent};
-    for (int first = 0; first < (fine->has_tensor ? dim : 1); first++) {
-        for (int second = 0; second <= first; second++) {
-            const CoefficientName name = fine->has_tensor ? tensor_entry(first, second) : MU;
-            FineBlend mu = {fine_grid, {.takes_magnitudes = fine->kind == FORM_FILTER}};
-            blend_add(&mu.blend, 1, &fine->coefficient[name]);
+/* Layers make a tensor of any mu. Artificial viscosity becomes part of it. */
+static efr_status average_diffusion(CoarseForm *coarse, Pipeline *pipeline, const Form *fine,
+                                    const Grid *fine_grid, const Layers *layers, efr_error *error) {
+    const bool has_tensor = coarse->form.has_tensor = fine->has_tensor || layers_exist(layers);
+    for (int first = 0; first < (has_tensor ? fine_grid->dim : 1); first++) {
+        for (int second = fine->has_tensor ? 0 : first; second <= first; second++) {
+            FineBlend mu = {fine_grid, {.takes_magnitudes = fine->kind == FORM_FILTER}, layers, {0}};
+            mu.slopes[first]++;
+            mu.slopes[second]++;
+            blend_add(&mu.blend, 1, &fine->coefficient[fine->has_tensor ? tensor_entry(first, second) : MU]);
             blend_add(&mu.blend, first == second && fine->term == TERM_VISCOSITY, &fine->coefficient[TAU]);
-            TRY(average(coarse, pipeline, name, &mu, error));
+            TRY(average(coarse, pipeline, has_tensor ? tensor_entry(first, second) : MU, &mu, error));
         }
     }
-    TRY(average(coarse, pipeline, SIGMA, &(FineBlend){fine_grid, blend_of_storage(fine)}, error));
+    return EFR_OK;
+}
+
+efr_status coarse_form_build(CoarseForm *coarse, Pipeline *pipeline, const Form *fine, const Grid *fine_grid,
+                             const Layers *layers, efr_error *error) {
+    const int dim = fine_grid->dim;
+    coarse->form = (Form){.has_affine_velocity = !coarse->is_exact, .length_exponent = fine->length_exponent};
+    TRY(average_diffusion(coarse, pipeline, fine, fine_grid, layers, error));
+    TRY(average(coarse, pipeline, SIGMA, &(FineBlend){.grid = fine_grid, .blend = blend_of_storage(fine)},
+                error));
     for (int axis = 0; axis < dim; axis++)
         TRY(interpolate_velocity(coarse, pipeline, fine, fine_grid, axis, error));
     if (fine->term != TERM_NONE && fine->term != TERM_VISCOSITY &&

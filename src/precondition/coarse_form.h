@@ -5,6 +5,7 @@
 
 #include "element/form.h"
 #include "field/pipeline.h"
+#include "precondition/layers.h"
 
 /* A form with the fields that it may need, which are allocated on first use. Start from a zeroed one. */
 typedef struct {
@@ -19,7 +20,7 @@ typedef struct {
 
 /* The pipeline is the coarse grid's. mu and sigma become means over its cells, and b is interpolated. */
 efr_status coarse_form_build(CoarseForm *coarse, Pipeline *pipeline, const Form *fine, const Grid *fine_grid,
-                             efr_error *error);
+                             const Layers *layers, efr_error *error);
 
 /* The same form on the same grid, but with upwinding. It shares the fields of `form`. */
 efr_status coarse_form_upwind(CoarseForm *coarse, Pipeline *pipeline, const Form *form, efr_error *error);

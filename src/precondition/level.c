@@ -103,7 +103,13 @@ efr_status level_update_finest(Level *level, const Operator *op, Field inverse_d
     return EFR_OK;
 }
 
-efr_status level_update_below(const Level *finer, bool is_exact, efr_error *error) {
+static bool has_curved_flow(const Form *form) {
+    const Coefficient *b = &form->coefficient[BX];
+    return coefficient_varies(&b[0]) || coefficient_varies(&b[1]) || coefficient_varies(&b[2]);
+}
+
+efr_status level_update_below(Level *finer, bool is_careful, efr_error *error) {
+    const bool is_exact = is_careful && has_curved_flow(&finer->op->form);
     Level *level = finer->coarser;
     Pipeline *pipeline = level_pipeline(level);
     Boundary *boundary = &level->own.boundary;
@@ -113,9 +119,14 @@ efr_status level_update_below(const Level *finer, bool is_exact, efr_error *erro
     pipeline_run(pipeline);
     facets_coarsen(finer->op->boundary, robin, boundary, level->own.robin);
     boundary_list_fixed(boundary);
+    layers_forget(&finer->layers);
+    if (is_careful && !finer->is_advective)
+        TRY(layers_find(&finer->layers, &finer->op->form, finer->op->grid, pipeline->arena, error));
+    transfer_fit(&finer->transfer, &finer->layers);
     level->own.coarse.needs_double = level->direct != NULL;
     level->own.coarse.is_exact = is_exact;
-    TRY(coarse_form_build(&level->own.coarse, pipeline, &finer->op->form, finer->op->grid, error));
+    TRY(coarse_form_build(&level->own.coarse, pipeline, &finer->op->form, finer->op->grid, &finer->layers,
+                          error));
     const Form *form = &level->own.coarse.form;
     TRY(facets_build(&level->own.facets, boundary, form, robin ? level->own.robin : NULL, pipeline, error));
     operator_init(&level->own.op, boundary, form);

@@ -13,6 +13,7 @@ enum { RESIDUAL, CORRECTION, SPARE, PRODUCT, SECOND, LEVEL_FIELDS };
 /* The finest level borrows the system's pipeline, operator and diagonal, and the solver's fields. */
 typedef struct Level {
     struct Level *coarser;
+    Layers layers;
     Transfer transfer;    /* to the coarser level */
     const Direct *direct; /* if the cycle ends here */
     int cycles;           /* for each cycle of the finer level */
@@ -48,10 +49,10 @@ efr_status level_create_finest(Level **created, Pipeline *pipeline, const Operat
 /* Sets finer->coarser, and the transfer to it. */
 efr_status level_create_below(Level *finer, const Grid *grid, efr_error *error);
 
-/* These bring a level's operator and diagonal up to date, once its `direct` is set. See coarse_form.h for
- * is_exact. */
+/* These bring a level's operator and diagonal up to date, once its `direct` is set. A careful level follows
+ * layers, and is exact for a curved flow. */
 efr_status level_update_finest(Level *level, const Operator *op, Field inverse_diagonal, efr_error *error);
-efr_status level_update_below(const Level *finer, bool is_exact, efr_error *error);
+efr_status level_update_below(Level *finer, bool is_careful, efr_error *error);
 
 /* Whether its smoother has to be learned. */
 bool level_learns(const Level *level);

@@ -100,9 +100,14 @@ static efr_status plan_cycles(Level *level, double *nodes_at_doubling, efr_error
     return EFR_OK;
 }
 
-static bool has_curved_flow(const Form *form) {
-    const Coefficient *b = &form->coefficient[BX];
-    return coefficient_varies(&b[0]) || coefficient_varies(&b[1]) || coefficient_varies(&b[2]);
+/* Along layers, a coarse form can be several times weaker than P^T A P. CG bears that overshoot in a V-cycle,
+ * but the second visit of a W-cycle would square it. */
+static void avoid_overshoot(Level *finest) {
+    bool has_layers = false;
+    for (const Level *level = finest; !level->direct; level = level->coarser)
+        has_layers |= layers_exist(&level->layers);
+    for (Level *level = finest; has_layers && !level->direct; level = level->coarser)
+        level->cycles = level->is_advective ? level->cycles : 1;
 }
 
 efr_status multigrid_update(Multigrid *multigrid, Workspace *workspace, const Operator *op,
@@ -118,9 +123,10 @@ efr_status multigrid_update(Multigrid *multigrid, Workspace *workspace, const Op
     for (; !level->direct; level = level->coarser) {
         level_prepare_smoother(level, level == multigrid->finest ? workspace->vector[SINGLE_PRECISION]
                                                                  : level->field);
-        TRY(level_update_below(level, kind == CYCLE_CAREFUL && has_curved_flow(&op->form), error));
+        TRY(level_update_below(level, kind == CYCLE_CAREFUL, error));
         TRY(plan_cycles(level->coarser, &nodes_at_doubling, error));
     }
+    avoid_overshoot(multigrid->finest);
     direct_factorize(&multigrid->direct[kind], level_pipeline(level), level->op);
     collect_work(multigrid);
     return EFR_OK;
@@ -169,7 +175,7 @@ static double direct_bytes(const Grid *grid, int fields) {
 
 double multigrid_bytes(const Grid *finest, int varying) {
     const Anisotropy anisotropy = {{1, 1, 1}, {false, false, false}};
-    const int fields = varying > 0 ? varying + 1 : 0; /* tau varies with any of them */
+    const int fields = varying > 0 ? varying + finest->dim : 0; /* with tau, and mu as a tensor */
     double bytes = sizeof(Level) + (varying > 0 ? 2 : 1) * (double)finest->size * sizeof(float);
     Grid grid = *finest;
     for (int kind = CYCLE_CAREFUL; kind >= CYCLE_QUICK; kind--) {

@@ -9,8 +9,8 @@
 #include "precondition/direct.h"
 #include "precondition/level.h"
 
-/* A careful cycle ends on a finer grid than a quick one, which still resolves thin layers and closed
- * streamlines, and its coarse forms are exact. It costs more to set up and to run. */
+/* A careful cycle follows the layers of mu, has exact coarse forms, and ends on a finer grid than a quick
+ * one, which resolves more of islands and closed streamlines. It costs more to set up and to run. */
 typedef enum { CYCLE_QUICK, CYCLE_CAREFUL, CYCLE_KINDS } CycleKind;
 
 /* Start from a zeroed one. */

@@ -27,40 +27,50 @@ INLINE int nodes_in_reach(int fine_node) {
     return fine_node == FINE_NODES - 1 ? COARSE_NODES : 3;
 }
 
-Stencil stencil_at(int node, int cells, int source_cells) {
+Stencil stencil_at(int node, int cells, int source_cells, const double *resistance) {
     if (cells == source_cells)
         return (Stencil){node, {1, 0, 0}};
     const int64_t position = (int64_t)node * source_cells, length = 2 * (int64_t)cells;
     const int64_t cell = node == length ? source_cells - 1 : position / length;
-    const double t = (double)(position - cell * length) / (double)length;
+    double t = (double)(position - cell * length) / (double)length;
+    if (resistance) {
+        const Overlap overlap = overlap_of((int)cell, source_cells, cells, resistance);
+        t = overlap_resistance_below(&overlap, t);
+    }
     return (Stencil){2 * (int)cell,
                      {(float)((1 - t) * (1 - 2 * t)), (float)(4 * t * (1 - t)), (float)(t * (2 * t - 1))}};
 }
 
 /* Along a flattened axis, every node gets the mean by Simpson's rule. */
-static Stencil prolongation_at(const Transfer *transfer, int axis, int node) {
+static Stencil prolongation_at(const Transfer *transfer, const Layers *layers, int axis, int node) {
     const Grid *fine = transfer->fine->grid;
     if (axis < fine->dim && axis_stretch(fine, transfer->coarse, axis) > 1)
         return (Stencil){0, {1.0F / 6, 4.0F / 6, 1.0F / 6}};
-    return stencil_at(node, fine->cells[axis], transfer->coarse->cells[axis]);
+    return stencil_at(node, fine->cells[axis], transfer->coarse->cells[axis], layers->resistance[axis]);
 }
 
 efr_status transfer_init(Transfer *transfer, const Boundary *fine, const Grid *coarse, Arena *arena,
                          efr_error *error) {
     *transfer = (Transfer){.fine = fine, .coarse = coarse};
     const int *cells = fine->grid->cells;
-    for (int axis = 1; axis < MAX_DIM; axis++) {
+    for (int axis = 1; axis < MAX_DIM; axis++)
         TRY_ALLOCATE(transfer->stencil[axis], 2 * cells[axis] + 1, arena, error);
+    if (cells[0] != coarse->cells[0] || axis_stretch(fine->grid, coarse, 0) > 1)
+        TRY_ALLOCATE(transfer->along_x, coarse->width * FINE_NODES * COARSE_NODES, arena, error);
+    transfer_fit(transfer, &(Layers){0});
+    return EFR_OK;
+}
+
+void transfer_fit(Transfer *transfer, const Layers *layers) {
+    const int *cells = transfer->fine->grid->cells;
+    for (int axis = 1; axis < MAX_DIM; axis++)
         for (int node = 0; node <= 2 * cells[axis]; node++)
-            transfer->stencil[axis][node] = prolongation_at(transfer, axis, node);
-    }
-    if (cells[0] == coarse->cells[0] && axis_stretch(fine->grid, coarse, 0) == 1)
-        return EFR_OK;
-    const size_t count = coarse->width * FINE_NODES * COARSE_NODES;
-    TRY_ALLOCATE(transfer->along_x, count, arena, error);
-    memset(transfer->along_x, 0, count * sizeof(float));
+            transfer->stencil[axis][node] = prolongation_at(transfer, layers, axis, node);
+    if (!transfer->along_x)
+        return;
+    memset(transfer->along_x, 0, transfer->coarse->width / LANES * sizeof(Chunk));
     for (int node = 0; node <= 2 * cells[0]; node++) {
-        const Stencil stencil = prolongation_at(transfer, 0, node);
+        const Stencil stencil = prolongation_at(transfer, layers, 0, node);
         const int cell = node / FINE_NODES;
         Chunk *chunk = (Chunk *)transfer->along_x + cell / LANES;
         for (int k = 0; k < 3; k++)
@@ -68,7 +78,6 @@ efr_status transfer_init(Transfer *transfer, const Boundary *fine, const Grid *c
                 chunk->weight[node % FINE_NODES][stencil.first + k - 2 * cell][cell % LANES] =
                     stencil.weight[k];
     }
-    return EFR_OK;
 }
 
 /* The nodes of another lattice that enter one node along an axis. */

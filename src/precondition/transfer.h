@@ -5,6 +5,7 @@
 
 #include "field/pipeline.h"
 #include "mesh/boundary.h"
+#include "precondition/layers.h"
 
 /* A node's value from three consecutive nodes of another lattice, along one axis. */
 typedef struct {
@@ -12,8 +13,9 @@ typedef struct {
     float weight[3];
 } Stencil;
 
-/* For a node of a line with `cells` cells, from the same line with `source_cells`. */
-Stencil stencil_at(int node, int cells, int source_cells);
+/* For a node of a line with `cells` cells, from the same line with `source_cells`.
+ * With a resistance for each of the `cells`, it interpolates in that. */
+Stencil stencil_at(int node, int cells, int source_cells, const double *resistance);
 
 typedef struct {
     const Boundary *fine;
@@ -24,6 +26,9 @@ typedef struct {
 
 efr_status transfer_init(Transfer *transfer, const Boundary *fine, const Grid *coarse, Arena *arena,
                          efr_error *error);
+
+/* Makes P follow the layers of the fine grid. */
+void transfer_fit(Transfer *transfer, const Layers *layers);
 
 /* coarse = P^T (scaled / inverse_diagonal). Overwrites `scaled`, and runs the fine pipeline.
  * The rest is queued on the coarse one. */
