@@ -1,7 +1,7 @@
 """Usage: check_vtk.py PROGRAM
 
-Reads efr's output in each dimension with meshio and with VTK. The solution is a quadratic, which the elements hold
-exactly, so a wrong node order shows as a wrong value inside an element.
+Reads efr's output in each dimension with meshio and with VTK. The solution is a quadratic, which the
+elements hold exactly, so a wrong node order shows as a wrong value inside an element.
 """
 import json
 import math

@@ -11,6 +11,7 @@
 #include <string.h>
 
 static const char CASE[] = RELEASE "/case.ini";
+static const char STUDY[] = RELEASE "/page.study";
 static const double SOLVED_AGAIN = 1e-7;
 
 static int copy_release(void **state) {
@@ -87,6 +88,7 @@ static void an_unfinished_folder_resumes_whole(void **state) {
     assert_outcome(RUN_EFR("run", CASE, "--out", out.text, "--resume"), 0, "resuming after step 5");
     assert_same_result(scratch_read("unfinished/result.json", NULL), "old/finished/result.json",
                        SOLVED_AGAIN);
+    assert_contains(scratch_read("unfinished/result.json", NULL), "\"defect\": null");
     assert_table_kept("unfinished/history.csv", "old/unfinished/history.csv");
     assert_contains(scratch_read("unfinished/history.csv", NULL), "\n8,0.2,");
     assert_same_files("unfinished/fields.pvd", "old/finished/fields.pvd");
@@ -115,9 +117,10 @@ static void a_sweep_and_a_page_use_their_runs_again(void **state) {
     const Path out = scratch_path("sweep");
     const Outcome sweep = RUN_EFR("sweep", CASE, "method=supg,efr", "cells=2,3", "--out", out.text);
     assert_outcome(sweep, 0, "skipping 4 of 4 runs");
+    assert_contains(sweep.err, "another version of efr solved 4 of them");
     assert_table_kept("sweep/sweep.csv", "old/sweep/sweep.csv");
     assert_false(scratch_exists("sweep/sweep-2.csv"));
-    const Outcome report = RUN_EFR("report", RELEASE "/page.study", "--out", out.text);
+    const Outcome report = RUN_EFR("report", STUDY, "--out", out.text);
     assert_outcome(report, 0, "skipping 4 of 4 runs");
     assert_null(strstr(report.err, "replacing"));
     assert_int_equal(scratch_count("sweep/runs", ""), scratch_count("old/sweep/runs", ""));

@@ -11,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 static efr_error error;
@@ -251,7 +252,7 @@ static bool has_ended(pid_t process) {
 
 /* Signals the run once it is under way. On a busy machine it may get to its end first: then tries again. */
 static Outcome interrupted_run(int signal_number, const char *checkpoints) {
-    enum { ATTEMPTS = 20, POLL_MICROSECONDS = 200 };
+    enum { ATTEMPTS = 20, POLL_NANOSECONDS = 200000 };
     Outcome outcome = {0};
     for (int attempt = 0; attempt < ATTEMPTS && outcome.status == 0; attempt++) {
         remove(scratch_path("broken/fields-000600.vtu").text);
@@ -259,7 +260,7 @@ static Outcome interrupted_run(int signal_number, const char *checkpoints) {
         const pid_t process =
             program_start(WORDS(LONG_RUN, scratch_path("broken").text, checkpoints), (Launch){0});
         while (!scratch_exists("broken/fields-000600.vtu") && !has_ended(process))
-            usleep(POLL_MICROSECONDS);
+            nanosleep(&(struct timespec){.tv_nsec = POLL_NANOSECONDS}, NULL);
         kill(process, signal_number);
         outcome = program_wait(process);
     }

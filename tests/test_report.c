@@ -53,6 +53,13 @@ static void a_run_is_made_again_for_a_field_that_was_not_kept(void **state) {
     assert_close(surface[2 * 5 + 3], 0.75, 1e-9);
 }
 
+static void fields_on_a_line_share_one_chart(void **state) {
+    (void)state;
+    assert_outcome(report("case ramp.ini dim=1 height=0\nmap u cells=1,2\n", "curves", NULL), 0, "");
+    assert_contains(scratch_read("curves/my-u.gp", NULL), "\n0 0\n0.5 0\n1 0\n\n\n0 0\n0.25 0\n");
+    assert_outcome(report("case ramp.ini\nmap u dim=1,2\n", "curves", NULL), 2, "both a line and a box");
+}
+
 static void a_page_of_the_users_is_kept(void **state) {
     (void)state;
     scratch_write("my.html", "mine");
@@ -121,6 +128,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_page_shows_each_run_made_once),
         cmocka_unit_test(a_run_is_made_again_for_a_field_that_was_not_kept),
+        cmocka_unit_test(fields_on_a_line_share_one_chart),
         cmocka_unit_test(a_page_of_the_users_is_kept),
         cmocka_unit_test(a_study_reads_as_people_save_it),
         cmocka_unit_test(a_failed_run_is_named_on_the_page),

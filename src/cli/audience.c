@@ -37,7 +37,7 @@ Job audience_job(const Arguments *arguments, Progress *progress) {
                  .audience = {progress, print, note, begin, advance, interrupt_requested}};
 }
 
-int audience_conclude(const Job *job, const Tally *tally, efr_status status, const efr_error *error) {
+int audience_conclude(const Job *job, const JobTally *tally, efr_status status, const efr_error *error) {
     progress_clear(job->audience.context);
     const int reported = console_report(status, error);
     if (tally->failed > 0)

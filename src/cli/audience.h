@@ -9,6 +9,6 @@
 Job audience_job(const Arguments *arguments, Progress *progress);
 
 /* Tells the user of failures and of an interrupt, and returns the exit status. */
-int audience_conclude(const Job *job, const Tally *tally, efr_status status, const efr_error *error);
+int audience_conclude(const Job *job, const JobTally *tally, efr_status status, const efr_error *error);
 
 #endif

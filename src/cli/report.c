@@ -4,7 +4,7 @@
 static int report_command(const Arguments *arguments) {
     Progress progress;
     const Job job = audience_job(arguments, &progress);
-    Tally tally = {0};
+    JobTally tally = {0};
     efr_error error = {0};
     const efr_status status =
         job.directory ? report_run(&job, &tally, &error)

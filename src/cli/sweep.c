@@ -18,7 +18,7 @@ static int sweep_command(const Arguments *arguments) {
     Progress progress;
     const Job job = audience_job(arguments, &progress);
     Shard shard = {0, 1};
-    Tally tally = {0};
+    JobTally tally = {0};
     efr_error error = {0};
     efr_status status = arguments->shard ? parse_shard(arguments->shard, &shard, &error) : EFR_OK;
     if (status == EFR_OK)

@@ -230,7 +230,7 @@ static void tell_of_reuse(const Runner *runner) {
                  runner->reused_from_others, job->directory);
 }
 
-efr_status batch_run(const TrialBatch *batch, Tally *tally, efr_error *error) {
+efr_status batch_run(const TrialBatch *batch, JobTally *tally, efr_error *error) {
     Runner runner = {.batch = batch, .job = batch->job, .error = error};
     runner.pending = memory_allocate(batch->count, sizeof(Trial *), error);
     efr_status status = runner.pending ? find_pending(&runner, error) : EFR_NO_MEMORY;
@@ -243,7 +243,7 @@ efr_status batch_run(const TrialBatch *batch, Tally *tally, efr_error *error) {
     free(runner.pending);
     text_free(&runner.warnings);
 
-    *tally = (Tally){.runs = batch->count};
+    *tally = (JobTally){.runs = batch->count};
     for (size_t i = 0; i < batch->count; i++) {
         tally->finished += batch->trials[i]->finished;
         tally->failed += batch->trials[i]->reason != NULL;

@@ -17,6 +17,6 @@ typedef struct {
 } TrialBatch;
 
 /* A run that fails is no failure of the batch. If the audience stops it, some trials are left unfinished. */
-efr_status batch_run(const TrialBatch *batch, Tally *tally, efr_error *error);
+efr_status batch_run(const TrialBatch *batch, JobTally *tally, efr_error *error);
 
 #endif

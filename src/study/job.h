@@ -28,7 +28,7 @@ typedef struct {
 /* How far a job has come. A failed run counts as finished. */
 typedef struct {
     size_t runs, finished, failed;
-} Tally;
+} JobTally;
 
 /* Hands a result to the audience, and frees the text in any case. */
 efr_status job_print(const Job *job, Text *lines, efr_error *error);

@@ -109,13 +109,13 @@ static efr_status write_page(const Report *report, efr_error *error) {
     return job_print(job, &line, error);
 }
 
-static efr_status run(Report *report, Tally *tally, efr_error *error) {
+static efr_status run(Report *report, JobTally *tally, efr_error *error) {
     TRY(prepare(report, error));
     TRY(batch_run(&report->batch, tally, error));
     return report->job->audience.should_stop() ? EFR_OK : write_page(report, error);
 }
 
-efr_status report_run(const Job *job, Tally *tally, efr_error *error) {
+efr_status report_run(const Job *job, JobTally *tally, efr_error *error) {
     Report report = {.job = job, .batch = {.job = job, .listener = tell_finished, .context = &report}};
     const efr_status status = run(&report, tally, error);
     free(report.batch.trials);

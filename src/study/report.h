@@ -5,6 +5,6 @@
 #include "study/job.h"
 
 /* The job needs a directory. Prints the page's path. A run that fails is named on the page. */
-efr_status report_run(const Job *job, Tally *tally, efr_error *error);
+efr_status report_run(const Job *job, JobTally *tally, efr_error *error);
 
 #endif

@@ -171,7 +171,7 @@ static efr_status write_results(Sweep *sweep, efr_error *error) {
     return EFR_OK;
 }
 
-static efr_status run(Sweep *sweep, Tally *tally, efr_error *error) {
+static efr_status run(Sweep *sweep, JobTally *tally, efr_error *error) {
     TRY(prepare(sweep, error));
     Text header = {0};
     sweep_csv_header(&sweep->set, &header);
@@ -182,7 +182,7 @@ static efr_status run(Sweep *sweep, Tally *tally, efr_error *error) {
     return status == EFR_OK && sweep->job->directory ? write_results(sweep, error) : status;
 }
 
-efr_status sweep_run(const Job *job, Shard shard, Tally *tally, efr_error *error) {
+efr_status sweep_run(const Job *job, Shard shard, JobTally *tally, efr_error *error) {
     Sweep sweep = {
         .job = job, .shard = shard, .batch = {.job = job, .listener = print_finished, .context = &sweep}};
     const efr_status status = run(&sweep, tally, error);

@@ -10,6 +10,6 @@ typedef struct {
 } Shard;
 
 /* A run that fails is a row, and no failure of the sweep. */
-efr_status sweep_run(const Job *job, Shard shard, Tally *tally, efr_error *error);
+efr_status sweep_run(const Job *job, Shard shard, JobTally *tally, efr_error *error);
 
 #endif
