@@ -59,9 +59,13 @@ static efr_status prepare(Nearest *nearest, Mass *mass, efr_error *error) {
     Pipeline *pipeline = &space->pipeline;
     const Field *field = nearest->field;
     TRY(mass_weigh(mass, error));
-    for (int k = 0; k < NEAREST_FIELDS; k++)
-        if (!field[k].data)
+    TRY(workspace_reserve(nearest->workspace, SINGLE_PRECISION, NEAREST_FIELDS - NEAREST_OWN_FIELDS, error));
+    for (int k = 0; k < NEAREST_FIELDS; k++) {
+        if (k >= NEAREST_OWN_FIELDS)
+            nearest->field[k] = nearest->workspace->vector[SINGLE_PRECISION][k - NEAREST_OWN_FIELDS];
+        else if (!field[k].data)
             TRY(pipeline_new_field(pipeline, SINGLE_PRECISION, &nearest->field[k], error));
+    }
     const double unit = weight_unit(space->grid.dim);
     vector_scale(pipeline, field[WEIGHT], 1 / unit, mass->weights);
     operator_queue(pipeline, &mass->op, &(Product){.kind = PRODUCT_DIAGONAL, .y = field[TRIAL]});

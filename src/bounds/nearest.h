@@ -4,12 +4,15 @@
 #define EFR_BOUNDS_NEAREST_H
 
 #include "bounds/limits.h"
+#include "krylov/system.h"
 #include "measure/mass.h"
 
-enum { NEAREST_FIELDS = 7 };
+/* All in single. It allocates its own when it first needs them, and works in the solvers' vectors. */
+enum { NEAREST_OWN_FIELDS = 2, NEAREST_FIELDS = 7 };
 
-/* Start from {0}. The fields, all in single, are allocated when they are first needed. */
+/* Start from {.workspace}. */
 typedef struct {
+    Workspace *workspace;
     Field field[NEAREST_FIELDS];
     bool is_ready;
     double free_volume; /* the sum of the weights of the nodes that may move */

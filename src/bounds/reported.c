@@ -29,9 +29,12 @@ static Limits given_limits(const Problem *problem) {
 double reported_bytes(const Problem *problem, const Grid *grid) {
     if (!reported_has_bounds(problem) && problem->outflow == OUTFLOW_STRONG)
         return 0;
+    /* With plain Jacobi the solvers have no vectors in single to lend. */
+    const size_t singles =
+        problem->preconditioner == PRECONDITIONER_JACOBI ? NEAREST_FIELDS : NEAREST_OWN_FIELDS;
     const size_t copy_and_weights = 2 * sizeof(double);
-    return (double)grid->size *
-           (double)(copy_and_weights + reported_has_bounds(problem) * NEAREST_FIELDS * sizeof(float));
+    return (double)(grid->size *
+                    (copy_and_weights + (reported_has_bounds(problem) ? singles * sizeof(float) : 0)));
 }
 
 efr_status reported_check_dirichlet(const Moment *moment, const Boundary *boundary, efr_error *error) {
@@ -62,9 +65,10 @@ efr_status reported_check_dirichlet(const Moment *moment, const Boundary *bounda
                 boundary->value[at], point_text(moment->grid->dim, point).text, moment->time, key);
 }
 
-efr_status reported_init(Reported *reported, const Problem *problem, Mass *mass, efr_error *error) {
+efr_status reported_init(Reported *reported, const Problem *problem, Mass *mass, Workspace *workspace,
+                         efr_error *error) {
     Space *space = mass->space;
-    *reported = (Reported){.problem = problem, .mass = mass};
+    *reported = (Reported){.problem = problem, .mass = mass, .nearest.workspace = workspace};
     if (problem->outflow == OUTFLOW_WEAK && space->boundary.given.count > 0)
         TRY_ALLOCATE(reported->given, space->boundary.given.count, &space->arena, error);
     return EFR_OK;

@@ -39,7 +39,8 @@ double reported_bytes(const Problem *problem, const Grid *grid);
 /* Refuses Dirichlet values that lie beyond a given bound. */
 efr_status reported_check_dirichlet(const Moment *moment, const Boundary *boundary, efr_error *error);
 
-efr_status reported_init(Reported *reported, const Problem *problem, Mass *mass, efr_error *error);
+efr_status reported_init(Reported *reported, const Problem *problem, Mass *mass, Workspace *workspace,
+                         efr_error *error);
 
 /* Follows the data through a step. The moment and the boundary are those of its end. */
 efr_status reported_advance(Reported *reported, const Moment *moment, Step step, efr_error *error);

@@ -87,7 +87,7 @@ static efr_status set_up(Simulation *sim, const Problem *problem, int threads, e
     mass_init(&sim->mass, space, evolve_capacity(&sim->evolve), sim->evolve.medium.capacity_unit);
     if (problem->method->filters)
         TRY(filter_init(&sim->filter, problem, &sim->mass, &sim->workspace, error));
-    TRY(reported_init(&sim->reported, problem, &sim->mass, error));
+    TRY(reported_init(&sim->reported, problem, &sim->mass, &sim->workspace, error));
     pipeline_run(pipeline);
     const Moment start = simulation_moment(sim, 0, EFR_BAD_INPUT);
     advice_at_start(&sim->advice, &start, &sim->plan);
