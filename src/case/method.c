@@ -24,9 +24,9 @@ const Method METHODS[METHOD_COUNT] = {
      .test = {-1, 1, 0, -1},
      .default_tau = CAPPED_INVERSE("4*mu/h^2 + 2*bnorm/h + sigma")},
     {.name = "auto",
-     .term = TERM_RESIDUAL,
-     .test = {0, 1, 0, 0},
-     .default_tau = CAPPED_INVERSE("8*bnorm/hmin"),
+     .term = TERM_UPWIND,
+     .default_tau =
+         CAPPED_INVERSE("8*bnorm/hmin"), /* for formulas that use tau; data/upwind.h has the true one */
      .takes_tensor = true,
      .is_auto = true},
 };

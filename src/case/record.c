@@ -29,7 +29,7 @@ static const char *setting_text(const Problem *problem, int index, double number
     if (text)
         return text;
     if (index == KEY_TAU)
-        return problem->method->default_tau;
+        return problem->method->is_auto ? KEYS[index].absent : problem->method->default_tau;
     if (key_follows_exact(index))
         return problem->exact ? "from exact" : "0";
     return KEYS[index].absent;

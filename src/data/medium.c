@@ -13,6 +13,7 @@ bool medium_changes(const Problem *problem) {
     return changes;
 }
 
+/* Without a flow, auto is Galerkin's method. */
 static bool has_flow(const Problem *problem) {
     return !formula_is_zero(problem->b[0]) || !formula_is_zero(problem->b[1]) ||
            !formula_is_zero(problem->b[2]);
@@ -66,9 +67,7 @@ void medium_forget(Medium *medium) {
         rate += typical_peak(medium, problem->b[axis]) / h;
         form->has_affine_velocity &= formula_is_affine(problem->b[axis]);
     }
-    form->term = !problem->method->is_auto ? problem->method->term
-                 : has_flow(problem)       ? TERM_UPWIND
-                                           : TERM_NONE;
+    form->term = problem->method->is_auto && !has_flow(problem) ? TERM_NONE : problem->method->term;
     form->has_tensor = problem->has_tensor;
     medium->rate_exponent = exponent_of(rate);
     medium->changes = medium_changes(problem);

@@ -74,7 +74,7 @@ KernelKind sweep_kernel(const Form *form) {
     const bool has_close_term = form->term == TERM_NONE || form->term == TERM_UPWIND || is_supg;
     if (exact == KERNEL_VARYING && form->kind == FORM_TRANSPORT && has_close_term && is_layered(form, true))
         return collocated_kernel(form);
-    return exact;
+    return exact == KERNEL_FLOW && form->kind == FORM_MASS ? KERNEL_LAYERED : exact; /* which has its diagonal */
 }
 
 KernelKind row_kernel(const Form *form) {

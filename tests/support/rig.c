@@ -1,6 +1,7 @@
 #include "rig.h"
 
 #include "field/fixed.h"
+#include "field/join.h"
 #include "problems.h"
 #include "scheme/plan.h"
 #include "testing.h"
@@ -39,6 +40,7 @@ Field rig_random_field(Space *rig, Precision precision, uint64_t seed) {
         grid_node_at(&rig->grid, number, node);
         field_set(field, grid_offset(&rig->grid, node), (float)(2 * random_uniform(&seed) - 1));
     }
+    field_wrap(&rig->grid, field);
     for (int slab = 0; slab < rig->grid.slabs; slab++)
         boundary_clear_slab(&rig->boundary, slab, field);
     return field;
