@@ -68,11 +68,21 @@ static efr_status make_form(Workload *workload, KernelKind kernel, Form *form, e
                    .coefficient = {[MU] = {.value = DIFFUSIVITY}, [SIGMA] = {.value = REACTION}},
                    .rate = RATE};
     for (int axis = 0; axis < MAX_DIM && axis < workload->grid.dim; axis++) {
-        coefficient[BX + axis].value = kernel == KERNEL_VARYING ? 1 : VELOCITY[axis];
-        if (kernel == KERNEL_VARYING)
+        coefficient[BX + axis].value = kernel == KERNEL_CONSTANT ? VELOCITY[axis] : 1;
+        if (kernel != KERNEL_CONSTANT)
             TRY(vary(workload, &coefficient[BX + axis], VELOCITY[axis], axis + 1, error));
     }
-    return EFR_OK;
+    if (kernel != KERNEL_FLOW && kernel != KERNEL_LAYERED)
+        return EFR_OK;
+    /* The form of method = auto. Calling the velocity affine makes every product collocate, as sweeps do. */
+    form->term = TERM_UPWIND;
+    form->has_affine_velocity = true;
+    coefficient[TAU] = (Coefficient){.value = 1, .sites = PER_SIMPLEX};
+    TRY(vary(workload, &coefficient[TAU], grid_shortest_edge(&workload->grid) / 32, 2, error));
+    if (kernel == KERNEL_FLOW)
+        return EFR_OK;
+    coefficient[MU] = (Coefficient){.value = 1, .sites = PER_SIMPLEX};
+    return vary(workload, &coefficient[MU], DIFFUSIVITY, 2, error);
 }
 
 efr_status workload_init(Workload *workload, KernelKind kernel, int dim, int cells, int threads,

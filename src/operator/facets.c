@@ -17,6 +17,7 @@ typedef struct ActiveFacet {
     FacetValues alpha;             /* times the weights and the area, as is: */
     FacetValues conormal[MAX_DIM]; /* n . MU along each step, over that step's edge */
     size_t offset[MAX_NODES];      /* of the simplex's nodes */
+    uint32_t given[MAX_NODES];     /* of a weak facet's own nodes: their places among the given ones */
     const Facet *facet;
     int first_step, steps; /* those whose conormal is not 0 */
 } ActiveFacet;
@@ -67,11 +68,14 @@ static void add_nitsche(const Form *form, const Grid *grid, const Facet *facet, 
     }
 }
 
-static void activate(const Form *form, const Grid *grid, const Facet *facet, const FacetValues *robin,
+static void activate(const Form *form, const Boundary *boundary, const Facet *facet, const FacetValues *robin,
                      ActiveFacet *active) {
+    const Grid *grid = boundary->grid;
     *active = (ActiveFacet){.facet = facet};
     for (int node = 0; node < nodes_per_simplex(grid->dim); node++)
         active->offset[node] = simplex_node_offset(grid, facet->cell, facet->simplex, node);
+    for (int node = 0; facet->kind == FACET_WEAK && node < nodes_per_simplex(grid->dim - 1); node++)
+        active->given[node] = (uint32_t)boundary_find_given(boundary, active->offset[facet_node(facet, node)]);
     if (facet->kind == FACET_WEAK)
         add_nitsche(form, grid, facet, active);
     else if (robin)
@@ -136,7 +140,7 @@ efr_status facets_build(FacetTerm *term, const Boundary *boundary, const Form *f
         if (!is_active(form, facet, robin ? &robin[k] : NULL))
             continue;
         ActiveFacet *active = &term->facet[term->slab_start[slab_of(grid, facet) + 1]++];
-        activate(form, grid, facet, robin ? &robin[k] : NULL, active);
+        activate(form, boundary, facet, robin ? &robin[k] : NULL, active);
         term->flops +=
             4 * (1 + active->steps) * nodes_per_simplex(grid->dim) * symmetric_points(grid->dim - 1);
     }
@@ -218,8 +222,7 @@ static FacetValues dirichlet_values(const FacetTerm *term, const ActiveFacet *ac
     double nodal[MAX_NODES] = {0};
     for (int node = 0; active->facet->kind == FACET_WEAK && node < nodes_per_simplex(boundary->grid->dim - 1);
          node++)
-        nodal[node] =
-            boundary->value[boundary_find_given(boundary, active->offset[facet_node(active->facet, node)])];
+        nodal[node] = boundary->value[active->given[node]];
     return facet_interpolate(boundary->grid->dim, nodal);
 }
 

@@ -57,10 +57,12 @@ static void add_coefficient_inputs(const Operator *op, Precision precision, Stag
         const Coefficient *coefficient = &op->form.coefficient[name];
         if (!form_reads_field(&op->form, name))
             continue;
-        if (coefficient->sites != PER_SIMPLEX_NODE && stage->inputs < STAGE_INPUTS)
+        if (coefficient->sites != PER_SIMPLEX_NODE && stage->inputs < STAGE_INPUTS) {
+            stage->weight[stage->inputs] = coefficient->sites == AT_NODES;
             stage->in[stage->inputs++] = coefficient->field[precision];
-        else
+        } else {
             work->bytes += (double)(site_count(op->grid, coefficient->sites) * precision_bytes(precision));
+}
     }
 }
 

@@ -33,6 +33,8 @@ typedef struct {
     void *y;
     Real scale, keep, drop;
     Lookahead *lookahead;
+    int coefficients;
+    const Real *coefficient[STAGE_INPUTS - PRODUCT_INPUTS]; /* where their next row to fetch begins */
     Reals *from_below[MAX_DIM]; /* along y and z: [chunk of cells][line][parity in x] */
 } Streams;
 
@@ -105,6 +107,11 @@ INLINE void fetch_next_row(Store store, const Streams *streams, size_t i) {
         if (store == STORE_SWEEP)
             prefetch(streams->inverse_diagonal + at);
     }
+    for (int k = 0; k < streams->coefficients; k++) {
+        UNROLL
+        for (size_t line = 0; line < (SIMD_BYTES << DIM) / CACHE_LINE; line++)
+            prefetch(streams->coefficient[k] + (i << DIM) + line * (CACHE_LINE / sizeof(Real)));
+    }
 }
 
 INLINE void walk_row(Store store, const Streams *streams, const Cells *cells, size_t count) {
@@ -163,6 +170,10 @@ INLINE void walk_slab(Store store, const Stage *stage, const Turn *turn, int sla
             .lookahead = turn->lookahead,
             .from_below[1] = between_rows};
         streams.from_below[DIM - 1] = between_slabs + (size_t)j * per_row;
+        for (int k = PRODUCT_INPUTS; DIM == 3 && k < stage->inputs; k++) {
+            const size_t row_size = grid->stride[1], ahead = stage->weight[k] ? row.next[DIM - 1] + 2 * row_size : row_size;
+            streams.coefficient[streams.coefficients++] = row_of(stage->in[k], &row) + ahead;
+        }
         Cells cells;
         const bool adds = cells_begin(stage->context, cell, &row, &cells);
         walk_row(store, &streams, &cells, adds ? (size_t)grid->cells[0] : 0);
