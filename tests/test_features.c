@@ -42,7 +42,7 @@ static const char MANUFACTURED[] =
     "[boundary]\n"
     "dirichlet = right or top\n"
     "total_flux = closed*left\n"
-    "g = m*(qx*nx + qy*ny + qz*nz) - closed*left*bx*nx*known + kg*(known^2 - u^2)\n"
+    "g = m*(qx*nx + qy*ny + qz*nz) - closed*left*bx*nx*known + kg*(known - u)*(known + u)\n"
     "[time]\ndt = 0.05\nt_end = 0.15\n"
     "[method]\nlower = none\nupper = none\n";
 
@@ -194,7 +194,7 @@ static void test_weak_outflow_is_right_at_any_peclet_number(void **state) {
                   {"mu=3e-3", 0.11},
                   {"mu=5e-5", 6e-3},
                   {"mu=0 exact=x<1", 1e-8},
-                  {"mu=5e-5 dim=3 cells_y=1 cells_z=2 dirichlet=left+right g=0", 6e-3}};
+                  {"mu=5e-5 dim=3 cells_y=1 cells_z=2 dirichlet=left+right g=0", 0.01}};
     for (size_t k = 0; k < COUNT(LAYERS); k++) {
         Simulation *simulation = run_to_end(problem_from_text(LAYER, LAYERS[k].settings), 1);
         double *solution = run_values(simulation, EFR_SOLUTION), *exact = run_values(simulation, EFR_EXACT);
@@ -209,6 +209,19 @@ static void test_weak_outflow_is_right_at_any_peclet_number(void **state) {
     const efr_statistics turned = final_statistics(
         problem_from_text(BOX, "dim=1 mu=0 bx=1-2*(t>0.51) t_end=1 u0=1 u_d=if(left==(t<0.51),1,0)"));
     assert_close(turned.integral, 1 - 1.0 / 36, 1e-8); /* the last node reports its 0, and weighs h / 6 */
+}
+
+/* With no diffusion, only the method damps what goes round in the eye of an eddy, here the middle of a cell.
+ */
+static void test_noise_decays_in_an_eddy(void **state) {
+    (void)state;
+    static const char EDDY[] = "cells = 5\nmu = 0\nbx = 0.5 - y\nby = x - 0.5\nu0 = sin(1000*x*y + 77*x)\n"
+                               "dt = 0.05\nt_end = 60\nmethod = auto\nlower = none\nupper = none\n";
+    static const char *const EDDIES[] = {NULL, "bx=sin(pi*x)*cos(pi*y) by=-cos(pi*x)*sin(pi*y)"};
+    for (size_t k = 0; k < COUNT(EDDIES); k++) {
+        const efr_statistics statistics = final_statistics(problem_from_text(EDDY, EDDIES[k]));
+        assert_true(statistics.min > -1 && statistics.max < 1);
+    }
 }
 
 /* Lengths, times and u are each multiplied by up to 1e20 or its inverse. */
@@ -321,6 +334,7 @@ int main(void) {
         cmocka_unit_test(test_a_jump_inside_cells_stays_positive_and_converges),
         cmocka_unit_test(test_reactions_are_of_second_order_and_may_be_stiff),
         cmocka_unit_test(test_weak_outflow_is_right_at_any_peclet_number),
+        cmocka_unit_test(test_noise_decays_in_an_eddy),
         cmocka_unit_test(test_units_change_nothing),
         cmocka_unit_test(test_rounding_noise_is_not_refined),
         cmocka_unit_test(test_a_step_too_long_for_growth_is_refused_or_warned_of),

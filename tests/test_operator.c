@@ -101,8 +101,7 @@ static Basis basis_at(int dim, const Corners *corners, const double *lambda, int
     return basis;
 }
 
-static double weak_form(const Setting *setting, const double *x, double tau, const double *mean_b,
-                        const Basis *v, const Basis *w) {
+static double weak_form(const Setting *setting, const double *x, double tau, const Basis *v, const Basis *w) {
     const Affine *affine = setting->affine;
     const Form *form = &setting->form;
     const double mu = affine_at(&affine[MU], x), sigma = affine_at(&affine[SIGMA], x);
@@ -113,7 +112,7 @@ static double weak_form(const Setting *setting, const double *x, double tau, con
         return v->value * w->value + mu * dot(v->gradient, w->gradient);
     const double big_w =
         form->term == TERM_UPWIND
-            ? dot(mean_b, w->gradient)
+            ? dot(b, w->gradient)
             : -form->test.diffusion * (mu * w->laplacian + dot(affine[MU].slope, w->gradient)) +
                   form->test.advection * dot(b, w->gradient) +
                   (form->test.divergence * div_b + form->test.reaction * (sigma + form->test_rate)) *
@@ -136,10 +135,6 @@ static void assemble_simplex(const Grid *grid, const Setting *setting, const int
     const Rule rule = rule_gauss(grid->dim, 3);
     const Corners corners = simplex_corners(grid, cell, simplex);
     const int nodes = nodes_per_simplex(grid->dim);
-    double mean_b[MAX_DIM] = {0};
-    for (int axis = 0; axis < grid->dim; axis++)
-        for (int vertex = 0; vertex <= grid->dim; vertex++)
-            mean_b[axis] += affine_at(&setting->affine[BX + axis], corners.vertex[vertex]) / (grid->dim + 1);
     for (int q = 0; q < rule.count; q++) {
         double lambda[MAX_VERTICES], x[MAX_DIM] = {0};
         Basis basis[MAX_NODES];
@@ -155,8 +150,8 @@ static void assemble_simplex(const Grid *grid, const Setting *setting, const int
             for (int j = 0; j < nodes; j++)
                 matrix[offset[i] * grid->size + offset[j]] +=
                     rule.weight[q] / simplices_per_cell(grid->dim) *
-                    weak_form(setting, x, affine_at(&setting->affine[TAU], corners.vertex[1]), mean_b,
-                              &basis[j], &basis[i]);
+                    weak_form(setting, x, affine_at(&setting->affine[TAU], corners.vertex[1]), &basis[j],
+                              &basis[i]);
     }
 }
 

@@ -58,8 +58,4 @@ double data_top_speed(const Moment *moment);
 /* The largest nodal value of max |b_i| h / (2 mu). */
 double data_peclet(const Moment *moment);
 
-static inline const Formula *coefficient_formula(const Problem *problem, CoefficientName name) {
-    return formula_of_coefficient(problem, name) ? formula_of_coefficient(problem, name) : problem->capacity;
-}
-
 #endif

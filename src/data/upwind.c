@@ -34,14 +34,13 @@ static void find_tau(const Form *form, const Grid *grid, double factor, const in
     for (int axis = 0; axis < grid->dim; axis++) {
         const Coefficient *b = &form->coefficient[BX + axis],
                           *mu = &form->coefficient[form->has_tensor ? tensor_entry(axis, axis) : MU];
-        const double per_edge = 1 / form_edge(form, grid, axis), share = per_edge / (grid->dim + 1);
-        for (int vertex = 0; vertex <= grid->dim; vertex++) {
-            const double *line = line_of(b, grid, cell, simplex, node_between(vertex, vertex));
+        const double per_edge = 1 / form_edge(form, grid, axis);
+        const int nodes = coefficient_varies(b) ? nodes_per_simplex(grid->dim) : 1;
+        for (int node = 0; node < nodes; node++) {
+            const double *line = line_of(b, grid, cell, simplex, node), share = per_edge * per_edge / nodes;
             for (int i = 0; i < count; i++)
-                tau[i] = (vertex > 0 ? tau[i] : 0) + share * (line ? line[i] : b->value);
+                square[i] += share * (line ? line[i] * line[i] : b->value * b->value);
         }
-        for (int i = 0; i < count; i++)
-            square[i] += tau[i] * tau[i];
         for (int node = 0; node < (coefficient_varies(mu) ? nodes_per_simplex(grid->dim) : 1); node++) {
             const double *line = line_of(mu, grid, cell, simplex, node);
             for (int i = 0; i < count; i++) {

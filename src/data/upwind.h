@@ -2,7 +2,8 @@
  *
  *     1 / tau = max(k |(bx/hx, by/hy, bz/hz)|, 128 MU_ii / h_i^2),    k = 8, or 4 when steady
  *
- * b is the mean over the vertices, as in the test function, and MU is at its largest. */
+ * The first is a root mean square over the nodes, which is not 0 in the eye of an eddy. MU is at its largest.
+ */
 #ifndef EFR_DATA_UPWIND_H
 #define EFR_DATA_UPWIND_H
 

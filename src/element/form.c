@@ -14,7 +14,6 @@ typedef struct {
 typedef struct {
     double mu[MAX_DIM][MAX_DIM], mu_divergence[MAX_DIM];
     double sigma, capacity, tau, b[MAX_DIM], divergence;
-    double test_b[MAX_DIM]; /* the b of W */
 } PointMedium;
 
 /* The nodal values of every coefficient on one simplex. */
@@ -73,10 +72,6 @@ static PointMedium point_medium(const Form *form, int dim, const NodalMedium *no
         const Jet b = interpolate(dim, nodal->value[BX + a], basis);
         at.b[a] = b.value;
         at.divergence += b.gradient[a];
-        for (int vertex = 0; vertex <= dim; vertex++)
-            at.test_b[a] += nodal->value[BX + a][node_between(vertex, vertex)] / (dim + 1);
-        if (form->term != TERM_UPWIND)
-            at.test_b[a] = b.value;
         for (int c = 0; c < dim; c++) {
             if (!form->has_tensor && c != a)
                 continue;
@@ -101,7 +96,7 @@ static double diffusion(const PointMedium *at, const Jet *v) {
 static double added_test(const Form *form, const PointMedium *at, const Jet *w) {
     const TestWeights *test = &form->test;
     if (form->term != TERM_RESIDUAL)
-        return form->term == TERM_UPWIND ? at->tau * dot(at->test_b, w->gradient) : 0;
+        return form->term == TERM_UPWIND ? at->tau * dot(at->b, w->gradient) : 0;
     return at->tau *
            (test->diffusion * diffusion(at, w) + test->advection * dot(at->b, w->gradient) +
             (test->divergence * at->divergence + test->reaction * (at->sigma + form->test_rate)) * w->value);

@@ -12,7 +12,7 @@ typedef enum {
     TERM_VISCOSITY,  /* tau (grad v, grad w) */
     TERM_STREAMLINE, /* tau (b.grad v, b.grad w) */
     TERM_RESIDUAL,   /* tau (L v - f - past, W) */
-    TERM_UPWIND      /* the same for W = b.grad w, with the mean b of the element's vertices */
+    TERM_UPWIND      /* the same for W = b.grad w, which has faster kernels */
 } StabilizingTerm;
 
 #endif

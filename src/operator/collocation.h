@@ -80,45 +80,51 @@ INLINE Reals add_diffusion(Shape shape, const Local *local, const Linear slope[D
     return bend;
 }
 
+/* moment[node] = the integral of phi times that node's basis function */
+INLINE void integrate_against_basis(const Reals phi[NODES], Reals moment[NODES]) {
+    const Sums sums = sums_of(phi);
+    Reals part[VERTICES], common = (Real)(-(DIM + 4) / 8.0) * sums.edges;
+    moment_parts(phi, &sums, part);
+    if (DIM != 2)
+        common += (Real)((DIM + 4) * (DIM - 2) / 32.0) * sums.vertices;
+    UNROLL
+    for (int node = 0; node < NODES; node++) {
+        const int from = node_vertex(node, 0), to = node_vertex(node, 1);
+        moment[node] =
+            from != to ? part[from] + part[to] + phi[node]
+                       : common + (Real)((12 - DIM) / 16.0) * phi[node] + (Real)(1 - DIM / 4.0) * part[from];
+    }
+}
+
 /* out += the form's rows for v. */
 INLINE void add_collocated(Shape shape, const Local *local, const Reals v[NODES], Reals out[NODES]) {
     Linear slope[DIM];
     UNROLL
     for (int step = 0; step < DIM; step++)
         slopes_of(v, step, slope[step].vertex);
-    Reals phi[NODES], part[VERTICES], against_lambda[VERTICES];
+    Reals phi[NODES], moment[NODES];
     residual_at_nodes(shape, local, v, slope, phi);
     const Reals bend = shape.diffusion == NO_DIFFUSION ? EMPTY_SUM : add_diffusion(shape, local, slope, out);
-
-    /* The integral of phi lambda is TO_INTEGRAL against_lambda. A vertex's basis is 2 lambda^2 - lambda. */
-    const Real TO_INTEGRAL = (Real)((DIM + 4) / 4.0);
-    const Sums sums = sums_of(phi);
-    moment_parts(phi, &sums, part);
-    Reals common = (Real)0.5 * sums.edges;
-    if (DIM != 2)
-        common += (Real)((2 - DIM) / 8.0) * sums.vertices;
+    integrate_against_basis(phi, moment);
     UNROLL
     for (int node = 0; node < NODES; node++) {
-        const int from = node_vertex(node, 0), to = node_vertex(node, 1);
-        if (from == to) {
-            against_lambda[from] = part[from] + (Real)0.25 * phi[node] + common;
-            out[node] += 2 * part[from] + phi[node] - TO_INTEGRAL * against_lambda[from];
-        } else {
-            out[node] += part[from] + part[to] + phi[node];
-        }
+        out[node] += moment[node];
+        if (shape.diffusion != NO_DIFFUSION && node_weight(DIM, node) != 0)
+            moment[node] -= (Real)(node_weight(DIM, node) / (4 * SIMPLICES)) * bend;
     }
-    if (!shape.upwinds)
-        return;
-
-    /* W is linear, so those integrals are all that it needs. */
+    /* b.grad w is taken at the nodes too, so this is the transpose of residual_at_nodes. */
     UNROLL
-    for (int vertex = 0; vertex < VERTICES; vertex++)
-        if (shape.diffusion != NO_DIFFUSION)
-            against_lambda[vertex] -= (Real)(0.25 / (VERTICES * SIMPLICES)) / TO_INTEGRAL * bend;
-    const Reals weight = TO_INTEGRAL * (Real)(1 / (PHI_UNIT * VERTICES)) * local->tau;
-    UNROLL
-    for (int step = 0; step < DIM; step++)
-        add_slopes_transposed(against_lambda, step, weight * vertex_sum(local->b[step]), out);
+    for (int step = 0; step < DIM; step++) {
+        Reals flux[VERTICES];
+        clear_sums(flux, VERTICES);
+        UNROLL
+        for (int k = 0; k < VERTICES * VERTICES; k++) {
+            const int node = node_between(k / VERTICES, k % VERTICES);
+            flux[k / VERTICES] += local->b[step][node] * moment[node];
+        }
+        if (shape.upwinds)
+            add_slopes_transposed(flux, step, (Real)(1 / PHI_UNIT) * local->tau, out);
+    }
 }
 
 /* The mean over a simplex of a product of k factors lambda is this, times the factorials of their powers. */
@@ -138,26 +144,38 @@ INLINE Reals lambda_stiffness(Shape shape, const Local *local, int i, int j) {
     return sum;
 }
 
+/* b . grad lambda_i at a vertex */
+INLINE Reals lambda_along(const Local *local, int i, int vertex) {
+    const int node = node_between(vertex, vertex);
+    const Reals rise = i > 0 ? local->b[i - 1][node] : EMPTY_SUM;
+    return (Real)(0.25 / PHI_UNIT) * (i < DIM ? rise - local->b[i][node] : rise);
+}
+
+/* grad lambda_i . (MU + tau b b) grad lambda_j, with b b at its mean over the vertices */
+INLINE Reals upwind_stiffness(Shape shape, const Local *local, int i, int j) {
+    Reals sum = EMPTY_SUM;
+    UNROLL
+    for (int vertex = 0; vertex < VERTICES; vertex++)
+        sum += lambda_along(local, i, vertex) * lambda_along(local, j, vertex);
+    return lambda_stiffness(shape, local, i, j) + (Real)(1.0 / VERTICES) * local->tau * sum;
+}
+
 /* out += the form's diagonal with b at its mean, which is as good for a preconditioner. */
 INLINE void add_collocated_diagonal(Shape shape, const Local *local, Reals out[NODES]) {
-    Reals along[VERTICES]; /* b . grad lambda */
+    Reals along[VERTICES];
     clear_sums(along, VERTICES);
     UNROLL
-    for (int step = 0; step < DIM; step++) {
-        const Reals b = (Real)(0.25 / (PHI_UNIT * VERTICES)) * vertex_sum(local->b[step]);
-        along[step + 1] += b;
-        along[step] -= b;
-    }
+    for (int k = 0; k < VERTICES * VERTICES; k++)
+        along[k / VERTICES] += (Real)(1.0 / VERTICES) * lambda_along(local, k / VERTICES, k % VERTICES);
     const Reals divergence = local_divergence(local);
     const double m1 = lambda_mean(1), m2 = lambda_mean(2), m3 = lambda_mean(3), m4 = lambda_mean(4);
     UNROLL
     for (int node = 0; node < NODES; node++) {
         const int i = node_vertex(node, 0), j = node_vertex(node, 1);
         const Reals absorption = (Real)(1 / PHI_UNIT) * (local->absorption[node] + divergence);
-        Reals stiffness = lambda_stiffness(shape, local, i, j) + local->tau * along[i] * along[j];
+        Reals stiffness = upwind_stiffness(shape, local, i, j);
         if (i != j)
-            stiffness += lambda_stiffness(shape, local, i, i) + lambda_stiffness(shape, local, j, j) +
-                         local->tau * (along[i] * along[i] + along[j] * along[j]);
+            stiffness += upwind_stiffness(shape, local, i, i) + upwind_stiffness(shape, local, j, j);
         const Reals advection = (1 + local->tau * absorption) * (along[i] + along[j]);
         out[node] += (Real)((i == j ? 96 * m4 - 24 * m3 + 2 * m2 : 64 * m4) / SIMPLICES) * absorption +
                      (Real)((i == j ? 24 * m3 - 6 * m2 + m1 / 2 : 32 * m3) / SIMPLICES) * advection +

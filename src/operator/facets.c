@@ -75,7 +75,8 @@ static void activate(const Form *form, const Boundary *boundary, const Facet *fa
     for (int node = 0; node < nodes_per_simplex(grid->dim); node++)
         active->offset[node] = simplex_node_offset(grid, facet->cell, facet->simplex, node);
     for (int node = 0; facet->kind == FACET_WEAK && node < nodes_per_simplex(grid->dim - 1); node++)
-        active->given[node] = (uint32_t)boundary_find_given(boundary, active->offset[facet_node(facet, node)]);
+        active->given[node] =
+            (uint32_t)boundary_find_given(boundary, active->offset[facet_node(facet, node)]);
     if (facet->kind == FACET_WEAK)
         add_nitsche(form, grid, facet, active);
     else if (robin)

@@ -23,10 +23,10 @@ typedef struct {
     Reals tau;
 } SimplexMedium;
 
-/* The weights of w, of grad w, of lap w, and of a linear W. */
+/* The weights of w, of grad w, and of lap w. */
 typedef struct {
     Quadratic value;
-    Linear gradient[DIM], linear;
+    Linear gradient[DIM];
     Reals laplacian;
 } Weights;
 
@@ -201,12 +201,16 @@ INLINE void weigh(Test test, Richness richness, const Cells *cells, Reals tau, c
         weigh_stabilized(test, richness, cells, tau, at, point, weights);
         return;
     }
-    quadratic_test(&weights->value, point, test == UPWIND_MASS ? at->stored : at->transport);
-    linear_test(&weights->linear, point, test == UPWIND_MASS ? at->stored : at->transport - at->diffused);
+    const Reals tested = test == UPWIND_MASS ? at->stored : at->transport;
+    const Reals residual = tau * (test == UPWIND_MASS ? tested : tested - at->diffused);
+    quadratic_test(&weights->value, point, tested);
     UNROLL
-    for (int step = 0; step < DIM; step++)
-        if (richness != ONLY_VELOCITY && test != UPWIND_MASS)
-            linear_test(&weights->gradient[step], point, at->flux[step]);
+    for (int step = 0; step < DIM; step++) {
+        /* A constant mu needs no points. */
+        const bool has_flux = richness != ONLY_VELOCITY && test != UPWIND_MASS;
+        const Reals flux = has_flux ? at->flux[step] : EMPTY_SUM;
+        linear_test(&weights->gradient[step], point, test == GALERKIN ? flux : flux + residual * at->b[step]);
+    }
 }
 
 INLINE void simplex_product(Test test, Richness richness, const Cells *cells, size_t i, int simplex,
@@ -214,7 +218,6 @@ INLINE void simplex_product(Test test, Richness richness, const Cells *cells, si
     Real per_slope[DIM];
     Weights weights = {.laplacian = EMPTY_SUM};
     quadratic_clear(&weights.value);
-    linear_clear(&weights.linear);
     UNROLL
     for (int step = 0; step < DIM; step++) {
         per_slope[step] = 4 * cells->per_edge[simplex_axis(simplex, step)];
@@ -235,7 +238,6 @@ INLINE void simplex_product(Test test, Richness richness, const Cells *cells, si
     const bool is_classical = test == STABILIZED || test == MASS;
     Reals sum[NODES];
     quadratic_spread(&weights.value, sum);
-    linear_spread(&weights.linear);
     UNROLL
     for (int step = 0; step < DIM; step++) {
         Reals *flux = weights.gradient[step].vertex;
@@ -244,14 +246,10 @@ INLINE void simplex_product(Test test, Richness richness, const Cells *cells, si
             flux[step + 1] += per_slope[step] / 4 * weights.laplacian;
             flux[step] -= per_slope[step] / 4 * weights.laplacian;
         }
-        if (richness == ONLY_VELOCITY && !is_classical)
+        if (richness == ONLY_VELOCITY && (test == GALERKIN || test == UPWIND))
             add_stiffness(&v.gradient[step], step, broadcast(cells->stream[MU].value * per_slope[step]), sum);
-        else if (test != UPWIND_MASS)
+        if (richness != ONLY_VELOCITY || test != GALERKIN)
             add_slopes_transposed(flux, step, broadcast(per_slope[step]), sum);
-        if (test == UPWIND || test == UPWIND_MASS)
-            add_slopes_transposed(weights.linear.vertex, step,
-                                  per_slope[step] / VERTICES * medium.tau * medium.b[step].sums.vertices,
-                                  sum);
     }
     UNROLL
     for (int node = 0; node < NODES; node++)
@@ -269,11 +267,12 @@ DEFINE_VARIANT(stabilized_tensor, STABILIZED, TENSOR)
 DEFINE_VARIANT(mass_flow, MASS, ONLY_VELOCITY)
 DEFINE_VARIANT(mass_rich, MASS, CAPACITY_AND_SLOPE)
 DEFINE_VARIANT(upwind_mass, UPWIND_MASS, CAPACITY_AND_SLOPE)
+DEFINE_VARIANT(upwind_mass_flow, UPWIND_MASS, ONLY_VELOCITY)
 
 static SimplexProduct *simplex_product_for(const Form *form) {
     static SimplexProduct *const VARIANTS[VARYING_VARIANTS] = {
         galerkin_flow,     galerkin_scalar,   upwind_flow, upwind_rich, upwind_tensor, stabilized_flow,
-        stabilized_scalar, stabilized_tensor, mass_flow,   mass_rich,   upwind_mass};
+        stabilized_scalar, stabilized_tensor, mass_flow,   mass_rich,   upwind_mass,   upwind_mass_flow};
     return VARIANTS[varying_variant(form)];
 }
 

@@ -62,7 +62,7 @@ static void add_coefficient_inputs(const Operator *op, Precision precision, Stag
             stage->in[stage->inputs++] = coefficient->field[precision];
         } else {
             work->bytes += (double)(site_count(op->grid, coefficient->sites) * precision_bytes(precision));
-}
+        }
     }
 }
 

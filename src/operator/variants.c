@@ -46,10 +46,9 @@ static bool is_layered(const Form *form, bool allows_gentle) {
 }
 
 static bool collocation_is_exact(const Form *form) {
-    if (form->kind == FORM_MASS)
-        return form->term != TERM_RESIDUAL && is_layered(form, false);
-    const bool is_affine =
-        form->has_affine_velocity || !(varies(form, BX) || varies(form, BY) || varies(form, BZ));
+    bool is_affine = true;
+    for (CoefficientName name = BX; name <= BZ; name++)
+        is_affine &= form->has_affine_velocity || !form_reads_field(form, name);
     return (form->term == TERM_NONE || form->term == TERM_UPWIND) && is_affine && is_layered(form, false);
 }
 
@@ -74,7 +73,8 @@ KernelKind sweep_kernel(const Form *form) {
     const bool has_close_term = form->term == TERM_NONE || form->term == TERM_UPWIND || is_supg;
     if (exact == KERNEL_VARYING && form->kind == FORM_TRANSPORT && has_close_term && is_layered(form, true))
         return collocated_kernel(form);
-    return exact == KERNEL_FLOW && form->kind == FORM_MASS ? KERNEL_LAYERED : exact; /* which has its diagonal */
+    return exact == KERNEL_FLOW && form->kind == FORM_MASS ? KERNEL_LAYERED
+                                                           : exact; /* which has its diagonal */
 }
 
 KernelKind row_kernel(const Form *form) {
@@ -101,10 +101,10 @@ LayeredVariant layered_variant(const Form *form) {
 VaryingVariant varying_variant(const Form *form) {
     const bool is_flow = only_velocity_varies(form);
     const bool is_rich = form->has_capacity || has_slope(form);
+    if (form->kind == FORM_MASS && form->term != TERM_UPWIND && form->term != TERM_NONE)
+        return is_flow ? MASS_FLOW : MASS_RICH;
     if (form->kind == FORM_MASS)
-        return form->term == TERM_UPWIND || form->term == TERM_NONE ? MASS_UPWIND
-               : is_flow                                            ? MASS_FLOW
-                                                                    : MASS_RICH;
+        return is_flow ? MASS_UPWIND_FLOW : MASS_UPWIND;
     if (form->term != TERM_NONE && form->term != TERM_UPWIND)
         return is_flow                       ? STABILIZED_FLOW
                : is_rich || form->has_tensor ? STABILIZED_TENSOR

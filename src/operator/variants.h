@@ -44,6 +44,7 @@ typedef enum {
     MASS_FLOW,
     MASS_RICH,
     MASS_UPWIND,
+    MASS_UPWIND_FLOW,
     VARYING_VARIANTS
 } VaryingVariant;
 

@@ -171,7 +171,8 @@ INLINE void walk_slab(Store store, const Stage *stage, const Turn *turn, int sla
             .from_below[1] = between_rows};
         streams.from_below[DIM - 1] = between_slabs + (size_t)j * per_row;
         for (int k = PRODUCT_INPUTS; DIM == 3 && k < stage->inputs; k++) {
-            const size_t row_size = grid->stride[1], ahead = stage->weight[k] ? row.next[DIM - 1] + 2 * row_size : row_size;
+            const size_t row_size = grid->stride[1],
+                         ahead = stage->weight[k] ? row.next[DIM - 1] + 2 * row_size : row_size;
             streams.coefficient[streams.coefficients++] = row_of(stage->in[k], &row) + ahead;
         }
         Cells cells;

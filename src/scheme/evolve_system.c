@@ -1,6 +1,5 @@
 #include "scheme/evolve_system.h"
 
-#include "base/number.h"
 #include "field/vector.h"
 
 #include <math.h>
@@ -26,37 +25,10 @@ efr_status evolve_build_system(Evolve *evolve, bool is_new, efr_error *error) {
     return EFR_OK;
 }
 
-/* Names what makes the system hard, and what would ease it. */
-static efr_status check_evolve(const Evolve *evolve, Step step, const SolveReport *report, efr_error *error) {
-    if (report->reason == STOP_CONVERGED)
-        return EFR_OK;
-    const Space *space = evolve->space;
-    const Problem *problem = evolve->problem;
-    const double hmin = grid_shortest_edge(&space->grid);
-    const Moment moment = {problem, &space->grid, 1, step.time, EFR_NOT_FINITE};
-    const double speed = data_top_speed(&moment),
-                 mu =
-                     data_range(&moment, (Survey){.quantity = formula_quantity, .context = problem->mu}, true)
-                         .max;
-    const bool is_steady = problem->scheme == SCHEME_STEADY, is_advective = speed * hmin > mu;
-    char cause[128], advice[320];
-    if (is_steady)
-        number_format(cause, sizeof cause, "A steady solve has an infinite Courant number, and Pe_h is %.3g",
-                      data_peclet(&moment));
-    else
-        number_format(cause, sizeof cause, "The Courant number is %.3g, and mu dt / hmin^2 is %.3g",
-                      speed * problem->dt / hmin, mu * problem->dt / (hmin * hmin));
-    number_format(advice, sizeof advice, "%s. Try %s%s%s, or a larger max_iterations", cause,
-                  is_advective && evolve->medium.form.term == TERM_NONE ? "method = supg, " : "",
-                  grid_diagonal(&space->grid) > 5 * hmin ? "cells that are less stretched, " : "",
-                  is_steady ? "time steps towards the steady state" : "a smaller dt");
-    return system_check(step, "evolve (GMRES)", report, advice, error);
-}
-
 static efr_status solve_linear(Evolve *evolve, Step step, Field rhs, Field v, SolveReport *report,
                                efr_error *error) {
     TRY(system_solve(&evolve->system, rhs, v, evolve->problem->rtol, report, error));
-    return check_evolve(evolve, step, report, error);
+    return system_check_evolve(&evolve->system, step, report, error);
 }
 
 /* Takes the tangent at v, for which newton_rhs - A v is the residual of the nonlinear system. */

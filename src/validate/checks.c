@@ -41,7 +41,14 @@ static efr_status check_flux(const Moment *moment, const Facet *facet, efr_error
  */
 static efr_status check_periodic_flow(const Moment *moment, const Boundary *boundary, efr_error *error) {
     const Grid *grid = moment->grid;
-    const double speed = boundary->count[FACET_JOINED] > 0 ? data_top_speed(moment) : 0;
+    /* On a coarse mesh all nodes may lie where b is 0. */
+    double speed = boundary->count[FACET_JOINED] > 0 ? data_top_speed(moment) : 0;
+    for (int axis = 0; axis < grid->dim && boundary->count[FACET_JOINED] > 0; axis++) {
+        const Survey centroids = {
+            .quantity = formula_quantity, .context = moment->problem->b[axis], .sites = PER_SIMPLEX};
+        const SurveyRange range = data_range(moment, centroids, formula_varies_in_space(centroids.context));
+        speed = fmax(speed, fmax(range.max, -range.min));
+    }
     for (const Facet *low = boundary->facet; low < boundary->facet + boundary->facet_count; low++) {
         if (low->kind != FACET_JOINED || low->side % 2)
             continue;
