@@ -265,6 +265,8 @@ static void each_note_comes_with_its_cause_only(void **state) {
         {"method=auto dirichlet=none", "enters through", false},
         {"method=auto", "more than ripples", false},
         {"method=auto dim=1 bx=1 u0=0 u_d=left t_end=0.002 dt=0.001", "more than ripples", false},
+        {"method=auto dim=1 cells=100 bx=1 u0=0 u_d=1 dirichlet=left t_end=1 dt=0.002", "more than ripples",
+         false},
         {"method=auto upper=0.7", "more than ripples", true},
         {"method=galerkin lower=auto upper=auto bx=1 by=0 u_d=left t_end=2", "more than ripples", true}};
     for (size_t k = 0; k < COUNT(NOTES); k++) {

@@ -14,8 +14,9 @@ static const double SHARE_OF_TRAVEL = 1e-3, SHARE_OF_SIZE = 1e-7;
 
 /* Ripples at a front are no higher than RIPPLE_HEIGHT of the data's range, and all that stays below
  * RIPPLE_FLOOR passes for one. They are a small part of the field (RIPPLE_SHARE), or else hold no more than a
- * layer along one side that is RIPPLE_LAYER of a cell thick. */
-static const double RIPPLE_HEIGHT = 0.6, RIPPLE_FLOOR = 0.05, RIPPLE_SHARE = 0.3, RIPPLE_LAYER = 0.3;
+ * layer across the box that is RIPPLE_LAYER cells thick. A bound that the data do not prove is allowed only
+ * the share. */
+static const double RIPPLE_HEIGHT = 0.6, RIPPLE_FLOOR = 0.05, RIPPLE_SHARE = 0.3, RIPPLE_LAYER = 1.5;
 
 bool reported_has_bounds(const Problem *problem) {
     return problem->lower.kind != BOUND_NONE || problem->upper.kind != BOUND_NONE;
@@ -154,8 +155,9 @@ static bool is_ripple(const Reported *reported, Limits limits, Limits range, Men
                  cells = pow((double)grid->cell_count, 1.0 / grid->dim);
     const bool cuts_data =
         reported->problem->scheme != SCHEME_STEADY && limits_excess(limits, data) > 2 * RIPPLE_FLOOR * span;
-    const bool is_small =
-        mending.change <= RIPPLE_SHARE * mending.deviation || mending.change <= RIPPLE_LAYER * span / cells;
+    const bool is_proven = limits_excess(limits, reported->principle.proven) <= 0;
+    const bool is_small = mending.change <= RIPPLE_SHARE * mending.deviation ||
+                          (is_proven && mending.change <= RIPPLE_LAYER * span / cells);
     return height <= RIPPLE_FLOOR * span || (height <= RIPPLE_HEIGHT * span && is_small && !cuts_data);
 }
 
