@@ -208,7 +208,7 @@ static efr_status add_upwinding(CoarseForm *coarse, Pipeline *pipeline, double p
     const Strength most = strengths_of(form, pipeline->grid).most;
     if (most.speed == 0)
         return EFR_OK;
-    form->term = coarse->is_exact ? TERM_RESIDUAL : TERM_UPWIND;
+    form->term = TERM_UPWIND;
     coarse->per_crossing = per_crossing;
     form->test = (TestWeights){.advection = 1};
     Coefficient *tau = &form->coefficient[TAU];

@@ -13,8 +13,8 @@ typedef struct {
     Field storage[COEFFICIENTS][2];
     double per_crossing; /* the k of tau = h / (k |b|) */
     bool needs_double;   /* or else its coefficients are kept in single precision only */
-    /* The fast kernel takes b as affine on a simplex, and upwinds along its mean. That is not coercive at the
-     * centre of an eddy with little diffusion. An exact form is, and costs about four times as much. */
+    /* The fast kernel is exact only for a b that is affine on each simplex, which a coarse grid resolves
+     * least. Quadrature costs about four times as much. */
     bool is_exact;
 } CoarseForm;
 

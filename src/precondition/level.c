@@ -81,31 +81,39 @@ efr_status level_create_below(Level *finer, const Grid *grid, efr_error *error) 
     return transfer_init(&finer->transfer, finer->op->boundary, grid, arena, error);
 }
 
-static void use_own_operator(Level *level, const FacetTerm *facets) {
-    level->own.op.facets = facets;
-    diagonal_queue(level_pipeline(level), &level->own.op, level->own.inverse_diagonal,
-                   &level->own.negative_diagonal);
-    use_operator(level, &level->own.op, level->own.inverse_diagonal);
+static bool has_curved_flow(const Form *form) {
+    const Coefficient *b = &form->coefficient[BX];
+    return coefficient_varies(&b[0]) || coefficient_varies(&b[1]) || coefficient_varies(&b[2]);
 }
 
-efr_status level_update_finest(Level *level, const Operator *op, Field inverse_diagonal, efr_error *error) {
+static void use_own_operator(Level *level, const Boundary *boundary, const Form *form,
+                             const FacetTerm *facets) {
+    Operator *op = &level->own.op;
+    operator_init(op, boundary, form);
+    op->facets = facets;
+    if (level->own.coarse.is_exact)
+        op->sweep_kernel = op->kernel;
+    diagonal_queue(level_pipeline(level), op, level->own.inverse_diagonal, &level->own.negative_diagonal);
+    use_operator(level, op, level->own.inverse_diagonal);
+}
+
+efr_status level_update_finest(Level *level, const Operator *op, Field inverse_diagonal, bool is_careful,
+                               efr_error *error) {
     const Form *form = &op->form;
     const bool is_galerkin = form->term == TERM_NONE || coefficient_peak(&form->coefficient[TAU]) == 0;
+    const bool is_exact = level->own.coarse.is_exact = is_careful && has_curved_flow(form);
     use_operator(level, op, inverse_diagonal);
-    if (!is_galerkin || !level->is_advective || level->direct)
+    if (!(is_galerkin || is_exact) || !level->is_advective || level->direct)
         return EFR_OK;
     Pipeline *pipeline = level_pipeline(level);
     if (!level->own.inverse_diagonal.data)
         TRY(pipeline_new_field(pipeline, SINGLE_PRECISION, &level->own.inverse_diagonal, error));
-    TRY(coarse_form_upwind(&level->own.coarse, pipeline, form, error));
-    operator_init(&level->own.op, op->boundary, &level->own.coarse.form);
-    use_own_operator(level, op->facets);
+    if (is_galerkin) {
+        TRY(coarse_form_upwind(&level->own.coarse, pipeline, form, error));
+        form = &level->own.coarse.form;
+    }
+    use_own_operator(level, op->boundary, form, op->facets);
     return EFR_OK;
-}
-
-static bool has_curved_flow(const Form *form) {
-    const Coefficient *b = &form->coefficient[BX];
-    return coefficient_varies(&b[0]) || coefficient_varies(&b[1]) || coefficient_varies(&b[2]);
 }
 
 efr_status level_update_below(Level *finer, bool is_careful, efr_error *error) {
@@ -129,10 +137,7 @@ efr_status level_update_below(Level *finer, bool is_careful, efr_error *error) {
                           error));
     const Form *form = &level->own.coarse.form;
     TRY(facets_build(&level->own.facets, boundary, form, robin ? level->own.robin : NULL, pipeline, error));
-    operator_init(&level->own.op, boundary, form);
-    if (is_exact)
-        level->own.op.sweep_kernel = level->own.op.kernel;
-    use_own_operator(level, level->own.facets.count > 0 ? &level->own.facets : NULL);
+    use_own_operator(level, boundary, form, level->own.facets.count > 0 ? &level->own.facets : NULL);
     return EFR_OK;
 }
 

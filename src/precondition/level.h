@@ -51,7 +51,8 @@ efr_status level_create_below(Level *finer, const Grid *grid, efr_error *error);
 
 /* These bring a level's operator and diagonal up to date, once its `direct` is set. A careful level follows
  * layers, and is exact for a curved flow. */
-efr_status level_update_finest(Level *level, const Operator *op, Field inverse_diagonal, efr_error *error);
+efr_status level_update_finest(Level *level, const Operator *op, Field inverse_diagonal, bool is_careful,
+                               efr_error *error);
 efr_status level_update_below(Level *finer, bool is_careful, efr_error *error);
 
 /* Whether its smoother has to be learned. */

@@ -116,7 +116,7 @@ efr_status multigrid_update(Multigrid *multigrid, Workspace *workspace, const Op
         TRY(build(multigrid, workspace->pipeline, op, error));
     TRY(choose_last_level(multigrid, kind, error));
     Level *level = multigrid->finest;
-    TRY(level_update_finest(level, op, inverse_diagonal, error));
+    TRY(level_update_finest(level, op, inverse_diagonal, kind == CYCLE_CAREFUL, error));
     if (level_learns(level))
         TRY(workspace_reserve(workspace, SINGLE_PRECISION, LEARNING_FIELDS, error));
     double nodes_at_doubling = (double)op->grid->nodes;
