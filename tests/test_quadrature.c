@@ -59,7 +59,8 @@ static double integrate_cell(int dim, const char *f, int *points) {
     const Grid grid = grid_make(dim, problem->cells, problem->low, problem->high);
     Projector projector;
     projector_init(&projector, dim, true);
-    projector_set_scale(&projector, 0.1);
+    for (int node = 0; node < projector.nodes; node++)
+        projector.adaptive.floor[node] = 0.1 / projector.nodes; /* as for data of a typical size of 0.1 */
     double integral = 0;
     *points = 0;
     for (int simplex = 0; simplex < simplices_per_cell(dim); simplex++) {

@@ -149,20 +149,3 @@ void form_element_matrix(const Form *form, const Grid *grid, const int cell[MAX_
 double form_edge(const Form *form, const Grid *grid, int axis) {
     return ldexp(grid->edge[axis], -form->length_exponent);
 }
-
-/* A node has about a fifth of a cell. */
-double form_response(const Form *form, double length) {
-    double peak[COEFFICIENTS];
-    for (int name = 0; name < COEFFICIENTS; name++)
-        peak[name] = coefficient_peak(&form->coefficient[name]);
-    length = ldexp(length, -form->length_exponent);
-    const double speed = hypot(hypot(peak[BX], peak[BY]), peak[BZ]);
-    const double mu = form->has_tensor ? fmax(fmax(peak[MU_XX], peak[MU_YY]), peak[MU_ZZ]) : peak[MU];
-    /* A tau that varies is largest where the flow is slowest, so its peak and the speed's do not meet. */
-    const Coefficient *tau = &form->coefficient[TAU];
-    const double streamline = coefficient_least(tau) * speed * speed;
-    const double added = form->term == TERM_VISCOSITY ? peak[TAU] : streamline;
-    const double storage = form->rate * (form->has_capacity ? peak[CAPACITY] : 1);
-    return 0.2 * (storage + peak[SIGMA] + peak[SLOPE]) + speed / length +
-           5 * (mu + added) / (length * length);
-}

@@ -59,9 +59,6 @@ INLINE CoefficientName tensor_entry(int first, int second) {
 /* A cell's edge, in the form's unit of length. */
 double form_edge(const Form *form, const Grid *grid, int axis);
 
-/* The largest size of A u for a u of size 1 that varies over this length, given in the grid's unit. */
-double form_response(const Form *form, double length);
-
 /* matrix[test node][trial node], by plain quadrature. */
 void form_element_matrix(const Form *form, const Grid *grid, const int cell[MAX_DIM], int simplex,
                          double matrix[MAX_NODES][MAX_NODES]);
