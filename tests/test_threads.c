@@ -112,6 +112,8 @@ static void a_nested_region_has_one_thread(void **state) {
 static void each_thread_gets_its_floating_point_environment_back(void **state) {
     (void)state;
     int right = 0;
+    fesetround(
+        FE_UPWARD); /* LLVM's OpenMP hands the caller's mode to each region, and restores it afterwards */
 #pragma omp parallel num_threads(2)
     {
         feclearexcept(FE_ALL_EXCEPT);
@@ -127,6 +129,7 @@ static void each_thread_gets_its_floating_point_environment_back(void **state) {
         right += fegetround() == FE_UPWARD && !fetestexcept(FE_INVALID);
         fesetround(FE_TONEAREST);
     }
+    fesetround(FE_TONEAREST);
     assert_int_equal(right, 4);
 }
 
