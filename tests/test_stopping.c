@@ -57,7 +57,7 @@ static void test_what_the_residual_hardly_shows(void **state) {
             poisson_with("cells=12 f=0 u_d=1 rtol=1e-6 preconditioner=%s dirichlet=bottom mu_xx=1e5", name),
             poisson_with("cells=16 f=0 u_d=1 preconditioner=%s dirichlet=left bx=1e12*(y>0.5) method=supg",
                          name)};
-        for (size_t p = 0; p < COUNT(problems); p++)
+        for (int p = 0; p < 3; p++)
             assert_close(solve_problem(problems[p]).solution.min, 1, 1e-4);
     }
 }

@@ -14,15 +14,15 @@ Numbering numbering_of(const Grid *grid) {
         numbering.length[axis] = 2 * grid->cells[axis] + !grid->periodic[axis];
         width[axis] = axis >= grid->dim ? 0 : grid->periodic[axis] ? 2 * REACH : REACH;
     }
-    for (int placed = 0; placed < MAX_DIM; placed++) {
-        int shortest = -1;
-        for (int axis = 0; axis < MAX_DIM; axis++)
-            if (numbering.stride[axis] == 0 &&
-                (shortest < 0 || numbering.length[axis] < numbering.length[shortest]))
-                shortest = axis;
-        numbering.stride[shortest] = numbering.size;
-        numbering.band += width[shortest] * numbering.size;
-        numbering.size *= numbering.length[shortest];
+    /* The shortest axis runs fastest. */
+    for (int axis = 0; axis < MAX_DIM; axis++) {
+        const int length = numbering.length[axis];
+        numbering.stride[axis] = 1;
+        for (int other = 0; other < MAX_DIM; other++)
+            if (numbering.length[other] < length || (numbering.length[other] == length && other < axis))
+                numbering.stride[axis] *= numbering.length[other];
+        numbering.band += width[axis] * numbering.stride[axis];
+        numbering.size *= length;
     }
     numbering.band = fmin(numbering.band, numbering.size - 1);
     return numbering;

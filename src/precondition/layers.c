@@ -69,7 +69,9 @@ double overlap_resistance_below(const Overlap *overlap, double t) {
     if (t == 1)
         return 1;
     double below = 0;
-    for (int k = 0; k < overlap->count && t > 0; t -= overlap->share[k++])
+    for (int k = 0; k < overlap->count && t > 0; k++) {
         below += overlap->slope[k] * fmin(t, overlap->share[k]);
+        t -= overlap->share[k];
+    }
     return below;
 }

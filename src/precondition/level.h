@@ -8,7 +8,7 @@
 #include "precondition/polynomial.h"
 #include "precondition/transfer.h"
 
-enum { RESIDUAL, CORRECTION, SPARE, PRODUCT, SECOND, LEVEL_FIELDS };
+enum { LEVEL_RESIDUAL, LEVEL_CORRECTION, LEVEL_SPARE, LEVEL_PRODUCT, LEVEL_SECOND, LEVEL_FIELDS };
 
 /* The finest level borrows the system's pipeline, operator and diagonal, and the solver's fields. */
 typedef struct Level {

@@ -94,7 +94,7 @@ static efr_status plan_cycles(Level *level, double *nodes_at_doubling, efr_error
     const bool is_plain = level->op->kernel == KERNEL_CONSTANT && !level->is_advective;
     level->cycles = !is_plain && has_shrunk && !level->direct ? 2 : 1;
     *nodes_at_doubling = has_shrunk ? nodes : *nodes_at_doubling;
-    for (int k = 0; k < (level_learns(level) ? LEVEL_FIELDS : PRODUCT); k++)
+    for (int k = 0; k < (level_learns(level) ? LEVEL_FIELDS : LEVEL_PRODUCT); k++)
         if (!level->field[k].data)
             TRY(pipeline_new_field(level_pipeline(level), SINGLE_PRECISION, &level->field[k], error));
     return EFR_OK;

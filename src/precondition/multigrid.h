@@ -37,6 +37,6 @@ Preconditioner multigrid_preconditioner(Multigrid *multigrid);
 efr_status multigrid_pass_state(Multigrid *multigrid, const Route *route);
 
 /* For isotropic diffusion, with `varying` coefficients that vary in space. */
-double multigrid_bytes(const Grid *grid, int varying);
+double multigrid_bytes(const Grid *finest, int varying);
 
 #endif

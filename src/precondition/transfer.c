@@ -14,7 +14,9 @@ enum {
     LANES = FLOAT_LANES,
     FINE_NODES = 4,
     COARSE_NODES = 5,
-    REACH = 9, /* the most fine nodes along an axis that depend on one coarse node */
+    REACH = 9,          /* the most fine nodes along an axis that depend on one coarse node */
+    FARTHEST_BELOW = 6, /* they lie this near to twice its number */
+    FARTHEST_ABOVE = 3,
     FLOPS_PER_NODE = 12
 };
 
@@ -107,7 +109,8 @@ static Taps restriction_taps(const Transfer *transfer, int axis, int node) {
     const int last = 2 * fine->cells[axis] - fine->periodic[axis];
     const int centre = fine->cells[axis] == transfer->coarse->cells[axis] ? node : 2 * node;
     Taps taps = {0};
-    for (int other = centre > 6 ? centre - 6 : 0; other <= last && other < centre + 4; other++) {
+    for (int other = centre > FARTHEST_BELOW ? centre - FARTHEST_BELOW : 0;
+         other <= last && other <= centre + FARTHEST_ABOVE; other++) {
         const Stencil *stencil = &transfer->stencil[axis][other];
         if (node >= stencil->first && node < stencil->first + 3)
             add_tap(&taps, other, stencil->weight[node - stencil->first]);

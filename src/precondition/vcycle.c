@@ -17,8 +17,9 @@ static void run_cycle(const Level *level, bool from_zero, Field r, Field z, Fiel
  * a coarse form is a poor stand-in. It minimizes |D^-1 (r - A z)|, and v = A z. */
 static void combine_two_cycles(const Level *level) {
     Pipeline *pipeline = level_pipeline(level);
-    const Field r = level->field[RESIDUAL], z1 = level->field[CORRECTION], v1 = level->field[PRODUCT];
-    const Field z2 = level->field[SECOND], v2 = level->field[SPARE];
+    const Field r = level->field[LEVEL_RESIDUAL], z1 = level->field[LEVEL_CORRECTION],
+                v1 = level->field[LEVEL_PRODUCT];
+    const Field z2 = level->field[LEVEL_SECOND], v2 = level->field[LEVEL_SPARE];
     const Gauge scaled = {.weight = level->smoother.inverse_diagonal};
     double first[2], second[3], before;
     run_cycle(level, true, r, z1, v2);
@@ -52,7 +53,7 @@ static void solve_coarse(const Level *level) {
         combine_two_cycles(level);
     else
         for (int cycle = 0; cycle < level->cycles; cycle++)
-            run_cycle(level, cycle == 0, field[RESIDUAL], field[CORRECTION], field[SPARE]);
+            run_cycle(level, cycle == 0, field[LEVEL_RESIDUAL], field[LEVEL_CORRECTION], field[LEVEL_SPARE]);
     pipeline_run(level_pipeline(level));
 }
 
@@ -79,9 +80,9 @@ static void run_cycle(const Level *level, bool from_zero, Field r, Field z, Fiel
                               .inverse_diagonal = inverse_diagonal,
                               .scale = volumes});
     transfer_restrict(&level->transfer, pipeline, other, inverse_diagonal, level_pipeline(coarser),
-                      below[RESIDUAL]);
+                      below[LEVEL_RESIDUAL]);
     solve_coarse(coarser);
-    transfer_prolong(&level->transfer, pipeline, below[CORRECTION], smoothed);
+    transfer_prolong(&level->transfer, pipeline, below[LEVEL_CORRECTION], smoothed);
 
     sweeps_queue(&level->smoother, level->sweeps, false, r, (const Field[]){smoothed, other});
 }
