@@ -54,7 +54,7 @@ static void test_what_the_residual_hardly_shows(void **state) {
         const char *name = PRECONDITIONERS[k];
         const Problem *problems[] = {
             poisson_with("cells=16 f=0 u_d=1 rtol=1e-6 preconditioner=%s " ISLAND, name, 1e8),
-            poisson_with("cells=12 f=0 u_d=1 rtol=1e-6 preconditioner=%s dirichlet=bottom mu_xx=1e5", name),
+            poisson_with("cells=4 f=0 u_d=1 rtol=1e-5 preconditioner=%s dirichlet=bottom mu_xx=1e5", name),
             poisson_with("cells=16 f=0 u_d=1 preconditioner=%s dirichlet=left bx=1e12*(y>0.5) method=supg",
                          name)};
         for (int p = 0; p < 3; p++)

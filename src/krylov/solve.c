@@ -24,8 +24,9 @@ static const double FAST_CORRECTION = 0.25;
 static const double USUAL_NOISE = 0.5, MOST_NOISE = 16;
 
 /* A row can be far larger than its diagonal shows. So a residual that a cycle in double believes it has
- * removed counts as noise too, within this factor of the tolerance. */
-static const double MOST_UNEXPLAINED = 1e5;
+ * removed counts as noise too, if its relative size is below this. A larger one may be GMRES's lost
+ * orthogonality. */
+static const double MOST_UNEXPLAINED = 1e-7;
 
 /* A residual at the usual noise ends a solve at once if it is within this factor of the tolerance. */
 static const double NEAR_TOLERANCE = 100;
@@ -145,7 +146,7 @@ static void stop_if_rounding(Solve *solve, double estimate) {
     }
     const bool is_unexplained_noise = cycle->precision == DOUBLE_PRECISION &&
                                       estimate <= REAL_PROGRESS * cycle->residual &&
-                                      cycle->residual <= MOST_UNEXPLAINED * cycle->tolerance;
+                                      cycle->residual <= MOST_UNEXPLAINED * solve->reference;
     if (!(cycle->residual <= MOST_NOISE * noise_unit(solve)) && !is_unexplained_noise)
         return;
     /* A system without a solution gets here too, when x has grown until its noise is as large as the data. */
