@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "data/conditions.h"
 #include "field/vector.h"
+#include "precondition/diagonal.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -98,7 +99,7 @@ efr_status workload_init(Workload *workload, KernelKind kernel, int dim, int cel
     pipeline_run(pipeline);
     operator_init(&workload->op, &workload->boundary, &form);
     double negative = 0;
-    operator_invert_diagonal(pipeline, &workload->op, 1, workload->inverse_diagonal, &negative);
+    diagonal_queue(pipeline, &workload->op, workload->inverse_diagonal, &negative);
     pipeline_run(pipeline);
     return EFR_OK;
 }

@@ -98,6 +98,25 @@ static void test_threads_change_no_measure(void **state) {
     }
 }
 
+/* A blob in a corner of a long box. Plain Jacobi works everywhere, and in double. */
+static void test_sweeps_leave_out_where_nothing_happens(void **state) {
+    (void)state;
+    static const char BLOB[] =
+        "cells_x = 160\ncells_y = 12\nxmax = 160\nymax = 12\nmu = 0.01\nbx = 1\ndt = 0.5\nt_end = 2\n"
+        "u0 = exp(-((x - 8)^2 + (y - 6)^2)/4)\nmethod = galerkin\n";
+    const Problem *problem = problem_from_text(BLOB, NULL);
+    assert_close(run_distance(problem, 1, problem_from_text(BLOB, "preconditioner=jacobi"), 1), 0, 1e-8);
+    assert_true(run_distance(problem, 1, problem, 3) == 0);
+    double flops[2];
+    for (int k = 0; k < 2; k++) {
+        Simulation *simulation =
+            run_to_end(problem_from_text(BLOB, k ? "t_end=10 u0=sin(x)*sin(y*pi/12)" : "t_end=10"), 1);
+        flops[k] = simulation_profile(simulation, EFR_REGION_EVOLVE).single_flops;
+        simulation_destroy(simulation);
+    }
+    assert_true(flops[0] < flops[1] / 2);
+}
+
 static void test_large_steps_and_wide_filters_converge(void **state) {
     (void)state;
     efr_error error;
@@ -218,6 +237,7 @@ int main(void) {
         cmocka_unit_test(test_both_preconditioners_agree),
         cmocka_unit_test(test_threads_change_no_bit),
         cmocka_unit_test(test_threads_change_no_measure),
+        cmocka_unit_test(test_sweeps_leave_out_where_nothing_happens),
         cmocka_unit_test(test_large_steps_and_wide_filters_converge),
         cmocka_unit_test(test_an_indefinite_filter_is_solved_with_a_warning),
         cmocka_unit_test(test_only_an_under_sampled_source_gets_a_warning),

@@ -63,7 +63,7 @@ const char *coefficient_key(CoefficientName name) {
     return KEYS[name];
 }
 
-const Formula *formula_of_coefficient(const Problem *problem, CoefficientName name) {
+const Formula *coefficient_formula(const Problem *problem, CoefficientName name) {
     const Method *method = problem->method;
     const bool has_tau = method->is_auto ? problem_is_given(problem, "tau") : method->term != TERM_NONE;
     if (name >= MU_XX) {
@@ -82,8 +82,8 @@ const Formula *formula_of_coefficient(const Problem *problem, CoefficientName na
 
 efr_status data_coefficient(const Moment *moment, CoefficientName name, Survey survey, SurveyRange *range,
                             efr_error *error) {
-    TRY(data_survey(moment, coefficient_key(name), formula_of_coefficient(moment->problem, name), survey,
-                    range, error));
+    TRY(data_survey(moment, coefficient_key(name), coefficient_formula(moment->problem, name), survey, range,
+                    error));
     const bool has_sign = name == MU || name == TAU || name == CAPACITY || (name >= MU_XX && name <= MU_ZZ);
     return has_sign && range->min < 0
                ? data_refuse(moment, coefficient_key(name), "negative", range->where, error)

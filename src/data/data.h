@@ -45,7 +45,7 @@ static inline Sites data_sites(const Formula *formula) {
 }
 
 /* The formula that gives a coefficient of the problem's form, or null where the form has none. */
-const Formula *formula_of_coefficient(const Problem *problem, CoefficientName name);
+const Formula *coefficient_formula(const Problem *problem, CoefficientName name);
 const char *coefficient_key(CoefficientName name);
 
 /* Surveys a coefficient at these sites, and refuses a value that it cannot have. */

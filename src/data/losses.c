@@ -9,7 +9,7 @@ static size_t most_crossings(const Grid *grid) {
 
 double losses_bytes(const Problem *problem, const Grid *grid) {
     return (double)(formula_varies_in_space(problem->sigma) * grid->size * sizeof(double) +
-                    most_crossings(grid) * (sizeof(Crossing) + sizeof(double)));
+                    most_crossings(grid) * (sizeof(Crossing) + 2 * sizeof(double)));
 }
 
 /* Nothing crosses a periodic side that does not come back, nor a facet that is fixed at 0. */
@@ -38,7 +38,7 @@ efr_status losses_prepare(Losses *losses, const Problem *problem, Space *space, 
     losses->space = space;
     if (!losses->reactions) {
         TRY_ALLOCATE(losses->crossing, most_crossings(&space->grid), &space->arena, error);
-        TRY_ALLOCATE(losses->reactions, space->boundary.given.count, &space->arena, error);
+        TRY_ALLOCATE(losses->reactions, 2 * space->boundary.given.count, &space->arena, error);
     }
     list_crossings(losses, problem, form);
     losses->sigma = coefficient_varies(sigma) ? 0 : sigma->value;

@@ -158,7 +158,7 @@ static int visit_simplices(const Visit *visit) {
 static Visit visit_of(const Material *material, const Moment *moment) {
     Visit visit = {.material = material, .moment = moment};
     for (int k = 0; k < material->count; k++) {
-        visit.formula[k] = formula_of_coefficient(moment->problem, (CoefficientName)(material->first + k));
+        visit.formula[k] = coefficient_formula(moment->problem, (CoefficientName)(material->first + k));
         visit.may_jump |= visit.formula[k] && formula_may_jump(visit.formula[k]);
     }
     return visit;

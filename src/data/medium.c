@@ -8,8 +8,8 @@
 bool medium_changes(const Problem *problem) {
     bool changes = false;
     for (CoefficientName name = 0; name < COEFFICIENTS; name++)
-        changes |= formula_of_coefficient(problem, name) &&
-                   formula_varies_in_time(formula_of_coefficient(problem, name));
+        changes |=
+            coefficient_formula(problem, name) && formula_varies_in_time(coefficient_formula(problem, name));
     return changes;
 }
 
@@ -20,14 +20,14 @@ static bool has_flow(const Problem *problem) {
 }
 
 static bool makes_own_tau(const Problem *problem) {
-    return problem->method->is_auto && has_flow(problem) && !formula_of_coefficient(problem, TAU);
+    return problem->method->is_auto && has_flow(problem) && !coefficient_formula(problem, TAU);
 }
 
 double medium_bytes(const Problem *problem, const Grid *grid) {
     double bytes = 0;
     bool any_varies = false;
     for (CoefficientName name = 0; name < COEFFICIENTS; name++) {
-        const Formula *formula = formula_of_coefficient(problem, name);
+        const Formula *formula = coefficient_formula(problem, name);
         if (!formula || !formula_varies_in_space(formula))
             continue;
         const bool is_material = name != TAU && (name < BX || name > BZ);
@@ -97,7 +97,7 @@ efr_status medium_init(Medium *medium, const Problem *problem, Space *space, efr
 static bool is_due(const Medium *medium, CoefficientName first, int count) {
     bool due = false;
     for (int k = 0; k < count; k++) {
-        const Formula *formula = formula_of_coefficient(medium->problem, (CoefficientName)(first + k));
+        const Formula *formula = coefficient_formula(medium->problem, (CoefficientName)(first + k));
         due |= formula && (!medium->is_sampled || formula_varies_in_time(formula));
     }
     return due;
@@ -148,7 +148,7 @@ static efr_status sample_plain(Medium *medium, const Moment *moment, Coefficient
         return EFR_OK;
     Coefficient *coefficient = &medium->form.coefficient[name];
     *coefficient = (Coefficient){0};
-    if (formula_varies_in_space(formula_of_coefficient(medium->problem, name)))
+    if (formula_varies_in_space(coefficient_formula(medium->problem, name)))
         TRY(storage_attach(&medium->storage[name], medium->space, plain_sites(name), 2, coefficient, error));
     const Survey survey = {.sites = plain_sites(name),
                            .store = {coefficient->field[0], coefficient->field[1]},
@@ -225,7 +225,7 @@ efr_status medium_check(const Moment *moment, Step step, efr_error *error) {
     for (size_t k = 0; k < sizeof materials / sizeof *materials; k++)
         TRY(material_check(&materials[k], moment, error));
     for (CoefficientName name = TAU; name <= BZ; name++)
-        if (formula_of_coefficient(problem, name))
+        if (coefficient_formula(problem, name))
             TRY(data_coefficient(moment, name, (Survey){.sites = plain_sites(name)}, &(SurveyRange){0},
                                  error));
     if (problem->test_operator == TEST_TIME_DISCRETE && problem->method->test.reaction != 0 &&

@@ -42,7 +42,8 @@ struct Stage {
     int inputs;
     Field in[STAGE_INPUTS], out;
     double weight[STAGE_INPUTS];
-    bool reads_neighbours; /* needs the slabs on both sides of its inputs */
+    const float *chunk_sizes; /* for a sweep that skips chunks: see activity.h */
+    bool reads_neighbours;    /* needs the slabs on both sides of its inputs */
     int results;
     bool takes_maxima; /* partial results are combined by max, not by + */
     double *result;    /* [results], set by pipeline_run */

@@ -39,6 +39,7 @@ efr_status cg_cycle(Cycle *cycle, efr_error *error) {
         /* Step to the lowest energy along p. The new |r| is known before r itself. */
         const double alpha = pr / curvature;
         vector_add(pipeline, cycle->x, 1, cycle->x, alpha / cycle->scale, p);
+        cycle->is_followed = system->follow && system->follow(system->context, alpha / cycle->scale);
         cycle->residual = sqrt(fmax(rr - 2 * alpha * wr + alpha * alpha * ww, 0));
         if (cycle_advance(cycle, sweeps))
             return EFR_OK;

@@ -18,6 +18,7 @@ typedef struct {
     int marked_iterations; /* an earlier point of the solve, to measure progress from */
     double marked_residual;
     SolveReport *report;
+    bool is_followed; /* see LinearSystem.follow */
 } Cycle;
 
 /* Applies the preconditioner to fields of the cycle's precision. Returns the iterations that it counts for.

@@ -5,6 +5,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { FEWEST_SAMPLES = 128, MOST_SAMPLES = 2048, NODES_PER_SAMPLE = 128 };
@@ -20,7 +21,7 @@ static const double LARGEST_STORED = 1e37;
 
 double history_bytes(const Grid *grid, int depth, Precision precision) {
     return depth * (double)grid->size * (double)precision_bytes(precision) +
-           (2.0 * depth + 3) * MOST_SAMPLES * sizeof(double);
+           (2.0 * depth + 4) * MOST_SAMPLES * sizeof(double);
 }
 
 void history_forget(History *history) {
@@ -29,21 +30,37 @@ void history_forget(History *history) {
     memset(history->sample, 0, (size_t)(history->depth + 1) * history->samples * sizeof(double));
 }
 
+static int compare_places(const void *first, const void *second) {
+    const SamplePlace *a = first, *b = second;
+    return (a->offset > b->offset) - (a->offset < b->offset);
+}
+
+static void place_samples(History *history, const Grid *grid) {
+    for (size_t k = 0; k < history->samples; k++) {
+        int node[MAX_DIM];
+        grid_node_at(grid, grid_scatter((int64_t)k, grid->nodes), node);
+        history->place[k] = (SamplePlace){grid_offset(grid, node), k};
+    }
+    qsort(history->place, history->samples, sizeof *history->place, compare_places);
+    for (size_t slab = 0, k = 0; slab <= (size_t)grid->slabs; slab++) {
+        while (k < history->samples && history->place[k].offset < slab * grid->slab_size)
+            k++;
+        history->slab_start[slab] = k;
+    }
+}
+
 efr_status history_init(History *history, Pipeline *pipeline, int depth, Precision precision,
                         efr_error *error) {
     const Grid *grid = pipeline->grid;
     const int64_t wanted = grid->nodes / NODES_PER_SAMPLE / FEWEST_SAMPLES * FEWEST_SAMPLES + FEWEST_SAMPLES;
     *history = (History){.depth = depth, .samples = (size_t)(wanted < MOST_SAMPLES ? wanted : MOST_SAMPLES)};
     const size_t values = (size_t)(depth + 1) * history->samples;
-    TRY_ALLOCATE(history->offset, history->samples, pipeline->arena, error);
+    TRY_ALLOCATE(history->place, history->samples, pipeline->arena, error);
+    TRY_ALLOCATE(history->slab_start, grid->slabs + 1, pipeline->arena, error);
     TRY_ALLOCATE(history->sample, values, pipeline->arena, error);
     TRY_ALLOCATE(history->work, values, pipeline->arena, error);
     history_forget(history);
-    for (size_t k = 0; k < history->samples; k++) {
-        int node[MAX_DIM];
-        grid_node_at(grid, grid_scatter((int64_t)k, grid->nodes), node);
-        history->offset[k] = grid_offset(grid, node);
-    }
+    place_samples(history, grid);
     for (int k = 0; k < depth; k++)
         TRY(pipeline_new_field(pipeline, precision, &history->change[k], error));
     return EFR_OK;
@@ -121,13 +138,10 @@ static bool needs_no_scaling(double size) {
 /* The power of 2 that brings x - base into the range of single precision. The sample mostly shows that none
  * is needed, which saves a pass. */
 static int storage_exponent(const History *history, Pipeline *pipeline, Field base, Field x) {
-    double peak[2] = {0};
-    for (size_t k = 0; k < history->samples; k++) {
-        const double size = fabs(field_get(x, history->offset[k]));
-        peak[0] = size > peak[0] ? size : peak[0];
-    }
-    if (needs_no_scaling(peak[0]))
-        return 0;
+    for (size_t k = 0; k < history->samples; k++)
+        if (needs_no_scaling(fabs(field_get(base, history->place[k].offset))))
+            return 0;
+    double peak[2];
     vector_peak(pipeline, x, &peak[0]);
     vector_peak(pipeline, base, &peak[1]);
     pipeline_run(pipeline);
@@ -148,26 +162,34 @@ static void store_single_slab(const Stage *stage, const Turn *turn) {
     }
 }
 
+static void sample_slab(const Stage *stage, const Turn *turn) {
+    const History *history = stage->context;
+    const double *x = stage->in[0].data, *base = stage->in[1].data;
+    for (size_t k = history->slab_start[turn->slab]; k < history->slab_start[turn->slab + 1]; k++)
+        history->sample[history->place[k].number] =
+            x[history->place[k].offset] - base[history->place[k].offset];
+}
+
 void history_record(History *history, Pipeline *pipeline, Field base, Field x) {
     const size_t count = history->samples, depth = (size_t)history->depth;
     memmove(history->sample + count, history->sample, depth * count * sizeof(double));
-    for (size_t k = 0; k < count; k++)
-        history->sample[k] = field_get(x, history->offset[k]) - field_get(base, history->offset[k]);
     const Field oldest = history->change[depth - 1];
     memmove(history->change + 1, history->change, (depth - 1) * sizeof(Field));
     history->change[0] = oldest;
     history->recorded += history->recorded <= history->depth;
     if (oldest.precision == DOUBLE_PRECISION) {
         vector_add(pipeline, oldest, 1, x, -1, base);
-        return;
+    } else {
+        memmove(history->exponent + 1, history->exponent, (depth - 1) * sizeof(int));
+        history->exponent[0] = storage_exponent(history, pipeline, base, x);
+        const double scale = ldexp(1, -history->exponent[0]);
+        pipeline_queue(
+            pipeline,
+            &(Stage){
+                .run = store_single_slab, .inputs = 2, .in = {x, base}, .out = oldest, .weight = {scale}});
+        pipeline->work.double_flops += 2 * (double)pipeline->grid->nodes;
     }
-    memmove(history->exponent + 1, history->exponent, (depth - 1) * sizeof(int));
-    history->exponent[0] = storage_exponent(history, pipeline, base, x);
-    const double scale = ldexp(1, -history->exponent[0]);
-    pipeline_queue(
-        pipeline,
-        &(Stage){.run = store_single_slab, .inputs = 2, .in = {x, base}, .out = oldest, .weight = {scale}});
-    pipeline->work.double_flops += 2 * (double)pipeline->grid->nodes;
+    pipeline_queue(pipeline, &(Stage){.run = sample_slab, .context = history, .inputs = 2, .in = {x, base}});
 }
 
 static efr_status pass_change(History *history, const Route *route, const char *owner, int k) {

@@ -12,12 +12,18 @@
 enum { MAX_HISTORY = STAGE_INPUTS - 1 };
 
 typedef struct {
+    size_t offset, number; /* in a field, and in the sample */
+} SamplePlace;
+
+typedef struct {
     int depth, recorded;       /* recorded stops counting at depth + 1 */
     Field change[MAX_HISTORY]; /* the newest first */
     int exponent[MAX_HISTORY]; /* a change is its field times 2 to this power */
-    size_t samples, *offset;
-    double *sample; /* [depth + 1][samples], the newest first */
-    double *work;   /* the same shape */
+    size_t samples;
+    SamplePlace *place; /* [samples], by their offsets */
+    size_t *slab_start; /* [slabs + 1]: a slab's first place */
+    double *sample;     /* [depth + 1][samples], the newest first */
+    double *work;       /* the same shape */
 } History;
 
 efr_status history_init(History *history, Pipeline *pipeline, int depth, Precision precision,
@@ -34,7 +40,7 @@ void history_guess(const History *history, Pipeline *pipeline, Field base, Field
 /* The norm of the last change on the sample, and 0 before the first. */
 double history_last_size(const History *history);
 
-/* Queues the recording of x - base. Both are in double, and nothing that writes them may be waiting. */
+/* Queues the recording of x - base. Both are in double, and nothing that writes base may be waiting. */
 void history_record(History *history, Pipeline *pipeline, Field base, Field x);
 
 /* Its records are named after the owner. */

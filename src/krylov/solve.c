@@ -175,6 +175,15 @@ static efr_status correct_plainly(Solve *solve, efr_error *error) {
     return compute_residual(solve, error);
 }
 
+/* A cycle that had only a few digits to gain knows its residual well enough, which saves a pass in double. */
+static bool is_estimate_sure(const Solve *solve, double start) {
+    const Cycle *cycle = &solve->cycle;
+    const Gauge *gauge = &cycle->system->gauge;
+    const double rounding = FLT_EPSILON * gauge->row / gauge->response * start;
+    return cycle->is_followed && !solve->watches_x && cycle->report->reason == STOP_RESTART &&
+           cycle->residual + rounding <= cycle->tolerance;
+}
+
 /* Runs a cycle, and deals with whatever went wrong in it. */
 static efr_status run_cycle(Solve *solve, efr_error *error) {
     Cycle *cycle = &solve->cycle;
@@ -182,7 +191,10 @@ static efr_status run_cycle(Solve *solve, efr_error *error) {
     const double start = cycle->residual;
     const bool uses_cg = solve->request->solver == SOLVER_CG && !report->handed_over;
     cycle->target = fmax(AIM * cycle->tolerance, CYCLE_REDUCTION[cycle->precision] * start);
+    cycle->is_followed = false;
     TRY((uses_cg ? cg_cycle : gmres_cycle)(cycle, error));
+    if (is_estimate_sure(solve, start))
+        return EFR_OK;
     const bool was_misled = report->reason == STOP_INDEFINITE || report->reason == STOP_AMPLIFIED;
     if (was_misled) {
         const bool is_weaker = cycle->preconditioner->weaken(cycle->preconditioner->context);

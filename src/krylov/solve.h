@@ -1,5 +1,5 @@
 /* Solves A x = b by cycles of GMRES or CG. A cycle may run in single precision, but x stays in double, and
- * only a residual b - A x that was computed in double ends a solve. That is iterative refinement in mixed
+ * each cycle starts from a residual b - A x in double. That is iterative refinement in mixed
  * precision (N. Higham, Accuracy and Stability of Numerical Algorithms, 2002, chapter 12). */
 #ifndef EFR_KRYLOV_SOLVE_H
 #define EFR_KRYLOV_SOLVE_H
@@ -43,7 +43,8 @@ typedef struct {
 } SolveReport;
 
 /* Improves x until its residual meets rtol. x keeps its Dirichlet values, and b's rows there are ignored.
- * What is queued runs with the first residual. Fails only for want of memory: see the report. */
+ * What is queued runs with the first residual, and the last update of x may be left queued. Fails only for
+ * want of memory: see the report. */
 efr_status krylov_solve(Workspace *workspace, const LinearSystem *system, const SolveRequest *request,
                         Field b, Field x, SolveReport *report, efr_error *error);
 

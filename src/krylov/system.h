@@ -7,6 +7,10 @@
 
 typedef struct {
     void (*queue)(Pipeline *pipeline, const void *context, const Product *product);
+    /* Optional. Tells the operator that x has moved by `step` times the input of its last plain product. It
+     * returns false if what it keeps of the last residual cannot follow that, so that a fresh residual is
+     * needed. */
+    bool (*follow)(const void *context, double step);
     const void *context;
     Gauge gauge;
     const double

@@ -96,3 +96,8 @@ double fluctuation_stiffening(const Fluctuation *op) {
         trace += fluctuation_weight(op, axis) * (2 * 4 + (dim - 1) * 6.25);
     return trace / op->mass_bound / OF_MASS[dim - 1];
 }
+
+bool fluctuation_follow(const void *context, double step) {
+    const Fluctuation *op = context;
+    return !op->mass.form.has_capacity && operator_follow(&op->mass, step); /* else a product has two parts */
+}

@@ -41,4 +41,7 @@ static inline double fluctuation_weight(const Fluctuation *op, int axis) {
     return 16 * op->viscosity[axis] / (simplices_per_cell(dim) * (dim + 1));
 }
 
+/* As operator_follow. The context is the Fluctuation. */
+bool fluctuation_follow(const void *context, double step);
+
 #endif

@@ -16,6 +16,9 @@ struct Cells {
 /* What memory delivers while a chunk of cells is computed. */
 enum { FETCHED_LINES = 16 };
 
+/* cells_gather spreads the next row's fetches over its simplices. */
+#define GATHER_FETCHES
+
 #include "operator/walk.h"
 
 INLINE bool is_cell_corner(int node) {
@@ -67,6 +70,8 @@ INLINE void cell_product(Shape shape, bool is_diagonal, const Cells *cells, cons
     clear_sums(sum, CELL_NODES);
     UNROLL
     for (int simplex = 0; simplex < SIMPLICES; simplex++) {
+        if (!is_diagonal)
+            fetch_share(&cells->row, i, simplex, SIMPLICES);
         Local local;
         localize(cells, b, tau[simplex], simplex, &local);
         Reals v[NODES], own[NODES];

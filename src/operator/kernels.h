@@ -7,7 +7,7 @@
 /* How a Product travels in a Stage. The context is the Operator, the mode the ProductKind, and out is y.
  * The fields of the coefficients follow these inputs, each with a weight of 1 if it is AT_NODES. */
 enum { IN_X, IN_B, IN_INVERSE_DIAGONAL, IN_Y, PRODUCT_INPUTS };
-enum { WEIGHT_SCALE, WEIGHT_KEEP, WEIGHT_DROP };
+enum { WEIGHT_SCALE, WEIGHT_KEEP, WEIGHT_DROP, WEIGHT_THRESHOLD };
 
 typedef void SlabKernel(const Stage *stage, const Turn *turn);
 

@@ -82,10 +82,18 @@ INLINE void store_lanes(Real *target, Reals values) {
     *(Reals *)target = values;
 }
 
+/* A row in 3D is many short lines, which the hardware's prefetcher does not follow. So each chunk of cells
+ * fetches its share of the next row, from these places on. */
+typedef struct {
+    int count;
+    const Real *from[STAGE_INPUTS];
+} Fetches;
+
 /* A row of cells. A cell's node n lies at start + i + node_step(row, n) in every field. */
 typedef struct {
     size_t start, width;
     size_t next[MAX_DIM]; /* to the next cell */
+    const Fetches *fetches;
 } Row;
 
 /* The row beyond the last has no next one. It points at itself, to stay inside the field. */
@@ -107,6 +115,15 @@ INLINE size_t node_step(const Row *row, int node) {
         step += offset == 0 ? 0 : offset == 1 ? row->width << axis : row->next[axis];
     }
     return step;
+}
+
+/* One of `parts` portions of a chunk's fetches. Spread over its arithmetic, they overlap with it. */
+INLINE void fetch_share(const Row *row, size_t i, int part, int parts) {
+    for (int k = part; DIM == 3 && k < row->fetches->count; k += parts) {
+        UNROLL
+        for (size_t line = 0; line < (SIMD_BYTES << DIM) / CACHE_LINE; line++)
+            prefetch(row->fetches->from[k] + (i << DIM) + line * (CACHE_LINE / sizeof(Real)));
+    }
 }
 
 /* Zeroes the lanes past the last cell. */

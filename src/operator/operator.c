@@ -33,7 +33,17 @@ static void close_fixed_rows(const Stage *stage, const Turn *turn) {
     if (stage->mode == PRODUCT_RESIDUAL && op->reactions)
         for (size_t k = fixed->slab_start[turn->slab]; k < fixed->slab_start[turn->slab + 1]; k++)
             op->reactions[k] = field_get(stage->out, fixed->offset[k]) / stage->weight[WEIGHT_SCALE];
+    if (stage->mode == PRODUCT_PLAIN && op->reactions)
+        for (size_t k = fixed->slab_start[turn->slab]; k < fixed->slab_start[turn->slab + 1]; k++)
+            op->reactions[op->boundary->given.count + k] = field_get(stage->out, fixed->offset[k]);
     boundary_clear_slab(op->boundary, turn->slab, stage->out);
+}
+
+bool operator_follow(const Operator *op, double step) {
+    for (size_t k = 0; op->reactions && k < op->boundary->fixed.count; k++)
+        op->reactions[k] -= step * op->reactions[op->boundary->given.count + k];
+    return !op->reactions ||
+           !grid_is_periodic(op->grid); /* there the rows were kept before they were joined */
 }
 
 void product_close_slab(const Stage *stage, const Turn *turn) {
@@ -82,15 +92,19 @@ Stage product_stage(const Operator *op, const Product *product, SlabKernel *kern
         stage.in[IN_INVERSE_DIAGONAL] = product->inverse_diagonal;
         /* With drop = 0 the old y must not be read, as 0 times a NaN is not 0. */
         stage.in[IN_Y] = product->drop != 0 ? product->y : product->x;
+        stage.chunk_sizes = product->activity ? product->activity->size : NULL;
+        stage.weight[WEIGHT_THRESHOLD] = product->threshold;
     }
     return stage;
 }
 
 void product_count(Pipeline *pipeline, const Product *product, int flops_per_cell) {
     const int per_node = product->kind == PRODUCT_SWEEP ? 7 : product->kind == PRODUCT_RESIDUAL ? 2 : 0;
+    const double share = product->activity ? activity_share(product->activity, product->threshold) : 1;
     Work *work = &pipeline->work;
     *(product_precision(product) == SINGLE_PRECISION ? &work->single_flops : &work->double_flops) +=
-        flops_per_cell * (double)pipeline->grid->cell_count + per_node * (double)pipeline->grid->nodes;
+        share *
+        (flops_per_cell * (double)pipeline->grid->cell_count + per_node * (double)pipeline->grid->nodes);
     work->products += product->kind != PRODUCT_DIAGONAL;
 }
 
@@ -154,41 +168,16 @@ void operator_queue(Pipeline *pipeline, const Operator *op, const Product *produ
         queue_joined(pipeline, op, kernel, product);
 }
 
+bool operator_skips_chunks(const Operator *op) {
+    return !grid_is_periodic(op->grid) && !(op->facets && !op->facets->is_slight);
+}
+
 void operator_multiply(Pipeline *pipeline, const Operator *op, Field x, Field y) {
     operator_queue(pipeline, op, &(Product){.kind = PRODUCT_PLAIN, .x = x, .y = y});
 }
 
 void operator_multiply_all(Pipeline *pipeline, const Operator *op, Field x, Field y) {
     operator_queue(pipeline, op, &(Product){.kind = PRODUCT_ALL_ROWS, .x = x, .y = y});
-}
-
-static void invert_slab(const Stage *stage, const Turn *turn) {
-    const float typical = (float)stage->weight[0], negligible = 1e-9F * typical;
-    float *entry = (float *)stage->out.data + (size_t)turn->slab * turn->grid->slab_size;
-    int negative = 0;
-#pragma omp simd reduction(| : negative)
-    for (size_t i = 0; i < turn->grid->slab_size; i++) {
-        negative |= entry[i] < 0;
-        entry[i] = 1 / (fabsf(entry[i]) > negligible ? entry[i] : typical);
-    }
-    boundary_clear_slab(stage->context, turn->slab, stage->out);
-    turn->partial[turn->slab] = negative;
-}
-
-void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typical, Field inverse,
-                              double *negative) {
-    operator_queue(pipeline, op, &(Product){.kind = PRODUCT_DIAGONAL, .y = inverse});
-    Stage stage = {.run = invert_slab,
-                   .context = op->boundary,
-                   .inputs = 1,
-                   .in = {inverse},
-                   .out = inverse,
-                   .weight = {typical},
-                   .results = 1,
-                   .takes_maxima = true};
-    stage.result = negative;
-    pipeline_queue(pipeline, &stage);
-    pipeline->work.single_flops += (double)op->grid->nodes;
 }
 
 void operator_test_row(const Operator *op, const int cell[MAX_DIM], double *values) {

@@ -27,7 +27,9 @@ typedef struct {
     KernelKind sweep_kernel; /* for sweeps and the diagonal: it may only come close to the form */
     /* operator_init clears these two, and the caller may set them: */
     const FacetTerm *facets; /* adds to the form */
-    double *reactions; /* [boundary->fixed.count]: each residual product leaves b - A x of those rows here */
+    /* [2][boundary->given.count], for the fixed rows: each residual product leaves b - A x in the first half,
+     * and each plain product its A x in the second. */
+    double *reactions;
     /* For the constant kernel: [kind of row][test node][trial node] of a cell. See cell_matrix.h. */
     double cell_double[ROW_KINDS][MAX_CELL_NODES * MAX_CELL_NODES];
     float cell_single[ROW_KINDS][MAX_CELL_NODES * MAX_CELL_NODES];
@@ -47,10 +49,12 @@ void operator_multiply(Pipeline *pipeline, const Operator *op, Field x, Field y)
 /* The same, also in the rows of the fixed nodes. */
 void operator_multiply_all(Pipeline *pipeline, const Operator *op, Field x, Field y);
 
-/* Queues inverse = 1 / diag(A) in single, with 0 at Dirichlet nodes. Entries far below `typical` count as
- * that. *negative becomes 1 if a free node's entry is below 0, and else 0. */
-void operator_invert_diagonal(Pipeline *pipeline, const Operator *op, double typical, Field inverse,
-                              double *negative);
+/* Brings the reactions up to date after x has moved by `step` times the input of the last plain product,
+ * which must have run. False if that cannot be done. */
+bool operator_follow(const Operator *op, double step);
+
+/* Whether its sweeps may have an Activity: only if the element loop is all that they do. */
+bool operator_skips_chunks(const Operator *op);
 
 /* Replaces values[simplex][node][width], a polynomial on each simplex of a row of cells,
  * by its integrals against the test functions of a FORM_MASS operator. */

@@ -2,7 +2,7 @@
 #ifndef EFR_OPERATOR_PRODUCT_H
 #define EFR_OPERATOR_PRODUCT_H
 
-#include "field/field.h"
+#include "field/activity.h"
 
 typedef enum {
     PRODUCT_PLAIN,    /* y = A x, with x and y in one precision */
@@ -17,6 +17,10 @@ typedef struct {
     ProductKind kind;
     Field x, y, b, inverse_diagonal;
     double scale, keep, drop;
+    /* Optional, for a sweep. It leaves out the chunks of cells whose size is below the threshold, as if they
+     * were not there. Their y stays as it is, or with drop = 0 becomes x. */
+    const Activity *activity;
+    double threshold;
 } Product;
 
 #endif

@@ -117,10 +117,19 @@ VaryingVariant varying_variant(const Form *form) {
 }
 
 /* The flops of the instructions that gcc 12 emits, an FMA counting as two. Each table is [dim - 1]. */
-static const int VARYING_FLOPS[MAX_DIM][VARYING_VARIANTS] = {{1}, {1}, {1}}; /* for a simplex */
-static const int LAYERED_FLOPS[MAX_DIM][LAYERED_VARIANTS] = {{1}, {1}, {1}}; /* for a simplex */
-static const int FLOW_FLOPS[MAX_DIM][FLOW_VARIANTS + 1] = {
-    {1}, {1}, {1}}; /* for a cell; the last is the diagonal */
+static const int VARYING_FLOPS[MAX_DIM][VARYING_VARIANTS] =
+    {/* for a simplex */
+     {104, 148, 140, 225, 225, 171, 244, 282, 119, 196, 92, 75},
+     {355, 514, 481, 763, 944, 564, 806, 1101, 390, 631, 322, 276},
+     {1035, 1503, 1397, 2153, 3195, 1570, 2214, 3559, 1121, 1759, 1011, 893}};
+static const int LAYERED_FLOPS[MAX_DIM][LAYERED_VARIANTS] = {/* for a simplex */
+                                                             {78, 105, 107, 30, 52},
+                                                             {180, 254, 277, 55, 130},
+                                                             {362, 535, 615, 92, 267}};
+static const int FLOW_FLOPS[MAX_DIM][FLOW_VARIANTS + 1] = {/* for a cell; the last is the diagonal */
+                                                           {58, 85, 66, 49, 48},
+                                                           {276, 424, 351, 240, 257},
+                                                           {1614, 2658, 2082, 1445, 1377}};
 static const struct {
     int constant, filter, filter_diagonal; /* for a cell, with the scatter's additions */
     int sum, scatter;                      /* the additions that join simplices, and those that join cells */

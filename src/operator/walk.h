@@ -31,10 +31,9 @@ typedef struct {
     Row row;
     const Real *x, *b, *inverse_diagonal, *old_y;
     void *y;
-    Real scale, keep, drop;
+    Real scale, keep, drop, threshold;
+    const float *chunk_sizes; /* null if no chunk is skipped */
     Lookahead *lookahead;
-    int coefficients;
-    const Real *coefficient[STAGE_INPUTS - PRODUCT_INPUTS]; /* where their next row to fetch begins */
     Reals *from_below[MAX_DIM]; /* along y and z: [chunk of cells][line][parity in x] */
 } Streams;
 
@@ -90,37 +89,55 @@ INLINE void scatter(Store store, const Streams *streams, const Cells *cells, boo
     }
 }
 
-/* A row in 3D is many short lines, which the hardware's prefetcher does not follow. So each chunk of cells
- * fetches its share of the next row. */
-INLINE void fetch_next_row(Store store, const Streams *streams, size_t i) {
+/* For the next row: what a stage reads or writes that is new to the cache. */
+INLINE void list_fetches(Store store, const Stage *stage, const Streams *streams, Fetches *fetches) {
+    const Row *row = &streams->row;
+    const size_t next_row = row->width << DIM, next_corner = row->next[DIM - 1] + 2 * next_row;
+    fetches->count = 0;
     if (DIM < 3 || store == STORE_DIAGONAL)
         return;
-    const size_t row = streams->row.width << DIM,
-                 y_bytes = store == STORE_RESIDUAL_NARROW ? sizeof(float) : sizeof(Real);
+    fetches->from[fetches->count++] = streams->x + next_corner;
+    if (store != STORE_RESIDUAL_NARROW)
+        fetches->from[fetches->count++] = (const Real *)streams->y + next_row;
+    if (store != STORE)
+        fetches->from[fetches->count++] = streams->b + next_row;
+    if (store == STORE_SWEEP)
+        fetches->from[fetches->count++] = streams->inverse_diagonal + next_row;
+    for (int k = PRODUCT_INPUTS; k < stage->inputs; k++)
+        fetches->from[fetches->count++] =
+            (const Real *)stage->in[k].data + row->start + (stage->weight[k] != 0 ? next_corner : next_row);
+}
+
+/* If a sweep leaves this chunk of cells out: passes nothing on from it, and returns true. */
+INLINE bool skips_chunk(Store store, const Streams *streams, size_t i, Reals from_left[LINES]) {
+    if (store != STORE_SWEEP || !streams->chunk_sizes ||
+        streams->chunk_sizes[i / LANES] >= streams->threshold)
+        return false;
     UNROLL
-    for (size_t line = 0; line < (SIMD_BYTES << DIM) / CACHE_LINE; line++) {
-        const size_t at = row + (i << DIM) + line * (CACHE_LINE / sizeof(Real));
-        prefetch(streams->x + streams->row.next[DIM - 1] + row + at);
-        prefetch((const char *)streams->y + at * y_bytes);
-        if (store != STORE)
-            prefetch(streams->b + at);
-        if (store == STORE_SWEEP)
-            prefetch(streams->inverse_diagonal + at);
-    }
-    for (int k = 0; k < streams->coefficients; k++) {
+    for (int line = 0; line < LINES; line++)
+        from_left[line] = (Reals){0};
+    UNROLL
+    for (int axis = 1; axis < DIM; axis++) {
         UNROLL
-        for (size_t line = 0; line < (SIMD_BYTES << DIM) / CACHE_LINE; line++)
-            prefetch(streams->coefficient[k] + (i << DIM) + line * (CACHE_LINE / sizeof(Real)));
+        for (size_t k = 0; k < passed_on(axis); k++)
+            streams->from_below[axis][i / LANES * passed_on(axis) + k] = (Reals){0};
     }
+    for (size_t at = i; streams->drop == 0 && at < streams->row.width << DIM; at += streams->row.width)
+        store_lanes((Real *)streams->y + at, load_lanes(streams->x + at));
+    return true;
 }
 
 INLINE void walk_row(Store store, const Streams *streams, const Cells *cells, size_t count) {
     Reals from_left[LINES] = {0};
     size_t i = 0;
     for (; i < count; i += LANES) {
+        if (skips_chunk(store, streams, i, from_left))
+            continue;
         Reals work[CELL_NODES];
         lookahead_fetch(streams->lookahead, FETCHED_LINES);
-        fetch_next_row(store, streams, i);
+#ifndef GATHER_FETCHES
+        fetch_share(&streams->row, i, 0, 1);
+#endif
         if (store == STORE_DIAGONAL) {
             cells_diagonal(cells, i, work);
             trim(work, count - i);
@@ -131,7 +148,9 @@ INLINE void walk_row(Store store, const Streams *streams, const Cells *cells, si
     }
     /* The nodes of the high side, if they start a chunk, and the padding. */
     for (; i < streams->row.width; i += LANES) {
-        fetch_next_row(store, streams, i);
+        if (skips_chunk(store, streams, i, from_left))
+            continue;
+        fetch_share(&streams->row, i, 0, 1);
         scatter(store, streams, cells, false, i, (const Reals[CELL_NODES]){0}, from_left);
     }
 }
@@ -153,7 +172,9 @@ INLINE void walk_slab(Store store, const Stage *stage, const Turn *turn, int sla
         memset(between_rows, 0, chunks * passed_on(1) * sizeof(Reals));
     for (int j = 0; j < (DIM < 3 ? 1 : grid->rows_per_slab); j++) {
         const int cell[MAX_DIM] = {0, DIM == 3 ? j : slab, DIM == 3 ? slab : 0};
-        const Row row = row_at(grid, cell);
+        Fetches fetches;
+        Row row = row_at(grid, cell);
+        row.fetches = &fetches;
         Streams streams = {
             .row = row,
             .x = store == STORE_DIAGONAL ? NULL : row_of(stage->in[IN_X], &row),
@@ -167,14 +188,14 @@ INLINE void walk_slab(Store store, const Stage *stage, const Turn *turn, int sla
             .scale = (Real)stage->weight[WEIGHT_SCALE],
             .keep = (Real)stage->weight[WEIGHT_KEEP],
             .drop = (Real)stage->weight[WEIGHT_DROP],
+            .threshold = (Real)stage->weight[WEIGHT_THRESHOLD],
+            .chunk_sizes = store == STORE_SWEEP && stage->chunk_sizes
+                               ? stage->chunk_sizes + (row.start >> DIM) / LANES
+                               : NULL,
             .lookahead = turn->lookahead,
             .from_below[1] = between_rows};
         streams.from_below[DIM - 1] = between_slabs + (size_t)j * per_row;
-        for (int k = PRODUCT_INPUTS; DIM == 3 && k < stage->inputs; k++) {
-            const size_t row_size = grid->stride[1],
-                         ahead = stage->weight[k] ? row.next[DIM - 1] + 2 * row_size : row_size;
-            streams.coefficient[streams.coefficients++] = row_of(stage->in[k], &row) + ahead;
-        }
+        list_fetches(store, stage, &streams, &fetches);
         Cells cells;
         const bool adds = cells_begin(stage->context, cell, &row, &cells);
         walk_row(store, &streams, &cells, adds ? (size_t)grid->cells[0] : 0);

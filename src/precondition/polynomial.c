@@ -19,6 +19,16 @@ static const double CHEBYSHEV_FACTOR = 2, LEARNED_FACTOR = 1.2;
  */
 static const double MOST_GROWTH = 100, SLOW_WITH_SWEEPS = 0.3;
 
+/* For graded sweeps. Chunks from this share of the peak on get all of them, and the others are reckoned to
+ * gain a little less from each, so that the norm shrinks about as it would without grading. */
+static const double FULL_SHARE = 0.02, LATE_EFFICIENCY = 0.9;
+
+/* One cell away from a residual, its correction has fallen as it does in this many sweeps. */
+static const double SWEEPS_PER_CELL = 4;
+
+/* Measuring the residual takes a pass, which fewer sweeps do not repay. */
+enum { LEAST_GRADED_DEGREE = 6 };
+
 Polynomial polynomial_chebyshev(double low, double high) {
     const double centre = (high + low) / 2, radius = (high - low) / 2;
     Polynomial polynomial = {
@@ -128,8 +138,25 @@ void sweeps_learn(Sweeps *sweeps, int degree, const Field work[LEARNING_FIELDS])
     sweeps->polynomial = polynomial;
 }
 
+/* Where the residual is smaller than at its peak it needs fewer sweeps, so those chunks join in later. Sweep
+ * k takes the chunks from a size of first exp(-fall (k - 1)) on. */
+typedef struct {
+    const Activity *activity;
+    double first, fall;
+} Grading;
+
+/* Only for a polynomial that is meant to finish the job. Among several, GMRES does better with equal ones. */
+static Grading grade(const Sweeps *sweeps, int degree, double reduction, Field r) {
+    const double rate = sweeps->polynomial.rate;
+    if (!sweeps->activity || degree < LEAST_GRADED_DEGREE || rate * degree < -log(reduction))
+        return (Grading){0};
+    const double peak = activity_measure(sweeps->activity, sweeps->pipeline, r, exp(-SWEEPS_PER_CELL * rate));
+    return (Grading){sweeps->activity, FULL_SHARE * peak, LATE_EFFICIENCY * rate};
+}
+
 /* Each sweep overwrites the iterate before the last. */
-void sweeps_queue(const Sweeps *sweeps, int count, bool from_zero, Field r, const Field turn[2]) {
+static void queue_graded(const Sweeps *sweeps, int count, bool from_zero, Field r, const Field turn[2],
+                         Grading grading) {
     const Polynomial *polynomial = &sweeps->polynomial;
     if (from_zero)
         vector_multiply(sweeps->pipeline, turn[1], polynomial->step[0], sweeps->inverse_diagonal, r);
@@ -139,7 +166,13 @@ void sweeps_queue(const Sweeps *sweeps, int count, bool from_zero, Field r, cons
                                       .b = r,
                                       .scale = polynomial->step[k],
                                       .keep = 1 + polynomial->momentum[k],
-                                      .drop = k > from_zero ? polynomial->momentum[k] : 0});
+                                      .drop = k > from_zero ? polynomial->momentum[k] : 0,
+                                      .activity = grading.activity,
+                                      .threshold = grading.first * exp(-grading.fall * (k - 1))});
+}
+
+void sweeps_queue(const Sweeps *sweeps, int count, bool from_zero, Field r, const Field turn[2]) {
+    queue_graded(sweeps, count, from_zero, r, turn, (Grading){0});
 }
 
 static int apply_jacobi(void *context, double reduction, Field r, Field z, Field spare) {
@@ -163,7 +196,8 @@ static int apply_polynomial(void *context, double reduction, Field r, Field z, F
     if (sweeps->polynomial.degree <= 1)
         return apply_jacobi(context, reduction, r, z, spare);
     const int degree = choose_degree(&sweeps->polynomial, reduction);
-    sweeps_queue(sweeps, degree, true, r, (const Field[]){degree % 2 ? spare : z, degree % 2 ? z : spare});
+    queue_graded(sweeps, degree, true, r, (const Field[]){degree % 2 ? spare : z, degree % 2 ? z : spare},
+                 grade(sweeps, degree, reduction, r));
     return degree;
 }
 

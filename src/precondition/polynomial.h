@@ -22,6 +22,7 @@ typedef struct {
     const LinearSystem *system;
     Field inverse_diagonal;
     Polynomial polynomial;
+    Activity *activity; /* lets the preconditioner work only where the residual is; may be null */
 } Sweeps;
 
 /* For a real spectrum of D^-1 A within [low, high].

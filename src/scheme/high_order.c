@@ -29,6 +29,7 @@ efr_status high_order_init(HighOrder *filter, const Problem *problem, const Mass
                           .mass = mass,
                           .workspace = workspace,
                           .system = {.queue = fluctuation_queue,
+                                     .follow = fluctuation_follow,
                                      .context = &filter->op,
                                      .gauge = {.fixed = &held->fixed, .row = 1, .response = 0.2}},
                           .sweeps = {.pipeline = pipeline, .system = &filter->system}};

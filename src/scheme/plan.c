@@ -13,8 +13,8 @@ static const double FIXED_BYTES = 4e6;
 static int varying_coefficients(const Problem *problem) {
     int count = 0;
     for (CoefficientName name = 0; name < COEFFICIENTS; name++)
-        count += formula_of_coefficient(problem, name) &&
-                 formula_varies_in_space(formula_of_coefficient(problem, name));
+        count +=
+            coefficient_formula(problem, name) && formula_varies_in_space(coefficient_formula(problem, name));
     return count;
 }
 

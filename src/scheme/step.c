@@ -13,7 +13,8 @@ static efr_status finish_region(Simulation *sim, efr_region region, efr_status s
     Pipeline *pipeline = &sim->space.pipeline;
     if (status != EFR_OK)
         pipeline_discard(pipeline);
-    pipeline_run(pipeline);
+    if (region != EFR_REGION_FILTER) /* its last update of the filtered field shares a pass with relax */
+        pipeline_run(pipeline);
     region_stop(&sim->regions, region, &pipeline->work);
     return status;
 }

@@ -54,6 +54,7 @@ efr_status system_init(System *system, Workspace *workspace, const Operator *op,
     system->linear.negative_diagonal = &system->negative_diagonal;
     if (solver == SOLVER_CG)
         system->spectrum = spectrum_of(workspace->pipeline->grid);
+    TRY(activity_init(&system->activity, workspace->pipeline->grid, workspace->pipeline->arena, error));
     return pipeline_new_field(workspace->pipeline, SINGLE_PRECISION, &system->sweeps.inverse_diagonal, error);
 }
 
@@ -104,6 +105,8 @@ static efr_status request_sweeps(System *system, SolveRequest *request, efr_erro
         sweeps_learn(&system->sweeps, MAX_DEGREE, workspace->vector[SINGLE_PRECISION]);
         system->polynomial_age = 0;
     }
+    const bool can_skip = operator_skips_chunks(system->op) && !system->linear.gauge.weight.data;
+    system->sweeps.activity = can_skip ? &system->activity : NULL;
     request->preconditioner = polynomial_preconditioner(&system->sweeps);
     return EFR_OK;
 }

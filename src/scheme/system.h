@@ -22,6 +22,7 @@ typedef struct {
     LinearSystem linear;
     Contrast contrast;
     Sweeps sweeps;
+    Activity activity;
     Multigrid multigrid;
     double negative_diagonal;
     bool has_diagonal;     /* of the present operator */
