@@ -7,8 +7,9 @@
  *   and destroying null does nothing. A call that creates something sets its result to null on failure.
  * - Threads. One thread at a time may use a solver. Different solvers are independent, and any number of
  *   threads may read one case.
- * - The host. The library never prints or exits, and keeps no global state but the markers for hardware
- *   counters. It sets off no floating-point trap, and leaves the host's flags and rounding as they were. */
+ * - The host. The library never exits. Only the markers for hardware counters have global state, and only
+ *   they print, if they were asked for and cannot start. It sets off no floating-point trap, and leaves the
+ *   host's flags and rounding as they were. */
 #ifndef EFR_H
 #define EFR_H
 

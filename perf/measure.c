@@ -6,10 +6,12 @@
 #include "workload.h"
 
 #include <limits.h>
+#include <math.h>
 #include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 static const char USAGE[] = "usage: measure header\n"
                             "       measure kernels THREADS DIM CELLS SECONDS\n"
@@ -155,10 +157,14 @@ static efr_status solve(const char *thread_count, char **words, efr_solver **sol
 
 static efr_status print_regions(const efr_solver *solver) {
     const efr_plan *plan = efr_solver_plan(solver);
+    /* The plan's bytes are those of the hardest problem, so take what this one has touched. */
+    struct rusage usage = {0};
+    getrusage(RUSAGE_SELF, &usage);
+    const double footprint = fmin(1024.0 * (double)usage.ru_maxrss, plan->bytes);
     for (efr_region region = 0; region < EFR_REGION_COUNT; region++) {
         const efr_profile profile = efr_solver_profile(solver, region);
         if (profile.calls > 0)
-            print_row(&profile, plan->cells[0], plan->dofs, efr_solver_threads(solver), plan->bytes);
+            print_row(&profile, plan->cells[0], plan->dofs, efr_solver_threads(solver), footprint);
     }
     return EFR_OK;
 }

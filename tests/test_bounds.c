@@ -177,6 +177,19 @@ static void bounds_that_cannot_hold_are_refused(void **state) {
     efr_solver_destroy(flushed);
 }
 
+/* Fast layers between layers at rest, each two cells thick: the raw solution has a negative mean. */
+static void a_solution_far_outside_its_bounds_is_not_flattened(void **state) {
+    (void)state;
+    efr_solver *solver =
+        solver_after_run("method = auto\nscheme = steady\ncells = 20\nf = 1\ndirichlet = left\n"
+                         "mu = if(sin(10*pi*y) > 0, 1, 1e-4)\nbx = 100*(sin(10*pi*y) > 0)\n",
+                         "", "");
+    efr_result result;
+    assert_int_equal(efr_solver_result(solver, &result, &error), EFR_NOT_CONVERGED);
+    assert_contains(error.message, "even its mean");
+    efr_solver_destroy(solver);
+}
+
 static efr_budget budget_of(const char *text, const char *settings, const char *more) {
     efr_solver *solver = solver_after_run(text, settings, more);
     efr_budget budget;
@@ -228,6 +241,7 @@ int main(void) {
         cmocka_unit_test(the_projection_finds_the_nearest_field),
         cmocka_unit_test(every_method_reports_within_its_bounds_and_feeds_nothing_back),
         cmocka_unit_test(bounds_that_cannot_hold_are_refused),
+        cmocka_unit_test(a_solution_far_outside_its_bounds_is_not_flattened),
         cmocka_unit_test(the_budget_has_the_known_terms),
         cmocka_unit_test(the_budget_closes),
     };

@@ -39,7 +39,9 @@ static void pose(const char *overrides, const Form *form, double size) {
     bench.system = system_of_operator(&bench.op);
     bench.system.gauge = (Gauge){.fixed = &rig->boundary.fixed, .row = 10, .response = 1};
     bench.system.negative_diagonal = &bench.negative_diagonal;
-    bench.sweeps = (Sweeps){&rig->pipeline, &bench.system, rig_field(rig, SINGLE_PRECISION), {0}};
+    bench.sweeps = (Sweeps){.pipeline = &rig->pipeline,
+                            .system = &bench.system,
+                            .inverse_diagonal = rig_field(rig, SINGLE_PRECISION)};
     bench.solution = rig_random_field(rig, DOUBLE_PRECISION, 1);
     bench.b = rig_field(rig, DOUBLE_PRECISION);
     bench.x = rig_field(rig, DOUBLE_PRECISION);
@@ -199,6 +201,7 @@ static void test_the_guess_predicts_smooth_changes(void **state) {
         pipeline_run(pipeline);
         assert_int_equal(rig_difference(bench.rig, guess, bench.x) < 1e-10, n > 4);
         history_record(&history, pipeline, base, bench.x);
+        pipeline_run(pipeline);
     }
 }
 

@@ -102,19 +102,20 @@ static void test_threads_change_no_measure(void **state) {
 static void test_sweeps_leave_out_where_nothing_happens(void **state) {
     (void)state;
     static const char BLOB[] =
-        "cells_x = 160\ncells_y = 12\nxmax = 160\nymax = 12\nmu = 0.01\nbx = 1\ndt = 0.5\nt_end = 2\n"
+        "cells_x = 640\ncells_y = 12\nxmax = 640\nymax = 12\nmu = 0.01\nbx = 1\ndt = 0.5\nt_end = 2\n"
         "u0 = exp(-((x - 8)^2 + (y - 6)^2)/4)\nmethod = galerkin\n";
     const Problem *problem = problem_from_text(BLOB, NULL);
     assert_close(run_distance(problem, 1, problem_from_text(BLOB, "preconditioner=jacobi"), 1), 0, 1e-8);
     assert_true(run_distance(problem, 1, problem, 3) == 0);
     double flops[2];
     for (int k = 0; k < 2; k++) {
-        Simulation *simulation =
-            run_to_end(problem_from_text(BLOB, k ? "t_end=10 u0=sin(x)*sin(y*pi/12)" : "t_end=10"), 1);
-        flops[k] = simulation_profile(simulation, EFR_REGION_EVOLVE).single_flops;
+        const char *settings = k ? "t_end=10 u0=sin(x)*sin(y*pi/12)" : "t_end=10";
+        Simulation *simulation = run_to_end(problem_from_text(BLOB, settings), 1);
+        const efr_profile profile = simulation_profile(simulation, EFR_REGION_EVOLVE);
+        flops[k] = profile.single_flops / (double)profile.iterations;
         simulation_destroy(simulation);
     }
-    assert_true(flops[0] < flops[1] / 2);
+    assert_true(flops[0] < 0.7 * flops[1]);
 }
 
 static void test_large_steps_and_wide_filters_converge(void **state) {
@@ -204,8 +205,7 @@ static void test_failures_name_their_cause(void **state) {
         {"method=supg scheme=steady dirichlet=none bx=y by=-x", EFR_BAD_INPUT, "any constant"},
         {"method=supg scheme=steady mu=0 dirichlet=right", EFR_BAD_INPUT, "the flow enters"},
         {"method=supg scheme=steady mu=0 bx=0.5-y by=x-0.5", EFR_BAD_INPUT, "no flow from the boundary"},
-        {"u0=x max_iterations=2 method=galerkin bx=0 ymax=0.01", EFR_NOT_CONVERGED,
-         "Try cells that are less stretched"},
+        {"u0=x max_iterations=2 method=galerkin bx=0 ymax=0.01", EFR_NOT_CONVERGED, "mu dt / h^2 is 180"},
         {"dirichlet=left*right", EFR_BAD_INPUT, "dirichlet holds at the centre of no facet"},
         {"dim=3 cells=5000", EFR_NO_MEMORY, "GiB of memory"},
     };

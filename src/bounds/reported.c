@@ -12,6 +12,9 @@ static const double ROUNDING = 1e-9;
 /* The integral may pass what the bounds can hold by this share of how far it has moved, or of its size. */
 static const double SHARE_OF_TRAVEL = 1e-3, SHARE_OF_SIZE = 1e-7;
 
+/* Ripples move the mean of a field by less than this share of its range. */
+static const double SHARE_OF_RANGE = 0.02;
+
 /* Ripples at a front are no higher than RIPPLE_HEIGHT of the data's range, and all that stays below
  * RIPPLE_FLOOR passes for one. They are a small part of the field (RIPPLE_SHARE), or else hold no more than a
  * layer across the box that is RIPPLE_LAYER cells thick. A bound that the data do not prove is allowed only
@@ -161,6 +164,23 @@ static bool is_ripple(const Reported *reported, Limits limits, Limits range, Men
     return height <= RIPPLE_FLOOR * span || (height <= RIPPLE_HEIGHT * span && is_small && !cuts_data);
 }
 
+/* The bounds would leave a constant, which says nothing of a solution that passes them by more than ripples.
+ */
+static efr_status refuse_flattening(Reported *reported, const Request *request, Limits limits, Limits range,
+                                    efr_error *error) {
+    double content, volume;
+    TRY(mass_content(reported->mass, request->raw, &content, error));
+    TRY(mass_volume(reported->mass, &volume, error));
+    const double mean = content / volume;
+    if (limits_excess(limits, (Limits){mean, mean}) <= SHARE_OF_RANGE * (range.upper - range.lower))
+        return EFR_OK;
+    return FAIL(
+        error, EFR_NOT_CONVERGED,
+        "the solution runs from %g to %g, and even its mean, %g, is outside its bounds. The mesh does "
+        "not resolve the data: use more cells, or spread a jump in b over a few of them",
+        range.lower, range.upper, mean);
+}
+
 static efr_status bound(Reported *reported, const Request *request, efr_error *error) {
     const Limits limits = reported_limits(reported);
     if (isinf(limits.lower) && isinf(limits.upper))
@@ -177,6 +197,10 @@ static efr_status bound(Reported *reported, const Request *request, efr_error *e
     reported->has_statistics = false;
     TRY(nearest_find(&reported->nearest, reported->mass, limits, range, reported->copy, &mending, error));
     reported->excess = is_ripple(reported, limits, range, mending) ? 0 : violation;
+    /* Where a method is known to oscillate as it marches, the warning says enough. */
+    const Problem *problem = reported->problem;
+    if (reported->excess > 0 && (problem->scheme == SCHEME_STEADY || problem->filter == FILTER_HIGH_ORDER))
+        TRY(refuse_flattening(reported, request, limits, range, error));
     return EFR_OK;
 }
 

@@ -32,7 +32,7 @@ void summary_print_plan(const efr_plan *plan, const char *margin) {
     printf("%sPe_h        %g\n", margin, plan->peclet);
     if (plan->steps > 0)
         printf("%sCourant     %g\n", margin, plan->courant);
-    printf("%smemory      ", margin);
+    printf("%smemory      at most ", margin);
     print_bytes(plan->bytes);
 }
 

@@ -40,7 +40,8 @@ void history_guess(const History *history, Pipeline *pipeline, Field base, Field
 /* The norm of the last change on the sample, and 0 before the first. */
 double history_last_size(const History *history);
 
-/* Queues the recording of x - base. Both are in double, and nothing that writes base may be waiting. */
+/* Queues the recording of x - base, which must run before the next guess. Both are in double, and nothing
+ * that writes base may be waiting. */
 void history_record(History *history, Pipeline *pipeline, Field base, Field x);
 
 /* Its records are named after the owner. */
