@@ -178,6 +178,27 @@ static void the_units_and_the_offset_of_u_change_nothing(void **state) {
     }
 }
 
+/* This flow has no divergence, but its interpolant has. |f| t is at most 0.01. */
+static void a_background_is_no_source(void **state) {
+    (void)state;
+    static const char KELVIN[] =
+        "cells = 8\nmu = 1e-5\nbx = 2*sin(pi*x)*cos(2*pi*y)*speed\nby = -cos(pi*x)*sin(2*pi*y)*speed\n"
+        "total_flux = all\nu0 = 300\nf = 0.1*(x - 0.5)\ndt = 0.02\nt_end = 0.2\n[define]\nspeed = 1\n";
+    static const char *const FLOWS[] = {"", "speed=1+t"};
+    for (size_t k = 0; k < COUNT(FLOWS) * COUNT(ACCURATE); k++) {
+        efr_solver *solver = solver_after_run(KELVIN, ACCURATE[k % 2], FLOWS[k / 2]);
+        const efr_statistics statistics = solver_statistics(solver, EFR_SOLUTION);
+        assert_true(statistics.min > 299.989 && statistics.max < 300.011);
+        assert_close(statistics.integral / 300, 1, 1e-9);
+        efr_solver_destroy(solver);
+    }
+    /* A true divergence still acts: u = 300 exp(-t) in a flow that spreads at the rate 1. */
+    efr_solver *solver =
+        solver_after_run(KELVIN, "method=auto total_flux=none dirichlet=none f=0", "bx=x+sin(y) by=0");
+    assert_close(solver_statistics(solver, EFR_SOLUTION).max / 300, exp(-0.2), 1e-3);
+    efr_solver_destroy(solver);
+}
+
 /* The peak starts between the nodes and the bounds are in force, so a bound that cut it would cost an order.
  */
 static void the_order_on_a_smooth_solution_is_near_three(void **state) {
@@ -263,6 +284,8 @@ static void each_note_comes_with_its_cause_only(void **state) {
         {"method=auto bx=1 dirichlet=left", "enters through", false},
         {"method=auto bx=1 total_flux=all", "enters through", false},
         {"method=auto dirichlet=none", "enters through", false},
+        {"method=auto total_flux=all dirichlet=left", "dirichlet has no effect", true},
+        {"method=auto total_flux=all", "dirichlet has no effect", false},
         {"method=auto", "more than ripples", false},
         {"method=auto dim=1 bx=1 u0=0 u_d=left t_end=0.002 dt=0.001", "more than ripples", false},
         {"method=auto dim=1 cells=100 bx=1 u0=0 u_d=1 dirichlet=left t_end=1 dt=0.002", "more than ripples",
@@ -284,6 +307,7 @@ int main(void) {
         cmocka_unit_test(a_quadratic_solution_is_kept),
         cmocka_unit_test(the_integral_is_kept),
         cmocka_unit_test(the_units_and_the_offset_of_u_change_nothing),
+        cmocka_unit_test(a_background_is_no_source),
         cmocka_unit_test(the_order_on_a_smooth_solution_is_near_three),
         cmocka_unit_test(threads_and_a_resume_change_no_bit),
         cmocka_unit_test(the_high_order_indicator_marks_kinks_only),

@@ -47,6 +47,8 @@ static void derived_bounds_are_those_that_the_data_prove(void **state) {
         {"bx=2-(x>0.51)", 1, none},
         {"bx=1 total_flux=all", 0, none},
         {"f=x*t", 1, none},
+        {"f=abs(x-0.52)<0.015", 1, none}, /* between the samples */
+        {"dirichlet=none g=-left*(abs(y-0.53)<0.025)", -none, 3},
         {"f=sin(10*t)", -none, none},
         {"f=-(abs(x-0.33)<0.02)", -none, 3},
         {"dirichlet=left g=-right", -none, 3},
@@ -67,6 +69,18 @@ static void derived_bounds_are_those_that_the_data_prove(void **state) {
         assert_bounds(solver, cases[k].lower, cases[k].upper, cases[k].settings);
         efr_solver_destroy(solver);
     }
+}
+
+/* The flow halves its speed between two samples, so that u doubles. */
+static void derived_bounds_see_a_step_in_a_table(void **state) {
+    (void)state;
+    scratch_write("v.csv", "x,v\n0,2\n0.501,2\n0.509,1\n1,1\n");
+    scratch_write("step.ini", "dim = 1\ncells = 50\nmu = 1e-3\nbx = v\ndirichlet = left\nu_d = 1\ndt = 0.01\n"
+                              "t_end = 0.02\nmethod = auto\n[data]\nv = v.csv\n");
+    efr_solver *solver = solver_from_file(scratch_path("step.ini").text, "", 1);
+    solver_advance(solver, 2);
+    assert_bounds(solver, 0, HUGE_VAL, "a step in b");
+    efr_solver_destroy(solver);
 }
 
 static void derived_bounds_follow_a_host(void **state) {
@@ -154,6 +168,7 @@ static void bounds_that_cannot_hold_are_refused(void **state) {
     static const char *const FAULTS[][2] = {
         {"upper=0.2 dirichlet=none", "cannot hold the solution's integral"},
         {"upper=0.9", "u_d is 1 at (x, y) = (0, "},
+        {"upper=1 u_d=6*t", "u_d is 1.08"},
         {"lower=1 upper=0", "lower"}};
     for (size_t k = 0; k < COUNT(FAULTS); k++) {
         efr_case *input = case_from_text(FRONT, FAULTS[k][0], "");
@@ -236,6 +251,7 @@ static void the_budget_closes(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(derived_bounds_are_those_that_the_data_prove),
+        cmocka_unit_test(derived_bounds_see_a_step_in_a_table),
         cmocka_unit_test(derived_bounds_follow_a_host),
         cmocka_unit_test(derived_bounds_survive_any_resume),
         cmocka_unit_test(the_projection_finds_the_nearest_field),

@@ -180,6 +180,25 @@ static void test_reactions_are_of_second_order_and_may_be_stiff(void **state) {
         0.5, 1e-9);
 }
 
+static void test_newton_stays_with_the_root_that_the_solution_follows(void **state) {
+    (void)state;
+    static const char TANK[] = "dim = 1\ncells = 2\nmu = 1\ndirichlet = none\nu0 = 1\ndt = 0.01\nt_end = 1\n"
+                               "method = galerkin\nscheme = bdf2\n";
+    static const struct {
+        const char *settings;
+        double integral, tolerance;
+    } CASES[] = {{"f=10*(u<2)", 2, 0.1}, /* a step overshoots by f dt at most */
+                 {"f=-20*u/(0.01+u) scheme=euler", 0, 1e-9},
+                 {"f=-1e4*u^2 scheme=euler", 1e-4, 1e-5},
+                 {"f=-1e4*u^2", 1e-4, 2e-6},
+                 /* The value that a start from u0 = 0 gives, which never comes near the pole. */
+                 {"f=-100*u/(0.1+u) scheme=steady cells=100 dirichlet=all u_d=1", 0.121345, 1e-6}};
+    for (size_t k = 0; k < COUNT(CASES); k++)
+        assert_close(final_statistics(problem_from_text(TANK, CASES[k].settings)).integral -
+                         CASES[k].integral,
+                     0, CASES[k].tolerance);
+}
+
 static void test_weak_outflow_is_right_at_any_peclet_number(void **state) {
     (void)state;
     static const char LAYER[] =
@@ -278,10 +297,10 @@ static void test_a_step_too_long_for_growth_is_refused_or_warned_of(void **state
     (void)state;
     static const char GROWTH[] =
         "cells = 4\nmu = 1\nu0 = 1\ndirichlet = none\ndt = 0.01\nt_end = 0.02\nmethod = galerkin\n";
-    static const char *const REFUSED[] = {"sigma=-150", "bx=-150*x", "f=150*u", "sigma=-2 capacity=0.01",
-                                          "sigma=-1e4*t*(t>0.015)"};
+    static const char *const REFUSED[] = {
+        "sigma=-150", "bx=-150*x", "f=150*u", "sigma=-2 capacity=0.01", "sigma=-1e4*t*(t>0.015)", "g=15*u"};
     static const char *const DOUBTED[] = {"sigma=-60", "sigma=-150 dirichlet=all mu=100",
-                                          "sigma=-150*exp(-100*(x^2+y^2))", "f=70*u*(1-u) u0=0.01"};
+                                          "sigma=-150*exp(-100*(x^2+y^2))", "f=70*u*(1-u) u0=0.01", "g=8*u"};
     for (size_t k = 0; k < COUNT(REFUSED); k++) {
         efr_error error = {0};
         assert_int_not_equal(run_failing(problem_from_text(GROWTH, REFUSED[k]), &error), EFR_OK);
@@ -315,6 +334,7 @@ static void test_failures_name_their_cause(void **state) {
         {"periodic=xy bx=1 scheme=steady", EFR_BAD_INPUT, "any constant"},
         {"dim=1 mu=1 f=4*exp(u) scheme=steady", EFR_NOT_CONVERGED, "no steady state"},
         {"f=u^2 u0=4 dirichlet=none", EFR_NOT_CONVERGED, "Try a smaller dt"},
+        {"f=100*(u<1) sigma=1 u0=0.99 dirichlet=none", EFR_NOT_CONVERGED, "smooth the switch"},
         {"f=log(u) u0=x-0.5", EFR_NOT_FINITE, "guard a root or a logarithm"},
     };
     for (size_t k = 0; k < COUNT(FAILURES); k++) {
@@ -333,6 +353,7 @@ int main(void) {
         cmocka_unit_test(test_a_jump_on_facets_is_exact),
         cmocka_unit_test(test_a_jump_inside_cells_stays_positive_and_converges),
         cmocka_unit_test(test_reactions_are_of_second_order_and_may_be_stiff),
+        cmocka_unit_test(test_newton_stays_with_the_root_that_the_solution_follows),
         cmocka_unit_test(test_weak_outflow_is_right_at_any_peclet_number),
         cmocka_unit_test(test_noise_decays_in_an_eddy),
         cmocka_unit_test(test_units_change_nothing),

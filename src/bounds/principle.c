@@ -2,13 +2,11 @@
 
 #include "bounds/peaks.h"
 #include "bounds/terms.h"
+#include "data/curve.h"
 
 /* Terms that move the solution by less than this share of its size in the whole run are rounding, such as
  * the f that follows from an exact solution of the homogeneous equation. */
 static const double ROUNDING = 1e-10;
-
-/* The divergence of a flow that changes in time is sampled on the whole grid this often. */
-enum { THOROUGH_EVERY = 16 };
 
 void principle_start(Principle *principle, const Problem *problem, Limits initial) {
     /* A steady solution owes nothing to u0. */
@@ -90,7 +88,7 @@ static double next_bound(const Principle *principle, const Moment *moment, const
 static bool is_stable(const Principle *principle, const Moment *moment, const Boundary *boundary) {
     const Problem *problem = moment->problem;
     const Formula *slope = problem->reaction_slope, *exchange = problem->exchange_slope;
-    if ((slope && formula_uses(slope, VAR_U)) || (exchange && formula_uses(exchange, VAR_U)))
+    if (!curve_is_straight(reaction_of(problem)) || !curve_is_straight(exchange_of(problem)))
         return false;
     const double growth = terms_range(moment, slope, 0).upper - principle->slack;
     const double rounding = principle->slack * box_length(moment->grid);
@@ -129,13 +127,14 @@ void principle_advance(Principle *principle, const Moment *moment, const Boundar
     const Limits tried = limits_join(principle->proven, principle->data);
     const bool decay_changes = problem_flow_changes(problem) || changes(problem->sigma);
     if (is_new || (decay_changes && (is_away_from_zero(tried.lower) || is_away_from_zero(tried.upper))))
-        principle->decay = terms_decay(moment, !decay_changes || step.number % THOROUGH_EVERY == 1 ||
-                                                   step.number == problem->steps);
+        principle->decay = terms_decay(moment, problem->sigma, step);
 
     const Doubts doubts = {
         .inside = is_new || decay_changes || changes(problem->f.whole) || changes(problem->reaction),
         .fluxes = is_new || changes(problem->g) || changes(problem->g_total) || changes(problem->exchange) ||
                   (problem_flow_changes(problem) && boundary->count[FACET_TOTAL_FLUX] > 0)};
+    if (doubts.fluxes)
+        principle->flux = terms_flux(moment, boundary, &(FluxSum){.data = {problem->g, problem->g_total}});
     const Limits proven = principle->proven, data = principle->data;
     principle->proven =
         is_steady && !is_stable(principle, moment, boundary)
@@ -143,4 +142,15 @@ void principle_advance(Principle *principle, const Moment *moment, const Boundar
             : (Limits){next_bound(principle, moment, boundary, -1, proven.lower, data.lower, doubts),
                        next_bound(principle, moment, boundary, 1, proven.upper, data.upper, doubts)};
     principle->is_current = true;
+}
+
+void principle_confirm(Principle *principle, const Grid *grid, double source, double flux) {
+    if (!principle->is_current)
+        return;
+    const double rounding = principle->slack * limits_magnitude(principle->data);
+    const double noticeable = 10 * rounding * grid_cell_volume(grid) * (double)grid->cell_count;
+    for (int sign = -1; sign <= 1; sign += 2)
+        if ((sign * source > noticeable && limits_most(principle->source, sign) <= rounding) ||
+            (sign * flux > noticeable && limits_most(principle->flux, sign) <= rounding * box_length(grid)))
+            *(sign > 0 ? &principle->proven.upper : &principle->proven.lower) = sign * HUGE_VAL;
 }

@@ -19,7 +19,7 @@ typedef struct {
     /* What follows saves work, and is found again when is_current is false. */
     bool is_current;
     double slack; /* a rate of change, for a u of size 1, that counts as rounding */
-    Limits source, source_shape, decay;
+    Limits source, source_shape, flux, decay;
 } Principle;
 
 /* Starts from initial values with this range. */
@@ -30,6 +30,10 @@ void principle_widen(Principle *principle, Limits values);
 
 /* Follows the data through a step. The moment and the boundary are those of its end. */
 void principle_advance(Principle *principle, const Moment *moment, const Boundary *boundary, Step step);
+
+/* The load looks closer than the samples do. Drops a bound if the step's integral of f or of g, without
+ * their terms in u, has a sign that no sample has. */
+void principle_confirm(Principle *principle, const Grid *grid, double source, double flux);
 
 static inline bool principle_proves_anything(const Principle *principle) {
     return isfinite(principle->proven.lower) || isfinite(principle->proven.upper);

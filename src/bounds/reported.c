@@ -177,7 +177,8 @@ static efr_status refuse_flattening(Reported *reported, const Request *request, 
     return FAIL(
         error, EFR_NOT_CONVERGED,
         "the solution runs from %g to %g, and even its mean, %g, is outside its bounds. The mesh does "
-        "not resolve the data: use more cells, or spread a jump in b over a few of them",
+        "not resolve the data: use more cells, or spread a jump in b over a few of them. If f uses u, guard "
+        "it as in max(u, 0). lower = none and upper = none show the solution as it is",
         range.lower, range.upper, mean);
 }
 
@@ -199,7 +200,7 @@ static efr_status bound(Reported *reported, const Request *request, efr_error *e
     reported->excess = is_ripple(reported, limits, range, mending) ? 0 : violation;
     /* Where a method is known to oscillate as it marches, the warning says enough. */
     const Problem *problem = reported->problem;
-    if (reported->excess > 0 && (problem->scheme == SCHEME_STEADY || problem->filter == FILTER_HIGH_ORDER))
+    if (reported->excess > 0 && (problem->scheme == SCHEME_STEADY || problem_is_accurate(problem)))
         TRY(refuse_flattening(reported, request, limits, range, error));
     return EFR_OK;
 }

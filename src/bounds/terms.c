@@ -10,7 +10,8 @@ static const double DIFFERENCE = 1e-4;
 /* A sum that is below these shares of its terms, or of |b| / h, is their error. */
 static const double TERM_NOISE = 1e-7, SPEED_NOISE = 1e-9;
 
-enum { COARSE_CELLS = 16, COARSENING = 4 };
+/* A flow that changes in time is sampled on a coarser grid, but on the whole one every so many steps. */
+enum { COARSE_CELLS = 16, COARSENING = 4, THOROUGH_EVERY = 16 };
 
 static Limits survey_limits(const Moment *moment, const Grid *grid, Quantity *quantity, const void *context,
                             Sites sites) {
@@ -56,17 +57,30 @@ static void velocity_beside(const Moment *moment, const FormulaInput *input, int
     formula_evaluate(moment->problem->b[axis], &beside, count, values);
 }
 
+/* Whether a change may hide between two samples. */
+static bool may_be_abrupt(const Formula *formula) {
+    return formula_may_jump(formula) || formula_has_table(formula);
+}
+
+typedef struct {
+    const Moment *moment;
+    const Formula *sigma;
+} Decay;
+
 static void decay_values(const void *context, const FormulaInput *input, size_t count, double *values) {
-    const Moment *moment = context;
+    const Decay *decay = context;
+    const Moment *moment = decay->moment;
     double noise[SURVEY_BATCH], x[2][SURVEY_BATCH], b[2][SURVEY_BATCH];
-    formula_evaluate(moment->problem->sigma, input, count, values);
+    memset(values, 0, count * sizeof *values);
+    if (decay->sigma)
+        formula_evaluate(decay->sigma, input, count, values);
     memset(noise, 0, count * sizeof *noise);
     for (int axis = 0; axis < moment->grid->dim; axis++) {
         const Formula *component = moment->problem->b[axis];
         if (!formula_uses(component, (Variable)(VAR_X + axis)))
             continue;
         /* Differences over whole cells leave no gap for a jump to hide in. */
-        const double edge = moment->grid->edge[axis], reach = formula_may_jump(component) ? 1 : DIFFERENCE;
+        const double edge = moment->grid->edge[axis], reach = may_be_abrupt(component) ? 1 : DIFFERENCE;
         for (int end = 0; end < 2; end++)
             velocity_beside(moment, input, axis, (end - 0.5) * reach * edge, count, x[end], b[end]);
         for (size_t i = 0; i < count; i++) {
@@ -79,22 +93,24 @@ static void decay_values(const void *context, const FormulaInput *input, size_t 
         values[i] = fabs(values[i]) < noise[i] ? 0 : values[i];
 }
 
-Limits terms_decay(const Moment *moment, bool is_thorough) {
+Limits terms_decay(const Moment *moment, const Formula *sigma, Step step) {
     const Grid *grid = moment->grid;
     bool diverges = false;
     int cells[MAX_DIM] = {0};
-    is_thorough |= formula_varies_in_space(moment->problem->sigma);
+    bool is_thorough = step.number % THOROUGH_EVERY == 1 || step.number == moment->problem->steps ||
+                       (sigma && formula_varies_in_space(sigma)) ||
+                       !(problem_flow_changes(moment->problem) || (sigma && formula_varies_in_time(sigma)));
     for (int axis = 0; axis < grid->dim; axis++) {
         diverges |= formula_uses(moment->problem->b[axis], (Variable)(VAR_X + axis));
-        is_thorough |=
-            formula_may_jump(moment->problem->b[axis]) || formula_nodal_values(moment->problem->b[axis]);
+        is_thorough |= may_be_abrupt(moment->problem->b[axis]);
         cells[axis] =
             (int)fmin(grid->cells[axis], fmax(COARSE_CELLS, (double)grid->cells[axis] / COARSENING));
     }
     if (!diverges)
-        return terms_range(moment, moment->problem->sigma, 0);
+        return terms_range(moment, sigma, 0);
     const Grid coarse = grid_make(grid->dim, cells, grid->low, grid->high);
-    return survey_limits(moment, is_thorough ? grid : &coarse, decay_values, moment, PER_SIMPLEX);
+    return survey_limits(moment, is_thorough ? grid : &coarse, decay_values, &(Decay){moment, sigma},
+                         PER_SIMPLEX);
 }
 
 /* Points on facets of one side and one kind. */

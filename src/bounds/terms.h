@@ -8,8 +8,8 @@
 /* Of a formula at the nodes and the centroids, for this value of u. A null formula is 0. */
 Limits terms_range(const Moment *moment, const Formula *formula, double u);
 
-/* Of sigma + div b at the centroids. Unless is_thorough, those of a coarser grid may serve. */
-Limits terms_decay(const Moment *moment, bool is_thorough);
+/* Of sigma + div b at the centroids, at the end of this step. A null sigma is 0. */
+Limits terms_decay(const Moment *moment, const Formula *sigma, Step step);
 
 /* A sum on the facets that have a flux. The arrays are [diffusive flux, total flux]; a null formula is 0. */
 typedef struct {

@@ -101,6 +101,7 @@ static void add_flux(const Load *load, const Problem *problem, double scale, dou
             const double share = scale * facet_area(grid, facet) * load->flux[k][node];
             rhs[facet_node_offset(grid, facet, node)] += share;
             rates->inflow[facet->side] += share;
+            rates->given_flux += share;
         }
     }
 }

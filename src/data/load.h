@@ -9,6 +9,7 @@
 /* What enters the box in a unit of time, by cause. Losses are negative. */
 typedef struct {
     double source, reaction, inflow[MAX_SIDES];
+    double given_flux; /* the part of the inflow that is the integral of g's terms without u */
 } Rates;
 
 typedef struct {

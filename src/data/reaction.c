@@ -1,29 +1,13 @@
 #include "data/reaction.h"
 
 #include "data/conditions.h"
+#include "data/curve.h"
 #include "field/integral.h"
 #include "field/join.h"
 #include "field/vector.h"
 
 #include <math.h>
 #include <string.h>
-
-/* A formula that uses u, and its derivative. */
-typedef struct {
-    const Formula *value, *derivative;
-} Curve;
-
-static bool is_straight(Curve curve) {
-    return !curve.value || !formula_uses(curve.derivative, VAR_U);
-}
-
-static Curve reaction_of(const Problem *problem) {
-    return (Curve){problem->reaction, problem->reaction_slope};
-}
-
-static Curve exchange_of(const Problem *problem) {
-    return (Curve){problem->exchange, problem->exchange_slope};
-}
 
 double reaction_bytes(const Problem *problem, const Grid *grid) {
     const double field = (double)(grid->size * sizeof(double));
@@ -39,7 +23,7 @@ efr_status reaction_init(Reaction *reaction, Medium *medium, const Operator *tes
     reaction->medium = medium;
     reaction->test = test;
     reaction->is_present = problem->reaction || problem->exchange;
-    reaction->is_linear = is_straight(reaction_of(problem)) && is_straight(exchange_of(problem));
+    reaction->is_linear = curve_is_straight(reaction_of(problem)) && curve_is_straight(exchange_of(problem));
     reaction->changes = (problem->reaction && formula_varies_in_time(problem->reaction)) ||
                         (problem->exchange && formula_varies_in_time(problem->exchange));
     if (reaction->is_present && !reaction->load.data)
@@ -99,7 +83,7 @@ static efr_status sample_slope(Medium *medium, const Moment *moment, const Curve
                                efr_error *error) {
     Coefficient *slope = &medium->form.coefficient[SLOPE];
     const Sites sites = data_sites(curve->value);
-    const bool varies = !is_straight(*curve) || formula_varies_in_space(curve->derivative);
+    const bool varies = !curve_is_straight(*curve) || formula_varies_in_space(curve->derivative);
     *slope = (Coefficient){0};
     if (varies)
         TRY(storage_attach(&medium->storage[SLOPE], medium->space, sites, 2, slope, error));

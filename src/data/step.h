@@ -17,6 +17,11 @@ static inline bool problem_flow_changes(const Problem *problem) {
            formula_varies_in_time(problem->b[2]);
 }
 
+/* Whether the method is auto or the high-order filter, which share their defaults and safeguards. */
+static inline bool problem_is_accurate(const Problem *problem) {
+    return problem->method->is_auto || (problem->method->filters && problem->filter == FILTER_HIGH_ORDER);
+}
+
 /* The time at the end of a step. */
 static inline double step_time(const Problem *problem, int64_t number) {
     if (problem->scheme == SCHEME_STEADY)

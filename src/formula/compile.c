@@ -133,8 +133,7 @@ static efr_status generate(const Graph *graph, const Walk *walk, Compiler *compi
 
 efr_status formula_compile(Graph *graph, Expr e, const char *place, Formula **created, efr_error *error) {
     const int operations = expr_cost(graph, e, 1);
-    const bool may_jump = expr_may_jump(graph, e);
-    const bool is_affine = expr_is_affine(graph, e);
+    const Shape shape = expr_shape(graph, e);
     Walk walk = walk_create(graph, e);
     Compiler compiler = {.count = walk.count};
     compiler.drafts = graph_scratch(graph, walk.count, sizeof(Draft));
@@ -154,8 +153,7 @@ efr_status formula_compile(Graph *graph, Expr e, const char *place, Formula **cr
                     PROGRAM_MAX_REGISTERS);
     }
     formula->operations = operations;
-    formula->may_jump = may_jump;
-    formula->is_affine = is_affine;
+    formula->shape = shape;
     *created = formula;
     return EFR_OK;
 }

@@ -205,11 +205,23 @@ bool formula_uses(const Formula *formula, Variable variable) {
 }
 
 bool formula_may_jump(const Formula *formula) {
-    return formula->may_jump;
+    return formula->shape.may_jump;
 }
 
 bool formula_is_affine(const Formula *formula) {
-    return formula->is_affine;
+    return formula->shape.is_affine;
+}
+
+bool formula_has_table(const Formula *formula) {
+    return formula->shape.has_table;
+}
+
+bool formula_switches_with_u(const Formula *formula) {
+    return formula->shape.switches_with_u;
+}
+
+bool formula_divides_by_u(const Formula *formula) {
+    return formula->shape.divides_by_u;
 }
 
 const double *formula_nodal_values(const Formula *formula) {

@@ -56,6 +56,14 @@ bool formula_may_jump(const Formula *formula);
 /* True when its form shows that it has degree 1 at most in x, y and z, at every time. */
 bool formula_is_affine(const Formula *formula);
 
+bool formula_has_table(const Formula *formula);
+
+/* True when it has a condition on u, which its derivative does not show. */
+bool formula_switches_with_u(const Formula *formula);
+
+/* True when a divisor uses u, so that it may have a pole. */
+bool formula_divides_by_u(const Formula *formula);
+
 /* The values on the lattice, x running fastest, if the formula is just a host's field. Else null. */
 const double *formula_nodal_values(const Formula *formula);
 

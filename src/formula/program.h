@@ -4,6 +4,7 @@
 
 #include "formula/graph.h"
 #include "formula/lanes.h"
+#include "formula/shape.h"
 
 enum { PROGRAM_MAX_REGISTERS = 16384 };
 
@@ -29,7 +30,7 @@ typedef struct {
 struct Formula {
     int length, registers, operations;
     int prologue; /* the first instructions depend on t alone, and their results stay in place */
-    bool may_jump, is_affine;
+    Shape shape;
     Operand result;
     Instruction *code; /* [length], in the same block of memory */
     Lanes constants[];

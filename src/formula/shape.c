@@ -21,15 +21,6 @@ static bool makes_jump(const Graph *graph, const Node *node) {
     return (operation_is_condition(node->op) || node->op == OP_ATAN2) && (node->variables & USES_POSITION);
 }
 
-bool expr_may_jump(Graph *graph, Expr e) {
-    Walk walk = walk_create(graph, e);
-    bool may_jump = false;
-    for (int i = 0; i < walk.count; i++)
-        may_jump |= makes_jump(graph, &graph->nodes[walk.order[i]]);
-    walk_destroy(&walk);
-    return may_jump;
-}
-
 /* True if the node is affine whenever its arguments are. */
 static bool keeps_affine(const Graph *graph, const Node *node) {
     const bool a_varies = uses_position(graph, node->argument[0]);
@@ -52,13 +43,28 @@ static bool keeps_affine(const Graph *graph, const Node *node) {
     }
 }
 
-bool expr_is_affine(Graph *graph, Expr e) {
+static bool uses_u(const Graph *graph, Expr e) {
+    return graph->nodes[e].variables & USES_U;
+}
+
+static bool switches_with_u(const Graph *graph, const Node *node) {
+    return node->op == OP_IF ? uses_u(graph, node->argument[0])
+                             : operation_is_condition(node->op) && (node->variables & USES_U);
+}
+
+Shape expr_shape(Graph *graph, Expr e) {
     Walk walk = walk_create(graph, e);
-    bool is_affine = true;
-    for (int i = 0; i < walk.count; i++)
-        is_affine &= keeps_affine(graph, &graph->nodes[walk.order[i]]);
+    Shape shape = {.is_affine = true};
+    for (int i = 0; i < walk.count; i++) {
+        const Node *node = &graph->nodes[walk.order[i]];
+        shape.may_jump |= makes_jump(graph, node);
+        shape.is_affine &= keeps_affine(graph, node);
+        shape.has_table |= node->op == OP_LOOKUP;
+        shape.switches_with_u |= switches_with_u(graph, node);
+        shape.divides_by_u |= node->op == OP_DIVIDE && uses_u(graph, node->argument[1]);
+    }
     walk_destroy(&walk);
-    return is_affine;
+    return shape;
 }
 
 /* sorted[a] is known for each argument a of e. */

@@ -4,9 +4,12 @@
 
 #include "formula/graph.h"
 
-/* As formula_may_jump and formula_is_affine. */
-bool expr_may_jump(Graph *graph, Expr e);
-bool expr_is_affine(Graph *graph, Expr e);
+/* The functions of formula.h that have these names say what they mean. */
+typedef struct {
+    bool may_jump, is_affine, has_table, switches_with_u, divides_by_u;
+} Shape;
+
+Shape expr_shape(Graph *graph, Expr e);
 
 /* A sum, as its terms that do not use a variable and those that do. */
 typedef struct {

@@ -128,9 +128,10 @@ INLINE void find_diffusion(Richness richness, const SimplexMedium *medium, const
     UNROLL
     for (int step = 0; step < DIM; step++) {
         at->flux[step] = richness == TENSOR ? EMPTY_SUM : at->mu * at->gradient[step];
+        at->mu_divergence[step] =
+            richness == ONLY_VELOCITY ? EMPTY_SUM : linear_at(&medium->mu_divergence[step], point);
         if (richness == ONLY_VELOCITY)
             continue;
-        at->mu_divergence[step] = linear_at(&medium->mu_divergence[step], point);
         at->diffused += at->mu_divergence[step] * at->gradient[step];
         UNROLL
         for (int other = 0; other < DIM; other++) {

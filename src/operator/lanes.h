@@ -121,8 +121,8 @@ INLINE size_t node_step(const Row *row, int node) {
 INLINE void fetch_share(const Row *row, size_t i, int part, int parts) {
     for (int k = part; DIM == 3 && k < row->fetches->count; k += parts) {
         UNROLL
-        for (size_t line = 0; line < (SIMD_BYTES << DIM) / CACHE_LINE; line++)
-            prefetch(row->fetches->from[k] + (i << DIM) + line * (CACHE_LINE / sizeof(Real)));
+        for (size_t byte = 0; byte < (SIMD_BYTES << DIM); byte += CACHE_LINE)
+            prefetch(row->fetches->from[k] + (i << DIM) + byte / sizeof(Real));
     }
 }
 

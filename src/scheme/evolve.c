@@ -16,7 +16,7 @@ double evolve_bytes(const Problem *problem, const Grid *grid, int threads) {
     return fields * (double)(grid->size * sizeof(double)) +
            (double)(may_have_facets * boundary_facet_count(grid) * facets_bytes_each()) +
            medium_bytes(problem, grid) + load_bytes(problem, grid, threads) + reaction_bytes(problem, grid) +
-           losses_bytes(problem, grid);
+           losses_bytes(problem, grid) + background_bytes(problem, grid);
 }
 
 /* All that depends on which formulas the problem has. */
@@ -77,7 +77,7 @@ static Moment moment_of(const Evolve *evolve, Step step) {
 static efr_status build_operators(Evolve *evolve, const Moment *moment, Step step, Field spare,
                                   efr_error *error) {
     Space *space = evolve->space;
-    evolve->is_ready = false;
+    evolve->is_ready = evolve->background.is_current = false;
     TRY(medium_update(&evolve->medium, moment, step, error));
     TRY(conditions_update(moment, &space->boundary, error));
     Form tested = evolve->medium.form;
@@ -122,7 +122,8 @@ efr_status evolve_load(Evolve *evolve, Step step, Field u, Field u_before, Field
         facets_add_dirichlet(&evolve->facets, rhs.data);
         field_join(&space->grid, rhs);
     }
-    return EFR_OK;
+    return background_add(&evolve->background, &evolve->medium, &moment, step, u, rhs, &evolve->pending,
+                          error);
 }
 
 /* Completes the step's rates from its solution. */
@@ -132,7 +133,9 @@ static efr_status settle_rates(Evolve *evolve, const Moment *moment, Field v, ef
     facets_add_inflow(&evolve->facets, v.data, pending->inflow);
     TRY(reaction_add_rates(&evolve->reaction, moment, v, pending, error));
     const double unit = grid_cell_volume(moment->grid) / medium_rate_factor(&evolve->medium);
-    evolve->rates = (Rates){.source = unit * pending->source, .reaction = unit * pending->reaction};
+    evolve->rates = (Rates){.source = unit * pending->source,
+                            .reaction = unit * pending->reaction,
+                            .given_flux = unit * pending->given_flux};
     for (int side = 0; side < MAX_SIDES; side++)
         evolve->rates.inflow[side] = unit * pending->inflow[side];
     return EFR_OK;

@@ -5,6 +5,7 @@
 #include "data/losses.h"
 #include "data/reaction.h"
 #include "krylov/guess.h"
+#include "scheme/background.h"
 #include "scheme/system.h"
 #include "validate/growth.h"
 
@@ -21,6 +22,7 @@ typedef struct {
     System system;
     History history;
     Load load;
+    Background background;
     Losses losses;
     Field newton_rhs, newton_start; /* for a reaction that is not linear */
     bool is_ready;                  /* the operators have been built */

@@ -1,5 +1,6 @@
 #include "scheme/evolve_system.h"
 
+#include "data/curve.h"
 #include "field/vector.h"
 
 #include <math.h>
@@ -49,13 +50,23 @@ static efr_status linearize(Evolve *evolve, const Moment *moment, bool is_new, F
     return EFR_OK;
 }
 
+static const char *newton_advice(const Problem *problem, Step step) {
+    if ((problem->reaction && formula_switches_with_u(problem->reaction)) ||
+        (problem->exchange && formula_switches_with_u(problem->exchange)))
+        return "A term that jumps with u can leave a step without a solution: smooth the switch, as (1 + "
+               "tanh((u - 2)/0.01))/2 does for u > 2";
+    if (step.order == 0)
+        return "Start nearer the solution with u0, or take time steps towards it; there may also be no "
+               "steady state";
+    return "Try a smaller dt. If f amplifies the ripples at a front, use more cells, or guard u as max(u, 0) "
+           "does. The solution may also blow up near this time";
+}
+
 static efr_status newton_failure(const Evolve *evolve, Step step, const char *what, efr_error *error) {
-    const char *advice = step.order == 0 ? "Start nearer the solution with u0, or take time steps towards "
-                                           "it; there may also be no steady state"
-                                         : "Try a smaller dt; the solution may also blow up near this time";
     return FAIL(error, EFR_NOT_CONVERGED, "step %lld (t = %g): Newton's method for %s %s. %s",
                 (long long)step.number, step.time,
-                evolve->problem->reaction ? "the reaction in f" : "the exchange in g", what, advice);
+                evolve->problem->reaction ? "the reaction in f" : "the exchange in g", what,
+                newton_advice(evolve->problem, step));
 }
 
 /* Moves v back towards the iteration's start until the residual has shrunk. */
@@ -86,12 +97,25 @@ static bool has_settled(Evolve *evolve, Field v) {
     return moved <= SETTLED_CHANGE * fmax(evolve->problem->rtol, 1e-13) * size;
 }
 
+static bool keep_branch(Evolve *evolve, const Moment *moment, Field from, Field v) {
+    Space *space = evolve->space;
+    pipeline_run(&space->pipeline);
+    if (!curve_keep_branch(reaction_of(evolve->problem), moment, from, v))
+        return false;
+    boundary_impose(&space->pipeline, &space->boundary, 1, v);
+    return true;
+}
+
 static efr_status solve_nonlinear(Evolve *evolve, const Moment *moment, Step step, Field u, Field rhs,
                                   Field v, efr_error *error) {
     Space *space = evolve->space;
+    const Form *form = &evolve->medium.form;
     double residual;
-    if (linearize(evolve, moment, step.is_turn, rhs, v, &residual, error) != EFR_OK) {
-        /* The predicted v may lie where f is not defined. */
+    /* The predicted v may lie where f is not defined, or nearer to a root that the solution cannot reach. */
+    if (step.order > 0)
+        keep_branch(evolve, moment, u, v);
+    if (linearize(evolve, moment, step.is_turn, rhs, v, &residual, error) != EFR_OK ||
+        (step.order > 0 && coefficient_least(&form->coefficient[SLOPE]) < -form->rate / 2)) {
         vector_scale(&space->pipeline, v, 1, u);
         boundary_impose(&space->pipeline, &space->boundary, 1, v);
         TRY(linearize(evolve, moment, step.is_turn, rhs, v, &residual, error));
@@ -105,6 +129,9 @@ static efr_status solve_nonlinear(Evolve *evolve, const Moment *moment, Step ste
         TRY(status);
         if (report.iterations == 0 || has_settled(evolve, v))
             return EFR_OK;
+        /* An update that a pole has cut short is taken whatever its residual. */
+        if (keep_branch(evolve, moment, evolve->newton_start, v))
+            residual = HUGE_VAL;
         TRY(damp(evolve, moment, step, rhs, v, &residual, error));
     }
     return newton_failure(evolve, step, "did not converge", error);

@@ -68,8 +68,6 @@ efr_status plan_space(const Problem *problem, int threads, Space *space, efr_pla
 
     const Moment start = {problem, grid, threads, 0, EFR_BAD_INPUT};
     TRY(validate_problem(&start, &space->boundary, &space->arena, error));
-    const Moment first = {problem, grid, threads, step_time(problem, 1), EFR_BAD_INPUT};
-    TRY(reported_check_dirichlet(&first, &space->boundary, error));
     plan->peclet = data_peclet(&start);
     plan->courant = data_top_speed(&start) * plan->dt / plan->hmin;
     return EFR_OK;

@@ -90,7 +90,7 @@ static efr_status set_up(Simulation *sim, const Problem *problem, int threads, e
     TRY(reported_init(&sim->reported, problem, &sim->mass, &sim->workspace, error));
     pipeline_run(pipeline);
     const Moment start = simulation_moment(sim, 0, EFR_BAD_INPUT);
-    advice_at_start(&sim->advice, &start, &sim->plan);
+    advice_at_start(&sim->advice, &start, &space->boundary, &sim->plan);
     return start_from_u0(sim, error);
 }
 

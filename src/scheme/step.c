@@ -47,10 +47,31 @@ efr_status simulation_filter(Simulation *sim, const FilterCall *call, efr_error 
     return status;
 }
 
+static efr_status evolve(Simulation *sim, Step step, efr_error *error) {
+    TRY_REGION(sim, EFR_REGION_LOAD,
+               evolve_load(&sim->evolve, step, sim->u, sim->u_before, sim->rhs, sim->v, error));
+    TRY_REGION(sim, EFR_REGION_EVOLVE, evolve_solve(&sim->evolve, step, sim->u, sim->rhs, sim->v, error));
+    return EFR_OK;
+}
+
+/* After a steep fall BDF2's past is negative, and a stiff reaction may then have no root. Euler's step has.
+ */
+static efr_status evolve_or_fall_back(Simulation *sim, Step *step, efr_error *error) {
+    const efr_status status = evolve(sim, *step, error);
+    if (status != EFR_NOT_CONVERGED || step->order < 2 || sim->evolve.reaction.is_linear)
+        return status;
+    *step = step_make(sim->problem, step->number, step->number - 1);
+    const efr_status retried = evolve(sim, *step, error);
+    sim->evolve.is_ready = false; /* the next step has BDF2's rate again */
+    return retried;
+}
+
 /* Enters a step that has been solved into the bounds, the budget and the warnings. */
 static efr_status account(Simulation *sim, Step step, efr_error *error) {
     const Moment moment = simulation_moment(sim, step.time, EFR_NOT_FINITE);
     TRY(reported_advance(&sim->reported, &moment, step, error));
+    principle_confirm(&sim->reported.principle, moment.grid, sim->evolve.rates.source,
+                      sim->evolve.rates.given_flux);
     double rates[GAINS] = {
         [GAIN_SOURCE] = sim->evolve.rates.source, [GAIN_REACTION] = sim->evolve.rates.reaction};
     double passed[MAX_SIDES] = {0};
@@ -68,12 +89,9 @@ efr_status simulation_step(Simulation *sim, efr_error *error) {
     if (simulation_finished(sim))
         return FAIL(error, EFR_BAD_INPUT, "the run has already reached its end");
 
-    const Step step = step_make(problem, sim->steps_done + 1, sim->start);
-
     /* Evolve: v solves the implicit step. */
-    TRY_REGION(sim, EFR_REGION_LOAD,
-               evolve_load(&sim->evolve, step, sim->u, sim->u_before, sim->rhs, sim->v, error));
-    TRY_REGION(sim, EFR_REGION_EVOLVE, evolve_solve(&sim->evolve, step, sim->u, sim->rhs, sim->v, error));
+    Step step = step_make(problem, sim->steps_done + 1, sim->start);
+    TRY(evolve_or_fall_back(sim, &step, error));
 
     /* Filter v where the indicator asks for it, and relax: v = (1 - chi) v + chi filtered. */
     if (problem->method->filters)

@@ -46,7 +46,7 @@ static bool uses_papers_filter(const Problem *problem) {
     return problem->method->filters && problem->filter == FILTER_NONLINEAR && problem->chi > 0;
 }
 
-void advice_at_start(Advice *advice, const Moment *start, const efr_plan *plan) {
+void advice_at_start(Advice *advice, const Moment *start, const Boundary *boundary, const efr_plan *plan) {
     const Problem *problem = start->problem;
     const double error = problem->load == LOAD_P3 && !formula_is_zero(problem->f.whole)
                              ? source_sampling_error(problem, start->grid)
@@ -59,6 +59,10 @@ void advice_at_start(Advice *advice, const Moment *start, const efr_plan *plan) 
     if (problem->filter == FILTER_HIGH_ORDER && problem->chi != 1)
         GIVE(advice, ADVICE_UNUSED, "%s: chi = %g has no effect with filter = high-order",
              problem_origin(problem, "chi"), problem->chi);
+    if (formula_varies_in_space(problem->dirichlet) && boundary->given.count == 0)
+        GIVE(advice, ADVICE_OVERRULED,
+             "%s: dirichlet has no effect: periodic and total_flux come first, and take all of its facets",
+             problem_origin(problem, "dirichlet"));
     /* Pe_h is that of t = 0, so it says nothing of coefficients that change. */
     if (uses_papers_filter(problem) && plan->peclet < 1 && !formula_is_zero(problem->mu) &&
         !medium_changes(problem))
@@ -165,12 +169,11 @@ void advice_on_mending(Advice *advice, const Problem *problem, double time, doub
     if (is_given(advice, ADVICE_MENDING))
         return;
     const bool has_given = problem->lower.kind == BOUND_GIVEN || problem->upper.kind == BOUND_GIVEN;
-    const bool is_accurate = problem->method->is_auto || problem->filter == FILTER_HIGH_ORDER;
     GIVE(advice, ADVICE_MENDING,
          "at t = %g the solution passes its bounds by %.3g, which is more than ripples at a front explain. "
          "The "
          "projection hides that, but does not make it right. %s %smore cells%s",
          time, excess, has_given ? "Check that lower and upper fit the problem, or try" : "Try",
-         is_accurate ? "" : "method = auto, or ",
+         problem_is_accurate(problem) ? "" : "method = auto, or ",
          problem->scheme == SCHEME_STEADY ? "" : " and a smaller dt");
 }

@@ -9,6 +9,7 @@
 typedef enum {
     ADVICE_SAMPLING,
     ADVICE_UNUSED,
+    ADVICE_OVERRULED,
     ADVICE_RESOLVED,
     ADVICE_GROWTH,
     ADVICE_OPEN_INFLOW,
@@ -34,7 +35,7 @@ const char *advice_next(Advice *advice);
 void advice_pass_on(Advice *advice, AdviceKind kind, const char *text);
 
 /* What the case alone shows. */
-void advice_at_start(Advice *advice, const Moment *start, const efr_plan *plan);
+void advice_at_start(Advice *advice, const Moment *start, const Boundary *boundary, const efr_plan *plan);
 
 /* Looks for flow that enters where nothing says what it carries. The moment is the step's end. */
 void advice_on_inflow(Advice *advice, const Moment *moment, const Boundary *boundary, Step step);

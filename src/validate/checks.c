@@ -1,5 +1,6 @@
 #include "validate/checks.h"
 
+#include "bounds/reported.h"
 #include "data/conditions.h"
 #include "data/medium.h"
 #include "validate/growth.h"
@@ -75,8 +76,10 @@ static efr_status check_step(Moment moment, Boundary *boundary, int64_t number, 
     }
     if (number == 1 || formula_varies_in_time(problem->f.whole))
         TRY(data_at_nodes(&moment, "f", problem->f.whole, (Field){0}, error));
-    if (number == 1 || formula_varies_in_time(problem->u_d))
+    if (number == 1 || formula_varies_in_time(problem->u_d)) {
         TRY(conditions_update_values(&moment, boundary, error));
+        TRY(reported_check_dirichlet(&moment, boundary, error));
+    }
     const bool has_new_flux =
         number == 1 || formula_varies_in_time(problem->g) || formula_varies_in_time(problem->g_total);
     for (size_t k = 0; k < boundary->facet_count && has_new_flux; k++)

@@ -1,10 +1,12 @@
 #include "validate/growth.h"
 
 #include "base/number.h"
+#include "data/conditions.h"
+#include "data/curve.h"
 
 #include <math.h>
 
-static const double DOUBTFUL_GROWTH = 0.5;
+static const double DOUBTFUL_GROWTH = 0.5, SURE_GROWTH = 1.5;
 
 /* Differences over this share of a cell are accurate to six digits or more. */
 static const double DIFFERENCE = 1e-3;
@@ -58,6 +60,46 @@ static void negative_sigma(const void *context, const FormulaInput *input, size_
         values[i] = capacity[i] > 0 ? -values[i] / capacity[i] : 0;
 }
 
+/* g = a u with a > 0 feeds a layer exp(-a distance / mu), which grows at the rate a (a - b.n) / mu - sigma.
+ * *is_thin says whether that layer is clear of the opposite side, so that the rate is sure. */
+static double layer_growth(const Moment *moment, const Facet *facet, bool *is_thin) {
+    const Problem *problem = moment->problem;
+    const int axis = facet->side / 2;
+    const Formula *const formulas[] = {problem->exchange_slope,
+                                       problem->has_tensor ? problem->tensor[axis] : problem->mu,
+                                       problem->sigma, problem->capacity};
+    double a = 0, mu = 0, sigma = 0, capacity = 0, *const values[] = {&a, &mu, &sigma, &capacity};
+    FormulaInput input = facet_input(moment->grid, facet);
+    input.value[VAR_T] = moment->time;
+    for (size_t k = 0; k < sizeof values / sizeof *values && (k == 0 || a > 0); k++)
+        formula_evaluate(formulas[k], &input, 1, values[k]);
+    *is_thin = false;
+    if (!(a > 0 && mu > 0 && capacity > 0))
+        return 0;
+    const double outflow = facet_outflow(moment, facet);
+    a = fmax(facet->kind == FACET_TOTAL_FLUX ? a + outflow : a, 0);
+    *is_thin = fmin(a, a - outflow) * (problem->high[axis] - problem->low[axis]) > 4 * mu;
+    return (a * (a - outflow) / mu - sigma) / capacity;
+}
+
+/* Raises *most to the fastest growth that a linear g feeds. Returns whether a whole side is sure to grow by
+ * far more than a step can follow. */
+static bool exchange_growth(const Moment *moment, const Boundary *boundary, double *most) {
+    const Problem *problem = moment->problem;
+    if (!problem->exchange || !curve_is_straight(exchange_of(problem)))
+        return false;
+    bool is_spared[MAX_SIDES] = {0}, is_sure = false;
+    for (const Facet *facet = boundary->facet; facet < boundary->facet + boundary->facet_count; facet++) {
+        bool is_thin = false;
+        const double growth = facet_flux(problem, facet) ? layer_growth(moment, facet, &is_thin) : 0;
+        *most = fmax(*most, growth);
+        is_spared[facet->side] |= !is_thin || growth * problem->dt < SURE_GROWTH;
+    }
+    for (int side = 0; side < 2 * problem->dim; side++)
+        is_sure |= !is_spared[side];
+    return is_sure && !problem->reaction;
+}
+
 efr_status growth_check(const Moment *moment, const Boundary *boundary, const double slope[2],
                         char warning[WARNING_SIZE], efr_error *error) {
     const Problem *problem = moment->problem;
@@ -76,10 +118,12 @@ efr_status growth_check(const Moment *moment, const Boundary *boundary, const do
     if (formula_varies_in_space(problem->sigma) && moment->fault == EFR_BAD_INPUT)
         most = fmax(most,
                     data_range(moment, (Survey){.quantity = negative_sigma, .context = problem}, true).max);
+    const bool is_fed = exchange_growth(moment, boundary, &most);
     if (!(most * problem->dt > DOUBTFUL_GROWTH))
         return EFR_OK;
 
-    const bool is_reversed = least_excess >= 0 && least_excess >= boundary_damping(moment, boundary);
+    const bool is_reversed =
+        is_fed || (least_excess >= 0 && least_excess >= boundary_damping(moment, boundary));
     char text[WARNING_SIZE];
     number_format(text, sizeof text,
                   "%s: at t = %g the solution can grow at a rate of %.3g, and a step of dt = %g %s. Use a dt "
