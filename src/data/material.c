@@ -7,6 +7,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 enum { CELLS_AT_ONCE = 32 };
 
@@ -118,6 +119,7 @@ static void store_patch(const Visit *visit, const int cell[MAX_DIM], int simplex
 static int visit_cells(const Visit *visit, int cell[MAX_DIM], int simplex, int count) {
     const Material *material = visit->material;
     Patch patches[CELLS_AT_ONCE];
+    memset(patches, 0, (size_t)count * sizeof *patches);
     (visit->stores ? sample_patches : read_patches)(visit, cell, simplex, count, patches);
     int found = 0;
     for (Patch *patch = patches; patch < patches + count; patch++, cell[0]++) {

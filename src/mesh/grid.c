@@ -59,8 +59,8 @@ int grid_images(const Grid *grid, size_t offset, size_t image[MAX_IMAGES]) {
         return 1;
     int node[MAX_DIM], count = 1;
     grid_node_stored_at(grid, offset, node);
-    for (int axis = 0; axis < grid->dim; axis++) {
-        if (!grid->periodic[axis] || node[axis] % (2 * grid->cells[axis]) != 0)
+    for (int axis = 0; axis < MAX_DIM; axis++) {
+        if (axis >= grid->dim || !grid->periodic[axis] || node[axis] % (2 * grid->cells[axis]) != 0)
             continue;
         const size_t across = (size_t)grid->cells[axis] * grid->stride[axis];
         for (int k = 0; k < count; k++)

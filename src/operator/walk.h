@@ -91,11 +91,11 @@ INLINE void scatter(Store store, const Streams *streams, const Cells *cells, boo
 
 /* For the next row: what a stage reads or writes that is new to the cache. */
 INLINE void list_fetches(Store store, const Stage *stage, const Streams *streams, Fetches *fetches) {
-    const Row *row = &streams->row;
-    const size_t next_row = row->width << DIM, next_corner = row->next[DIM - 1] + 2 * next_row;
     fetches->count = 0;
     if (DIM < 3 || store == STORE_DIAGONAL)
         return;
+    const Row *row = &streams->row;
+    const size_t next_row = row->width << DIM, next_corner = row->next[DIM - 1] + 2 * next_row;
     fetches->from[fetches->count++] = streams->x + next_corner;
     if (store != STORE_RESIDUAL_NARROW)
         fetches->from[fetches->count++] = (const Real *)streams->y + next_row;
