@@ -335,6 +335,7 @@ static void test_failures_name_their_cause(void **state) {
         {"dim=1 mu=1 f=4*exp(u) scheme=steady", EFR_NOT_CONVERGED, "no steady state"},
         {"f=u^2 u0=4 dirichlet=none", EFR_NOT_CONVERGED, "Try a smaller dt"},
         {"f=100*(u<1) sigma=1 u0=0.99 dirichlet=none", EFR_NOT_CONVERGED, "smooth the switch"},
+        {"g=1/(t-2*dt) dirichlet=left", EFR_NOT_FINITE, "g is not finite at"},
         {"f=log(u) u0=x-0.5", EFR_NOT_FINITE, "guard a root or a logarithm"},
     };
     for (size_t k = 0; k < COUNT(FAILURES); k++) {

@@ -1,5 +1,6 @@
 /* The time step: evolve, filter, relax. */
 #include "scheme/state.h"
+#include "validate/checks.h"
 
 /* Runs a call as a timed region, and returns from the calling function if it fails. */
 #define TRY_REGION(sim, region, call)                                                                        \
@@ -66,6 +67,16 @@ static efr_status evolve_or_fall_back(Simulation *sim, Step *step, efr_error *er
     return retried;
 }
 
+/* f and g are not tested at every step. When a solve has met a NaN, this finds out whether it is theirs. */
+static efr_status blame_data(Simulation *sim, Step step, efr_status status, efr_error *error) {
+    efr_error cause;
+    const Moment moment = simulation_moment(sim, step.time, EFR_NOT_FINITE);
+    if (status != EFR_NOT_FINITE ||
+        validate_step(moment, &sim->space.boundary, step.number, &cause) != EFR_NOT_FINITE)
+        return status;
+    return FAIL(error, status, "step %lld (t = %g): %s", (long long)step.number, step.time, cause.message);
+}
+
 /* Enters a step that has been solved into the bounds, the budget and the warnings. */
 static efr_status account(Simulation *sim, Step step, efr_error *error) {
     const Moment moment = simulation_moment(sim, step.time, EFR_NOT_FINITE);
@@ -91,7 +102,9 @@ efr_status simulation_step(Simulation *sim, efr_error *error) {
 
     /* Evolve: v solves the implicit step. */
     Step step = step_make(problem, sim->steps_done + 1, sim->start);
-    TRY(evolve_or_fall_back(sim, &step, error));
+    const efr_status status = evolve_or_fall_back(sim, &step, error);
+    if (status != EFR_OK)
+        return blame_data(sim, step, status, error);
 
     /* Filter v where the indicator asks for it, and relax: v = (1 - chi) v + chi filtered. */
     if (problem->method->filters)

@@ -64,8 +64,7 @@ static efr_status check_periodic_flow(const Moment *moment, const Boundary *boun
     return EFR_OK;
 }
 
-/* The data as a step will see them. */
-static efr_status check_step(Moment moment, Boundary *boundary, int64_t number, efr_error *error) {
+efr_status validate_step(Moment moment, Boundary *boundary, int64_t number, efr_error *error) {
     const Problem *problem = moment.problem;
     moment.time = step_time(problem, number);
     if (number == 1 || medium_changes(problem)) {
@@ -105,7 +104,7 @@ efr_status validate_problem(const Moment *start, Boundary *boundary, Arena *aren
     if (problem->exact)
         TRY(data_at_nodes(&end, "exact", problem->exact, (Field){0}, error));
     TRY(data_at_nodes(start, "u0", problem->u0, (Field){0}, error));
-    TRY(check_step(*start, boundary, 1, error));
+    TRY(validate_step(*start, boundary, 1, error));
     TRY(check_capacity(start, error));
     return problem->scheme == SCHEME_STEADY ? steady_check_uniqueness(start, boundary, error) : EFR_OK;
 }
@@ -116,7 +115,7 @@ efr_status validate_whole_run(const Moment *start, Boundary *boundary, efr_error
         fmin(fmax(WHOLE_RUN_NODES / (double)start->grid->nodes, FEWEST_TIMES), MOST_TIMES);
     const int64_t later = problem->steps - 1, times = (int64_t)fmin(affordable, (double)later);
     for (int64_t k = 1; k <= times; k++)
-        TRY(check_step(*start, boundary, 1 + later * k / times, error));
+        TRY(validate_step(*start, boundary, 1 + later * k / times, error));
 
     /* The load and the errors also look between the nodes. */
     Moment moment = *start;
