@@ -358,6 +358,18 @@ static Form random_form(Space *rig, uint64_t *seed) {
     return form;
 }
 
+/* Chance seldom gives a form in which only tau varies, as the flow kernel needs. */
+static void leave_only_tau(Space *rig, Form *form, uint64_t *seed) {
+    *form = (Form){.kind = FORM_TRANSPORT,
+                   .rate = 2,
+                   .term = TERM_UPWIND,
+                   .test = METHODS[METHOD_COUNT - 1].test,
+                   .length_exponent = -2};
+    for (int name = 0; name < COEFFICIENTS; name++)
+        form->coefficient[name].value = name == SLOPE ? 0 : random_uniform(seed);
+    form->coefficient[TAU] = rough_coefficient(rig, PER_SIMPLEX, 0.6, seed);
+}
+
 static void test_every_kernel_against_the_reference_in_random_media(void **state) {
     (void)state;
     static Operator op;
@@ -368,7 +380,9 @@ static void test_every_kernel_against_the_reference_in_random_media(void **state
     uint64_t seed = 11;
     for (size_t k = 0; k < 30 * COUNT(meshes); k++) {
         Space *rig = rig_create(meshes[k % COUNT(meshes)], 2);
-        const Form form = random_form(rig, &seed);
+        Form form = random_form(rig, &seed);
+        if (k % 13 == 0)
+            leave_only_tau(rig, &form, &seed);
         operator_init(&op, &rig->boundary, &form);
         check_against_reference(rig, NULL, &op);
         was_used[op.kernel] = true;
