@@ -43,7 +43,8 @@ has(text, part) = strstrt(text, part) > 0
 regions = "load evolve indicator filter relax"
 region(text) = int(sum [k = 1:words(regions)] (word(regions, k) eq text ? k : 0)) # 5.2 takes no real as a condition
 colour(text) = region(text) ? word("#999999 #000000 #cc79a7 #e69f00 #56b4e9", region(text)) \
-    : has(text, "constant") ? "#0072b2" : has(text, "filter") ? "#d55e00" : "#009e73"
+    : has(text, "constant") ? "#0072b2" : has(text, "filter") ? "#d55e00" \
+    : has(text, "flow") ? "#7b3294" : has(text, "layered") ? "#8c6d1f" : "#009e73"
 marker(text) = region(text) ? 13 : (has(text, "2d") ? 7 : 9) - has(text, "single")
 only(text, value) = strcol(1) eq text ? value : NaN
 crosses = counted eq "" ? "" : ', for [p in counted] "counters.csv" using "flop/byte":(only(p, column("GFlop/s")))' \
