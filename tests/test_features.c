@@ -199,6 +199,16 @@ static void test_newton_stays_with_the_root_that_the_solution_follows(void **sta
                      0, CASES[k].tolerance);
 }
 
+/* Each end radiates half of f: 5.67e-8 (u^4 - 300^4) = 500. */
+static void test_steady_radiation_needs_no_start(void **state) {
+    (void)state;
+    static const char SLAB[] =
+        "dim = 1\ncells = 4\nmu = 1\ndirichlet = none\nf = 1000\ng = 5.67e-8*(300^4 - u^4)\n"
+        "scheme = steady\n";
+    assert_close(final_statistics(problem_from_text(SLAB, NULL)).min, pow(500 / 5.67e-8 + pow(300, 4), 0.25),
+                 1e-6);
+}
+
 static void test_weak_outflow_is_right_at_any_peclet_number(void **state) {
     (void)state;
     static const char LAYER[] =
@@ -355,6 +365,7 @@ int main(void) {
         cmocka_unit_test(test_a_jump_inside_cells_stays_positive_and_converges),
         cmocka_unit_test(test_reactions_are_of_second_order_and_may_be_stiff),
         cmocka_unit_test(test_newton_stays_with_the_root_that_the_solution_follows),
+        cmocka_unit_test(test_steady_radiation_needs_no_start),
         cmocka_unit_test(test_weak_outflow_is_right_at_any_peclet_number),
         cmocka_unit_test(test_noise_decays_in_an_eddy),
         cmocka_unit_test(test_units_change_nothing),

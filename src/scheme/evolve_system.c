@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { NEWTON_ITERATIONS = 100, MOST_HALVINGS = 30 };
+enum { NEWTON_ITERATIONS = 100, MOST_HALVINGS = 30, START_EXPONENTS = 20 };
 
 /* The share of the promised decrease that a damped step must deliver (Armijo's rule). */
 static const double SUFFICIENT_DECREASE = 1e-4;
@@ -137,10 +137,34 @@ static efr_status solve_nonlinear(Evolve *evolve, const Moment *moment, Step ste
     return newton_failure(evolve, step, "did not converge", error);
 }
 
+/* Sets v to the power of 2 that leaves the least residual. Returns false if none leaves a finite one. */
+static bool find_uniform_start(Evolve *evolve, const Moment *moment, Field rhs, Field v) {
+    Space *space = evolve->space;
+    double least = HUGE_VAL, best = 0;
+    for (int exponent = -START_EXPONENTS; exponent <= START_EXPONENTS; exponent++) {
+        double residual = HUGE_VAL;
+        vector_fill(&space->pipeline, v, ldexp(1, exponent));
+        boundary_impose(&space->pipeline, &space->boundary, 1, v);
+        if (linearize(evolve, moment, true, rhs, v, &residual, NULL) == EFR_OK && residual < least) {
+            least = residual;
+            best = ldexp(1, exponent);
+        }
+    }
+    vector_fill(&space->pipeline, v, best);
+    boundary_impose(&space->pipeline, &space->boundary, 1, v);
+    return best > 0;
+}
+
 efr_status evolve_solve_system(Evolve *evolve, const Moment *moment, Step step, Field u, Field rhs, Field v,
                                efr_error *error) {
-    if (!evolve->reaction.is_linear)
-        return solve_nonlinear(evolve, moment, step, u, rhs, v, error);
+    if (!evolve->reaction.is_linear) {
+        const efr_status status = solve_nonlinear(evolve, moment, step, u, rhs, v, error);
+        /* The default u0 = 0 is a poor start where the tangent is level there, as that of radiation is. */
+        if (status == EFR_NOT_CONVERGED && step.order == 0 && formula_is_zero(evolve->problem->u0) &&
+            find_uniform_start(evolve, moment, rhs, v))
+            return solve_nonlinear(evolve, moment, step, u, rhs, v, error);
+        return status;
+    }
     if (evolve->reaction.is_present)
         vector_add(&evolve->space->pipeline, rhs, 1, rhs, 1, evolve->reaction.load);
     return solve_linear(evolve, step, rhs, v, &(SolveReport){0}, error);
