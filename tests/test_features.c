@@ -328,11 +328,7 @@ static void test_a_step_too_long_for_growth_is_refused_or_warned_of(void **state
 
 static void test_failures_name_their_cause(void **state) {
     (void)state;
-    static const struct {
-        const char *settings;
-        efr_status status;
-        const char *message;
-    } FAILURES[] = {
+    static const Failure FAILURES[] = {
         {"capacity=x-0.5", EFR_BAD_INPUT, "capacity is negative at (x, y) = (0, 0)"},
         {"capacity=x>2", EFR_BAD_INPUT, "capacity is 0 everywhere"},
         {"mu_xy=0.02*x", EFR_BAD_INPUT, "not positive semidefinite at (x, y) = (0.666667, 0)"},
@@ -348,12 +344,7 @@ static void test_failures_name_their_cause(void **state) {
         {"g=1/(t-2*dt) dirichlet=left", EFR_NOT_FINITE, "g is not finite at"},
         {"f=log(u) u0=x-0.5", EFR_NOT_FINITE, "guard a root or a logarithm"},
     };
-    for (size_t k = 0; k < COUNT(FAILURES); k++) {
-        efr_error error = {0};
-        const efr_status status = run_failing(problem_from_text(BOX, FAILURES[k].settings), &error);
-        assert_contains(error.message, FAILURES[k].message);
-        assert_int_equal(status, FAILURES[k].status);
-    }
+    assert_runs_fail(BOX, FAILURES, COUNT(FAILURES));
 }
 
 int main(void) {

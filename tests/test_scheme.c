@@ -187,11 +187,7 @@ static void test_a_decaying_solution_follows_its_formula_down_to_zero(void **sta
 
 static void test_failures_name_their_cause(void **state) {
     (void)state;
-    static const struct {
-        const char *settings;
-        efr_status status;
-        const char *message;
-    } FAILURES[] = {
+    static const Failure FAILURES[] = {
         {"u0=1/(x-0.5)", EFR_BAD_INPUT, "u0 is not finite at (x, y) = (0.5, 0)"},
         {"f=log(y)", EFR_BAD_INPUT, "f is not finite at (x, y) = (0, 0)"},
         {"u_d=1/(y-1)", EFR_BAD_INPUT, "u_d is not finite at (x, y) = (0, 1)"},
@@ -209,12 +205,7 @@ static void test_failures_name_their_cause(void **state) {
         {"dirichlet=left*right", EFR_BAD_INPUT, "dirichlet holds at the centre of no facet"},
         {"dim=3 cells=5000", EFR_NO_MEMORY, "GiB of memory"},
     };
-    for (size_t k = 0; k < sizeof FAILURES / sizeof FAILURES[0]; k++) {
-        efr_error error = {0};
-        const efr_status status = run_failing(problem_from_text(PLAIN, FAILURES[k].settings), &error);
-        assert_contains(error.message, FAILURES[k].message);
-        assert_int_equal(status, FAILURES[k].status);
-    }
+    assert_runs_fail(PLAIN, FAILURES, COUNT(FAILURES));
 }
 
 static void test_a_failed_step_keeps_the_solution(void **state) {

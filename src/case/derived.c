@@ -156,7 +156,7 @@ static efr_status derive_accurate_default(Resolver *resolver, double number, boo
     int filter = 0;
     TRY(resolve_integer(resolver, KEY_METHOD, &method));
     TRY(resolve_integer(resolver, KEY_FILTER, &filter));
-    *follows = METHODS[method].is_auto || (METHODS[method].filters && filter == FILTER_HIGH_ORDER);
+    *follows = method_is_accurate(&METHODS[method], (FilterKind)filter);
     *value = graph_constant(&resolver->graph, number);
     return EFR_OK;
 }

@@ -124,6 +124,15 @@ uint64_t problem_identity(const Problem *problem);
 /* A hash of all that decides the reported results: the identity, and the bounds if there are any. */
 uint64_t problem_report_identity(const Problem *problem);
 
+/* auto and the high-order filter share their defaults and safeguards. */
+static inline bool method_is_accurate(const Method *method, FilterKind filter) {
+    return method->is_auto || (method->filters && filter == FILTER_HIGH_ORDER);
+}
+
+static inline bool problem_is_accurate(const Problem *problem) {
+    return method_is_accurate(problem->method, problem->filter);
+}
+
 /* False for a key that is left to its default. */
 bool problem_is_given(const Problem *problem, const char *key);
 

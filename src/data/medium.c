@@ -62,11 +62,9 @@ void medium_forget(Medium *medium) {
     double rate = step_make(problem, 1, 0).rate * medium->capacity_unit +
                   typical_peak(medium, problem->sigma) + typical_peak(medium, problem->mu) / (h * h);
     Form *form = &medium->form;
-    form->has_affine_velocity = true;
-    for (int axis = 0; axis < problem->dim; axis++) {
+    for (int axis = 0; axis < problem->dim; axis++)
         rate += typical_peak(medium, problem->b[axis]) / h;
-        form->has_affine_velocity &= formula_is_affine(problem->b[axis]);
-    }
+    form->has_affine_velocity = problem_flow_is_affine(problem);
     form->term = problem->method->is_auto && !has_flow(problem) ? TERM_NONE : problem->method->term;
     form->has_tensor = problem->has_tensor;
     medium->rate_exponent = exponent_of(rate);

@@ -17,9 +17,11 @@ static inline bool problem_flow_changes(const Problem *problem) {
            formula_varies_in_time(problem->b[2]);
 }
 
-/* Whether the method is auto or the high-order filter, which share their defaults and safeguards. */
-static inline bool problem_is_accurate(const Problem *problem) {
-    return problem->method->is_auto || (problem->method->filters && problem->filter == FILTER_HIGH_ORDER);
+static inline bool problem_flow_is_affine(const Problem *problem) {
+    bool is_affine = true;
+    for (int axis = 0; axis < problem->dim; axis++)
+        is_affine &= formula_is_affine(problem->b[axis]);
+    return is_affine;
 }
 
 /* The time at the end of a step. */

@@ -111,13 +111,6 @@ static void assert_promises_kept(const Pipeline *pipeline, uintptr_t frame) {
     }
 }
 
-bool pipeline_awaits(const Pipeline *pipeline, const void *context) {
-    for (int k = 0; k < pipeline->queued; k++)
-        if (pipeline->stage[k].context == context)
-            return true;
-    return false;
-}
-
 void pipeline_queue(Pipeline *pipeline, const Stage *stage) {
     ASSERT(stage->inputs <= STAGE_INPUTS && stage->results <= PIPELINE_RESULTS);
     ASSERT(stage->results == 0 || stage->result);

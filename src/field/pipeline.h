@@ -90,9 +90,6 @@ void pipeline_run(Pipeline *pipeline);
 /* Forgets what is queued. */
 void pipeline_discard(Pipeline *pipeline);
 
-/* Whether a queued stage has this context. */
-bool pipeline_awaits(const Pipeline *pipeline, const void *context);
-
 /* For rule 3. A macro, so that a failure names the caller's line. */
 #define pipeline_assert_idle(pipeline) ASSERT((pipeline)->queued == 0)
 

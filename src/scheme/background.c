@@ -16,9 +16,7 @@ static const double ROUNDING = 1e-14;
 
 /* The other methods keep the paper's discrete form, and an affine b is its own interpolant. */
 static bool may_need_load(const Problem *problem) {
-    return problem_is_accurate(problem) &&
-           !(formula_is_affine(problem->b[0]) && formula_is_affine(problem->b[1]) &&
-             formula_is_affine(problem->b[2]));
+    return problem_is_accurate(problem) && !problem_flow_is_affine(problem);
 }
 
 double background_bytes(const Problem *problem, const Grid *grid) {

@@ -1,5 +1,6 @@
 #include "runs.h"
 
+#include "problems.h"
 #include "testing.h"
 
 #include <math.h>
@@ -36,6 +37,15 @@ efr_status run_failing(const Problem *problem, efr_error *error) {
         status = simulation_step(simulation, error);
     simulation_destroy(simulation);
     return status;
+}
+
+void assert_runs_fail(const char *text, const Failure *failures, size_t count) {
+    for (size_t k = 0; k < count; k++) {
+        efr_error error = {0};
+        const efr_status status = run_failing(problem_from_text(text, failures[k].settings), &error);
+        assert_contains(error.message, failures[k].message);
+        assert_int_equal(status, failures[k].status);
+    }
 }
 
 double *run_values(Simulation *simulation, efr_field field) {

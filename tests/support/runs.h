@@ -14,6 +14,15 @@ efr_norms run_errors(const Problem *problem);
 /* The status of the first call that fails, from the creation on. */
 efr_status run_failing(const Problem *problem, efr_error *error);
 
+typedef struct {
+    const char *settings;
+    efr_status status;
+    const char *message; /* a part of it */
+} Failure;
+
+/* The case with this text fails as stated, under the settings of each failure. */
+void assert_runs_fail(const char *text, const Failure *failures, size_t count);
+
 /* The nodal values of a field. Release with free. */
 double *run_values(Simulation *simulation, efr_field field);
 
