@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "support/problems.h"
 #include "support/runs.h"
+#include "support/solvers.h"
 #include "support/testing.h"
 
 #include <math.h>
@@ -191,12 +192,60 @@ static void test_newton_stays_with_the_root_that_the_solution_follows(void **sta
                  {"f=-20*u/(0.01+u) scheme=euler", 0, 1e-9},
                  {"f=-1e4*u^2 scheme=euler", 1e-4, 1e-5},
                  {"f=-1e4*u^2", 1e-4, 2e-6},
+                 {"f=1-1e4*u^2 dt=0.02", 0.01, 1e-6}, /* BDF2's past falls below 0 */
                  /* The value that a start from u0 = 0 gives, which never comes near the pole. */
                  {"f=-100*u/(0.1+u) scheme=steady cells=100 dirichlet=all u_d=1", 0.121345, 1e-6}};
     for (size_t k = 0; k < COUNT(CASES); k++)
         assert_close(final_statistics(problem_from_text(TANK, CASES[k].settings)).integral -
                          CASES[k].integral,
                      0, CASES[k].tolerance);
+}
+
+static const char INLET[] = "dim = 1\ncells = 100\nxmax = 10\nmu = 1e-3\nbx = 1\ndirichlet = left\nu_d = 1\n"
+                            "dt = 0.02\nt_end = 5\nmethod = auto\n";
+
+static void test_a_reaction_does_not_feed_the_ripples_at_a_front(void **state) {
+    (void)state;
+    /* Behind the front u' = -u^1.5, so u = (1 + x/2)^-2, whose integral up to x = 4 is 4/3. */
+    assert_close(final_statistics(problem_from_text(INLET, "f=-u^1.5 xmax=4")).integral, 4 / 3.0, 2e-3);
+    /* Fisher's equation keeps u within 0 and 1, but would blow up from any value below 0. */
+    const efr_statistics grown = final_statistics(
+        problem_from_text(INLET, "f=4*u*(1-u) mu=1e-4 bx=0 u0=x<2 t_end=10 method=galerkin dirichlet=none"));
+    assert_true(grown.min > -0.1 && grown.max < 1.1 && grown.integral > 2);
+    /* The range follows the data: an inlet that falls below 0 meets f itself. There u = 1 / (x/10 - 1). */
+    assert_close(final_statistics(problem_from_text(INLET, "f=-u^2/10 u_d=-min(t,1) xmax=2")).integral,
+                 10 * log(0.8), 1e-3);
+}
+
+static void test_a_reaction_that_is_too_fast_is_named(void **state) {
+    (void)state;
+    static const struct {
+        const char *settings, *words;
+        bool warns;
+    } CASES[] = {{"f=-1000*u^2 dt=1e-5 t_end=0.01", "too fast for this mesh", true},
+                 {"f=-u^2", "too fast", false},
+                 {"f=1-1e4*u^2 u0=1 dirichlet=none t_end=0.2", "too fast for BDF2", true}};
+    for (size_t k = 0; k < COUNT(CASES); k++) {
+        efr_solver *solver = solver_after_run(INLET, "method=galerkin scheme=bdf2", CASES[k].settings);
+        assert_int_equal(solver_warns(solver, CASES[k].words), CASES[k].warns);
+        efr_solver_destroy(solver);
+    }
+}
+
+static void test_check_refuses_the_terms_in_u_that_a_run_would(void **state) {
+    (void)state;
+    static const char *const FAULTS[][2] = {{"f=150*u", "would turn its sign"},
+                                            {"f=30*t*u", "at t = 5 the solution can grow"},
+                                            {"f=u/(x-5)", "f is not finite at x = 5"},
+                                            {"g=log(u)", "g is not finite at x = 10"}};
+    for (size_t k = 0; k < COUNT(FAULTS); k++) {
+        efr_error error;
+        efr_plan plan;
+        efr_case *input = case_from_text(INLET, FAULTS[k][0], "");
+        assert_int_equal(efr_case_check(input, &plan, &error), EFR_BAD_INPUT);
+        assert_contains(error.message, FAULTS[k][1]);
+        efr_case_destroy(input);
+    }
 }
 
 /* Each end radiates half of f: 5.67e-8 (u^4 - 300^4) = 500. */
@@ -356,6 +405,9 @@ int main(void) {
         cmocka_unit_test(test_a_jump_inside_cells_stays_positive_and_converges),
         cmocka_unit_test(test_reactions_are_of_second_order_and_may_be_stiff),
         cmocka_unit_test(test_newton_stays_with_the_root_that_the_solution_follows),
+        cmocka_unit_test(test_a_reaction_does_not_feed_the_ripples_at_a_front),
+        cmocka_unit_test(test_a_reaction_that_is_too_fast_is_named),
+        cmocka_unit_test(test_check_refuses_the_terms_in_u_that_a_run_would),
         cmocka_unit_test(test_steady_radiation_needs_no_start),
         cmocka_unit_test(test_weak_outflow_is_right_at_any_peclet_number),
         cmocka_unit_test(test_noise_decays_in_an_eddy),

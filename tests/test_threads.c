@@ -225,6 +225,17 @@ static void results_do_not_depend_on_the_borders(void **state) {
     }
 }
 
+static void threads_that_were_absent_are_not_counted(void **state) {
+    (void)state;
+    set_bench_up(BANDS); /* one pass */
+    assert_close(pipeline_mean_threads(&bench.pipeline), BANDS, 0);
+    omp_set_max_active_levels(0);
+    pipeline_queue(&bench.pipeline, (const Stage[]){spreading(0, 1, &(double){0})});
+    pipeline_run(&bench.pipeline);
+    omp_set_max_active_levels(1);
+    assert_close(pipeline_mean_threads(&bench.pipeline), (BANDS + 1) / 2.0, 0);
+}
+
 #ifdef EFR_DEBUG
 static void write_own_input(void) {
     double sum = 0;
@@ -290,6 +301,7 @@ int main(void) {
         cmocka_unit_test(each_thread_gets_its_floating_point_environment_back),
         cmocka_unit_test(a_slow_thread_gets_fewer_slabs),
         cmocka_unit_test(results_do_not_depend_on_the_borders),
+        cmocka_unit_test(threads_that_were_absent_are_not_counted),
 #ifdef EFR_DEBUG
         cmocka_unit_test(a_broken_rule_ends_the_program),
 #endif

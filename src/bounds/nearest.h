@@ -3,7 +3,7 @@
 #ifndef EFR_BOUNDS_NEAREST_H
 #define EFR_BOUNDS_NEAREST_H
 
-#include "bounds/limits.h"
+#include "base/limits.h"
 #include "krylov/system.h"
 #include "measure/mass.h"
 

@@ -3,7 +3,7 @@
 #ifndef EFR_BOUNDS_PEAKS_H
 #define EFR_BOUNDS_PEAKS_H
 
-#include "bounds/limits.h"
+#include "base/limits.h"
 #include "data/data.h"
 
 /* Of the function that has these values on the lattice. With its formula, which may be null, each peak is

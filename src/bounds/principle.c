@@ -8,12 +8,23 @@
  * the f that follows from an exact solution of the homogeneous equation. */
 static const double ROUNDING = 1e-10;
 
+bool principle_follows(const Problem *problem, Bound bound) {
+    return bound.kind != BOUND_NONE || has_curved_terms(problem);
+}
+
+bool principle_is_needed(const Problem *problem) {
+    return principle_follows(problem, problem->lower) || principle_follows(problem, problem->upper);
+}
+
+static Limits followed_ends(const Problem *problem, Limits range) {
+    return (Limits){principle_follows(problem, problem->lower) ? range.lower : -HUGE_VAL,
+                    principle_follows(problem, problem->upper) ? range.upper : HUGE_VAL};
+}
+
 void principle_start(Principle *principle, const Problem *problem, Limits initial) {
     /* A steady solution owes nothing to u0. */
     const Limits range = problem->scheme == SCHEME_STEADY ? LIMITS_NONE : initial;
-    *principle = (Principle){.data = initial,
-                             .proven = {problem->lower.kind != BOUND_NONE ? range.lower : -HUGE_VAL,
-                                        problem->upper.kind != BOUND_NONE ? range.upper : HUGE_VAL}};
+    *principle = (Principle){.data = initial, .proven = followed_ends(problem, range)};
 }
 
 void principle_widen(Principle *principle, Limits values) {
@@ -88,7 +99,7 @@ static double next_bound(const Principle *principle, const Moment *moment, const
 static bool is_stable(const Principle *principle, const Moment *moment, const Boundary *boundary) {
     const Problem *problem = moment->problem;
     const Formula *slope = problem->reaction_slope, *exchange = problem->exchange_slope;
-    if (!curve_is_straight(reaction_of(problem)) || !curve_is_straight(exchange_of(problem)))
+    if (has_curved_terms(problem))
         return false;
     const double growth = terms_range(moment, slope, 0).upper - principle->slack;
     const double rounding = principle->slack * box_length(moment->grid);
@@ -107,14 +118,12 @@ static bool is_away_from_zero(double bound) {
 void principle_advance(Principle *principle, const Moment *moment, const Boundary *boundary, Step step) {
     const Problem *problem = moment->problem;
     const bool is_steady = problem->scheme == SCHEME_STEADY, is_new = !principle->is_current;
-    if (is_steady ? problem->lower.kind == BOUND_NONE && problem->upper.kind == BOUND_NONE
-                  : !principle_proves_anything(principle))
+    if (is_steady ? !principle_is_needed(problem) : !principle_proves_anything(principle))
         return;
     if (is_steady) {
         const Limits dirichlet = peaks_of_dirichlet(moment, boundary, 0, LIMITS_EMPTY);
         principle->data = boundary->given.count > 0 ? dirichlet : (Limits){0, 0};
-        principle->proven = (Limits){problem->lower.kind != BOUND_NONE ? principle->data.lower : -HUGE_VAL,
-                                     problem->upper.kind != BOUND_NONE ? principle->data.upper : HUGE_VAL};
+        principle->proven = followed_ends(problem, principle->data);
     } else if (is_new || changes(problem->u_d)) {
         principle->data =
             peaks_of_dirichlet(moment, boundary, step_time(problem, step.number - 1), principle->data);

@@ -10,17 +10,21 @@
 #ifndef EFR_BOUNDS_PRINCIPLE_H
 #define EFR_BOUNDS_PRINCIPLE_H
 
-#include "bounds/limits.h"
+#include "base/limits.h"
 #include "data/data.h"
 
 typedef struct {
     Limits data;   /* of the initial and the Dirichlet values */
-    Limits proven; /* infinite where nothing is proven, or where the case has no bound */
+    Limits proven; /* infinite where nothing is proven, or needed */
     /* What follows saves work, and is found again when is_current is false. */
     bool is_current;
     double slack; /* a rate of change, for a u of size 1, that counts as rounding */
     Limits source, source_shape, flux, decay;
 } Principle;
+
+/* Whether the end of the range that has this bound is derived. A term that is not linear in u needs both. */
+bool principle_follows(const Problem *problem, Bound bound);
+bool principle_is_needed(const Problem *problem);
 
 /* Starts from initial values with this range. */
 void principle_start(Principle *principle, const Problem *problem, Limits initial);

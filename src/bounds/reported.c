@@ -84,11 +84,10 @@ static void keep_given(Reported *reported) {
         memcpy(reported->given, boundary->value, boundary->given.count * sizeof(double));
 }
 
-efr_status reported_advance(Reported *reported, const Moment *moment, Step step, efr_error *error) {
+efr_status reported_advance(Reported *reported, const Moment *moment, efr_error *error) {
     const Boundary *boundary = &reported->mass->space->boundary;
     if (formula_varies_in_time(reported->problem->u_d))
         TRY(reported_check_dirichlet(moment, boundary, error));
-    principle_advance(&reported->principle, moment, boundary, step);
     keep_given(reported);
     reported_forget(reported);
     return EFR_OK;
@@ -271,7 +270,8 @@ static efr_status replay(Reported *reported, int64_t first, int64_t last, bool p
 efr_status reported_pass_state(Reported *reported, const Route *route, int64_t steps, bool is_hosted) {
     const Problem *problem = reported->problem;
     Principle *principle = &reported->principle;
-    const bool wants[2] = {problem->lower.kind != BOUND_NONE, problem->upper.kind != BOUND_NONE};
+    const bool wants[2] = {principle_follows(problem, problem->lower),
+                           principle_follows(problem, problem->upper)};
     /* A checkpoint serves any choice of bounds, so it says which ones were derived. */
     enum { DERIVED, PROVEN = 2, DATA = 4, VALUES = 6 };
     double record[VALUES] = {wants[0],

@@ -42,8 +42,8 @@ efr_status reported_check_dirichlet(const Moment *moment, const Boundary *bounda
 efr_status reported_init(Reported *reported, const Problem *problem, Mass *mass, Workspace *workspace,
                          efr_error *error);
 
-/* Follows the data through a step. The moment and the boundary are those of its end. */
-efr_status reported_advance(Reported *reported, const Moment *moment, Step step, efr_error *error);
+/* Takes note of a step that has been solved. The moment and the boundary are those of its end. */
+efr_status reported_advance(Reported *reported, const Moment *moment, efr_error *error);
 
 /* Call when a raw field has changed in any other way. */
 void reported_forget(Reported *reported);

@@ -2,7 +2,7 @@
 #ifndef EFR_BOUNDS_TERMS_H
 #define EFR_BOUNDS_TERMS_H
 
-#include "bounds/limits.h"
+#include "base/limits.h"
 #include "data/data.h"
 
 /* Of a formula at the nodes and the centroids, for this value of u. A null formula is 0. */

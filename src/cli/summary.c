@@ -98,7 +98,11 @@ efr_status summary_print(efr_solver *solver, const efr_result *result, efr_error
     if (plan->has_filter)
         printf(", %" PRId64 " filter", iterations(solver, EFR_REGION_FILTER));
     const int threads = efr_solver_threads(solver);
-    printf("\ntime        %.3f s on %d thread%s\n\n", result->seconds, threads, threads == 1 ? "" : "s");
+    const double mean = simulation_mean_threads(solver->simulation);
+    printf("\ntime        %.3f s on %d thread%s", result->seconds, threads, threads == 1 ? "" : "s");
+    if (mean < 0.9 * threads)
+        printf(", but only %.1f on average: the cores were busy", mean);
+    printf("\n\n");
     printf("            min           max           integral%s\n",
            plan->has_exact ? "      L2 error      H1 error" : "");
     print_measures("solution", &result->solution, plan->has_exact);

@@ -10,6 +10,38 @@ enum { BATCH = 128, MOST_HALVINGS = 60 };
 /* Two values that agree to this share may differ by rounding alone. */
 static const double ROUNDING = 1e-12;
 
+/* inside = the nearest values within the range. Returns whether any differs from its u. */
+static bool clamp_to_range(Limits range, const double *u, size_t count, double *inside) {
+    int has_left = 0;
+#pragma omp simd reduction(| : has_left)
+    for (size_t i = 0; i < count; i++) {
+        inside[i] = u[i] < range.lower ? range.lower : u[i] > range.upper ? range.upper : u[i];
+        has_left |= (u[i] < range.lower) | (u[i] > range.upper);
+    }
+    return has_left;
+}
+
+void curve_evaluate(const Curve *curve, const FormulaInput *input, size_t count, double *value,
+                    double *slope) {
+    const double *u = input->array[VAR_U];
+    double inside[SURVEY_BATCH], at_end[SURVEY_BATCH];
+    formula_evaluate(curve->value, input, count, value);
+    formula_evaluate(curve->derivative, input, count, slope);
+    if (!u || !clamp_to_range(curve->range, u, count, inside))
+        return;
+    FormulaInput clamped = *input;
+    clamped.array[VAR_U] = inside;
+    formula_evaluate(curve->value, &clamped, count, at_end);
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        const bool is_harmless =
+            ((u[i] >= inside[i]) | (value[i] >= at_end[i])) & ((u[i] <= inside[i]) | (value[i] <= at_end[i]));
+        const bool is_kept = is_harmless | (slope[i] > curve->steepest);
+        value[i] = is_kept ? value[i] : at_end[i];
+        slope[i] = is_kept ? slope[i] : 0;
+    }
+}
+
 /* Values of u at some nodes, and the curve there. */
 typedef struct {
     double u[BATCH], value[BATCH], slope[BATCH];

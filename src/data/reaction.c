@@ -1,7 +1,6 @@
 #include "data/reaction.h"
 
 #include "data/conditions.h"
-#include "data/curve.h"
 #include "field/integral.h"
 #include "field/join.h"
 #include "field/vector.h"
@@ -23,7 +22,9 @@ efr_status reaction_init(Reaction *reaction, Medium *medium, const Operator *tes
     reaction->medium = medium;
     reaction->test = test;
     reaction->is_present = problem->reaction || problem->exchange;
-    reaction->is_linear = curve_is_straight(reaction_of(problem)) && curve_is_straight(exchange_of(problem));
+    reaction->of_f = reaction_of(problem);
+    reaction->of_g = exchange_of(problem);
+    reaction->is_linear = !has_curved_terms(problem);
     reaction->changes = (problem->reaction && formula_varies_in_time(problem->reaction)) ||
                         (problem->exchange && formula_varies_in_time(problem->exchange));
     if (reaction->is_present && !reaction->load.data)
@@ -39,21 +40,35 @@ efr_status reaction_init(Reaction *reaction, Medium *medium, const Operator *tes
     return EFR_OK;
 }
 
+void reaction_confine(Reaction *reaction, Limits range) {
+    const Medium *medium = reaction->medium;
+    reaction->of_f.range = reaction->is_linear ? LIMITS_NONE : range;
+    reaction->of_f.steepest = medium->form.rate / medium_rate_factor(medium) / 2;
+}
+
 /* Where the tangent is upright, as that of sqrt(u) at 0, a level line takes its place. */
-static void slope_quantity(const void *curve, const FormulaInput *input, size_t count, double *values) {
-    formula_evaluate(((const Curve *)curve)->derivative, input, count, values);
+static void find_tangent(const Curve *curve, const FormulaInput *input, size_t count, double *intercept,
+                         double *slope) {
+    curve_evaluate(curve, input, count, intercept, slope);
     for (size_t i = 0; i < count; i++)
-        values[i] = fabs(values[i]) < HUGE_VAL ? -values[i] : 0;
+        slope[i] = fabs(slope[i]) < HUGE_VAL ? -slope[i] : 0;
+    for (size_t i = 0; i < count && input->array[VAR_U]; i++)
+        intercept[i] += slope[i] * input->array[VAR_U][i];
+}
+
+static void value_quantity(const void *curve, const FormulaInput *input, size_t count, double *values) {
+    double slope[SURVEY_BATCH];
+    curve_evaluate(curve, input, count, values, slope);
+}
+
+static void slope_quantity(const void *curve, const FormulaInput *input, size_t count, double *values) {
+    double intercept[SURVEY_BATCH];
+    find_tangent(curve, input, count, intercept, values);
 }
 
 static void intercept_quantity(const void *curve, const FormulaInput *input, size_t count, double *values) {
     double slope[SURVEY_BATCH];
-    formula_evaluate(((const Curve *)curve)->value, input, count, values);
-    if (!input->array[VAR_U])
-        return;
-    slope_quantity(curve, input, count, slope);
-    for (size_t i = 0; i < count; i++)
-        values[i] += slope[i] * input->array[VAR_U][i];
+    find_tangent(curve, input, count, values, slope);
 }
 
 static efr_status refuse(const Moment *moment, const char *key, const Formula *formula, FormulaInput point,
@@ -102,11 +117,11 @@ static efr_status sample_slope(Medium *medium, const Moment *moment, const Curve
 
 static efr_status linearize_source(Reaction *reaction, const Moment *moment, Field v, efr_error *error) {
     Space *space = reaction->medium->space;
-    const Curve curve = reaction_of(moment->problem);
+    const Curve *curve = &reaction->of_f;
     Coefficient intercept = {0};
-    TRY(sample_values(reaction, moment, (Survey){.quantity = intercept_quantity, .context = &curve, .u = v},
+    TRY(sample_values(reaction, moment, (Survey){.quantity = intercept_quantity, .context = curve, .u = v},
                       &intercept, error));
-    TRY(sample_slope(reaction->medium, moment, &curve, v, error));
+    TRY(sample_slope(reaction->medium, moment, curve, v, error));
     if (intercept.sites == AT_NODES) {
         operator_multiply_all(&space->pipeline, reaction->test, intercept.field[DOUBLE_PRECISION],
                               reaction->load);
@@ -125,18 +140,16 @@ static efr_status linearize_facet(Reaction *reaction, const Moment *moment, size
     const Medium *medium = reaction->medium;
     const Grid *grid = moment->grid;
     const Facet *facet = &medium->space->boundary.facet[k];
-    const Curve curve = exchange_of(moment->problem);
     const int nodes = nodes_per_simplex(grid->dim - 1);
     FacetValues x[MAX_DIM], slope, intercept;
     FormulaInput input = facet_points(moment, facet, x);
     const FacetValues u =
         facet_coefficient(&(Coefficient){.value = v.data != NULL, .field = {v}}, grid, facet);
     input.array[VAR_U] = (const double *)&u;
-    slope_quantity(&curve, &input, FACET_POINTS, (double *)&slope);
-    intercept_quantity(&curve, &input, FACET_POINTS, (double *)&intercept);
+    find_tangent(&reaction->of_g, &input, FACET_POINTS, (double *)&intercept, (double *)&slope);
     for (size_t q = 0; q < FACET_POINTS; q++)
         if (!isfinite(intercept[q]))
-            return refuse(moment, "g", curve.value, single_point(&input, q), error);
+            return refuse(moment, "g", reaction->of_g.value, single_point(&input, q), error);
 
     reaction->robin[k] = ldexp(medium_rate_factor(medium), -medium->form.length_exponent) * slope;
     double means[MAX_NODES], *load = reaction->load.data;
@@ -187,8 +200,7 @@ efr_status reaction_add_rates(Reaction *reaction, const Moment *moment, Field v,
     Pipeline *pipeline = &reaction->medium->space->pipeline;
     Coefficient f = {0};
     TRY(sample_values(reaction, moment,
-                      (Survey){.quantity = formula_quantity, .context = moment->problem->reaction, .u = v},
-                      &f, error));
+                      (Survey){.quantity = value_quantity, .context = &reaction->of_f, .u = v}, &f, error));
     double integral = 0;
     if (f.sites == AT_NODES)
         vector_integral(pipeline, f.field[DOUBLE_PRECISION], &integral);

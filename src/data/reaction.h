@@ -7,12 +7,14 @@
 #ifndef EFR_DATA_REACTION_H
 #define EFR_DATA_REACTION_H
 
+#include "data/curve.h"
 #include "data/load.h"
 #include "data/medium.h"
 
 typedef struct {
     Medium *medium;
     const Operator *test; /* its form has the test functions */
+    Curve of_f, of_g;
     bool is_present, is_linear;
     bool changes;             /* it depends on time */
     Field load;               /* the intercepts, tested */
@@ -27,6 +29,9 @@ efr_status reaction_init(Reaction *reaction, Medium *medium, const Operator *tes
 
 /* The memory that a reaction takes. */
 double reaction_bytes(const Problem *problem, const Grid *grid);
+
+/* Tells f the range that the true solution keeps to: see curve_evaluate. */
+void reaction_confine(Reaction *reaction, Limits range);
 
 /* Sets the medium's SLOPE, robin, load and inflow. A linear reaction needs no v. Leaves the pipeline idle. */
 efr_status reaction_linearize(Reaction *reaction, const Moment *moment, Field v, efr_error *error);

@@ -255,11 +255,19 @@ static void run_pass(Pipeline *pipeline, const Pass *pass) {
         return;
     }
     const double start = omp_get_wtime();
+    int present = 1;
     PARALLEL(pipeline->threads) {
         run_band(pipeline, pass, omp_get_thread_num(), omp_get_num_threads());
+        if (omp_get_thread_num() == 0)
+            present = omp_get_num_threads();
     }
-    if (pipeline->bands.band[pipeline->threads - 1].finished > start) /* so the team was whole */
+    pipeline->absences += pipeline->threads - present;
+    if (present == pipeline->threads)
         bands_balance(&pipeline->bands, start);
+}
+
+double pipeline_mean_threads(const Pipeline *pipeline) {
+    return pipeline->threads - (double)pipeline->absences / fmax((double)pipeline->passes, 1);
 }
 
 static void gather_results(const Stage *stage, const double *partial, int slabs) {

@@ -66,8 +66,9 @@ typedef struct {
     char *carry;     /* [threads][max_lag + 1][carry_bytes] */
     double *partial; /* [PIPELINE_RESULTS][slabs] */
     Bands bands;
-    int64_t passes; /* begun so far, and so the number of the running one */
-    Field spare[2]; /* [Precision], for a product that cannot be fused; without data until reserved */
+    int64_t absences; /* of a thread from a pass */
+    int64_t passes;   /* begun so far, and so the number of the running one */
+    Field spare[2];   /* [Precision], for a product that cannot be fused; without data until reserved */
     Work work;
     Receipt receipt[PIPELINE_STAGES];
 } Pipeline;
@@ -86,6 +87,9 @@ efr_status pipeline_reserve_spares(Pipeline *pipeline, efr_error *error);
 
 void pipeline_queue(Pipeline *pipeline, const Stage *stage);
 void pipeline_run(Pipeline *pipeline);
+
+/* The size of the team, averaged over the passes so far. */
+double pipeline_mean_threads(const Pipeline *pipeline);
 
 /* Forgets what is queued. */
 void pipeline_discard(Pipeline *pipeline);

@@ -96,6 +96,7 @@ static void append_iterations(Text *json, const Simulation *simulation) {
 }
 
 static void append_profile(Text *json, const Simulation *simulation) {
+    append_number(json, NEXT_LINE, "mean_threads", simulation_mean_threads(simulation));
     append_key(json, NEXT_LINE, "profile");
     for (int region = 0; region < EFR_REGION_COUNT; region++) {
         const efr_profile profile = simulation_profile(simulation, (efr_region)region);

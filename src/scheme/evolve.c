@@ -171,6 +171,18 @@ efr_status evolve_solve(Evolve *evolve, Step step, Field u, Field rhs, Field v, 
     return settle_rates(evolve, &moment, v, error);
 }
 
+efr_status evolve_rehearse(Evolve *evolve, Step step, Field u, Field rhs, Field v, efr_error *error) {
+    Space *space = evolve->space;
+    const Moment moment = moment_of(evolve, step);
+    TRY(evolve_load(evolve, step, u, u, rhs, v, error));
+    if (evolve->reaction.is_linear)
+        return check_growth(evolve, &moment, step, error);
+    vector_scale(&space->pipeline, v, 1, u);
+    boundary_impose(&space->pipeline, &space->boundary, 1, v);
+    pipeline_run(&space->pipeline);
+    return reaction_linearize(&evolve->reaction, &moment, v, error);
+}
+
 efr_status evolve_pass_state(Evolve *evolve, const Route *route) {
     evolve->is_ready &= !route_restores(route);
     TRY(system_pass_state(&evolve->system, route));

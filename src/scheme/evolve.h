@@ -52,6 +52,9 @@ efr_status evolve_load(Evolve *evolve, Step step, Field u, Field u_before, Field
 
 efr_status evolve_solve(Evolve *evolve, Step step, Field u, Field rhs, Field v, efr_error *error);
 
+/* Does all that a step from u does before its first solve, to learn whether the terms in u allow it. */
+efr_status evolve_rehearse(Evolve *evolve, Step step, Field u, Field rhs, Field v, efr_error *error);
+
 efr_status evolve_pass_state(Evolve *evolve, const Route *route);
 
 #endif

@@ -27,7 +27,8 @@ static void adopt_import(Simulation *sim) {
 }
 
 static Limits range_of(const Simulation *sim, const double *values) {
-    return simulation_has_bounds(sim) ? peaks_of_lattice(&sim->space.grid, values, NULL) : (Limits){0, 0};
+    return principle_is_needed(sim->problem) ? peaks_of_lattice(&sim->space.grid, values, NULL)
+                                             : (Limits){0, 0};
 }
 
 efr_status simulation_restart(Simulation *sim, const double *values, efr_error *error) {

@@ -14,6 +14,16 @@ int simulation_useful_threads(const Problem *problem, int wanted) {
     return pipeline_useful_threads(&grid, team_available(wanted));
 }
 
+/* The first step, and the last if it does not depend on what u has become. */
+static efr_status rehearse(Simulation *sim, efr_error *error) {
+    const Problem *problem = sim->problem;
+    TRY(evolve_rehearse(&sim->evolve, step_make(problem, 1, 0), sim->u, sim->rhs, sim->v, error));
+    if (problem->steps <= 1 || !sim->evolve.reaction.is_linear)
+        return EFR_OK;
+    return evolve_rehearse(&sim->evolve, step_make(problem, problem->steps, 0), sim->u, sim->rhs, sim->v,
+                           error);
+}
+
 static efr_status check_space(const Problem *problem, bool whole_run, Space *space, efr_plan *plan,
                               efr_error *error) {
     const int threads = simulation_useful_threads(problem, 0);
@@ -22,13 +32,18 @@ static efr_status check_space(const Problem *problem, bool whole_run, Space *spa
         return EFR_OK;
     TRY(validate_whole_run(&(Moment){problem, &space->grid, threads, 0, EFR_BAD_INPUT}, &space->boundary,
                            error));
-    if (problem->lower.kind != BOUND_GIVEN && problem->upper.kind != BOUND_GIVEN)
+    /* Whether a bound leaves room for the integral of u0, and what the terms in u do, shows only in a field.
+     */
+    const bool uses_u = problem->reaction || problem->exchange;
+    if (problem->lower.kind != BOUND_GIVEN && problem->upper.kind != BOUND_GIVEN && !uses_u)
         return EFR_OK;
-    /* Whether a bound leaves room for the integral of u0 shows only in a field. */
     Simulation *sim = NULL;
     TRY(simulation_create(problem, threads, &sim, error));
+    const efr_status status = uses_u ? rehearse(sim, error) : EFR_OK;
     simulation_destroy(sim);
-    return EFR_OK;
+    return status == EFR_OK || status == EFR_NO_MEMORY
+               ? status
+               : FAIL(error, EFR_BAD_INPUT, "%s", error ? error->message : "");
 }
 
 efr_status simulation_plan(const Problem *problem, bool whole_run, efr_plan *plan, efr_error *error) {
@@ -60,7 +75,7 @@ static efr_status start_from_u0(Simulation *sim, efr_error *error) {
     TRY(data_at_nodes(&start, "u0", problem->u0, sim->u, error));
     field_wrap(grid, sim->u);
     Limits range = {field_get(sim->u, 0), field_get(sim->u, 0)};
-    if (simulation_has_bounds(sim) && formula_varies_in_space(problem->u0)) {
+    if (principle_is_needed(problem) && formula_varies_in_space(problem->u0)) {
         double *values = memory_allocate((size_t)grid->nodes, sizeof *values, error);
         if (!values)
             return EFR_NO_MEMORY;
@@ -125,6 +140,10 @@ const efr_plan *simulation_get_plan(const Simulation *sim) {
 
 int simulation_threads(const Simulation *sim) {
     return sim->space.pipeline.threads;
+}
+
+double simulation_mean_threads(const Simulation *sim) {
+    return pipeline_mean_threads(&sim->space.pipeline);
 }
 
 int64_t simulation_steps_done(const Simulation *sim) {

@@ -26,6 +26,7 @@ efr_status simulation_step(Simulation *sim, efr_error *error);
 const Problem *simulation_problem(const Simulation *sim);
 const efr_plan *simulation_get_plan(const Simulation *sim);
 int simulation_threads(const Simulation *sim);
+double simulation_mean_threads(const Simulation *sim); /* fewer while the cores were busy */
 int64_t simulation_steps_done(const Simulation *sim);
 double simulation_time(const Simulation *sim);
 bool simulation_finished(const Simulation *sim);

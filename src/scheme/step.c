@@ -51,6 +51,9 @@ efr_status simulation_filter(Simulation *sim, const FilterCall *call, efr_error 
 static efr_status evolve(Simulation *sim, Step step, efr_error *error) {
     TRY_REGION(sim, EFR_REGION_LOAD,
                evolve_load(&sim->evolve, step, sim->u, sim->u_before, sim->rhs, sim->v, error));
+    const Moment moment = simulation_moment(sim, step.time, EFR_NOT_FINITE);
+    principle_advance(&sim->reported.principle, &moment, &sim->space.boundary, step);
+    reaction_confine(&sim->evolve.reaction, sim->reported.principle.proven);
     TRY_REGION(sim, EFR_REGION_EVOLVE, evolve_solve(&sim->evolve, step, sim->u, sim->rhs, sim->v, error));
     return EFR_OK;
 }
@@ -64,6 +67,8 @@ static efr_status evolve_or_fall_back(Simulation *sim, Step *step, efr_error *er
     *step = step_make(sim->problem, step->number, step->number - 1);
     const efr_status retried = evolve(sim, *step, error);
     sim->evolve.is_ready = false; /* the next step has BDF2's rate again */
+    if (retried == EFR_OK)
+        advice_on_euler_step(&sim->advice, *step);
     return retried;
 }
 
@@ -80,7 +85,7 @@ static efr_status blame_data(Simulation *sim, Step step, efr_status status, efr_
 /* Enters a step that has been solved into the bounds, the budget and the warnings. */
 static efr_status account(Simulation *sim, Step step, efr_error *error) {
     const Moment moment = simulation_moment(sim, step.time, EFR_NOT_FINITE);
-    TRY(reported_advance(&sim->reported, &moment, step, error));
+    TRY(reported_advance(&sim->reported, &moment, error));
     principle_confirm(&sim->reported.principle, moment.grid, sim->evolve.rates.source,
                       sim->evolve.rates.given_flux);
     double rates[GAINS] = {
@@ -91,6 +96,8 @@ static efr_status account(Simulation *sim, Step step, efr_error *error) {
     if (sim->problem->method->filters)
         filter_passed(&sim->filter, passed);
     budget_add(&sim->budget, step, sim->problem->dt, rates, passed);
+    advice_on_reaction(&sim->advice, sim->problem, step, sim->evolve.reaction.of_f.range,
+                       &sim->space.pipeline, sim->v);
     advice_on_inflow(&sim->advice, &moment, &sim->space.boundary, step);
     return EFR_OK;
 }

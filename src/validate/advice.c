@@ -5,11 +5,15 @@
 #include "data/medium.h"
 #include "data/source.h"
 #include "measure/budget.h"
+#include "measure/statistics.h"
 
 #include <math.h>
 
 /* The error of the load, and the share of the variance lost to the filter, that are worth a warning. */
 static const double SAMPLING_ERROR = 0.1, STRONG_SMOOTHING = 0.2;
+
+/* Ripples keep more of a solution's span than this share within the range that the data allow. */
+static const double STRAYING = 0.5;
 
 /* Less than this share of the top speed is no inflow. */
 static const double SLIGHT_INFLOW = 1e-6;
@@ -112,6 +116,35 @@ void advice_on_inflow(Advice *advice, const Moment *moment, const Boundary *boun
     }
 }
 
+static bool is_watched(const Problem *problem, Step step) {
+    const bool is_power_of_two = (step.number & (step.number - 1)) == 0;
+    return is_power_of_two || step.number % WATCH_EVERY == 0 || step.number == problem->steps;
+}
+
+void advice_on_reaction(Advice *advice, const Problem *problem, Step step, Limits known, Pipeline *pipeline,
+                        Field v) {
+    if ((isinf(known.lower) && isinf(known.upper)) || !is_watched(problem, step) ||
+        is_given(advice, ADVICE_UNRESOLVED))
+        return;
+    const efr_statistics statistics = field_statistics(pipeline, v);
+    const Limits range = {statistics.min, statistics.max};
+    const double excess = limits_excess(known, range);
+    if (excess > STRAYING * fmax(range.upper - range.lower, 1e-4 * limits_magnitude(range)))
+        GIVE(advice, ADVICE_UNRESOLVED,
+             "at t = %g the solution runs from %.3g to %.3g, far outside the range that its data allow. The "
+             "reaction is too fast for this mesh or step: use more cells, and a smaller dt",
+             step.time, range.lower, range.upper);
+}
+
+void advice_on_euler_step(Advice *advice, Step step) {
+    if (!is_given(advice, ADVICE_EULER_STEP))
+        GIVE(advice, ADVICE_EULER_STEP,
+             "at t = %g the reaction is too fast for BDF2, so such steps are taken by backward Euler, which "
+             "is "
+             "of first order only. A smaller dt follows the reaction better",
+             step.time);
+}
+
 void advice_on_indefinite_filter(Advice *advice) {
     if (!is_given(advice, ADVICE_INDEFINITE))
         GIVE(advice, ADVICE_INDEFINITE,
@@ -137,9 +170,7 @@ static void smoothing_slab(const Stage *stage, const Turn *turn) {
 
 bool advice_watch_smoothing(Advice *advice, const Problem *problem, Step step, Pipeline *pipeline, Field v,
                             Field filtered) {
-    const bool is_power_of_two = (step.number & (step.number - 1)) == 0;
-    if (!(is_power_of_two || step.number % WATCH_EVERY == 0 || step.number == problem->steps) ||
-        !uses_papers_filter(problem) || is_given(advice, ADVICE_SMOOTHING) ||
+    if (!is_watched(problem, step) || !uses_papers_filter(problem) || is_given(advice, ADVICE_SMOOTHING) ||
         (problem_is_given(problem, "method") && problem_is_given(problem, "chi")))
         return false;
     pipeline_queue(pipeline, &(Stage){.run = smoothing_slab,

@@ -3,6 +3,7 @@
 #ifndef EFR_VALIDATE_ADVICE_H
 #define EFR_VALIDATE_ADVICE_H
 
+#include "base/limits.h"
 #include "data/data.h"
 #include "field/pipeline.h"
 
@@ -12,6 +13,8 @@ typedef enum {
     ADVICE_OVERRULED,
     ADVICE_RESOLVED,
     ADVICE_GROWTH,
+    ADVICE_EULER_STEP,
+    ADVICE_UNRESOLVED,
     ADVICE_OPEN_INFLOW,
     ADVICE_INDEFINITE,
     ADVICE_SMOOTHING,
@@ -39,6 +42,13 @@ void advice_at_start(Advice *advice, const Moment *start, const Boundary *bounda
 
 /* Looks for flow that enters where nothing says what it carries. The moment is the step's end. */
 void advice_on_inflow(Advice *advice, const Moment *moment, const Boundary *boundary, Step step);
+
+/* In some steps, looks whether v has strayed from the range that a reaction is known to keep to. */
+void advice_on_reaction(Advice *advice, const Problem *problem, Step step, Limits known, Pipeline *pipeline,
+                        Field v);
+
+/* BDF2 had no solution, and this step of first order took its place. */
+void advice_on_euler_step(Advice *advice, Step step);
 
 void advice_on_indefinite_filter(Advice *advice);
 

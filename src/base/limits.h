@@ -1,6 +1,6 @@
 /* A closed range of values. Either end may be infinite. */
-#ifndef EFR_BOUNDS_LIMITS_H
-#define EFR_BOUNDS_LIMITS_H
+#ifndef EFR_BASE_LIMITS_H
+#define EFR_BASE_LIMITS_H
 
 #include <math.h>
 
