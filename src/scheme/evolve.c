@@ -4,6 +4,7 @@
 #include "field/join.h"
 #include "field/vector.h"
 #include "scheme/evolve_system.h"
+#include "scheme/newton.h"
 
 #include <math.h>
 
@@ -156,13 +157,17 @@ static efr_status check_growth(Evolve *evolve, const Moment *moment, Step step, 
 efr_status evolve_solve(Evolve *evolve, Step step, Field u, Field rhs, Field v, efr_error *error) {
     Space *space = evolve->space;
     Pipeline *pipeline = &space->pipeline;
+    const Reaction *reaction = &evolve->reaction;
     const Moment moment = moment_of(evolve, step);
     if (step.order > 0)
         history_guess(&evolve->history, pipeline, u, v);
     else /* Newton's method starts from u0 */
-        vector_scale(pipeline, v, !evolve->reaction.is_linear, u);
+        vector_scale(pipeline, v, !reaction->is_linear, u);
     boundary_impose(pipeline, &space->boundary, 1, v);
-    TRY(evolve_solve_system(evolve, &moment, step, u, rhs, v, error));
+    if (reaction->is_present && reaction->is_linear)
+        vector_add(pipeline, rhs, 1, rhs, 1, reaction->load);
+    TRY(reaction->is_linear ? evolve_solve_linear(evolve, step, rhs, v, &(SolveReport){0}, error)
+                            : newton_solve(evolve, &moment, step, u, rhs, v, error));
     TRY(check_growth(evolve, &moment, step, error));
     if (step.order > 0)
         history_record(&evolve->history, pipeline, u, v);

@@ -1,4 +1,4 @@
-/* The evolve step's linear system, and Newton's method around it where a reaction is not linear. */
+/* The evolve step's linear system: the medium's form, with the facets' terms. */
 #ifndef EFR_SCHEME_EVOLVE_SYSTEM_H
 #define EFR_SCHEME_EVOLVE_SYSTEM_H
 
@@ -8,8 +8,8 @@
  */
 efr_status evolve_build_system(Evolve *evolve, bool is_new, efr_error *error);
 
-/* Improves v, which has its Dirichlet values, until it solves the step. */
-efr_status evolve_solve_system(Evolve *evolve, const Moment *moment, Step step, Field u, Field rhs, Field v,
+/* Improves v, which has its Dirichlet values, until it solves that system. */
+efr_status evolve_solve_linear(Evolve *evolve, Step step, Field rhs, Field v, SolveReport *report,
                                efr_error *error);
 
 #endif
