@@ -2,6 +2,7 @@
 
 #include "field/integral.h"
 #include "field/vector.h"
+#include "krylov/system.h"
 
 static size_t most_crossings(const Grid *grid) {
     return boundary_facet_count(grid) * (size_t)nodes_per_simplex(grid->dim - 1);
@@ -9,7 +10,7 @@ static size_t most_crossings(const Grid *grid) {
 
 double losses_bytes(const Problem *problem, const Grid *grid) {
     return (double)(formula_varies_in_space(problem->sigma) * grid->size * sizeof(double) +
-                    most_crossings(grid) * (sizeof(Crossing) + 2 * sizeof(double)));
+                    most_crossings(grid) * (sizeof(Crossing) + REACTION_ROWS * sizeof(double)));
 }
 
 /* Nothing crosses a periodic side that does not come back, nor a facet that is fixed at 0. */
@@ -38,7 +39,7 @@ efr_status losses_prepare(Losses *losses, const Problem *problem, Space *space, 
     losses->space = space;
     if (!losses->reactions) {
         TRY_ALLOCATE(losses->crossing, most_crossings(&space->grid), &space->arena, error);
-        TRY_ALLOCATE(losses->reactions, 2 * space->boundary.given.count, &space->arena, error);
+        TRY_ALLOCATE(losses->reactions, REACTION_ROWS * space->boundary.given.count, &space->arena, error);
     }
     list_crossings(losses, problem, form);
     losses->sigma = coefficient_varies(sigma) ? 0 : sigma->value;

@@ -21,7 +21,7 @@ typedef struct {
     double absorbed;
     Crossing *crossing; /* side by side */
     size_t side_end[MAX_SIDES];
-    double *reactions; /* for Operator.reactions */
+    double *reactions; /* for LinearSystem.reactions */
 } Losses;
 
 /* The memory that the losses take. */

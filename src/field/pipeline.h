@@ -43,6 +43,7 @@ struct Stage {
     Field in[STAGE_INPUTS], out;
     double weight[STAGE_INPUTS];
     const float *chunk_sizes; /* for a sweep that skips chunks: see activity.h */
+    double *fixed_rows;       /* for a product: see product.h */
     bool reads_neighbours;    /* needs the slabs on both sides of its inputs */
     int results;
     bool takes_maxima; /* partial results are combined by max, not by + */

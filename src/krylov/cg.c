@@ -21,7 +21,7 @@ efr_status cg_cycle(Cycle *cycle, efr_error *error) {
     for (;;) {
         /* w = A p, and all that the step along p needs. */
         double with_w[2], with_p[2];
-        system_multiply(pipeline, system, p, w);
+        cycle_multiply(cycle, 0, p, w);
         gauge_dots(pipeline, &system->gauge, w, 2, (const Field[]){r, w}, with_w);
         vector_dots(pipeline, p, 2, (const Field[]){r, w}, with_p);
         pipeline_run(pipeline);
@@ -39,7 +39,7 @@ efr_status cg_cycle(Cycle *cycle, efr_error *error) {
         /* Step to the lowest energy along p. The new |r| is known before r itself. */
         const double alpha = pr / curvature;
         vector_add(pipeline, cycle->x, 1, cycle->x, alpha / cycle->scale, p);
-        cycle->is_followed = system->follow && system->follow(system->context, alpha / cycle->scale);
+        cycle_follow(cycle, 0, alpha / cycle->scale, sqrt(ww));
         cycle->residual = sqrt(fmax(rr - 2 * alpha * wr + alpha * alpha * ww, 0));
         if (cycle_advance(cycle, sweeps))
             return EFR_OK;

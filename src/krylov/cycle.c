@@ -22,6 +22,25 @@ int cycle_precondition(const Cycle *cycle, double reduction, Field r, Field z, F
     return iterations;
 }
 
+static double *kept_rows(const LinearSystem *system, int number) {
+    const bool is_kept = system->reactions && number < KEPT_PRODUCTS;
+    return is_kept ? system->reactions + (size_t)(1 + number) * system->gauge.fixed->count : NULL;
+}
+
+void cycle_multiply(const Cycle *cycle, int number, Field x, Field y) {
+    const LinearSystem *system = cycle->system;
+    system->queue(cycle->workspace->pipeline, system->context,
+                  &(Product){.kind = PRODUCT_PLAIN, .x = x, .y = y, .fixed_rows = kept_rows(system, number)});
+}
+
+void cycle_follow(Cycle *cycle, int number, double step, double norm) {
+    const LinearSystem *system = cycle->system;
+    const double *rows = kept_rows(system, number);
+    cycle->travel += number < KEPT_PRODUCTS ? fabs(step * cycle->scale) * norm : HUGE_VAL;
+    for (size_t k = 0; rows && k < system->gauge.fixed->count; k++)
+        system->reactions[k] -= step * rows[k];
+}
+
 /* Each time the count has doubled, projects the rate since then. */
 static bool is_hopeless(Cycle *cycle) {
     const int done = cycle->report->iterations, limit = cycle->max_iterations;

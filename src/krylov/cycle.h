@@ -18,12 +18,21 @@ typedef struct {
     int marked_iterations; /* an earlier point of the solve, to measure progress from */
     double marked_residual;
     SolveReport *report;
-    bool is_followed; /* see LinearSystem.follow */
+    /* What a cycle has changed of the residual, summed over its steps. Rounding errors are in proportion.
+     * Infinite if the cycle has lost track of the reactions. */
+    double travel;
+    double doubt; /* the estimate's square may lack the square of this */
 } Cycle;
 
 /* Applies the preconditioner to fields of the cycle's precision. Returns the iterations that it counts for.
  */
 int cycle_precondition(const Cycle *cycle, double reduction, Field r, Field z, Field spare);
+
+/* Queues y = A x as the cycle's product with this number. */
+void cycle_multiply(const Cycle *cycle, int number, Field x, Field y);
+
+/* Takes note that x moves by `step` times the input of that product, whose y has this norm. */
+void cycle_follow(Cycle *cycle, int number, double step, double norm);
 
 /* Counts the iterations that led to cycle->residual. If the cycle must end: true, with the reason set. */
 bool cycle_advance(Cycle *cycle, int iterations);

@@ -7,6 +7,7 @@
 #include "field/vector.h"
 #include "krylov/cycle.h"
 
+#include <float.h>
 #include <math.h>
 
 /* Gram-Schmidt is repeated when less than this share of |w|^2 is left, as rounding then spoils the rest.
@@ -31,7 +32,8 @@ typedef struct {
     double *cosine, *sine; /* the rotations that keep h triangular */
     double *rhs;           /* the rotated residual, and at last y */
     double *dots;
-    double *h; /* [column][row] */
+    double *image; /* each |A z_j| */
+    double *h;     /* [column][row] */
 } Arnoldi;
 
 static Arnoldi arnoldi_start(const Cycle *cycle) {
@@ -47,7 +49,8 @@ static Arnoldi arnoldi_start(const Cycle *cycle) {
                              row + 2 * pitch,
                              row + 3 * pitch,
                              row + 4 * pitch,
-                             row + 5 * pitch};
+                             row + 5 * pitch,
+                             row + 6 * pitch};
     arnoldi.norm[0] = arnoldi.rhs[0] = cycle->residual;
     return arnoldi;
 }
@@ -134,7 +137,7 @@ static double rotate(const Arnoldi *arnoldi, int j, const double *column) {
 }
 
 /* Solves the triangular system, and queues the update of x. */
-static void update_solution(const Cycle *cycle, const Arnoldi *arnoldi, int columns) {
+static void update_solution(Cycle *cycle, const Arnoldi *arnoldi, int columns) {
     double *y = arnoldi->rhs;
     for (int j = columns - 1; j >= 0; j--) {
         const double *h = arnoldi->h + (size_t)j * arnoldi->pitch;
@@ -142,6 +145,7 @@ static void update_solution(const Cycle *cycle, const Arnoldi *arnoldi, int colu
         for (int i = 0; i < j; i++)
             y[i] -= h[i] * y[j];
         y[j] /= cycle->scale;
+        cycle_follow(cycle, j, y[j], arnoldi->image[j]);
     }
     accumulate(arnoldi->pipeline, cycle->x, 1, columns, y, arnoldi->vector + 1);
 }
@@ -182,10 +186,10 @@ efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
 
         /* w = A z_j, and its projections on the basis. */
         const int sweeps = cycle_precondition(cycle, wanted_reduction(cycle, &arnoldi, j), *v, z, w);
-        system_multiply(arnoldi.pipeline, cycle->system, z, w);
+        cycle_multiply(cycle, j, z, w);
         measure(&arnoldi, j);
-        if (sweeps > 1 &&
-            !(sqrt(arnoldi.dots[j + 1]) < cycle->preconditioner->most_growth * arnoldi.norm[j])) {
+        arnoldi.image[j] = sqrt(arnoldi.dots[j + 1]);
+        if (sweeps > 1 && !(arnoldi.image[j] < cycle->preconditioner->most_growth * arnoldi.norm[j])) {
             cycle->report->iterations += sweeps;
             cycle->report->reason = STOP_AMPLIFIED;
             break;
@@ -196,6 +200,8 @@ efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
 
         /* The residual is known now. Only a cycle that goes on needs v_(j+1) itself. */
         cycle->residual = rotate(&arnoldi, j, column);
+        if (j > 0) /* by Pythagoras, with a basis that is orthogonal only to single precision */
+            cycle->doubt = sqrt(FLT_EPSILON) * fabs(arnoldi.rhs[j]);
         done = cycle_advance(cycle, sweeps) || !isfinite(cycle->residual) ||
                (j + 1 == cycle->report->restart && !lengthen(cycle, start));
         if (!done) {

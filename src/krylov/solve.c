@@ -68,9 +68,13 @@ static efr_status compute_residual(Solve *solve, efr_error *error) {
     TRY(workspace_reserve(cycle->workspace, cycle->precision, 1, error));
     const Field r = cycle->workspace->vector[cycle->precision][0];
     double of_r, of_x = 0;
-    system->queue(
-        pipeline, system->context,
-        &(Product){.kind = PRODUCT_RESIDUAL, .x = cycle->x, .b = solve->b, .y = r, .scale = cycle->scale});
+    system->queue(pipeline, system->context,
+                  &(Product){.kind = PRODUCT_RESIDUAL,
+                             .x = cycle->x,
+                             .b = solve->b,
+                             .y = r,
+                             .scale = cycle->scale,
+                             .fixed_rows = system->reactions});
     gauge_dots(pipeline, &system->gauge, r, 1, &r, &of_r);
     if (solve->watches_x)
         vector_square(pipeline, cycle->x, &of_x);
@@ -176,12 +180,12 @@ static efr_status correct_plainly(Solve *solve, efr_error *error) {
 }
 
 /* A cycle that had only a few digits to gain knows its residual well enough, which saves a pass in double. */
-static bool is_estimate_sure(const Solve *solve, double start) {
+static bool is_estimate_sure(const Solve *solve) {
     const Cycle *cycle = &solve->cycle;
     const Gauge *gauge = &cycle->system->gauge;
-    const double rounding = FLT_EPSILON * gauge->row / gauge->response * start;
-    return cycle->is_followed && !solve->watches_x && cycle->report->reason == STOP_RESTART &&
-           cycle->residual + rounding <= cycle->tolerance;
+    const double rounding = FLT_EPSILON * gauge->row / gauge->response * cycle->travel;
+    return !solve->watches_x && cycle->report->reason == STOP_RESTART &&
+           hypot(cycle->residual, cycle->doubt) + rounding <= cycle->tolerance;
 }
 
 /* Runs a cycle, and deals with whatever went wrong in it. */
@@ -191,9 +195,9 @@ static efr_status run_cycle(Solve *solve, efr_error *error) {
     const double start = cycle->residual;
     const bool uses_cg = solve->request->solver == SOLVER_CG && !report->handed_over;
     cycle->target = fmax(AIM * cycle->tolerance, CYCLE_REDUCTION[cycle->precision] * start);
-    cycle->is_followed = false;
+    cycle->travel = cycle->doubt = 0;
     TRY((uses_cg ? cg_cycle : gmres_cycle)(cycle, error));
-    if (is_estimate_sure(solve, start))
+    if (is_estimate_sure(solve))
         return EFR_OK;
     const bool was_misled = report->reason == STOP_INDEFINITE || report->reason == STOP_AMPLIFIED;
     if (was_misled) {

@@ -5,21 +5,18 @@
 #include "krylov/gauge.h"
 #include "operator/product.h"
 
+/* A short cycle keeps the fixed rows of its products, to update the reactions without a fresh residual. */
+enum { KEPT_PRODUCTS = 3, REACTION_ROWS = 1 + KEPT_PRODUCTS };
+
 typedef struct {
     void (*queue)(Pipeline *pipeline, const void *context, const Product *product);
-    /* Optional. Tells the operator that x has moved by `step` times the input of its last plain product. It
-     * returns false if what it keeps of the last residual cannot follow that, so that a fresh residual is
-     * needed. */
-    bool (*follow)(const void *context, double step);
     const void *context;
     Gauge gauge;
+    /* Optional: [REACTION_ROWS][fixed nodes]. A solve leaves the fixed rows' b - A x in the first row. */
+    double *reactions;
     const double
         *negative_diagonal; /* optional: not 0, once the queue has run, if the diagonal has such an entry */
 } LinearSystem;
-
-static inline void system_multiply(Pipeline *pipeline, const LinearSystem *system, Field x, Field y) {
-    system->queue(pipeline, system->context, &(Product){.kind = PRODUCT_PLAIN, .x = x, .y = y});
-}
 
 /* It need not be the same from one call to the next: both solvers are flexible. */
 typedef struct {

@@ -67,11 +67,7 @@ void fluctuation_queue(Pipeline *pipeline, const void *context, const Product *p
         return;
     }
     /* A x is complete only after the element loop, so what is to be done with it follows separately. */
-    const bool subtracts = product->kind == PRODUCT_RESIDUAL || product->kind == PRODUCT_SWEEP;
-    const Precision precision = product_precision(product);
-    Product part = subtracts
-                       ? (Product){.kind = PRODUCT_ALL_ROWS, .x = product->x, .y = pipeline->spare[precision]}
-                       : *product;
+    Product part = product_first_part(pipeline, product);
     const Field sum = part.y;
     queue_stages(pipeline, op, &part);
     if (is_periodic) {
@@ -79,12 +75,11 @@ void fluctuation_queue(Pipeline *pipeline, const void *context, const Product *p
         field_join(pipeline->grid, sum);
     }
     if (has_capacity) {
-        part.y = op->stored[precision];
+        part.y = op->stored[product_precision(product)];
         operator_queue(pipeline, &op->mass, &part);
         vector_add(pipeline, sum, 1, sum, 1, part.y);
     }
-    if (subtracts)
-        operator_complete(pipeline, &op->mass, product, sum);
+    operator_complete(pipeline, &op->mass, product, sum);
 }
 
 double fluctuation_stiffening(const Fluctuation *op) {
@@ -95,9 +90,4 @@ double fluctuation_stiffening(const Fluctuation *op) {
     for (int axis = 0; axis < dim; axis++)
         trace += fluctuation_weight(op, axis) * (2 * 4 + (dim - 1) * 6.25);
     return trace / op->mass_bound / OF_MASS[dim - 1];
-}
-
-bool fluctuation_follow(const void *context, double step) {
-    const Fluctuation *op = context;
-    return !op->mass.form.has_capacity && operator_follow(&op->mass, step); /* else a product has two parts */
 }

@@ -13,8 +13,7 @@
 #include "operator/vertex_mean.h"
 
 typedef struct {
-    Operator
-        mass; /* first, so that the element loop finds the rest. Its boundary and reactions are M + S's */
+    Operator mass; /* first, so that the element loop finds the rest. Its boundary is M + S's */
     /* Along each axis, nu = viscosity[axis] edge[axis]^2 times the profile. The caller sets both. */
     double viscosity[MAX_DIM];
     Field vertices[2]; /* [Precision]: G (vertex_mean.h), and in plane `dim` the profile */
@@ -40,8 +39,5 @@ static inline double fluctuation_weight(const Fluctuation *op, int axis) {
     const int dim = op->mass.grid->dim;
     return 16 * op->viscosity[axis] / (simplices_per_cell(dim) * (dim + 1));
 }
-
-/* As operator_follow. The context is the Fluctuation. */
-bool fluctuation_follow(const void *context, double step);
 
 #endif

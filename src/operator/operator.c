@@ -21,40 +21,33 @@ void operator_init(Operator *op, const Boundary *boundary, const Form *form) {
     op->kernel = exact_kernel(form);
     op->sweep_kernel = sweep_kernel(form);
     op->facets = NULL;
-    op->reactions = NULL;
     if (op->kernel == KERNEL_CONSTANT)
         cell_matrix_init(op);
 }
 
-/* Keeps the reactions of the fixed nodes if they are asked for, and clears those rows. */
+/* Hands out the rows of the fixed nodes if they are asked for, and clears them. */
 static void close_fixed_rows(const Stage *stage, const Turn *turn) {
     const Operator *op = stage->context;
     const NodeList *fixed = &op->boundary->fixed;
-    if (stage->mode == PRODUCT_RESIDUAL && op->reactions)
-        for (size_t k = fixed->slab_start[turn->slab]; k < fixed->slab_start[turn->slab + 1]; k++)
-            op->reactions[k] = field_get(stage->out, fixed->offset[k]) / stage->weight[WEIGHT_SCALE];
-    if (stage->mode == PRODUCT_PLAIN && op->reactions)
-        for (size_t k = fixed->slab_start[turn->slab]; k < fixed->slab_start[turn->slab + 1]; k++)
-            op->reactions[op->boundary->given.count + k] = field_get(stage->out, fixed->offset[k]);
+    const double unit = stage->mode == PRODUCT_RESIDUAL ? 1 / stage->weight[WEIGHT_SCALE] : 1;
+    for (size_t k = fixed->slab_start[turn->slab]; stage->fixed_rows && k < fixed->slab_start[turn->slab + 1];
+         k++)
+        stage->fixed_rows[k] = unit * field_get(stage->out, fixed->offset[k]);
     boundary_clear_slab(op->boundary, turn->slab, stage->out);
 }
 
-bool operator_follow(const Operator *op, double step) {
-    for (size_t k = 0; op->reactions && k < op->boundary->fixed.count; k++)
-        op->reactions[k] -= step * op->reactions[op->boundary->given.count + k];
-    return !op->reactions ||
-           !grid_is_periodic(op->grid); /* there the rows were kept before they were joined */
+static bool subtracts(ProductKind kind) {
+    return kind == PRODUCT_RESIDUAL || kind == PRODUCT_SWEEP;
 }
 
 void product_close_slab(const Stage *stage, const Turn *turn) {
     const Operator *op = stage->context;
     const ProductKind kind = (ProductKind)stage->mode;
-    const bool subtracts = kind == PRODUCT_RESIDUAL || kind == PRODUCT_SWEEP;
     if (op->facets && kind == PRODUCT_DIAGONAL)
         facets_add_diagonal(op->facets, turn->slab, stage->out);
     else if (op->facets && !(kind == PRODUCT_SWEEP && op->facets->is_slight))
         facets_add_product(op->facets, turn->slab, stage->in[IN_X],
-                           subtracts ? -stage->weight[WEIGHT_SCALE] : 1, stage->in[IN_INVERSE_DIAGONAL],
+                           subtracts(kind) ? -stage->weight[WEIGHT_SCALE] : 1, stage->in[IN_INVERSE_DIAGONAL],
                            stage->out);
     /* A sweep needs no clearing: x and the inverse diagonal are 0 at the fixed nodes. */
     if (kind != PRODUCT_SWEEP && kind != PRODUCT_ALL_ROWS)
@@ -87,6 +80,7 @@ Stage product_stage(const Operator *op, const Product *product, SlabKernel *kern
         .out = product->y,
         .weight =
             {[WEIGHT_SCALE] = product->scale, [WEIGHT_KEEP] = product->keep, [WEIGHT_DROP] = product->drop},
+        .fixed_rows = product->fixed_rows,
         .reads_neighbours = true};
     if (product->kind == PRODUCT_SWEEP) {
         stage.in[IN_INVERSE_DIAGONAL] = product->inverse_diagonal;
@@ -119,39 +113,35 @@ static void queue_kernel(Pipeline *pipeline, const Operator *op, KernelKind kern
         pipeline->work.double_flops += op->facets->flops;
 }
 
-static void queue_joined(Pipeline *pipeline, const Operator *op, KernelKind kernel, const Product *product) {
-    queue_kernel(pipeline, op, kernel, product);
-    if (grid_is_periodic(op->grid)) {
-        pipeline_run(pipeline);
-        field_join(op->grid, product->y);
-    }
+Product product_first_part(const Pipeline *pipeline, const Product *product) {
+    if (product->kind == PRODUCT_DIAGONAL)
+        return *product;
+    return (Product){.kind = PRODUCT_ALL_ROWS,
+                     .x = product->x,
+                     .y = subtracts(product->kind) ? pipeline->spare[product->x.precision] : product->y};
 }
 
-void operator_complete(Pipeline *pipeline, const Operator *op, const Product *product, Field spare) {
+void operator_complete(Pipeline *pipeline, const Operator *op, const Product *product, Field sum) {
+    const ProductKind kind = product->kind;
     const Field y = product->y;
-    vector_add(pipeline, product->kind == PRODUCT_SWEEP ? spare : y, product->scale, product->b,
-               -product->scale, spare);
-    if (product->kind == PRODUCT_SWEEP) {
-        vector_multiply(pipeline, spare, 1, product->inverse_diagonal, spare);
+    if (subtracts(kind))
+        vector_add(pipeline, kind == PRODUCT_SWEEP ? sum : y, product->scale, product->b, -product->scale,
+                   sum);
+    if (kind == PRODUCT_SWEEP) {
+        vector_multiply(pipeline, sum, 1, product->inverse_diagonal, sum);
         vector_combine(pipeline, y, product->drop != 0 ? 3 : 2,
                        (const double[]){1, product->keep, -product->drop},
-                       (const Field[]){spare, product->x, y});
-        return;
+                       (const Field[]){sum, product->x, y});
     }
-    pipeline_queue(pipeline, &(Stage){.run = close_fixed_rows,
-                                      .context = op,
-                                      .mode = PRODUCT_RESIDUAL,
-                                      .inputs = 1,
-                                      .in = {y},
-                                      .out = y,
-                                      .weight = {[WEIGHT_SCALE] = product->scale}});
-}
-
-/* A residual or a sweep whose A x is not complete when the element loop reaches a node. */
-static void queue_unfused(Pipeline *pipeline, const Operator *op, KernelKind kernel, const Product *product) {
-    const Field spare = pipeline->spare[product->x.precision];
-    queue_joined(pipeline, op, kernel, &(Product){.kind = PRODUCT_ALL_ROWS, .x = product->x, .y = spare});
-    operator_complete(pipeline, op, product, spare);
+    if (kind == PRODUCT_PLAIN || kind == PRODUCT_RESIDUAL)
+        pipeline_queue(pipeline, &(Stage){.run = close_fixed_rows,
+                                          .context = op,
+                                          .mode = (int)kind,
+                                          .inputs = 1,
+                                          .in = {y},
+                                          .out = y,
+                                          .weight = {[WEIGHT_SCALE] = product->scale},
+                                          .fixed_rows = product->fixed_rows});
 }
 
 void operator_queue(Pipeline *pipeline, const Operator *op, const Product *product) {
@@ -162,10 +152,17 @@ void operator_queue(Pipeline *pipeline, const Operator *op, const Product *produ
      */
     const bool would_round =
         op->facets && kind == PRODUCT_RESIDUAL && product->y.precision == SINGLE_PRECISION;
-    if (would_round || (grid_is_periodic(op->grid) && (kind == PRODUCT_RESIDUAL || kind == PRODUCT_SWEEP)))
-        queue_unfused(pipeline, op, kernel, product);
-    else
-        queue_joined(pipeline, op, kernel, product);
+    if (!would_round && !grid_is_periodic(op->grid)) {
+        queue_kernel(pipeline, op, kernel, product);
+        return;
+    }
+    const Product part = product_first_part(pipeline, product);
+    queue_kernel(pipeline, op, kernel, &part);
+    if (grid_is_periodic(op->grid)) {
+        pipeline_run(pipeline);
+        field_join(op->grid, part.y);
+    }
+    operator_complete(pipeline, op, product, part.y);
 }
 
 bool operator_skips_chunks(const Operator *op) {

@@ -25,11 +25,7 @@ typedef struct {
     double edge[MAX_DIM]; /* a cell's, in the form's unit of length */
     KernelKind kernel;
     KernelKind sweep_kernel; /* for sweeps and the diagonal: it may only come close to the form */
-    /* operator_init clears these two, and the caller may set them: */
-    const FacetTerm *facets; /* adds to the form */
-    /* [2][boundary->given.count], for the fixed rows: each residual product leaves b - A x in the first half,
-     * and each plain product its A x in the second. */
-    double *reactions;
+    const FacetTerm *facets; /* adds to the form. operator_init clears it, and the caller may set it */
     /* For the constant kernel: [kind of row][test node][trial node] of a cell. See cell_matrix.h. */
     double cell_double[ROW_KINDS][MAX_CELL_NODES * MAX_CELL_NODES];
     float cell_single[ROW_KINDS][MAX_CELL_NODES * MAX_CELL_NODES];
@@ -40,18 +36,18 @@ void operator_init(Operator *op, const Boundary *boundary, const Form *form);
 
 void operator_queue(Pipeline *pipeline, const Operator *op, const Product *product);
 
-/* Queues the rest of a residual or a sweep, given all rows of A x in spare, which it overwrites. */
-void operator_complete(Pipeline *pipeline, const Operator *op, const Product *product, Field spare);
+/* Where A x is whole only after the element loop, a product has two parts. This is the first: it computes all
+ * rows of A x. */
+Product product_first_part(const Pipeline *pipeline, const Product *product);
+
+/* Queues the rest of the product, given the y of its first part, which it overwrites. */
+void operator_complete(Pipeline *pipeline, const Operator *op, const Product *product, Field sum);
 
 /* Queues y = A x. */
 void operator_multiply(Pipeline *pipeline, const Operator *op, Field x, Field y);
 
 /* The same, also in the rows of the fixed nodes. */
 void operator_multiply_all(Pipeline *pipeline, const Operator *op, Field x, Field y);
-
-/* Brings the reactions up to date after x has moved by `step` times the input of the last plain product,
- * which must have run. False if that cannot be done. */
-bool operator_follow(const Operator *op, double step);
 
 /* Whether its sweeps may have an Activity: only if the element loop is all that they do. */
 bool operator_skips_chunks(const Operator *op);

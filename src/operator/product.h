@@ -17,6 +17,7 @@ typedef struct {
     ProductKind kind;
     Field x, y, b, inverse_diagonal;
     double scale, keep, drop;
+    double *fixed_rows; /* optional, [fixed nodes]: gets A x or b - A x in the rows that are cleared */
     /* Optional, for a sweep. It leaves out the chunks of cells whose size is below the threshold, as if they
      * were not there. Their y stays as it is, or with drop = 0 becomes x. */
     const Activity *activity;

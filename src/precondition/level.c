@@ -25,12 +25,8 @@ static void queue_product(Pipeline *pipeline, const void *op, const Product *pro
     operator_queue(pipeline, op, product);
 }
 
-static bool follow_step(const void *op, double step) {
-    return operator_follow(op, step);
-}
-
 LinearSystem system_of_operator(const Operator *op) {
-    return (LinearSystem){.queue = queue_product, .follow = follow_step, .context = op};
+    return (LinearSystem){.queue = queue_product, .context = op};
 }
 
 static bool is_advective(const Form *form, const Grid *grid) {

@@ -8,7 +8,7 @@ efr_status evolve_build_system(Evolve *evolve, bool is_new, efr_error *error) {
                      error));
     operator_init(&evolve->op, &space->boundary, form);
     evolve->op.facets = evolve->facets.count > 0 ? &evolve->facets : NULL;
-    evolve->op.reactions = evolve->losses.reactions;
+    evolve->system.linear.reactions = evolve->losses.reactions;
     system_update(&evolve->system, is_new);
     return EFR_OK;
 }

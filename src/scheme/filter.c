@@ -33,7 +33,7 @@ efr_status filter_init(Filter *filter, const Problem *problem, const Mass *mass,
     filter->held = space->boundary;
     filter->mass_unit = mass->unit;
     operator_init(&filter->mass, &filter->held, &mass->op.form);
-    TRY_ALLOCATE(filter->reactions, 2 * space->boundary.given.count, &space->arena, error);
+    TRY_ALLOCATE(filter->reactions, REACTION_ROWS * space->boundary.given.count, &space->arena, error);
     TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &filter->filtered, error));
     TRY(history_init(&filter->history, &space->pipeline, FILTER_HISTORY, SINGLE_PRECISION, error));
     if (is_high_order(filter))

@@ -18,7 +18,7 @@ typedef struct {
     uint64_t held_hash; /* of its fixed nodes */
     Operator mass;
     double mass_unit;
-    double *reactions; /* [given.count]: M v - A filtered at the fixed nodes */
+    double *reactions; /* for LinearSystem.reactions: M v - A filtered at the fixed nodes */
     Nonlinear nonlinear;
     HighOrder high_order;
     History history;  /* of filtered - v */

@@ -29,12 +29,11 @@ efr_status high_order_init(HighOrder *filter, const Problem *problem, const Mass
                           .mass = mass,
                           .workspace = workspace,
                           .system = {.queue = fluctuation_queue,
-                                     .follow = fluctuation_follow,
+                                     .reactions = reactions,
                                      .context = &filter->op,
                                      .gauge = {.fixed = &held->fixed, .row = 1, .response = 0.2}},
                           .sweeps = {.pipeline = pipeline, .system = &filter->system}};
     TRY(fluctuation_init(&filter->op, pipeline, held, &mass->op.form, mass_largest_eigenvalue(mass), error));
-    filter->op.mass.reactions = reactions;
     return pipeline_new_field(pipeline, SINGLE_PRECISION, &filter->sweeps.inverse_diagonal, error);
 }
 

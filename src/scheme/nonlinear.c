@@ -32,7 +32,6 @@ efr_status nonlinear_init(Nonlinear *filter, const Problem *problem, Space *spac
     filter->problem = problem;
     filter->space = space;
     filter->weighted_mass = weighted_mass;
-    filter->reactions = reactions;
     const Form helmholtz = helmholtz_form(filter);
     operator_init(&filter->mass, weighted_mass->boundary, &(Form){.kind = FORM_MASS});
     operator_init(&filter->helmholtz, weighted_mass->boundary, &helmholtz);
@@ -41,6 +40,7 @@ efr_status nonlinear_init(Nonlinear *filter, const Problem *problem, Space *spac
                     problem->preconditioner, error));
     TRY(system_init(&filter->filter_system, workspace, &filter->filter, SOLVER_CG, problem->preconditioner,
                     error));
+    filter->filter_system.linear.reactions = reactions;
     for (Precision precision = DOUBLE_PRECISION; precision <= SINGLE_PRECISION; precision++)
         TRY(pipeline_new_field(pipeline, precision, &filter->residue[precision], error));
     if (problem->deconv_order > 0)
@@ -173,7 +173,6 @@ efr_status nonlinear_prepare(Nonlinear *filter, Step step, Field v, Field weight
     if (filter->weighted_mass->form.has_capacity)
         TRY(weigh_by_capacity(filter, &form, error));
     operator_init(&filter->filter, filter->mass.boundary, &form);
-    filter->filter.reactions = filter->reactions;
     system_update(&filter->filter_system, false);
     return EFR_OK;
 }

@@ -11,7 +11,6 @@ typedef struct {
     const Problem *problem;
     Space *space;
     const Operator *weighted_mass; /* with the capacity; it also has the boundary */
-    double *reactions;
     Operator mass, helmholtz, filter;
     System helmholtz_system, filter_system;
     History *history; /* [deconv_order + 1]: of each Helmholtz solve */
