@@ -1,5 +1,6 @@
-/* Within a pass, vector stages wait for memory and kernels for arithmetic. So that both proceed at once,
- * a kernel fetches, a few lines for each chunk of cells, the slabs that are new to the next front. */
+/* Within a pass, some stages wait for memory and others for arithmetic. So that both proceed at once, every
+ * stage fetches, a few lines at a time, the slabs that are new to the next front. The slabs take turns:
+ * memory delivers several streams faster than one. */
 #ifndef EFR_FIELD_LOOKAHEAD_H
 #define EFR_FIELD_LOOKAHEAD_H
 
@@ -10,11 +11,11 @@
 
 enum { LOOKAHEAD_SLABS = 16 };
 
+/* A slab in single precision is one stream, and one in double is two. */
 typedef struct {
-    int count; /* slabs still to fetch; the last one is under way */
-    struct {
-        const char *next, *end;
-    } slab[LOOKAHEAD_SLABS];
+    size_t length, offset; /* of every stream in bytes, and how far they have been fetched */
+    int streams, next;
+    const char *start[2 * LOOKAHEAD_SLABS];
 } Lookahead;
 
 /* Into the L2 cache. An address past the end of a field does no harm. */
@@ -23,15 +24,20 @@ INLINE void prefetch(const void *address) {
 }
 
 INLINE void lookahead_fetch(Lookahead *lookahead, int lines) {
-    if (lookahead->count == 0)
+    size_t offset = lookahead->offset;
+    int next = lookahead->next;
+    if (offset >= lookahead->length)
         return;
-    const char *next = lookahead->slab[lookahead->count - 1].next;
-    UNROLL
-    for (int line = 0; line < lines; line++)
-        prefetch(next + line * CACHE_LINE);
-    lookahead->slab[lookahead->count - 1].next = next += lines * CACHE_LINE;
-    if (next >= lookahead->slab[lookahead->count - 1].end)
-        lookahead->count--;
+    for (int line = 0; line < lines; line += 2) {
+        prefetch(lookahead->start[next] + offset);
+        prefetch(lookahead->start[next] + offset + CACHE_LINE);
+        if (++next == lookahead->streams) {
+            next = 0;
+            offset += 2 * (size_t)CACHE_LINE;
+        }
+    }
+    lookahead->offset = offset;
+    lookahead->next = next;
 }
 
 #endif

@@ -15,7 +15,10 @@ enum {
     NODES_PER_THREAD = 4000, /* below this, meeting at barriers costs more than a thread gains */
     BAND_PER_LAG = 6,        /* keeps the slabs that change hands a small part of a band */
     LONGEST_LAG = 40,
-    USUAL_CACHE_BYTES = 512 << 10
+    USUAL_CACHE_BYTES = 512 << 10,
+    /* Between two threads' carries. A core's prefetcher follows the stride from one carry to the next beyond
+     * the last, and would keep taking the next thread's away from it. */
+    CARRY_GAP = 256 << 10
 };
 
 /* Stages that go over the grid together, stage k trailing the first by lag[k] slabs. */
@@ -42,6 +45,11 @@ static size_t carry_bytes(const Grid *grid) {
     return (grid->slab_size / 2 + 2 * grid->stride[1]) * sizeof(double);
 }
 
+static size_t carries_per_thread(const Pipeline *pipeline) {
+    return (size_t)(pipeline->max_lag + 1) * carry_bytes(pipeline->grid) +
+           (pipeline->threads > 1 ? CARRY_GAP : 0);
+}
+
 int pipeline_useful_threads(const Grid *grid, int available) {
     const double useful = fmin((double)grid->nodes / NODES_PER_THREAD, grid->slabs / 3.0);
     return (int)fmax(1, fmin(useful, available));
@@ -58,8 +66,7 @@ efr_status pipeline_init(Pipeline *pipeline, const Grid *grid, int threads, Aren
     const int by_band = grid->slabs / pipeline->threads / BAND_PER_LAG;
     const size_t by_cache = pipeline->cache_bytes / carry_bytes(grid) + 1;
     pipeline->max_lag = (int)fmin(fmin(by_band, (double)by_cache), LONGEST_LAG);
-    const size_t carries = (size_t)pipeline->threads * (size_t)(pipeline->max_lag + 1);
-    TRY_ALLOCATE(pipeline->carry, carries * carry_bytes(grid), arena, error);
+    TRY_ALLOCATE(pipeline->carry, (size_t)pipeline->threads * carries_per_thread(pipeline), arena, error);
     TRY_ALLOCATE(pipeline->partial, PIPELINE_RESULTS * (size_t)grid->slabs, arena, error);
     TRY(bands_init(&pipeline->bands, grid->slabs, pipeline->threads, arena, error));
     return grid_is_periodic(grid) ? pipeline_reserve_spares(pipeline, error) : EFR_OK;
@@ -190,23 +197,25 @@ static size_t plan_pass(const Pipeline *pipeline, int first, Pass *pass) {
 }
 
 static void aim_lookahead(const Grid *grid, const Pass *pass, int front, Lookahead *lookahead) {
-    lookahead->count = 0;
-    for (int k = pass->fetched - 1; k >= 0; k--) {
+    const size_t length = grid->slab_size * sizeof(float);
+    int streams = 0;
+    for (int k = 0; k < pass->fetched; k++) {
         const int slab = front - pass->fetch_lag[k];
         const size_t bytes = grid->slab_size * precision_bytes(pass->fetch[k].precision);
-        if (slab < 0 || slab >= grid->slabs - 1)
-            continue;
-        const char *start = (const char *)pass->fetch[k].data + (size_t)slab * bytes;
-        lookahead->slab[lookahead->count].next = start;
-        lookahead->slab[lookahead->count++].end = start + bytes;
+        for (size_t at = 0; slab >= 0 && slab < grid->slabs - 1 && at < bytes; at += length)
+            lookahead->start[streams++] = (const char *)pass->fetch[k].data + (size_t)slab * bytes + at;
     }
+    lookahead->length = streams > 0 ? length : 0;
+    lookahead->offset = 0;
+    lookahead->streams = streams;
+    lookahead->next = 0;
 }
 
 /* Each stage takes its turn on the slab that trails the front by its lag, if it is in this band. */
 static void run_front(const Pipeline *pipeline, const Pass *pass, int thread, int low, int high, int front) {
     const Grid *grid = pipeline->grid;
     const size_t bytes = carry_bytes(grid);
-    char *carries = pipeline->carry + (size_t)thread * (size_t)(pipeline->max_lag + 1) * bytes;
+    char *carries = pipeline->carry + (size_t)thread * carries_per_thread(pipeline);
     Lookahead lookahead;
     aim_lookahead(grid, pass, front + 1, &lookahead);
     for (int k = 0; k < pass->stages; k++) {

@@ -64,7 +64,7 @@ typedef struct {
     size_t cache_bytes; /* what a thread's pass should fit in */
     int queued, results;
     Stage stage[PIPELINE_STAGES];
-    char *carry;     /* [threads][max_lag + 1][carry_bytes] */
+    char *carry;     /* [threads][max_lag + 1][carry_bytes], with a gap after each thread's */
     double *partial; /* [PIPELINE_RESULTS][slabs] */
     Bands bands;
     int64_t absences; /* of a thread from a pass */

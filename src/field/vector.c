@@ -8,6 +8,9 @@
 /* Every slab is a whole number of blocks, so the precision is looked at once a block. */
 enum { BLOCK_VECTORS = 8, BLOCK = BLOCK_VECTORS * DOUBLE_LANES };
 
+/* The lines that memory delivers while a block moves to or from the L2 cache. */
+enum { FETCHED_PER_BLOCK = 2 };
+
 typedef struct {
     Doubles part[BLOCK_VECTORS];
 } Block;
@@ -57,6 +60,7 @@ static void queue(Pipeline *pipeline, const Stage *stage, int flops_per_node) {
 
 static void combine_slab(const Stage *stage, const Turn *turn) {
     for (size_t at = slab_begin(turn), end = slab_end(turn); at < end; at += BLOCK) {
+        lookahead_fetch(turn->lookahead, FETCHED_PER_BLOCK * (stage->inputs + 1));
         Block sum = load(stage->in[0], at);
         UNROLL
         for (int v = 0; v < BLOCK_VECTORS; v++)
@@ -110,6 +114,7 @@ static void dots_slab(const Stage *stage, const Turn *turn) {
     for (int k = 0; k < stage->results; k++) {
         Block sum = {0};
         for (size_t at = slab_begin(turn), end = slab_end(turn); at < end; at += BLOCK) {
+            lookahead_fetch(turn->lookahead, FETCHED_PER_BLOCK);
             const Block x = load(stage->in[0], at), y = load(stage->in[k + 1], at);
             UNROLL
             for (int v = 0; v < BLOCK_VECTORS; v++)

@@ -8,7 +8,7 @@ typedef struct {
 } Cells;
 
 /* What memory delivers while a chunk of cells is computed. */
-enum { FETCHED_LINES = 8 };
+enum { FETCHED_LINES = SINGLE ? 8 : 16 };
 
 #include "operator/walk.h"
 

@@ -11,7 +11,7 @@ typedef struct {
 } Cells;
 
 /* What memory delivers while a chunk of cells is computed. */
-enum { FETCHED_LINES = 16 };
+enum { FETCHED_LINES = SINGLE ? 16 : 32 };
 
 #include "operator/walk.h"
 
