@@ -9,7 +9,7 @@
 
 #include <stddef.h>
 
-enum { LOOKAHEAD_SLABS = 16 };
+enum { LOOKAHEAD_SLABS = 16, LINES_PER_TURN = 4 };
 
 /* A slab in single precision is one stream, and one in double is two. */
 typedef struct {
@@ -28,13 +28,13 @@ INLINE void lookahead_fetch(Lookahead *lookahead, int lines) {
     int next = lookahead->next;
     if (offset >= lookahead->length)
         return;
-    for (int line = 0; line < lines; line += 2) {
-        prefetch(lookahead->start[next] + offset);
-        prefetch(lookahead->start[next] + offset + CACHE_LINE);
-        if (++next == lookahead->streams) {
-            next = 0;
-            offset += 2 * (size_t)CACHE_LINE;
-        }
+    for (int fetched = 0; fetched < lines; fetched += LINES_PER_TURN) {
+        UNROLL
+        for (size_t line = 0; line < LINES_PER_TURN; line++)
+            prefetch(lookahead->start[next] + offset + line * CACHE_LINE);
+        const bool is_last = next + 1 == lookahead->streams;
+        next = is_last ? 0 : next + 1;
+        offset += is_last * (size_t)LINES_PER_TURN * CACHE_LINE;
     }
     lookahead->offset = offset;
     lookahead->next = next;

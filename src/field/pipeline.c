@@ -13,7 +13,7 @@
 
 enum {
     NODES_PER_THREAD = 4000, /* below this, meeting at barriers costs more than a thread gains */
-    BAND_PER_LAG = 6,        /* keeps the slabs that change hands a small part of a band */
+    BAND_PER_LAG = 3,        /* keeps the slabs that change hands a small part of a band */
     LONGEST_LAG = 40,
     USUAL_CACHE_BYTES = 512 << 10,
     /* Between two threads' carries. A core's prefetcher follows the stride from one carry to the next beyond

@@ -25,9 +25,9 @@ INLINE bool cell_couples(int dim, int p, int q) {
     return couples;
 }
 
-static inline int row_kind(const Grid *grid, const int cell[MAX_DIM]) {
+INLINE int row_kind(int dim, const Grid *grid, const int cell[MAX_DIM]) {
     int kind = 0;
-    for (int axis = grid->dim - 1; axis > 0; axis--)
+    for (int axis = dim - 1; axis > 0; axis--)
         kind = 3 * kind + (cell[axis] > 0) + (cell[axis] == grid->cells[axis]);
     return kind;
 }

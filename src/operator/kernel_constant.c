@@ -15,9 +15,9 @@ enum { FETCHED_LINES = SINGLE ? 8 : 16 };
 INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *row, Cells *cells) {
     cells->row = *row;
 #if SINGLE
-    cells->matrix = op->cell_single[row_kind(op->grid, cell)];
+    cells->matrix = op->cell_single[row_kind(DIM, op->grid, cell)];
 #else
-    cells->matrix = op->cell_double[row_kind(op->grid, cell)];
+    cells->matrix = op->cell_double[row_kind(DIM, op->grid, cell)];
 #endif
     return true;
 }

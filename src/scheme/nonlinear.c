@@ -87,16 +87,17 @@ static efr_status deconvolve(Nonlinear *filter, Step step, Field v, Field weight
     for (int k = 0; k <= filter->problem->deconv_order; k++) {
         /* e = q - F q, where (M + delta^2 K) F q = M q */
         const Field q = k == 0 ? v : residue[DOUBLE_PRECISION], rhs = k == 0 ? weighted : filter->inner_rhs;
+        const Field smooth = k == 0 ? residue[DOUBLE_PRECISION] : spare; /* in place saves memory traffic */
         SolveReport report;
         operator_multiply_all(pipeline, &filter->mass, q, rhs);
-        smoothing_guess(&filter->history[k], pipeline, filter->mass.boundary, q, spare);
-        TRY(system_solve(&filter->helmholtz_system, rhs, spare, rtol, &report, error));
+        smoothing_guess(&filter->history[k], pipeline, filter->mass.boundary, q, smooth);
+        TRY(system_solve(&filter->helmholtz_system, rhs, smooth, rtol, &report, error));
         filter->was_indefinite |= report.handed_over;
         TRY(system_check(step, "indicator (CG)", &report, NONLINEAR_ADVICE, error));
-        history_record(&filter->history[k], pipeline, q, spare);
+        history_record(&filter->history[k], pipeline, q, smooth);
         pipeline_queue(pipeline, &(Stage){.run = residue_slab,
                                           .inputs = 3,
-                                          .in = {q, spare, residue[SINGLE_PRECISION]},
+                                          .in = {q, smooth, residue[SINGLE_PRECISION]},
                                           .out = residue[DOUBLE_PRECISION],
                                           .results = 1,
                                           .takes_maxima = true,
