@@ -14,6 +14,10 @@
  * [Precision]: double has digits to spare. */
 static const double REPEAT_BELOW[2] = {1e-3, 0.5};
 
+/* Dot products and sums are in double, so an error can only grow from that of earlier vectors. The first
+ * few have too little behind them to need a repeat. */
+enum { CLEAN_VECTORS = 2 };
+
 /* A basis vector is rescaled when its norm has drifted by e to this power, long before floats overflow. */
 static const double MOST_DRIFT = 10;
 
@@ -105,7 +109,7 @@ static void orthogonalize(const Arnoldi *arnoldi, int j, double *column) {
     const Field w = arnoldi->vector[2 * j + 2];
     const double before = arnoldi->dots[j + 1], left = column[j + 1];
     accumulate(arnoldi->pipeline, w, 1, j + 1, arnoldi->dots, arnoldi->vector);
-    if (left * left < REPEAT_BELOW[w.precision] * before) {
+    if (j >= CLEAN_VECTORS && left * left < REPEAT_BELOW[w.precision] * before) {
         measure(arnoldi, j);
         project(arnoldi, j, column);
         accumulate(arnoldi->pipeline, w, 1, j + 1, arnoldi->dots, arnoldi->vector);

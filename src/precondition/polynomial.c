@@ -23,6 +23,10 @@ static const double MOST_GROWTH = 100, SLOW_WITH_SWEEPS = 0.3;
  * gain a little less from each, so that the norm shrinks about as it would without grading. */
 static const double FULL_SHARE = 0.02, LATE_EFFICIENCY = 0.9;
 
+/* A polynomial that cannot finish the job skips chunks only if it shrinks the residual by e to this power.
+ * It then looks ahead by this multiple of its own gain. */
+static const double LEAST_GRADED_GAIN = 1.5, FORESIGHT = 1.5;
+
 /* One cell away from a residual, its correction has fallen as it does in this many sweeps. */
 static const double SWEEPS_PER_CELL = 4;
 
@@ -145,13 +149,17 @@ typedef struct {
     double first, fall;
 } Grading;
 
-/* Only for a polynomial that is meant to finish the job. Among several, GMRES does better with equal ones. */
+/* A polynomial that is one of several takes the same chunks in all its sweeps, which suits GMRES better:
+ * those that may matter for the next one. */
 static Grading grade(const Sweeps *sweeps, int degree, double reduction, Field r) {
-    const double rate = sweeps->polynomial.rate;
-    if (!sweeps->activity || degree < LEAST_GRADED_DEGREE || rate * degree < -log(reduction))
+    const double rate = sweeps->polynomial.rate, gain = rate * degree, wanted = -log(reduction);
+    if (!sweeps->activity || degree < LEAST_GRADED_DEGREE || gain < fmin(wanted, LEAST_GRADED_GAIN))
         return (Grading){0};
     const double peak = activity_measure(sweeps->activity, sweeps->pipeline, r, exp(-SWEEPS_PER_CELL * rate));
-    return (Grading){sweeps->activity, FULL_SHARE * peak, LATE_EFFICIENCY * rate};
+    if (gain >= wanted)
+        return (Grading){sweeps->activity, FULL_SHARE * peak, LATE_EFFICIENCY * rate};
+    return (Grading){sweeps->activity,
+                     FULL_SHARE * peak * exp(-LATE_EFFICIENCY * fmin(FORESIGHT * gain, wanted)), 0};
 }
 
 /* Each sweep overwrites the iterate before the last. */
