@@ -19,8 +19,9 @@ static SimplexProduct *simplex_product_for(const Form *form);
 
 struct Cells {
     SimplexProduct *product;
-    size_t width, step[SIMPLICES][NODES]; /* from a cell's first node to each node */
-    Stream stream[COEFFICIENTS];          /* what the form lacks has its neutral value */
+    Row row;
+    size_t step[SIMPLICES][NODES]; /* from a cell's first node to each node */
+    Stream stream[COEFFICIENTS];   /* what the form lacks has its neutral value */
     Real per_edge[DIM];
     Real rate, test_rate, viscosity, streamline, residual; /* the last three pick the method's term */
     Real diffusion, advection, divergence, reaction;       /* of W */
@@ -34,7 +35,7 @@ enum { FETCHED_LINES = 16 };
 INLINE void load_nodal(const Cells *cells, int name, size_t i, int simplex, Reals nodal[NODES]) {
     const Stream *stream = &cells->stream[name];
     if (!stream->field || stream->sites == PER_SIMPLEX) {
-        const Reals value = stream_on_simplex(stream, cells->width, i, simplex);
+        const Reals value = stream_on_simplex(stream, cells->row.width, i, simplex);
         UNROLL
         for (int node = 0; node < NODES; node++)
             nodal[node] = value;
@@ -45,7 +46,7 @@ INLINE void load_nodal(const Cells *cells, int name, size_t i, int simplex, Real
     } else {
         UNROLL
         for (int node = 0; node < NODES; node++)
-            nodal[node] = load_lanes(stream->field + i + (size_t)(simplex * NODES + node) * cells->width);
+            nodal[node] = load_lanes(stream->field + i + (size_t)(simplex * NODES + node) * cells->row.width);
     }
 }
 
@@ -70,7 +71,7 @@ static __attribute__((noinline)) void prepare_row(const Operator *op, const int 
                                                   Cells *cells) {
     const Form *form = &op->form;
     cells->product = simplex_product_for(form);
-    cells->width = row->width;
+    cells->row = *row;
     cells->rate = (Real)form->rate;
     cells->test_rate = (Real)form->test_rate;
     cells->viscosity = form->term == TERM_VISCOSITY;
@@ -96,10 +97,12 @@ INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *
     return row_has_cells(row);
 }
 
-INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]) {
+INLINE void cells_apply(const Cells *cells, const Real *x, size_t i, Reals work[CELL_NODES]) {
     Reals own[SIMPLICES][NODES];
-    for (int simplex = 0; simplex < SIMPLICES; simplex++)
+    for (int simplex = 0; simplex < SIMPLICES; simplex++) {
+        fetch_share(&cells->row, i, simplex, SIMPLICES);
         cells->product(cells, i, simplex, x + i, cells->step[simplex], own[simplex]);
+    }
     clear_sums(work, CELL_NODES);
     UNROLL
     for (int simplex = 0; simplex < SIMPLICES; simplex++) {
@@ -107,12 +110,6 @@ INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t cou
         for (int node = 0; node < NODES; node++)
             work[cell_node(simplex, node)] += own[simplex][node];
     }
-    trim(work, count);
-}
-
-INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node) {
-    (void)cells;
-    return work[node];
 }
 
 /* at[node] for values that are stored [node][pitch]. */

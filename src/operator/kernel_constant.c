@@ -10,6 +10,7 @@ typedef struct {
 /* What memory delivers while a chunk of cells is computed. */
 enum { FETCHED_LINES = SINGLE ? 8 : 16 };
 
+#define SUMS_BY_NODE
 #include "operator/walk.h"
 
 INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *row, Cells *cells) {
@@ -22,14 +23,17 @@ INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *
     return true;
 }
 
-INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]) {
+INLINE void cells_apply(const Cells *cells, const Real *x, size_t i, Reals work[CELL_NODES]) {
+    const Row row = {.width = afresh(cells->row.width),
+                     .next = {1, afresh(cells->row.next[1]), afresh(cells->row.next[2])}};
     UNROLL
     for (int node = 0; node < CELL_NODES; node++)
-        work[node] = load_lanes(x + i + node_step(&cells->row, node));
-    trim(work, count);
+        work[node] = load_lanes(x + i + node_step(&row, node));
 }
 
-INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node) {
+INLINE Reals cells_sum(const Cells *cells, size_t i, const Reals work[CELL_NODES], int node) {
+    if (node % 3 == 0)
+        fetch_share(&cells->row, i, node / 3, LINES);
     Reals sum = EMPTY_SUM;
     UNROLL
     for (int trial = 0; trial < CELL_NODES; trial++)

@@ -100,14 +100,9 @@ CELL_KERNEL void filter_diagonal(const Cells *cells, size_t i, Reals out[restric
     }
 }
 
-INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]) {
+INLINE void cells_apply(const Cells *cells, const Real *x, size_t i, Reals work[CELL_NODES]) {
+    fetch_share(&cells->row, i, 0, 1);
     filter_product(cells, x, i, work);
-    trim(work, count);
-}
-
-INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node) {
-    (void)cells;
-    return work[node];
 }
 
 INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NODES]) {

@@ -16,9 +16,6 @@ struct Cells {
 /* What memory delivers while a chunk of cells is computed. */
 enum { FETCHED_LINES = 16 };
 
-/* cells_gather spreads the next row's fetches over its simplices. */
-#define GATHER_FETCHES
-
 #include "operator/walk.h"
 
 INLINE bool is_cell_corner(int node) {
@@ -124,14 +121,8 @@ INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *
     return row_has_cells(row);
 }
 
-INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]) {
+INLINE void cells_apply(const Cells *cells, const Real *x, size_t i, Reals work[CELL_NODES]) {
     cells->product(cells, x, i, work);
-    trim(work, count);
-}
-
-INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node) {
-    (void)cells;
-    return work[node];
 }
 
 INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NODES]) {

@@ -143,14 +143,9 @@ CELL_KERNEL void cell_product(const Cells *cells, const Real *x, size_t i, Reals
         sum_simplices(cells, false, x, i, out);
 }
 
-INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]) {
+INLINE void cells_apply(const Cells *cells, const Real *x, size_t i, Reals work[CELL_NODES]) {
+    fetch_share(&cells->row, i, 0, 1);
     cell_product(cells, x, i, work);
-    trim(work, count);
-}
-
-INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node) {
-    (void)cells;
-    return work[node];
 }
 
 /* Without the means S is larger, and a sum of squares (a . u)^2. Each is at most |a|_1 sum |a_n| u_n^2. */

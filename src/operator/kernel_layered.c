@@ -18,7 +18,7 @@ INLINE void localize(Shape shape, const Cells *cells, size_t i, int simplex, Loc
         local->absorption[node] =
             (Real)PHI_UNIT *
             (shape.is_mass ? capacity[node] : cells->rate * capacity[node] + sigma[node] + slope[node]);
-    local->tau = stream_on_simplex(&cells->stream[TAU], cells->width, i, simplex);
+    local->tau = stream_on_simplex(&cells->stream[TAU], cells->row.width, i, simplex);
     const Reals mu = mean_on_simplex(cells, MU, i, simplex);
     UNROLL
     for (int step = 0; step < DIM; step++) {

@@ -99,7 +99,7 @@ INLINE void load_medium(Richness richness, const Cells *cells, size_t i, int sim
         load_quadratic(cells, BX + simplex_axis(simplex, step), i, simplex, &medium->b[step]);
         add_derivative(&medium->b[step], step, per_slope[step], &medium->divergence);
     }
-    medium->tau = stream_on_simplex(&cells->stream[TAU], cells->width, i, simplex);
+    medium->tau = stream_on_simplex(&cells->stream[TAU], cells->row.width, i, simplex);
     if (richness >= MU_AND_SIGMA) {
         load_diffusivity(richness, cells, i, simplex, per_slope, medium);
         load_quadratic(cells, SIGMA, i, simplex, &medium->sigma);

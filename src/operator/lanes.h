@@ -86,7 +86,7 @@ INLINE void store_lanes(Real *target, Reals values) {
  * fetches its share of the next row, from these places on. */
 typedef struct {
     int count;
-    const Real *from[STAGE_INPUTS];
+    const Real *from[3 * STAGE_INPUTS]; /* each is half a row */
 } Fetches;
 
 /* A row of cells. A cell's node n lies at start + i + node_step(row, n) in every field. */
@@ -107,6 +107,14 @@ INLINE Row row_at(const Grid *grid, const int cell[MAX_DIM]) {
     return row;
 }
 
+/* Hides a value's origin from the compiler. In 3D it would otherwise work out a hundred addresses before the
+ * loop and keep them on the stack, although loading one costs more than adding it up again. */
+INLINE size_t afresh(size_t value) {
+    if (DIM == 3)
+        __asm__ volatile("" : "+r"(value));
+    return value;
+}
+
 INLINE size_t node_step(const Row *row, int node) {
     size_t step = 0;
     UNROLL
@@ -121,8 +129,8 @@ INLINE size_t node_step(const Row *row, int node) {
 INLINE void fetch_share(const Row *row, size_t i, int part, int parts) {
     for (int k = part; DIM == 3 && k < row->fetches->count; k += parts) {
         UNROLL
-        for (size_t byte = 0; byte < (SIMD_BYTES << DIM); byte += CACHE_LINE)
-            prefetch(row->fetches->from[k] + (i << DIM) + byte / sizeof(Real));
+        for (size_t byte = 0; byte < (SIMD_BYTES << (DIM - 1)); byte += CACHE_LINE)
+            prefetch(row->fetches->from[k] + (i << (DIM - 1)) + byte / sizeof(Real));
     }
 }
 

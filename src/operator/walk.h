@@ -15,11 +15,16 @@
 /* Prepares the row that starts with this cell. Returns false if the row adds nothing. */
 INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *row, Cells *cells);
 
-/* Starts on the LANES cells from i on, of which `count` exist. x is the start of the row. */
-INLINE void cells_gather(const Cells *cells, const Real *x, size_t i, size_t count, Reals work[CELL_NODES]);
+/* work = A x on the LANES cells from i on. x is the start of the row. The kernel also calls fetch_share. */
+INLINE void cells_apply(const Cells *cells, const Real *x, size_t i, Reals work[CELL_NODES]);
 
-/* Their (A x) at one node. The scatter asks node by node, so that few sums wait in registers. */
-INLINE Reals cells_product(const Cells *cells, const Reals work[CELL_NODES], int node);
+#ifdef SUMS_BY_NODE
+/* Such a kernel leaves only the values of x in work, and is asked for each node's sum when the scatter needs
+ * it. So few sums wait in registers. */
+INLINE Reals cells_sum(const Cells *cells, size_t i, const Reals work[CELL_NODES], int node);
+#else
+#define cells_sum(cells, i, work, node) ((void)(cells), (work)[node])
+#endif
 
 INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NODES]);
 
@@ -71,7 +76,7 @@ INLINE void pass_on_or_finish(Store store, const Streams *streams, size_t i, int
             return;
         }
     }
-    finish(store, streams, i + (size_t)(x + 2 * y + 4 * z) * streams->row.width, sum);
+    finish(store, streams, i + (size_t)(x + 2 * y + 4 * z) * afresh(streams->row.width), sum);
 }
 
 /* Unless is_product, work holds the sums themselves. */
@@ -82,30 +87,39 @@ INLINE void scatter(Store store, const Streams *streams, const Cells *cells, boo
         Reals sum[3];
         UNROLL
         for (int x = 0; x < 3; x++)
-            sum[x] = is_product ? cells_product(cells, work, 3 * line + x) : work[3 * line + x];
+            sum[x] = is_product ? cells_sum(cells, i, work, 3 * line + x) : work[3 * line + x];
         pass_on_or_finish(store, streams, i, 3 * line, sum[0] + shift_in(from_left[line], sum[2]));
         pass_on_or_finish(store, streams, i, 3 * line + 1, sum[1]);
         from_left[line] = sum[2];
     }
 }
 
-/* For the next row: what a stage reads or writes that is new to the cache. */
+/* A field's next row in this slab. A cell's nodes also lie in the row after it, and in the lower half of that
+ * row in the next slab. By the time that slab's turn comes, it may have left the cache again. */
+INLINE void list_field(const Row *row, const Real *field, bool has_neighbours, Fetches *fetches) {
+    const size_t half = row->width << (DIM - 1);
+    field += has_neighbours ? 4 * half : 2 * half;
+    fetches->from[fetches->count++] = field;
+    fetches->from[fetches->count++] = field + half;
+    if (has_neighbours)
+        fetches->from[fetches->count++] = field + row->next[DIM - 1];
+}
+
+/* What a stage reads or writes in the next row. */
 INLINE void list_fetches(Store store, const Stage *stage, const Streams *streams, Fetches *fetches) {
     fetches->count = 0;
     if (DIM < 3 || store == STORE_DIAGONAL)
         return;
     const Row *row = &streams->row;
-    const size_t next_row = row->width << DIM, next_corner = row->next[DIM - 1] + 2 * next_row;
-    fetches->from[fetches->count++] = streams->x + next_corner;
+    list_field(row, streams->x, true, fetches);
     if (store != STORE_RESIDUAL_NARROW)
-        fetches->from[fetches->count++] = (const Real *)streams->y + next_row;
+        list_field(row, streams->y, false, fetches);
     if (store != STORE)
-        fetches->from[fetches->count++] = streams->b + next_row;
+        list_field(row, streams->b, false, fetches);
     if (store == STORE_SWEEP)
-        fetches->from[fetches->count++] = streams->inverse_diagonal + next_row;
+        list_field(row, streams->inverse_diagonal, false, fetches);
     for (int k = PRODUCT_INPUTS; k < stage->inputs; k++)
-        fetches->from[fetches->count++] =
-            (const Real *)stage->in[k].data + row->start + (stage->weight[k] != 0 ? next_corner : next_row);
+        list_field(row, (const Real *)stage->in[k].data + row->start, stage->weight[k] != 0, fetches);
 }
 
 /* If a sweep leaves this chunk of cells out: passes nothing on from it, and returns true. */
@@ -130,20 +144,16 @@ INLINE bool skips_chunk(Store store, const Streams *streams, size_t i, Reals fro
 INLINE void walk_row(Store store, const Streams *streams, const Cells *cells, size_t count) {
     Reals from_left[LINES] = {0};
     size_t i = 0;
-    for (; i < count; i += LANES) {
+    for (; i < count; i = afresh(i + LANES)) {
         if (skips_chunk(store, streams, i, from_left))
             continue;
         Reals work[CELL_NODES];
         lookahead_fetch(streams->lookahead, FETCHED_LINES);
-#ifndef GATHER_FETCHES
-        fetch_share(&streams->row, i, 0, 1);
-#endif
-        if (store == STORE_DIAGONAL) {
+        if (store == STORE_DIAGONAL)
             cells_diagonal(cells, i, work);
-            trim(work, count - i);
-        } else {
-            cells_gather(cells, streams->x, i, count - i, work);
-        }
+        else
+            cells_apply(cells, streams->x, i, work);
+        trim(work, count - i);
         scatter(store, streams, cells, store != STORE_DIAGONAL, i, work, from_left);
     }
     /* The nodes of the high side, if they start a chunk, and the padding. */
