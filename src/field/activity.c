@@ -70,25 +70,25 @@ static void measure_slab(const Stage *stage, const Turn *turn) {
     turn->partial[turn->slab] = peak;
 }
 
-double activity_measure(Activity *activity, Pipeline *pipeline, Field r, double decay) {
-    const size_t slabs = (size_t)activity->grid->slabs;
+void activity_queue(Activity *activity, Pipeline *pipeline, Field r, double decay) {
     for (int lane = 0; lane < FLOAT_LANES; lane++)
         activity->to_right[FLOAT_LANES - 1 - lane] = activity->to_left[lane] =
             (float)fmax(lane ? activity->to_left[lane - 1] * decay : decay, 1e-12);
-    double peak;
     pipeline_queue(pipeline, &(Stage){.run = measure_slab,
                                       .context = activity,
                                       .inputs = 1,
                                       .in = {r},
                                       .results = 1,
                                       .takes_maxima = true,
-                                      .result = &peak});
-    pipeline_run(pipeline);
-    const FloatingMode mode = denormals_flush();
-    spread_along(activity->size, slabs, activity->count / slabs, (float)decay);
-    denormals_restore(mode);
+                                      .result = &activity->peak});
     pipeline->work.single_flops += (double)activity->grid->nodes;
-    return peak;
+}
+
+void activity_complete(Activity *activity) {
+    const size_t slabs = (size_t)activity->grid->slabs;
+    const FloatingMode mode = denormals_flush();
+    spread_along(activity->size, slabs, activity->count / slabs, activity->to_left[0]);
+    denormals_restore(mode);
 }
 
 double activity_share(const Activity *activity, double threshold) {

@@ -9,6 +9,7 @@
 typedef struct {
     const Grid *grid;
     size_t count;
+    double peak;
     float *size;                                       /* [slab][row][chunk] */
     float to_left[FLOAT_LANES], to_right[FLOAT_LANES]; /* the decay from each lane to the next chunk */
 } Activity;
@@ -16,9 +17,10 @@ typedef struct {
 efr_status activity_init(Activity *activity, const Grid *grid, Arena *arena, efr_error *error);
 
 /* A chunk's size becomes the largest sum of |r| in a cell anywhere, times `decay` for each cell between there
- * and the chunk: a correction reaches beyond its residual. r is in single precision. Runs the pipeline, and
- * returns the peak. */
-double activity_measure(Activity *activity, Pipeline *pipeline, Field r, double decay);
+ * and the chunk: a correction reaches beyond its residual. r is in single precision. This queues the work
+ * within each slab. When that has run, activity_complete does the rest. */
+void activity_queue(Activity *activity, Pipeline *pipeline, Field r, double decay);
+void activity_complete(Activity *activity);
 
 /* The share of the chunks whose size is at least this. */
 double activity_share(const Activity *activity, double threshold);

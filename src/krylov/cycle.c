@@ -22,6 +22,12 @@ int cycle_precondition(const Cycle *cycle, double reduction, Field r, Field z, F
     return iterations;
 }
 
+void cycle_measure(const Cycle *cycle, Field r, double *square) {
+    gauge_dots(cycle->workspace->pipeline, &cycle->system->gauge, r, 1, &r, square);
+    if (cycle->preconditioner->preview)
+        cycle->preconditioner->preview(cycle->preconditioner->context, r);
+}
+
 static double *kept_rows(const LinearSystem *system, int number) {
     const bool is_kept = system->reactions && number < KEPT_PRODUCTS;
     return is_kept ? system->reactions + (size_t)(1 + number) * system->gauge.fixed->count : NULL;

@@ -28,6 +28,9 @@ typedef struct {
  */
 int cycle_precondition(const Cycle *cycle, double reduction, Field r, Field z, Field spare);
 
+/* Queues the squared norm of a new r for the preconditioner, and lets that see r in the same pass. */
+void cycle_measure(const Cycle *cycle, Field r, double *square);
+
 /* Queues y = A x as the cycle's product with this number. */
 void cycle_multiply(const Cycle *cycle, int number, Field x, Field y);
 

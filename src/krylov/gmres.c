@@ -105,7 +105,7 @@ static double project(const Arnoldi *arnoldi, int j, double *column) {
 }
 
 /* Classical Gram-Schmidt, and once more if most of w has cancelled. Sets the norm of v_(j+1). */
-static void orthogonalize(const Arnoldi *arnoldi, int j, double *column) {
+static void orthogonalize(const Cycle *cycle, const Arnoldi *arnoldi, int j, double *column) {
     const Field w = arnoldi->vector[2 * j + 2];
     const double before = arnoldi->dots[j + 1], left = column[j + 1];
     accumulate(arnoldi->pipeline, w, 1, j + 1, arnoldi->dots, arnoldi->vector);
@@ -120,7 +120,7 @@ static void orthogonalize(const Arnoldi *arnoldi, int j, double *column) {
     if (factor != 1)
         vector_scale(arnoldi->pipeline, w, factor, w);
     double square;
-    gauge_dots(arnoldi->pipeline, arnoldi->gauge, w, 1, &w, &square);
+    cycle_measure(cycle, w, &square);
     pipeline_run(arnoldi->pipeline);
     arnoldi->norm[j + 1] = sqrt(square);
     column[j + 1] = arnoldi->norm[j + 1] / factor;
@@ -209,7 +209,7 @@ efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
         done = cycle_advance(cycle, sweeps) || !isfinite(cycle->residual) ||
                (j + 1 == cycle->report->restart && !lengthen(cycle, start));
         if (!done) {
-            orthogonalize(&arnoldi, j, column);
+            orthogonalize(cycle, &arnoldi, j, column);
             cycle->residual = rotate(&arnoldi, j, column);
             done = !(column[j + 1] > 0);
         }

@@ -166,8 +166,7 @@ static void sample_slab(const Stage *stage, const Turn *turn) {
     const History *history = stage->context;
     const double *x = stage->in[0].data, *base = stage->in[1].data;
     for (size_t k = history->slab_start[turn->slab]; k < history->slab_start[turn->slab + 1]; k++)
-        history->sample[history->place[k].number] =
-            x[history->place[k].offset] - base[history->place[k].offset];
+        history->sample[k] = x[history->place[k].offset] - base[history->place[k].offset];
 }
 
 void history_record(History *history, Pipeline *pipeline, Field base, Field x) {
@@ -203,6 +202,19 @@ static efr_status pass_change(History *history, const Route *route, const char *
     return route_field(route, name, history->change[k]);
 }
 
+/* A checkpoint has the samples by their numbers. */
+static efr_status pass_samples(History *history, const Route *route, const char *owner) {
+    const size_t count = history->samples, total = (size_t)history->recorded * count;
+    char name[64];
+    number_format(name, sizeof name, "%s.samples", owner);
+    for (size_t k = 0; k < total; k++)
+        history->work[k - k % count + history->place[k % count].number] = history->sample[k];
+    TRY(route_values(route, name, history->work, total));
+    for (size_t k = 0; k < total; k++)
+        history->sample[k] = history->work[k - k % count + history->place[k % count].number];
+    return EFR_OK;
+}
+
 efr_status history_pass_state(History *history, const Route *route, const char *owner) {
     char name[64];
     if (route_restores(route))
@@ -211,8 +223,7 @@ efr_status history_pass_state(History *history, const Route *route, const char *
     number_format(name, sizeof name, "%s.recorded", owner);
     TRY(route_count(route, name, history->depth + 1, &recorded));
     history->recorded = (int)recorded;
-    number_format(name, sizeof name, "%s.samples", owner);
-    TRY(route_values(route, name, history->sample, (size_t)recorded * history->samples));
+    TRY(pass_samples(history, route, owner));
     for (int k = 0; k < history->depth && k < recorded; k++)
         TRY(pass_change(history, route, owner, k));
     return EFR_OK;

@@ -22,8 +22,8 @@ typedef struct {
     size_t samples;
     SamplePlace *place; /* [samples], by their offsets */
     size_t *slab_start; /* [slabs + 1]: a slab's first place */
-    double *sample;     /* [depth + 1][samples], the newest first */
-    double *work;       /* the same shape */
+    double *sample; /* [depth + 1][samples], the newest first. In the places' order, so threads write apart */
+    double *work;   /* the same shape */
 } History;
 
 efr_status history_init(History *history, Pipeline *pipeline, int depth, Precision precision,

@@ -75,7 +75,7 @@ static efr_status compute_residual(Solve *solve, efr_error *error) {
                              .y = r,
                              .scale = cycle->scale,
                              .fixed_rows = system->reactions});
-    gauge_dots(pipeline, &system->gauge, r, 1, &r, &of_r);
+    cycle_measure(cycle, r, &of_r);
     if (solve->watches_x)
         vector_square(pipeline, cycle->x, &of_x);
     pipeline_run(pipeline);

@@ -23,6 +23,9 @@ typedef struct {
     /* Queues z = an approximation of A^-1 r, aiming to shrink r by `reduction`. Overwrites spare.
      * Returns how many iterations that counts for: one for each Jacobi sweep on the system's grid. */
     int (*apply)(void *context, double reduction, Field r, Field z, Field spare);
+    /* Optional. Shows it an r that the next call of apply would get, while the pass that makes r is queued.
+     */
+    void (*preview)(void *context, Field r);
     /* Makes it more cautious after it has misled the solver. False if it cannot be. */
     bool (*weaken)(void *context);
     void *context;

@@ -149,17 +149,37 @@ typedef struct {
     double first, fall;
 } Grading;
 
+static void queue_measure(const Sweeps *sweeps, Field r) {
+    activity_queue(sweeps->activity, sweeps->pipeline, r, exp(-SWEEPS_PER_CELL * sweeps->polynomial.rate));
+}
+
+/* If the last polynomial was graded, the next will be too. Measuring r as it is made then saves a pass. */
+static void preview(void *context, Field r) {
+    Sweeps *sweeps = context;
+    sweeps->is_measured = sweeps->activity && sweeps->was_graded && r.precision == SINGLE_PRECISION;
+    if (sweeps->is_measured)
+        queue_measure(sweeps, r);
+}
+
 /* A polynomial that is one of several takes the same chunks in all its sweeps, which suits GMRES better:
  * those that may matter for the next one. */
-static Grading grade(const Sweeps *sweeps, int degree, double reduction, Field r) {
+static Grading grade(Sweeps *sweeps, int degree, double reduction, Field r) {
     const double rate = sweeps->polynomial.rate, gain = rate * degree, wanted = -log(reduction);
-    if (!sweeps->activity || degree < LEAST_GRADED_DEGREE || gain < fmin(wanted, LEAST_GRADED_GAIN))
+    const bool is_measured = sweeps->is_measured;
+    sweeps->is_measured = false;
+    sweeps->was_graded =
+        sweeps->activity && degree >= LEAST_GRADED_DEGREE && gain >= fmin(wanted, LEAST_GRADED_GAIN);
+    if (!sweeps->was_graded)
         return (Grading){0};
-    const double peak = activity_measure(sweeps->activity, sweeps->pipeline, r, exp(-SWEEPS_PER_CELL * rate));
+    if (!is_measured) {
+        queue_measure(sweeps, r);
+        pipeline_run(sweeps->pipeline);
+    }
+    activity_complete(sweeps->activity);
+    const double first = FULL_SHARE * sweeps->activity->peak;
     if (gain >= wanted)
-        return (Grading){sweeps->activity, FULL_SHARE * peak, LATE_EFFICIENCY * rate};
-    return (Grading){sweeps->activity,
-                     FULL_SHARE * peak * exp(-LATE_EFFICIENCY * fmin(FORESIGHT * gain, wanted)), 0};
+        return (Grading){sweeps->activity, first, LATE_EFFICIENCY * rate};
+    return (Grading){sweeps->activity, first * exp(-LATE_EFFICIENCY * fmin(FORESIGHT * gain, wanted)), 0};
 }
 
 /* Each sweep overwrites the iterate before the last. */
@@ -200,7 +220,7 @@ static int choose_degree(const Polynomial *polynomial, double reduction) {
 }
 
 static int apply_polynomial(void *context, double reduction, Field r, Field z, Field spare) {
-    const Sweeps *sweeps = context;
+    Sweeps *sweeps = context;
     if (sweeps->polynomial.degree <= 1)
         return apply_jacobi(context, reduction, r, z, spare);
     const int degree = choose_degree(&sweeps->polynomial, reduction);
@@ -223,6 +243,7 @@ Preconditioner jacobi_preconditioner(Sweeps *sweeps) {
 
 Preconditioner polynomial_preconditioner(Sweeps *sweeps) {
     return (Preconditioner){.apply = apply_polynomial,
+                            .preview = preview,
                             .weaken = halve_degree,
                             .context = sweeps,
                             .is_single = true,

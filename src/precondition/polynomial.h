@@ -23,6 +23,8 @@ typedef struct {
     Field inverse_diagonal;
     Polynomial polynomial;
     Activity *activity; /* lets the preconditioner work only where the residual is; may be null */
+    bool was_graded;    /* the last polynomial used it */
+    bool is_measured;   /* it describes the next r already */
 } Sweeps;
 
 /* For a real spectrum of D^-1 A within [low, high].
