@@ -201,6 +201,15 @@ static void test_newton_stays_with_the_root_that_the_solution_follows(void **sta
                      0, CASES[k].tolerance);
 }
 
+/* The flow piles u up at a wall, so a small residual needs a large correction, with large rounding errors. */
+static void test_a_nearly_singular_step_keeps_its_mass(void **state) {
+    (void)state;
+    static const char WALL[] =
+        "dim = 1\ncells = 50\nmu = 1e-5\nbx = 1\nu0 = abs(x - 0.3) < 0.1\ntotal_flux = all\n"
+        "dt = 0.8\nt_end = 2.4\nfilter = high-order\nlower = none\nupper = none\n";
+    assert_close(final_statistics(problem_from_text(WALL, NULL)).integral, 0.2, 2e-7);
+}
+
 static const char INLET[] = "dim = 1\ncells = 100\nxmax = 10\nmu = 1e-3\nbx = 1\ndirichlet = left\nu_d = 1\n"
                             "dt = 0.02\nt_end = 5\nmethod = auto\n";
 
@@ -405,6 +414,7 @@ int main(void) {
         cmocka_unit_test(test_a_jump_inside_cells_stays_positive_and_converges),
         cmocka_unit_test(test_reactions_are_of_second_order_and_may_be_stiff),
         cmocka_unit_test(test_newton_stays_with_the_root_that_the_solution_follows),
+        cmocka_unit_test(test_a_nearly_singular_step_keeps_its_mass),
         cmocka_unit_test(test_a_reaction_does_not_feed_the_ripples_at_a_front),
         cmocka_unit_test(test_a_reaction_that_is_too_fast_is_named),
         cmocka_unit_test(test_check_refuses_the_terms_in_u_that_a_run_would),

@@ -18,8 +18,8 @@ typedef struct {
     int marked_iterations; /* an earlier point of the solve, to measure progress from */
     double marked_residual;
     SolveReport *report;
-    /* What a cycle has changed of the residual, summed over its steps. Rounding errors are in proportion.
-     * Infinite if the cycle has lost track of the reactions. */
+    /* How far the cycle has moved x, summed over its steps. Its products' rounding is in proportion. Infinite
+     * if the cycle has lost track of the reactions. */
     double travel;
     double doubt; /* the estimate's square may lack the square of this */
 } Cycle;
@@ -34,7 +34,7 @@ void cycle_measure(const Cycle *cycle, Field r, double *square);
 /* Queues y = A x as the cycle's product with this number. */
 void cycle_multiply(const Cycle *cycle, int number, Field x, Field y);
 
-/* Takes note that x moves by `step` times the input of that product, whose y has this norm. */
+/* Takes note that x moves by `step` times the input of that product, which has this norm. */
 void cycle_follow(Cycle *cycle, int number, double step, double norm);
 
 /* Counts the iterations that led to cycle->residual. If the cycle must end: true, with the reason set. */

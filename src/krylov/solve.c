@@ -180,10 +180,9 @@ static efr_status correct_plainly(Solve *solve, efr_error *error) {
 }
 
 /* A cycle that had only a few digits to gain knows its residual well enough, which saves a pass in double. */
-static bool is_estimate_sure(const Solve *solve) {
+static bool is_estimate_sure(const Solve *solve, double start) {
     const Cycle *cycle = &solve->cycle;
-    const Gauge *gauge = &cycle->system->gauge;
-    const double rounding = FLT_EPSILON * gauge->row / gauge->response * cycle->travel;
+    const double rounding = FLT_EPSILON * (start + cycle->system->gauge.row * cycle->travel);
     return !solve->watches_x && cycle->report->reason == STOP_RESTART &&
            hypot(cycle->residual, cycle->doubt) + rounding <= cycle->tolerance;
 }
@@ -197,7 +196,7 @@ static efr_status run_cycle(Solve *solve, efr_error *error) {
     cycle->target = fmax(AIM * cycle->tolerance, CYCLE_REDUCTION[cycle->precision] * start);
     cycle->travel = cycle->doubt = 0;
     TRY((uses_cg ? cg_cycle : gmres_cycle)(cycle, error));
-    if (is_estimate_sure(solve))
+    if (is_estimate_sure(solve, start))
         return EFR_OK;
     const bool was_misled = report->reason == STOP_INDEFINITE || report->reason == STOP_AMPLIFIED;
     if (was_misled) {
