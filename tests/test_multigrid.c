@@ -207,6 +207,16 @@ static void test_the_learned_polynomial_saves_passes(void **state) {
     assert_true(learned.evolve.double_flops < 0.15 * plain.evolve.double_flops);
 }
 
+/* It takes a thousand sweeps, but multigrid would take six times as long. */
+static void test_undamped_galerkin_steps_stay_with_sweeps(void **state) {
+    (void)state;
+    const char *text =
+        "cells = 40\nmu = 1e-6\nbx = 1 - 2*y\nby = 2*x - 1\nu0 = exp(-100*((x - 0.3)^2 + (y - 0.4)^2))\n"
+        "dt = 0.1\nt_end = 0.1\nmethod = galerkin\n";
+    assert_true(run_distance(problem_from_text(text, NULL), 1,
+                             problem_from_text(text, "preconditioner=polynomial"), 1) == 0);
+}
+
 /* The capacity hides from the data's ranges that most of the box is all but steady. */
 #define HIDDEN_STIFFNESS "dim=1 cells=3000 scheme=euler dt=1 capacity=if(x<0.01,1e9,1) "
 
@@ -268,6 +278,7 @@ int main(void) {
         cmocka_unit_test(test_a_wide_filter_takes_few_cycles),
         cmocka_unit_test(test_the_benchmark_keeps_its_sweeps),
         cmocka_unit_test(test_the_learned_polynomial_saves_passes),
+        cmocka_unit_test(test_undamped_galerkin_steps_stay_with_sweeps),
         cmocka_unit_test(test_slow_sweeps_give_way_to_multigrid_for_good),
         cmocka_unit_test(test_threads_change_no_bit),
         cmocka_unit_test(test_a_resumed_run_changes_no_bit),

@@ -128,7 +128,7 @@ static void test_a_failure_names_what_would_help(void **state) {
                      EFR_NOT_CONVERGED);
     assert_contains(error.message, "preconditioner = multigrid");
     assert_int_equal(run_failing(poisson_with("mu=1e-6 bx=1 max_iterations=20"), &error), EFR_NOT_CONVERGED);
-    assert_contains(error.message, "Try method = supg");
+    assert_contains(error.message, "Try method = auto");
 }
 
 int main(void) {

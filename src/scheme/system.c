@@ -32,6 +32,10 @@ static const double REFITTING_FACTOR = 2, REFITTING_NODES = 5e4;
  * cell that the flow crosses in a step. That is well above what sweeps take when they work. */
 static const double SWEEPS_ON_TRIAL = 600, TRIAL_SWEEPS_PER_CELL = 60;
 
+/* Beyond this |b| h / (2 mu), Galerkin's form is hard for sweeps, but several times harder for multigrid.
+ * Its sweeps get this many for each cell crossed, within half of max_iterations. */
+static const double UNDAMPED_PECLET = 40, UNDAMPED_SWEEPS_PER_CELL = 1500;
+
 /* Quick cycles give way to careful ones after this many: twice what most systems need. */
 enum { CYCLES_ON_TRIAL = 30 };
 
@@ -132,6 +136,17 @@ static efr_status request_multigrid(System *system, CycleKind kind, SolveRequest
     return EFR_OK;
 }
 
+static double trial_sweeps(const System *system) {
+    const Form *form = &system->op->form;
+    const Strengths strengths = strengths_of(form, system->op->grid);
+    const double courant = strength_per_storage(form, system->op->grid).crossings;
+    const double usual = SWEEPS_ON_TRIAL + TRIAL_SWEEPS_PER_CELL * courant;
+    if (form->term != TERM_NONE ||
+        strengths.most.crossings <= 2 * UNDAMPED_PECLET * strengths.least.diffusion)
+        return usual;
+    return fmax(usual, fmin(UNDAMPED_SWEEPS_PER_CELL * courant, system->workspace->max_iterations / 2.0));
+}
+
 /* A solve on one rung. Its iterations are added to those that the report already has. */
 static efr_status attempt(System *system, Rung rung, Field b, Field x, double rtol, SolveReport *report,
                           efr_error *error) {
@@ -140,11 +155,8 @@ static efr_status attempt(System *system, Rung rung, Field b, Field x, double rt
                             .precision = SINGLE_PRECISION,
                             .rtol = rtol,
                             .max_iterations = system->workspace->max_iterations};
-    if (rung == RUNG_TRIAL_SWEEPS) {
-        const double courant = strength_per_storage(&system->op->form, system->op->grid).crossings;
-        request.max_iterations =
-            (int)fmin(request.max_iterations, SWEEPS_ON_TRIAL + TRIAL_SWEEPS_PER_CELL * courant);
-    }
+    if (rung == RUNG_TRIAL_SWEEPS)
+        request.max_iterations = (int)fmin(request.max_iterations, trial_sweeps(system));
     const bool uses_sweeps = rung == RUNG_TRIAL_SWEEPS || rung == RUNG_SWEEPS;
     if (uses_sweeps)
         TRY(request_sweeps(system, &request, error));

@@ -74,7 +74,7 @@ efr_status system_check_evolve(const System *system, Step step, const SolveRepor
     number_format(advice, sizeof advice, "%s%s. Try %s%s%s%s, or a larger max_iterations", cause,
                   strengths.least.storage < 0 ? ". A growth term makes it indefinite" : "",
                   has_only_sweeps ? "preconditioner = multigrid, " : "",
-                  is_advective && form->term == TERM_NONE ? "method = supg, " : "",
+                  is_advective && form->term == TERM_NONE ? "method = auto, " : "",
                   is_advective && form->rate == 0 ? "a larger mu if streamlines are closed, " : "",
                   form->rate > 0 ? "a smaller dt" : "time steps towards the steady state");
     return system_check(step, NAME, report, advice, error);
