@@ -242,18 +242,16 @@ static void formulas_follow_a_host_field_and_numbers_do_not(void **state) {
     efr_error error;
     Problem *problem = resolved("dim=1 cells=1 exact=bx*x method=supg tau=bnorm g=bx+1 sigma=2*bx chi=1/bx");
     const uint64_t identity = problem_identity(problem);
-    assert_null(formula_nodal_values(problem->b[0]));
     assert_ok(problem_set_nodal(problem, "bx", (const double[]){1, 1, 1}, &error), error);
     const Formula *tau = problem->tau;
     assert_ok(problem_set_nodal(problem, "bx", (const double[]){0, -5, -10}, &error), error);
-    assert_true(problem->tau == tau && formula_varies_in_time(tau) &&
-                formula_nodal_values(problem->b[0])[1] == -5);
+    assert_true(problem->tau == tau && formula_varies_in_time(tau));
+    assert_close(formula_value_at(problem->b[0], POINT), -3, 1e-15);
     assert_close(formula_value_at(tau, POINT), 3, 1e-15);
     assert_close(formula_value_at(problem->g, POINT), -2, 1e-15);
     assert_close(formula_value_at(problem->sigma, POINT), -6, 1e-15);
     assert_close(formula_value_at(problem->f.whole, POINT), 4 + 4 * 0.6, 1e-15); /* as with bx = 2 */
-    assert_true(problem->chi == 0.5 && problem_identity(problem) == identity &&
-                !formula_nodal_values(problem->sigma));
+    assert_true(problem->chi == 0.5 && problem_identity(problem) == identity);
 
     static const char *const REFUSED[][2] = {{"mu", "mu is negative at node 1"},
                                              {"bx", "bx is not finite at node 2"},

@@ -224,11 +224,6 @@ bool formula_divides_by_u(const Formula *formula) {
     return formula->shape.divides_by_u;
 }
 
-const double *formula_nodal_values(const Formula *formula) {
-    const Table *table = formula->length == 1 ? formula->code[0].lookup.table : NULL;
-    return table && table->is_quadratic ? table->values : NULL;
-}
-
 bool formula_is_zero(const Formula *formula) {
     return !formula->result.variables && formula->constants[0][0] == 0;
 }

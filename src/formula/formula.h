@@ -64,9 +64,6 @@ bool formula_switches_with_u(const Formula *formula);
 /* True when a divisor uses u, so that it may have a pole. */
 bool formula_divides_by_u(const Formula *formula);
 
-/* The values on the lattice, x running fastest, if the formula is just a host's field. Else null. */
-const double *formula_nodal_values(const Formula *formula);
-
 bool formula_is_zero(const Formula *formula);
 
 /* Operations that a point costs, a library function counting as one. */
