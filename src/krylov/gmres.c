@@ -207,7 +207,7 @@ efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
         /* The residual is known now. Only a cycle that goes on needs v_(j+1) itself. */
         cycle->residual = rotate(&arnoldi, j, column);
         if (j > 0) /* by Pythagoras, with a basis that is orthogonal only to single precision */
-            cycle->doubt = sqrt(FLT_EPSILON) * fabs(arnoldi.rhs[j]);
+            cycle->doubt = sqrt((double)FLT_EPSILON) * fabs(arnoldi.rhs[j]);
         done = cycle_advance(cycle, sweeps) || !isfinite(cycle->residual) ||
                (j + 1 == cycle->report->restart && !lengthen(cycle, start));
         if (!done) {
