@@ -207,7 +207,7 @@ static void test_the_learned_polynomial_saves_passes(void **state) {
     assert_true(learned.evolve.double_flops < 0.15 * plain.evolve.double_flops);
 }
 
-/* It takes a thousand sweeps, but multigrid would take six times as long. */
+/* It takes a thousand sweeps, but multigrid would take several times as long. */
 static void test_undamped_galerkin_steps_stay_with_sweeps(void **state) {
     (void)state;
     const char *text =

@@ -9,7 +9,7 @@
 static const double ROUNDING = 1e-10;
 
 bool principle_follows(const Problem *problem, Bound bound) {
-    return bound.kind != BOUND_NONE || has_curved_terms(problem);
+    return bound.kind != BOUND_NONE || (problem->scheme != SCHEME_STEADY && has_curved_terms(problem));
 }
 
 bool principle_is_needed(const Problem *problem) {

@@ -22,7 +22,8 @@ typedef struct {
     Limits source, source_shape, flux, decay;
 } Principle;
 
-/* Whether the end of the range that has this bound is derived. A term that is not linear in u needs both. */
+/* Whether the end of the range that has this bound is derived. Time steps of a term that is not linear in u
+ * need both. */
 bool principle_follows(const Problem *problem, Bound bound);
 bool principle_is_needed(const Problem *problem);
 

@@ -23,7 +23,6 @@ efr_status reaction_init(Reaction *reaction, Medium *medium, const Operator *tes
     reaction->test = test;
     reaction->is_present = problem->reaction || problem->exchange;
     reaction->of_f = reaction_of(problem);
-    reaction->of_g = exchange_of(problem);
     reaction->is_linear = !has_curved_terms(problem);
     reaction->changes = (problem->reaction && formula_varies_in_time(problem->reaction)) ||
                         (problem->exchange && formula_varies_in_time(problem->exchange));
@@ -140,16 +139,17 @@ static efr_status linearize_facet(Reaction *reaction, const Moment *moment, size
     const Medium *medium = reaction->medium;
     const Grid *grid = moment->grid;
     const Facet *facet = &medium->space->boundary.facet[k];
+    const Curve curve = exchange_of(moment->problem);
     const int nodes = nodes_per_simplex(grid->dim - 1);
     FacetValues x[MAX_DIM], slope, intercept;
     FormulaInput input = facet_points(moment, facet, x);
     const FacetValues u =
         facet_coefficient(&(Coefficient){.value = v.data != NULL, .field = {v}}, grid, facet);
     input.array[VAR_U] = (const double *)&u;
-    find_tangent(&reaction->of_g, &input, FACET_POINTS, (double *)&intercept, (double *)&slope);
+    find_tangent(&curve, &input, FACET_POINTS, (double *)&intercept, (double *)&slope);
     for (size_t q = 0; q < FACET_POINTS; q++)
         if (!isfinite(intercept[q]))
-            return refuse(moment, "g", reaction->of_g.value, single_point(&input, q), error);
+            return refuse(moment, "g", curve.value, single_point(&input, q), error);
 
     reaction->robin[k] = ldexp(medium_rate_factor(medium), -medium->form.length_exponent) * slope;
     double means[MAX_NODES], *load = reaction->load.data;

@@ -14,7 +14,7 @@
 typedef struct {
     Medium *medium;
     const Operator *test; /* its form has the test functions */
-    Curve of_f, of_g;
+    Curve of_f;
     bool is_present, is_linear;
     bool changes;             /* it depends on time */
     Field load;               /* the intercepts, tested */

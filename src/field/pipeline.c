@@ -45,7 +45,7 @@ static size_t carry_bytes(const Grid *grid) {
     return (grid->slab_size / 2 + 2 * grid->stride[1]) * sizeof(double);
 }
 
-static size_t carries_per_thread(const Pipeline *pipeline) {
+static size_t carry_bytes_per_thread(const Pipeline *pipeline) {
     return (size_t)(pipeline->max_lag + 1) * carry_bytes(pipeline->grid) +
            (pipeline->threads > 1 ? CARRY_GAP : 0);
 }
@@ -66,7 +66,7 @@ efr_status pipeline_init(Pipeline *pipeline, const Grid *grid, int threads, Aren
     const int by_band = grid->slabs / pipeline->threads / BAND_PER_LAG;
     const size_t by_cache = pipeline->cache_bytes / carry_bytes(grid) + 1;
     pipeline->max_lag = (int)fmin(fmin(by_band, (double)by_cache), LONGEST_LAG);
-    TRY_ALLOCATE(pipeline->carry, (size_t)pipeline->threads * carries_per_thread(pipeline), arena, error);
+    TRY_ALLOCATE(pipeline->carry, (size_t)pipeline->threads * carry_bytes_per_thread(pipeline), arena, error);
     TRY_ALLOCATE(pipeline->partial, PIPELINE_RESULTS * (size_t)grid->slabs, arena, error);
     TRY(bands_init(&pipeline->bands, grid->slabs, pipeline->threads, arena, error));
     return grid_is_periodic(grid) ? pipeline_reserve_spares(pipeline, error) : EFR_OK;
@@ -215,7 +215,7 @@ static void aim_lookahead(const Grid *grid, const Pass *pass, int front, Lookahe
 static void run_front(const Pipeline *pipeline, const Pass *pass, int thread, int low, int high, int front) {
     const Grid *grid = pipeline->grid;
     const size_t bytes = carry_bytes(grid);
-    char *carries = pipeline->carry + (size_t)thread * carries_per_thread(pipeline);
+    char *carries = pipeline->carry + (size_t)thread * carry_bytes_per_thread(pipeline);
     Lookahead lookahead;
     aim_lookahead(grid, pass, front + 1, &lookahead);
     for (int k = 0; k < pass->stages; k++) {

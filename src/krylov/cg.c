@@ -20,10 +20,10 @@ efr_status cg_cycle(Cycle *cycle, efr_error *error) {
     int sweeps = cycle_precondition(cycle, cycle->target / cycle->residual, r, p, w);
     for (;;) {
         /* w = A p, and all that the step along p needs. */
-        double with_w[2], with_p[3];
+        double with_w[2], with_p[2];
         cycle_multiply(cycle, 0, p, w);
         gauge_dots(pipeline, &system->gauge, w, 2, (const Field[]){r, w}, with_w);
-        vector_dots(pipeline, p, 3, (const Field[]){r, w, p}, with_p);
+        vector_dots(pipeline, p, 2, (const Field[]){r, w}, with_p);
         pipeline_run(pipeline);
         const double wr = with_w[0], ww = with_w[1], pr = with_p[0], curvature = with_p[1];
 
@@ -39,7 +39,7 @@ efr_status cg_cycle(Cycle *cycle, efr_error *error) {
         /* Step to the lowest energy along p. The new |r| is known before r itself. */
         const double alpha = pr / curvature;
         vector_add(pipeline, cycle->x, 1, cycle->x, alpha / cycle->scale, p);
-        cycle_follow(cycle, 0, alpha / cycle->scale, sqrt(with_p[2]));
+        cycle_follow(cycle, 0, alpha / cycle->scale);
         cycle->residual = sqrt(fmax(rr - 2 * alpha * wr + alpha * alpha * ww, 0));
         if (cycle_advance(cycle, sweeps))
             return EFR_OK;

@@ -33,16 +33,19 @@ static double *kept_rows(const LinearSystem *system, int number) {
     return is_kept ? system->reactions + (size_t)(1 + number) * system->gauge.fixed->count : NULL;
 }
 
-void cycle_multiply(const Cycle *cycle, int number, Field x, Field y) {
+void cycle_multiply(Cycle *cycle, int number, Field x, Field y) {
     const LinearSystem *system = cycle->system;
     system->queue(cycle->workspace->pipeline, system->context,
                   &(Product){.kind = PRODUCT_PLAIN, .x = x, .y = y, .fixed_rows = kept_rows(system, number)});
+    if (number < KEPT_PRODUCTS)
+        vector_square(cycle->workspace->pipeline, x, &cycle->input_square[number]);
 }
 
-void cycle_follow(Cycle *cycle, int number, double step, double norm) {
+void cycle_follow(Cycle *cycle, int number, double step) {
     const LinearSystem *system = cycle->system;
     const double *rows = kept_rows(system, number);
-    cycle->travel += number < KEPT_PRODUCTS ? fabs(step * cycle->scale) * norm : HUGE_VAL;
+    cycle->travel +=
+        number < KEPT_PRODUCTS ? fabs(step * cycle->scale) * sqrt(cycle->input_square[number]) : HUGE_VAL;
     for (size_t k = 0; rows && k < system->gauge.fixed->count; k++)
         system->reactions[k] -= step * rows[k];
 }

@@ -21,7 +21,8 @@ typedef struct {
     /* How far the cycle has moved x, summed over its steps. Its products' rounding is in proportion. Infinite
      * if the cycle has lost track of the reactions. */
     double travel;
-    double doubt; /* the estimate's square may lack the square of this */
+    double input_square[KEPT_PRODUCTS]; /* of each kept product */
+    double doubt;                       /* the estimate's square may lack the square of this */
 } Cycle;
 
 /* Applies the preconditioner to fields of the cycle's precision. Returns the iterations that it counts for.
@@ -32,10 +33,10 @@ int cycle_precondition(const Cycle *cycle, double reduction, Field r, Field z, F
 void cycle_measure(const Cycle *cycle, Field r, double *square);
 
 /* Queues y = A x as the cycle's product with this number. */
-void cycle_multiply(const Cycle *cycle, int number, Field x, Field y);
+void cycle_multiply(Cycle *cycle, int number, Field x, Field y);
 
-/* Takes note that x moves by `step` times the input of that product, which has this norm. */
-void cycle_follow(Cycle *cycle, int number, double step, double norm);
+/* Takes note that x moves by `step` times the input of that product, which must have run. */
+void cycle_follow(Cycle *cycle, int number, double step);
 
 /* Counts the iterations that led to cycle->residual. If the cycle must end: true, with the reason set. */
 bool cycle_advance(Cycle *cycle, int iterations);

@@ -36,8 +36,7 @@ typedef struct {
     double *cosine, *sine; /* the rotations that keep h triangular */
     double *rhs;           /* the rotated residual, and at last y */
     double *dots;
-    double *z_square; /* of each z_j */
-    double *h;        /* [column][row] */
+    double *h; /* [column][row] */
 } Arnoldi;
 
 static Arnoldi arnoldi_start(const Cycle *cycle) {
@@ -53,8 +52,7 @@ static Arnoldi arnoldi_start(const Cycle *cycle) {
                              row + 2 * pitch,
                              row + 3 * pitch,
                              row + 4 * pitch,
-                             row + 5 * pitch,
-                             row + 6 * pitch};
+                             row + 5 * pitch};
     arnoldi.norm[0] = arnoldi.rhs[0] = cycle->residual;
     return arnoldi;
 }
@@ -149,7 +147,7 @@ static void update_solution(Cycle *cycle, const Arnoldi *arnoldi, int columns) {
         for (int i = 0; i < j; i++)
             y[i] -= h[i] * y[j];
         y[j] /= cycle->scale;
-        cycle_follow(cycle, j, y[j], j < KEPT_PRODUCTS ? sqrt(arnoldi->z_square[j]) : 0);
+        cycle_follow(cycle, j, y[j]);
     }
     accumulate(arnoldi->pipeline, cycle->x, 1, columns, y, arnoldi->vector + 1);
 }
@@ -191,8 +189,6 @@ efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
         /* w = A z_j, and its projections on the basis. */
         const int sweeps = cycle_precondition(cycle, wanted_reduction(cycle, &arnoldi, j), *v, z, w);
         cycle_multiply(cycle, j, z, w);
-        if (j < KEPT_PRODUCTS)
-            vector_square(arnoldi.pipeline, z, &arnoldi.z_square[j]);
         measure(&arnoldi, j);
         if (sweeps > 1 &&
             !(sqrt(arnoldi.dots[j + 1]) < cycle->preconditioner->most_growth * arnoldi.norm[j])) {

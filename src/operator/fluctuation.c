@@ -1,6 +1,5 @@
 #include "operator/fluctuation.h"
 
-#include "field/join.h"
 #include "field/vector.h"
 #include "operator/kernels.h"
 
@@ -61,8 +60,8 @@ static void queue_stages(Pipeline *pipeline, const Fluctuation *op, const Produc
 
 void fluctuation_queue(Pipeline *pipeline, const void *context, const Product *product) {
     const Fluctuation *op = context;
-    const bool has_capacity = op->mass.form.has_capacity, is_periodic = grid_is_periodic(pipeline->grid);
-    if (!has_capacity && !is_periodic) {
+    const bool has_capacity = op->mass.form.has_capacity;
+    if (!has_capacity && !grid_is_periodic(pipeline->grid)) {
         queue_stages(pipeline, op, product);
         return;
     }
@@ -70,10 +69,7 @@ void fluctuation_queue(Pipeline *pipeline, const void *context, const Product *p
     Product part = product_first_part(pipeline, product);
     const Field sum = part.y;
     queue_stages(pipeline, op, &part);
-    if (is_periodic) {
-        pipeline_run(pipeline);
-        field_join(pipeline->grid, sum);
-    }
+    product_join(pipeline, sum);
     if (has_capacity) {
         part.y = op->stored[product_precision(product)];
         operator_queue(pipeline, &op->mass, &part);

@@ -121,6 +121,13 @@ Product product_first_part(const Pipeline *pipeline, const Product *product) {
                      .y = subtracts(product->kind) ? pipeline->spare[product->x.precision] : product->y};
 }
 
+void product_join(Pipeline *pipeline, Field sum) {
+    if (!grid_is_periodic(pipeline->grid))
+        return;
+    pipeline_run(pipeline);
+    field_join(pipeline->grid, sum);
+}
+
 void operator_complete(Pipeline *pipeline, const Operator *op, const Product *product, Field sum) {
     const ProductKind kind = product->kind;
     const Field y = product->y;
@@ -158,10 +165,7 @@ void operator_queue(Pipeline *pipeline, const Operator *op, const Product *produ
     }
     const Product part = product_first_part(pipeline, product);
     queue_kernel(pipeline, op, kernel, &part);
-    if (grid_is_periodic(op->grid)) {
-        pipeline_run(pipeline);
-        field_join(op->grid, part.y);
-    }
+    product_join(pipeline, part.y);
     operator_complete(pipeline, op, product, part.y);
 }
 

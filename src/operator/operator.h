@@ -40,6 +40,9 @@ void operator_queue(Pipeline *pipeline, const Operator *op, const Product *produ
  * rows of A x. */
 Product product_first_part(const Pipeline *pipeline, const Product *product);
 
+/* On a periodic grid, runs that part and adds up the rows of the joined sides. */
+void product_join(Pipeline *pipeline, Field sum);
+
 /* Queues the rest of the product, given the y of its first part, which it overwrites. */
 void operator_complete(Pipeline *pipeline, const Operator *op, const Product *product, Field sum);
 

@@ -139,9 +139,8 @@ void advice_on_reaction(Advice *advice, const Problem *problem, Step step, Limit
 void advice_on_euler_step(Advice *advice, Step step) {
     if (!is_given(advice, ADVICE_EULER_STEP))
         GIVE(advice, ADVICE_EULER_STEP,
-             "at t = %g the reaction is too fast for BDF2, so such steps are taken by backward Euler, which "
-             "is "
-             "of first order only. A smaller dt follows the reaction better",
+             "at t = %g the reaction is too fast for BDF2, so such steps are taken by backward Euler, "
+             "which is of first order only. A smaller dt follows the reaction better",
              step.time);
 }
 
