@@ -1,7 +1,7 @@
 #include "workload.h"
 
 #include "base/file.h"
-#include "data/conditions.h"
+#include "equation/conditions.h"
 #include "field/vector.h"
 #include "precondition/diagonal.h"
 

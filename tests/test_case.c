@@ -35,12 +35,16 @@ static void defaults_are_filled_in(void **state) {
     assert_true(problem->dim == 2 && problem->cells[0] == 4 && problem->cells[1] == 2 &&
                 problem->cells[2] == 0);
     assert_true(problem->high[0] == 3 && problem->high[1] == 1 && problem->high[2] == 0);
-    assert_true(problem->steps == 4 && problem->scheme == SCHEME_EULER && problem->method->filters);
-    assert_true(problem->delta == 0.5 && problem->chi == 1 && problem->deconv_order == 0);
-    assert_true(problem->load == LOAD_ADAPTIVE && problem->norms == NORMS_ADAPTIVE && problem->rtol == 1e-10);
-    assert_true(problem->max_iterations == 20000 && problem->restart == 6 && problem->line_points == 0);
-    assert_true(!problem->exact && formula_is_zero(problem->u0) && formula_is_zero(problem->g));
-    assert_close(formula_at_time(problem->dirichlet, 0), 1, 0);
+    assert_true(problem->steps == 4 && problem->scheme == SCHEME_EULER && problem->numerics.method->filters);
+    assert_true(problem->numerics.delta == 0.5 && problem->numerics.chi == 1 &&
+                problem->numerics.deconv_order == 0);
+    assert_true(problem->numerics.load == LOAD_ADAPTIVE && problem->numerics.norms == NORMS_ADAPTIVE &&
+                problem->numerics.rtol == 1e-10);
+    assert_true(problem->numerics.max_iterations == 20000 && problem->numerics.restart == 6 &&
+                problem->recording.line_points == 0);
+    assert_true(!problem->equation.exact && formula_is_zero(problem->equation.u0) &&
+                formula_is_zero(problem->equation.g));
+    assert_close(formula_at_time(problem->equation.dirichlet, 0), 1, 0);
     assert_null(problem_note(problem, 0));
 }
 
@@ -49,19 +53,19 @@ static void choices_reach_their_enums(void **state) {
     const Problem *problem =
         problem_from_text(SMALL, "scheme=BDF2 method=Douglas-Wang normalize=always load=p3 "
                                  "norms=p5 test_operator=time-discrete preconditioner=jacobi");
-    assert_true(problem->scheme == SCHEME_BDF2 && problem->normalize == NORMALIZE_ALWAYS);
-    assert_true(problem->load == LOAD_P3 && problem->norms == NORMS_P5);
-    assert_true(problem->test_operator == TEST_TIME_DISCRETE &&
-                problem->preconditioner == PRECONDITIONER_JACOBI);
-    assert_string_equal(problem->method->name, "douglas-wang");
+    assert_true(problem->scheme == SCHEME_BDF2 && problem->numerics.normalize == NORMALIZE_ALWAYS);
+    assert_true(problem->numerics.load == LOAD_P3 && problem->numerics.norms == NORMS_P5);
+    assert_true(problem->numerics.test_operator == TEST_TIME_DISCRETE &&
+                problem->numerics.preconditioner == PRECONDITIONER_JACOBI);
+    assert_string_equal(problem->numerics.method->name, "douglas-wang");
     assert_string_equal(problem_find_setting(problem, "method")->text, "douglas-wang");
 }
 
 static void names_follow_overrides(void **state) {
     (void)state;
-    assert_close(problem_from_file(HUMP, "cells=100")->chi, 0.25, 0);
+    assert_close(problem_from_file(HUMP, "cells=100")->numerics.chi, 0.25, 0);
     const Problem *problem = problem_from_text(SMALL "chi = a\n[define]\na = b/cells\nb = 1", "B=2");
-    assert_close(problem->chi, 0.5, 0);
+    assert_close(problem->numerics.chi, 0.5, 0);
     assert_true(problem_find_setting(problem, "a")->is_number &&
                 problem_find_setting(problem, "a")->number == 0.5);
     assert_string_equal(problem_origin(problem, "chi"), "test.ini:5:7");
@@ -73,10 +77,10 @@ static void bnorm_is_local_in_tau_and_the_largest_in_chi(void **state) {
     (void)state;
     const Problem *problem = problem_from_text(SMALL "tau = s\nchi = s\n[define]\ns = 1/bnorm",
                                                "cells=200 bx=3*x*(1+t) by=16*y*(1-y)");
-    assert_close(problem->chi, 0.2, 1e-16);
+    assert_close(problem->numerics.chi, 0.2, 1e-16);
     const FormulaInput input = {.value = {[VAR_X] = 0.5, [VAR_T] = 1}};
     double tau = 0;
-    formula_evaluate(problem->tau, &input, 1, &tau);
+    formula_evaluate(problem->numerics.tau, &input, 1, &tau);
     assert_close(tau, 1.0 / 3, 1e-16);
 }
 
@@ -98,14 +102,14 @@ static void each_method_has_its_default_tau(void **state) {
     for (size_t i = 0; i < COUNT(ROWS); i++) {
         const Problem *problem =
             problem_from_text("cells=1\nxmax=3\nymax=4\nmu=0\nbx=-2\ndt=1\nt_end=1", ROWS[i].overrides);
-        assert_close(formula_at_time(problem->tau, 0), ROWS[i].tau, 1e-15);
+        assert_close(formula_at_time(problem->numerics.tau, 0), ROWS[i].tau, 1e-15);
     }
 }
 
 static void the_step_lands_on_the_end(void **state) {
     (void)state;
     const Problem *problem = problem_from_text(SMALL, "dt=0.3 chi=dt");
-    assert_true(problem->steps == 4 && problem->dt == 0.25 && problem->chi == 0.25);
+    assert_true(problem->steps == 4 && problem->dt == 0.25 && problem->numerics.chi == 0.25);
     assert_contains(problem_note(problem, 0), "dt shrinks from 0.3 to 0.25");
     problem = problem_from_file(HUMP, "t_end=0.499");
     assert_true(problem->steps == 499 && problem->dt == 1e-3 && !problem_note(problem, 0));
@@ -118,7 +122,7 @@ static void a_steady_case_has_no_time(void **state) {
     (void)state;
     const Problem *problem =
         problem_from_text("cells=2\nmu=1\nscheme=steady\nmethod=supg\nexact=x + t", NULL);
-    assert_true(problem->steps == 0 && problem->dt == 0 && formula_is_zero(problem->f.whole));
+    assert_true(problem->steps == 0 && problem->dt == 0 && formula_is_zero(problem->equation.f.whole));
 }
 
 static void idle_settings_get_a_note(void **state) {
@@ -128,7 +132,7 @@ static void idle_settings_get_a_note(void **state) {
     assert_contains(problem_note(problem, 0), "cells_x = 13 overrides cells");
     assert_null(problem_note(problem, 1));
     problem = problem_from_file("tests/data/cases/hump3d.ini", "dim=2");
-    assert_true(formula_is_zero(problem->b[2]) && formula_is_zero(problem->exact));
+    assert_true(formula_is_zero(problem->equation.b[2]) && formula_is_zero(problem->equation.exact));
     assert_contains(problem_note(problem, 0), "dim is 2");
 }
 
@@ -139,8 +143,9 @@ static void a_line_may_be_written_in_several_ways(void **state) {
                                         SMALL "line = (0,(1)/2)(max(0,1),1/cells) 11"};
     for (size_t i = 0; i < COUNT(TEXTS); i++) {
         const Problem *problem = problem_from_text(TEXTS[i], NULL);
-        assert_true(problem->line_from[0] == 0 && problem->line_from[1] == 0.5);
-        assert_true(problem->line_to[0] == 1 && problem->line_to[1] == 0.25 && problem->line_points == 11);
+        assert_true(problem->recording.line_from[0] == 0 && problem->recording.line_from[1] == 0.5);
+        assert_true(problem->recording.line_to[0] == 1 && problem->recording.line_to[1] == 0.25 &&
+                    problem->recording.line_points == 11);
     }
 }
 
@@ -186,9 +191,9 @@ static void check_round_trip(const char *path) {
     const Problem *second = problem_from_text(problem_text(first), NULL);
     assert_string_equal(problem_text(second), problem_text(first));
     assert_true(problem_identity(second) == problem_identity(first) && second->dt == first->dt);
-    assert_int_equal(second->f.terms, first->f.terms);
-    for (int k = 0; k < first->f.terms; k++)
-        assert_same_values(second->f.space[k], first->f.space[k]);
+    assert_int_equal(second->equation.f.terms, first->equation.f.terms);
+    for (int k = 0; k < first->equation.f.terms; k++)
+        assert_same_values(second->equation.f.space[k], first->equation.f.space[k]);
 }
 
 static void the_resolved_text_resolves_to_the_same_problem(void **state) {
@@ -263,7 +268,7 @@ static void other_spellings_mean_the_same(void **state) {
         assert_true(identity_of(TEXTS[i], NULL) == identity_of(SMALL, NULL));
     Text text = {0};
     text_format(&text, SMALL "chi = %*s0.5%0*d # %0*d", 50000, "", 50000, 0, 50000, 0);
-    assert_close(problem_from_text(text.data, NULL)->chi, 0.5, 0);
+    assert_close(problem_from_text(text.data, NULL)->numerics.chi, 0.5, 0);
     text_free(&text);
 }
 

@@ -85,11 +85,13 @@ static void bounds_change_the_report_but_not_the_state(void **state) {
 static void a_defined_name_wins_over_later_ones(void **state) {
     (void)state;
     const Problem *problem = problem_from_text(OLD_NAMES, "capacity=4 U=5 lower=1");
-    assert_close(formula_at_time(problem->mu, 0), 2, 0);
-    assert_close(formula_at_time(problem->capacity, 0), 1, 0);
-    assert_close(formula_value_at(problem->exact, POINT), sin(0.3 - 5 * 0.6) + 0.09, 1e-15);
-    assert_true(problem->lower.kind == BOUND_NONE && !problem->has_tensor && problem->probe_count == 0);
-    assert_true(!problem->reaction && !problem->periodic[0] && formula_is_zero(problem->total_flux));
+    assert_close(formula_at_time(problem->equation.mu, 0), 2, 0);
+    assert_close(formula_at_time(problem->equation.capacity, 0), 1, 0);
+    assert_close(formula_value_at(problem->equation.exact, POINT), sin(0.3 - 5 * 0.6) + 0.09, 1e-15);
+    assert_true(problem->equation.lower.kind == BOUND_NONE && !problem->equation.has_tensor &&
+                problem->recording.probe_count == 0);
+    assert_true(!problem->equation.reaction && !problem->periodic[0] &&
+                formula_is_zero(problem->equation.total_flux));
     for (size_t i = 0; problem_setting(problem, i); i++) /* no name is listed twice */
         assert_ptr_equal(problem_find_setting(problem, problem_setting(problem, i)->key),
                          problem_setting(problem, i));
@@ -102,7 +104,7 @@ static void a_file_may_set_a_key_whose_name_it_defines(void **state) {
     const Problem *problem =
         problem_from_text(SMALL "[define]\ncapacity = 3\n[equation]\ncapacity = 2*capacity", "capacity=4");
     problem = problem_from_text(problem_text(problem), NULL);
-    assert_close(formula_at_time(problem->capacity, 0), 8, 0);
+    assert_close(formula_at_time(problem->equation.capacity, 0), 8, 0);
     assert_close(problem_find_setting(problem, "capacity")->number, 4, 0);
     assert_close(problem_find_setting(problem, "equation.capacity")->number, 8, 0);
 }
@@ -128,10 +130,11 @@ static void the_accurate_methods_bring_their_defaults(void **state) {
         const Problem *problem = small(ROWS[i / 2].overrides);
         if (i % 2)
             problem = problem_from_text(problem_text(problem), NULL);
-        assert_string_equal(problem->method->name, ROWS[i / 2].method);
-        assert_true(problem->scheme == ROWS[i / 2].scheme && problem->outflow == ROWS[i / 2].outflow);
-        assert_true(problem->lower.kind == ROWS[i / 2].lower &&
-                    problem->preconditioner == PRECONDITIONER_AUTO);
+        assert_string_equal(problem->numerics.method->name, ROWS[i / 2].method);
+        assert_true(problem->scheme == ROWS[i / 2].scheme &&
+                    problem->numerics.outflow == ROWS[i / 2].outflow);
+        assert_true(problem->equation.lower.kind == ROWS[i / 2].lower &&
+                    problem->numerics.preconditioner == PRECONDITIONER_AUTO);
     }
     assert_true(problem_is_given(small("chi=1"), "chi") && !problem_is_given(small(NULL), "chi"));
 }
@@ -140,9 +143,10 @@ static void a_line_has_one_axis(void **state) {
     (void)state;
     const Problem *problem = small("dim=1 xmax=2 by=3 sigma=x+y+h probes=(0.5),(2) line=0,1,5 periodic=xy");
     assert_true(problem->cells[0] == 4 && problem->cells[1] == 0 && problem->high[1] == 0);
-    assert_true(formula_is_zero(problem->b[1]) && problem->periodic[0] && !problem->periodic[1]);
-    assert_close(formula_value_at(problem->sigma, POINT), 0.3 + 0.5, 1e-16);
-    assert_true(problem->probe_count == 2 && problem->probes[1][0] == 2 && problem->line_points == 5);
+    assert_true(formula_is_zero(problem->equation.b[1]) && problem->periodic[0] && !problem->periodic[1]);
+    assert_close(formula_value_at(problem->equation.sigma, POINT), 0.3 + 0.5, 1e-16);
+    assert_true(problem->recording.probe_count == 2 && problem->recording.probes[1][0] == 2 &&
+                problem->recording.line_points == 5);
     assert_contains(problem_note(problem, 0), "dim is 1");
 }
 
@@ -151,12 +155,12 @@ static void a_tensor_has_the_local_speed_and_a_largest_eigenvalue(void **state) 
     (void)state;
     const Problem *problem = small("dim=3 method=supg bx=1 by=2 bz=2 mu_xx=mu+1/bnorm mu_yy=mu+4/bnorm "
                                    "mu_zz=mu_yy mu_xy=2/bnorm mu_xz=mu_xy mu_yz=4/bnorm");
-    assert_true(problem->has_tensor);
-    assert_close(formula_at_time(problem->tensor[5], 0), 4.0 / 3, 1e-15);
-    assert_close(formula_at_time(problem->mu, 0), 3.5, 1e-15);
-    assert_close(formula_at_time(problem->tau, 0), 1 / (128 * 3.5 * 16), 1e-18);
+    assert_true(problem->equation.has_tensor);
+    assert_close(formula_at_time(problem->equation.tensor[5], 0), 4.0 / 3, 1e-15);
+    assert_close(formula_at_time(problem->equation.mu, 0), 3.5, 1e-15);
+    assert_close(formula_at_time(problem->numerics.tau, 0), 1 / (128 * 3.5 * 16), 1e-18);
     problem = problem_from_text("cells=2\nscheme=steady\nby=x\nmu_xx=1\nmu_yy=5*bnorm", NULL);
-    assert_close(formula_value_at(problem->mu, POINT), 1.5, 1e-15);
+    assert_close(formula_value_at(problem->equation.mu, POINT), 1.5, 1e-15);
 }
 
 static void terms_with_u_are_set_apart(void **state) {
@@ -167,16 +171,17 @@ static void terms_with_u_are_set_apart(void **state) {
     const struct {
         const Formula *formula;
         double values[2];
-    } rows[] = {{problem->f.whole, {7, 7}},           {problem->reaction, {-14, 1}},
-                {problem->reaction_slope, {-23, -5}}, {problem->g_total, {1, 1}},
-                {problem->exchange, {-3, 6}},         {problem->exchange_slope, {-3, -3}}};
+    } rows[] = {{problem->equation.f.whole, {7, 7}},           {problem->equation.reaction, {-14, 1}},
+                {problem->equation.reaction_slope, {-23, -5}}, {problem->equation.g_total, {1, 1}},
+                {problem->equation.exchange, {-3, 6}},         {problem->equation.exchange_slope, {-3, -3}}};
     for (size_t i = 0; i < COUNT(rows); i++) {
         double values[2];
         formula_evaluate(rows[i].formula, &input, 2, values);
         assert_true(values[0] == rows[i].values[0] && values[1] == rows[i].values[1]);
     }
-    assert_true(formula_uses(problem->reaction, VAR_U) && !formula_varies_in_space(problem->reaction));
-    assert_true(!small("f=x")->reaction && !small("f=u")->exchange_slope);
+    assert_true(formula_uses(problem->equation.reaction, VAR_U) &&
+                !formula_varies_in_space(problem->equation.reaction));
+    assert_true(!small("f=x")->equation.reaction && !small("f=u")->equation.exchange_slope);
 }
 
 /* u = t x y, MU = (1, x; x, 3) and b = (2, 0), so MU grad u = t (y + x^2, x y + 3 x). */
@@ -186,12 +191,13 @@ static void data_from_exact_follow_the_full_equation(void **state) {
     const double x = POINT[0];
     const double y = POINT[1];
     const double t = POINT[3];
-    assert_close(formula_value_at(problem->f.whole, POINT), (1 + y) * x * y - 3 * t * x + 2 * t * y, 1e-15);
+    assert_close(formula_value_at(problem->equation.f.whole, POINT), (1 + y) * x * y - 3 * t * x + 2 * t * y,
+                 1e-15);
     const FormulaInput input = {.value = {x, y, 0, t, [VAR_NX] = 1}};
     double g = 0;
-    formula_evaluate(problem->g, &input, 1, &g);
+    formula_evaluate(problem->equation.g, &input, 1, &g);
     assert_close(g, t * (y + x * x), 1e-15);
-    formula_evaluate(problem->g_total, &input, 1, &g);
+    formula_evaluate(problem->equation.g_total, &input, 1, &g);
     assert_close(g, t * (y + x * x) - 2 * t * x * y, 1e-15);
 }
 
@@ -227,11 +233,11 @@ static void a_host_field_is_p2_on_the_mesh(void **state) {
         Problem *problem = resolved(MESHES[dim - 1]);
         assert_ok(problem_set_nodal(problem, "Sigma", values, &error), error);
         for (int node = 0; node < nodes; node++) {
-            assert_close(formula_value_at(problem->sigma, points[node]), values[node], 0);
+            assert_close(formula_value_at(problem->equation.sigma, points[node]), values[node], 0);
             double point[4] = {0};
             for (int axis = 0; axis < dim; axis++)
                 point[axis] = 2 * random_uniform(&seed);
-            assert_close(formula_value_at(problem->sigma, point), kinked(point), 1e-14);
+            assert_close(formula_value_at(problem->equation.sigma, point), kinked(point), 1e-14);
         }
         problem_destroy(problem);
     }
@@ -243,15 +249,15 @@ static void formulas_follow_a_host_field_and_numbers_do_not(void **state) {
     Problem *problem = resolved("dim=1 cells=1 exact=bx*x method=supg tau=bnorm g=bx+1 sigma=2*bx chi=1/bx");
     const uint64_t identity = problem_identity(problem);
     assert_ok(problem_set_nodal(problem, "bx", (const double[]){1, 1, 1}, &error), error);
-    const Formula *tau = problem->tau;
+    const Formula *tau = problem->numerics.tau;
     assert_ok(problem_set_nodal(problem, "bx", (const double[]){0, -5, -10}, &error), error);
-    assert_true(problem->tau == tau && formula_varies_in_time(tau));
-    assert_close(formula_value_at(problem->b[0], POINT), -3, 1e-15);
+    assert_true(problem->numerics.tau == tau && formula_varies_in_time(tau));
+    assert_close(formula_value_at(problem->equation.b[0], POINT), -3, 1e-15);
     assert_close(formula_value_at(tau, POINT), 3, 1e-15);
-    assert_close(formula_value_at(problem->g, POINT), -2, 1e-15);
-    assert_close(formula_value_at(problem->sigma, POINT), -6, 1e-15);
-    assert_close(formula_value_at(problem->f.whole, POINT), 4 + 4 * 0.6, 1e-15); /* as with bx = 2 */
-    assert_true(problem->chi == 0.5 && problem_identity(problem) == identity);
+    assert_close(formula_value_at(problem->equation.g, POINT), -2, 1e-15);
+    assert_close(formula_value_at(problem->equation.sigma, POINT), -6, 1e-15);
+    assert_close(formula_value_at(problem->equation.f.whole, POINT), 4 + 4 * 0.6, 1e-15); /* as with bx = 2 */
+    assert_true(problem->numerics.chi == 0.5 && problem_identity(problem) == identity);
 
     static const char *const REFUSED[][2] = {{"mu", "mu is negative at node 1"},
                                              {"bx", "bx is not finite at node 2"},
@@ -262,7 +268,7 @@ static void formulas_follow_a_host_field_and_numbers_do_not(void **state) {
                          EFR_BAD_INPUT);
         assert_contains(error.message, REFUSED[i][1]);
     }
-    assert_close(formula_value_at(problem->b[0], POINT), -3, 1e-15);
+    assert_close(formula_value_at(problem->equation.b[0], POINT), -3, 1e-15);
     problem_destroy(problem);
 }
 
@@ -270,7 +276,7 @@ static void formulas_follow_a_host_field_and_numbers_do_not(void **state) {
 static efr_status set_mu(void *context, efr_error *error) {
     Problem *problem = context;
     const efr_status status = problem_set_nodal(problem, "mu", (const double[]){3, 3, 3}, error);
-    assert_close(formula_value_at(problem->mu, POINT), status == EFR_OK ? 3 : 0.5, 1e-15);
+    assert_close(formula_value_at(problem->equation.mu, POINT), status == EFR_OK ? 3 : 0.5, 1e-15);
     return status;
 }
 

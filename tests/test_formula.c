@@ -18,7 +18,7 @@ static const Problem *problem_with(const char *key, const char *formula, const c
 }
 
 static const Formula *compiled(const char *formula) {
-    return problem_with("sigma", formula, NULL)->sigma;
+    return problem_with("sigma", formula, NULL)->equation.sigma;
 }
 
 static void random_point(uint64_t *seed, double point[4]) {
@@ -97,8 +97,8 @@ static void vector_and_folded_operations_agree(void **state) {
 static void only_the_branch_taken_passes_on_a_nan(void **state) {
     (void)state;
     const Problem *problem = problem_with("exact", "if(x > 0.5, sqrt(x - 0.5), 2*x)", NULL);
-    assert_close(formula_value_at(problem->exact, POINT), 0.6, 0);
-    assert_close(formula_value_at(problem->exact_gradient[0], POINT), 2, 0);
+    assert_close(formula_value_at(problem->equation.exact, POINT), 0.6, 0);
+    assert_close(formula_value_at(problem->equation.exact_gradient[0], POINT), 2, 0);
     static const char *const NOT_NUMBERS[] = {"min(log(-x), 1)", "min(1, log(-x))", "max(log(-x), 1)",
                                               "max(1, log(-x))", "exp(log(-x))"};
     for (size_t i = 0; i < COUNT(NOT_NUMBERS); i++)
@@ -108,7 +108,8 @@ static void only_the_branch_taken_passes_on_a_nan(void **state) {
 static void a_value_does_not_depend_on_its_batch(void **state) {
     (void)state;
     enum { POINTS = 1003 };
-    const Formula *f = problem_with("exact", "exp(-(x - t)^2)*atan(y + x*cos(t)) + x^y", "mu=1")->f.whole;
+    const Formula *f =
+        problem_with("exact", "exp(-(x - t)^2)*atan(y + x*cos(t)) + x^y", "mu=1")->equation.f.whole;
     static double arrays[4][POINTS];
     static double values[POINTS + 1];
     uint64_t seed = 1;
@@ -147,13 +148,14 @@ static double difference(const Formula *formula, const double point[4], int vari
 /* The gradient, and with f = du/dt - laplace(u) the time derivative and the second derivatives. */
 static void check_derivatives(const char *text, const double point[4]) {
     const Problem *problem = problem_with("exact", text, "mu=1");
-    double source = difference(problem->exact, point, VAR_T);
+    double source = difference(problem->equation.exact, point, VAR_T);
     for (int axis = 0; axis < 3; axis++) {
-        const double slope = difference(problem->exact, point, axis);
-        assert_close(formula_value_at(problem->exact_gradient[axis], point), slope, 1e-8 * (1 + fabs(slope)));
-        source -= difference(problem->exact_gradient[axis], point, axis);
+        const double slope = difference(problem->equation.exact, point, axis);
+        assert_close(formula_value_at(problem->equation.exact_gradient[axis], point), slope,
+                     1e-8 * (1 + fabs(slope)));
+        source -= difference(problem->equation.exact_gradient[axis], point, axis);
     }
-    assert_close(formula_value_at(problem->f.whole, point), source, 1e-7 * (1 + fabs(source)));
+    assert_close(formula_value_at(problem->equation.f.whole, point), source, 1e-7 * (1 + fabs(source)));
 }
 
 static void derivatives_match_differences(void **state) {
@@ -176,7 +178,8 @@ static void derivatives_are_zero_where_a_formula_is_flat(void **state) {
     static const char *const TEXTS[] = {"sqrt(max(0, x - 0.5))", "sqrt(1 - min(1, 2*y))",
                                         "max(x - 0.5, 0)^0.3", "max(x - 0.5, 0)^(1 + y)"};
     for (size_t i = 0; i < COUNT(TEXTS); i++)
-        assert_close(formula_value_at(problem_with("exact", TEXTS[i], "mu=1")->f.whole, POINT), 0, 0);
+        assert_close(formula_value_at(problem_with("exact", TEXTS[i], "mu=1")->equation.f.whole, POINT), 0,
+                     0);
 }
 
 static void the_source_and_the_flux_follow_the_equation(void **state) {
@@ -186,13 +189,13 @@ static void the_source_and_the_flux_follow_the_equation(void **state) {
     const double t = POINT[3];
     const double u = t * x * x + POINT[1];
     const double expected = x * x - 2 * t * (1 + 2 * x) + (u + 2 * t * x * x + 2) + 3 * u;
-    assert_close(formula_value_at(problem->f.whole, POINT), expected, 1e-14);
+    assert_close(formula_value_at(problem->equation.f.whole, POINT), expected, 1e-14);
     const FormulaInput input = {.value = {[VAR_X] = x, [VAR_T] = t, [VAR_NX] = 0.6, [VAR_NY] = -0.8}};
     double flux = 0;
-    formula_evaluate(problem->g, &input, 1, &flux);
+    formula_evaluate(problem->equation.g, &input, 1, &flux);
     assert_close(flux, (1 + x) * (0.6 * 2 * t * x - 0.8), 1e-15);
-    assert_close(formula_value_at(problem->u0, POINT), POINT[1], 0);
-    assert_close(formula_value_at(problem->u_d, POINT), u, 1e-15);
+    assert_close(formula_value_at(problem->equation.u0, POINT), POINT[1], 0);
+    assert_close(formula_value_at(problem->equation.u_d, POINT), u, 1e-15);
 }
 
 static void check_split(const SplitFormula *split, uint64_t *seed) {
@@ -242,7 +245,7 @@ static void formulas_split_into_few_terms(void **state) {
     };
     uint64_t seed = 2;
     for (size_t i = 0; i < COUNT(ROWS); i++) {
-        const SplitFormula *split = &problem_with("f", ROWS[i].text, NULL)->f;
+        const SplitFormula *split = &problem_with("f", ROWS[i].text, NULL)->equation.f;
         if (split->terms != ROWS[i].terms || (split->rest != NULL) != ROWS[i].has_rest)
             fail_msg("%s has %d terms and %s rest", ROWS[i].text, split->terms, split->rest ? "a" : "no");
         check_split(split, &seed);
@@ -260,7 +263,7 @@ static void the_examples_split_fully(void **state) {
                 {"tests/data/cases/skew.ini", 0}};
     uint64_t seed = 3;
     for (size_t i = 0; i < COUNT(ROWS); i++) {
-        const SplitFormula *split = &problem_from_file(ROWS[i].path, NULL)->f;
+        const SplitFormula *split = &problem_from_file(ROWS[i].path, NULL)->equation.f;
         assert_int_equal(split->terms, ROWS[i].terms);
         assert_null(split->rest);
         assert_int_equal(formula_is_zero(split->whole), split->terms == 0);
@@ -277,8 +280,8 @@ static void random_formulas_differentiate_and_split(void **state) {
         append_random(&text, &seed, 4);
         random_point(&seed, point);
         check_derivatives(text.data, point);
-        check_split(&problem_with("f", text.data, NULL)->f, &seed);
-        check_split(&problem_with("exact", text.data, "mu=0.1 bx=y")->f, &seed);
+        check_split(&problem_with("f", text.data, NULL)->equation.f, &seed);
+        check_split(&problem_with("exact", text.data, "mu=0.1 bx=y")->equation.f, &seed);
         text_free(&text);
     }
 }
@@ -294,14 +297,14 @@ static void a_long_series_is_differentiated(void **state) {
         expected += exp(-k * k * 1e-4 * POINT[3]) * sin(k * 0.01 * POINT[0]);
     }
     const Problem *problem = problem_with("exact", text.data, "mu=1 sigma=1");
-    const SplitFormula *series = &problem_with("f", text.data, NULL)->f;
+    const SplitFormula *series = &problem_with("f", text.data, NULL)->equation.f;
     text_free(&text);
     double x[POINTS];
     double values[POINTS];
     for (int i = 0; i < POINTS; i++)
         x[i] = i % 2 ? POINT[0] : 0;
     const FormulaInput input = {.array[VAR_X] = x, .value[VAR_T] = POINT[3]};
-    formula_evaluate(problem->f.whole, &input, POINTS, values);
+    formula_evaluate(problem->equation.f.whole, &input, POINTS, values);
     for (int i = 0; i < POINTS; i++)
         assert_close(values[i], i % 2 ? expected : 0, 1e-10);
     uint64_t seed = 5;
@@ -317,8 +320,8 @@ static void a_long_sum_needs_no_deep_stack(void **state) {
         text_append(&text, k % 2 ? "+ x" : "- y");
     const Problem *problem = problem_with("exact", text.data, NULL);
     text_free(&text);
-    assert_close(formula_value_at(problem->exact_gradient[0], POINT), 0.5 * TERMS, 0);
-    assert_int_equal(formula_operations(problem->exact), TERMS);
+    assert_close(formula_value_at(problem->equation.exact_gradient[0], POINT), 0.5 * TERMS, 0);
+    assert_int_equal(formula_operations(problem->equation.exact), TERMS);
 }
 
 /* The values are those of exp(x^2) erfc(x) in arithmetic of 60 digits. */
@@ -338,11 +341,11 @@ static void erfcx_and_its_derivatives_hold_for_all_x(void **state) {
     const Problem *problem = problem_with("exact", "erfcx(x)", "mu=1");
     for (size_t i = 0; i < COUNT(ROWS); i++) {
         const double point[4] = {ROWS[i][0]};
-        assert_close(formula_value_at(problem->exact, point) / ROWS[i][1], 1, 1e-15);
-        assert_close(formula_value_at(problem->exact_gradient[0], point) / ROWS[i][2], 1, 1e-13);
-        assert_close(formula_value_at(problem->f.whole, point) / ROWS[i][3], -1, 2e-11);
+        assert_close(formula_value_at(problem->equation.exact, point) / ROWS[i][1], 1, 1e-15);
+        assert_close(formula_value_at(problem->equation.exact_gradient[0], point) / ROWS[i][2], 1, 1e-13);
+        assert_close(formula_value_at(problem->equation.f.whole, point) / ROWS[i][3], -1, 2e-11);
     }
-    assert_true(isinf(formula_value_at(problem->exact, (const double[4]){-1e200})));
+    assert_true(isinf(formula_value_at(problem->equation.exact, (const double[4]){-1e200})));
     assert_close(formula_at_time(compiled("1e200*erfcx(1e200)"), 0), 1 / sqrt(M_PI), 1e-15);
 }
 

@@ -3,7 +3,7 @@
 #include "krylov/guess.h"
 #include "precondition/diagonal.h"
 #include "precondition/spectrum.h"
-#include "scheme/system.h"
+#include "solver/solver.h"
 #include "support/problems.h"
 #include "support/rig.h"
 #include "support/testing.h"
@@ -33,9 +33,9 @@ static void pose(const char *overrides, const Form *form, double size) {
     Space *rig = bench.rig = rig_create(overrides, 1);
     operator_init(&bench.op, &rig->boundary, form);
     const Problem *problem = problem_from_text("mu = 1\ndt = 1\nt_end = 1\n", overrides);
-    assert_ok(
-        workspace_init(&bench.workspace, &rig->pipeline, problem->restart, problem->max_iterations, &error),
-        error);
+    assert_ok(workspace_init(&bench.workspace, &rig->pipeline, problem->numerics.restart,
+                             problem->numerics.max_iterations, &error),
+              error);
     bench.system = system_of_operator(&bench.op);
     bench.system.gauge = (Gauge){.fixed = &rig->boundary.fixed, .row = 10, .response = 1};
     bench.system.negative_diagonal = &bench.negative_diagonal;

@@ -1,7 +1,7 @@
 /* Every SIMD kernel against the reference kernel, and against a matrix assembled from the weak form. */
 #include "case/method.h"
-#include "data/storage.h"
 #include "element/quadrature.h"
+#include "equation/storage.h"
 #include "field/vector.h"
 #include "operator/operator.h"
 #include "support/rig.h"

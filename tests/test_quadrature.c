@@ -66,7 +66,8 @@ static double integrate_cell(int dim, const char *f, int *points) {
     for (int simplex = 0; simplex < simplices_per_cell(dim); simplex++) {
         const Corners corners = simplex_corners(&grid, (const int[]){0, 0, 0}, simplex);
         double means[MAX_NODES];
-        *points += projector_means(&projector, problem->f.whole, &(FormulaInput){0}, &corners, means);
+        *points +=
+            projector_means(&projector, problem->equation.f.whole, &(FormulaInput){0}, &corners, means);
         for (int node = 0; node < projector.nodes; node++)
             integral += means[node] / simplices_per_cell(dim);
     }

@@ -127,7 +127,7 @@ static void values_between_shuffled_rows_are_multilinear(void **state) {
                     p[1]);
     }
     const Problem *problem = problem_with(text.data, "dim=3 exact=a");
-    const Formula *slice = problem_with(text.data, "u0=a")->u0;
+    const Formula *slice = problem_with(text.data, "u0=a")->equation.u0;
     text_free(&text);
     double x[POINTS];
     double values[POINTS];
@@ -136,27 +136,28 @@ static void values_between_shuffled_rows_are_multilinear(void **state) {
     for (int i = 0; i < POINTS; i++)
         x[i] = random_uniform(&seed);
     const FormulaInput input = {.array[VAR_X] = x, .value = {0, 0.7, 0.1, 0.4}};
-    formula_evaluate(problem->exact, &input, POINTS, values);
-    formula_evaluate(problem->exact_gradient[0], &input, POINTS, slopes);
+    formula_evaluate(problem->equation.exact, &input, POINTS, values);
+    formula_evaluate(problem->equation.exact_gradient[0], &input, POINTS, slopes);
     for (int i = 0; i < POINTS; i++) {
         const double point[4] = {x[i], 0.7, 0.1, 0.4};
         assert_close(values[i], bent(point), 1e-14);
-        assert_close(formula_value_at(problem->exact, point), values[i], 0);
+        assert_close(formula_value_at(problem->equation.exact, point), values[i], 0);
         assert_close(slopes[i], copysign(1.7 * 1.9, x[i] - 0.25), 1e-13);
         assert_close(formula_value_at(slice, point), bent((const double[4]){x[i], 0.7}), 1e-14);
     }
-    assert_true(!formula_is_affine(problem->exact) && !formula_may_jump(problem->exact) &&
+    assert_true(!formula_is_affine(problem->equation.exact) && !formula_may_jump(problem->equation.exact) &&
                 !formula_varies_in_time(slice));
 }
 
 static void a_table_depends_on_its_axes_alone(void **state) {
     (void)state;
     const Problem *problem = problem_with("t,c\n0,3\n1,5", "bx=a f=a*x u0=a");
-    assert_true(formula_varies_in_time(problem->b[0]) && !formula_varies_in_space(problem->b[0]));
-    assert_true(problem->f.terms == 1 && !problem->f.rest);
-    assert_close(formula_at_time(problem->u0, 1), 3, 0);
+    assert_true(formula_varies_in_time(problem->equation.b[0]) &&
+                !formula_varies_in_space(problem->equation.b[0]));
+    assert_true(problem->equation.f.terms == 1 && !problem->equation.f.rest);
+    assert_close(formula_at_time(problem->equation.u0, 1), 3, 0);
     problem = problem_with("x,y,z,c\n0,0,9,1\n0.3,0,9,1.6\n1,0,9,3\n0,1,9,0\n0.3,1,9,0.6\n1,1,9,2", "bx=a");
-    assert_true(!formula_varies_in_time(problem->b[0]) && formula_is_affine(problem->b[0]));
+    assert_true(!formula_varies_in_time(problem->equation.b[0]) && formula_is_affine(problem->equation.b[0]));
 }
 
 static efr_status resolve_file(const char *path, const char *overrides, efr_error *error) {
@@ -204,11 +205,11 @@ static void a_request_outside_is_nan_and_explained(void **state) {
     (void)state;
     const Problem *problem = problem_with("x,c\n0,1\n0.5,2", "sigma=if(abs(x-0.72)<0.001,a>0,7)");
     const FormulaInput point = {.value[VAR_X] = 0.72};
-    assert_true(isnan(formula_value_at(problem->sigma, point.value)));
-    assert_close(formula_value_at(problem->sigma, (const double[4]){0.9}), 7, 0);
+    assert_true(isnan(formula_value_at(problem->equation.sigma, point.value)));
+    assert_close(formula_value_at(problem->equation.sigma, (const double[4]){0.9}), 7, 0);
     Text why = {0};
-    assert_false(problem_explain_nan(problem, problem->mu, &point, &why));
-    assert_true(problem_explain_nan(problem, problem->sigma, &point, &why));
+    assert_false(problem_explain_nan(problem, problem->equation.mu, &point, &why));
+    assert_true(problem_explain_nan(problem, problem->equation.sigma, &point, &why));
     assert_contains(why.data, "so x = 0.72 lies outside it");
     text_free(&why);
 }

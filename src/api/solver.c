@@ -1,6 +1,6 @@
 #include "api/handles.h"
 #include "base/memory.h"
-#include "data/data.h"
+#include "equation/data.h"
 #include "measure/budget.h"
 #include "output/mesh.h"
 
@@ -168,7 +168,7 @@ efr_status efr_solver_result(efr_solver *solver, efr_result *result, efr_error *
 }
 
 size_t efr_solver_probe_count(const efr_solver *solver) {
-    return solver ? solver->problem->probe_count : 0;
+    return solver ? solver->problem->recording.probe_count : 0;
 }
 
 efr_status efr_solver_probes(efr_solver *solver, double *values, efr_error *error) {

@@ -1,6 +1,6 @@
 #include "bounds/peaks.h"
 
-#include "data/conditions.h"
+#include "equation/conditions.h"
 
 enum {
     AXES = MAX_DIM + 1, /* x, y, z and t, in the order of their Variables */
@@ -155,7 +155,8 @@ static double climb_side(const Moment *moment, const Boundary *boundary, size_t 
                          double sign, double known) {
     int node[MAX_DIM];
     grid_node_stored_at(moment->grid, boundary->given.offset[given], node);
-    Climb climb = climb_from(moment->grid, node, moment->problem->u_d, sign, sign * boundary->value[given]);
+    Climb climb =
+        climb_from(moment->grid, node, moment->problem->equation.u_d, sign, sign * boundary->value[given]);
     climb.fixed = facet_input(moment->grid, &(Facet){.side = side});
     climb.step[side / 2] = 0;
     climb.low[VAR_T] = since;
@@ -167,7 +168,7 @@ static double climb_side(const Moment *moment, const Boundary *boundary, size_t 
 /* Climbs from the highest nodes of a side: from all that stand out, or for speed from just one. */
 static double highest_of_side(const Moment *moment, const Boundary *boundary, int side, double since,
                               double sign, double known) {
-    const Formula *u_d = moment->problem->u_d;
+    const Formula *u_d = moment->problem->equation.u_d;
     Limits nodal = LIMITS_EMPTY;
     for (size_t k = 0; k < boundary->given.count; k++) {
         const double height = sign * boundary->value[k];

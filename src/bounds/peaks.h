@@ -4,7 +4,7 @@
 #define EFR_BOUNDS_PEAKS_H
 
 #include "base/limits.h"
-#include "data/data.h"
+#include "equation/data.h"
 
 /* Of the function that has these values on the lattice. With its formula, which may be null, each peak is
  * found by a search. Without, it is estimated from the values around it. */

@@ -2,7 +2,7 @@
 
 #include "bounds/peaks.h"
 #include "bounds/terms.h"
-#include "data/curve.h"
+#include "equation/curve.h"
 
 /* Terms that move the solution by less than this share of its size in the whole run are rounding, such as
  * the f that follows from an exact solution of the homogeneous equation. */
@@ -13,12 +13,13 @@ bool principle_follows(const Problem *problem, Bound bound) {
 }
 
 bool principle_is_needed(const Problem *problem) {
-    return principle_follows(problem, problem->lower) || principle_follows(problem, problem->upper);
+    return principle_follows(problem, problem->equation.lower) ||
+           principle_follows(problem, problem->equation.upper);
 }
 
 static Limits followed_ends(const Problem *problem, Limits range) {
-    return (Limits){principle_follows(problem, problem->lower) ? range.lower : -HUGE_VAL,
-                    principle_follows(problem, problem->upper) ? range.upper : HUGE_VAL};
+    return (Limits){principle_follows(problem, problem->equation.lower) ? range.lower : -HUGE_VAL,
+                    principle_follows(problem, problem->equation.upper) ? range.upper : HUGE_VAL};
 }
 
 void principle_start(Principle *principle, const Problem *problem, Limits initial) {
@@ -42,9 +43,10 @@ static double box_length(const Grid *grid) {
 static double slowest_rate(const Moment *moment) {
     const Problem *problem = moment->problem;
     if (problem->scheme != SCHEME_STEADY)
-        return terms_range(moment, problem->capacity, 0).upper / problem->t_end;
+        return terms_range(moment, problem->equation.capacity, 0).upper / problem->t_end;
     const double length = box_length(moment->grid);
-    return (fmax(terms_range(moment, problem->mu, 0).lower, 0) / length + data_top_speed(moment)) / length;
+    return (fmax(terms_range(moment, problem->equation.mu, 0).lower, 0) / length + data_top_speed(moment)) /
+           length;
 }
 
 static bool changes(const Formula *formula) {
@@ -53,7 +55,7 @@ static bool changes(const Formula *formula) {
 
 /* A source T(t) F(x) needs the range of F only once. */
 static void update_source(Principle *principle, const Moment *moment) {
-    const SplitFormula *f = &moment->problem->f;
+    const SplitFormula *f = &moment->problem->equation.f;
     if (f->terms != 1 || f->rest) {
         principle->source = terms_range(moment, f->whole, 0);
         return;
@@ -76,10 +78,11 @@ static bool is_barrier(const Principle *principle, const Moment *moment, const B
     const Problem *problem = moment->problem;
     const double rounding = principle->slack * limits_magnitude(principle->data);
     if (doubts.inside && !(limits_most(principle->source, sign) + limits_most(principle->decay, -sign * k) +
-                               limits_most(terms_range(moment, problem->reaction, k), sign) <=
+                               limits_most(terms_range(moment, problem->equation.reaction, k), sign) <=
                            rounding))
         return false;
-    const FluxSum flux = {{problem->g, problem->g_total}, problem->exchange, k, {0, k}};
+    const FluxSum flux = {
+        {problem->equation.g, problem->equation.g_total}, problem->equation.exchange, k, {0, k}};
     return !doubts.fluxes ||
            limits_most(terms_flux(moment, boundary, &flux), sign) <= rounding * box_length(moment->grid);
 }
@@ -98,7 +101,7 @@ static double next_bound(const Principle *principle, const Moment *moment, const
  * integral. A term that is not linear in u may allow several solutions. */
 static bool is_stable(const Principle *principle, const Moment *moment, const Boundary *boundary) {
     const Problem *problem = moment->problem;
-    const Formula *slope = problem->reaction_slope, *exchange = problem->exchange_slope;
+    const Formula *slope = problem->equation.reaction_slope, *exchange = problem->equation.exchange_slope;
     if (has_curved_terms(problem))
         return false;
     const double growth = terms_range(moment, slope, 0).upper - principle->slack;
@@ -107,7 +110,7 @@ static bool is_stable(const Principle *principle, const Moment *moment, const Bo
     const FluxSum of_integral = {.exchange = exchange, .outflow = {-1, 0}};
     return (principle->decay.lower >= growth &&
             terms_flux(moment, boundary, &of_constant).upper <= rounding) ||
-           (terms_range(moment, problem->sigma, 0).lower >= growth &&
+           (terms_range(moment, problem->equation.sigma, 0).lower >= growth &&
             terms_flux(moment, boundary, &of_integral).upper <= rounding);
 }
 
@@ -124,26 +127,29 @@ void principle_advance(Principle *principle, const Moment *moment, const Boundar
         const Limits dirichlet = peaks_of_dirichlet(moment, boundary, 0, LIMITS_EMPTY);
         principle->data = boundary->given.count > 0 ? dirichlet : (Limits){0, 0};
         principle->proven = followed_ends(problem, principle->data);
-    } else if (is_new || changes(problem->u_d)) {
+    } else if (is_new || changes(problem->equation.u_d)) {
         principle->data =
             peaks_of_dirichlet(moment, boundary, step_time(problem, step.number - 1), principle->data);
     }
 
     if (is_new)
         principle->slack = ROUNDING * slowest_rate(moment);
-    if (is_new || changes(problem->f.whole))
+    if (is_new || changes(problem->equation.f.whole))
         update_source(principle, moment);
     const Limits tried = limits_join(principle->proven, principle->data);
-    const bool decay_changes = problem_flow_changes(problem) || changes(problem->sigma);
+    const bool decay_changes = problem_flow_changes(problem) || changes(problem->equation.sigma);
     if (is_new || (decay_changes && (is_away_from_zero(tried.lower) || is_away_from_zero(tried.upper))))
-        principle->decay = terms_decay(moment, problem->sigma, step);
+        principle->decay = terms_decay(moment, problem->equation.sigma, step);
 
-    const Doubts doubts = {
-        .inside = is_new || decay_changes || changes(problem->f.whole) || changes(problem->reaction),
-        .fluxes = is_new || changes(problem->g) || changes(problem->g_total) || changes(problem->exchange) ||
-                  (problem_flow_changes(problem) && boundary->count[FACET_TOTAL_FLUX] > 0)};
+    const Doubts doubts = {.inside = is_new || decay_changes || changes(problem->equation.f.whole) ||
+                                     changes(problem->equation.reaction),
+                           .fluxes =
+                               is_new || changes(problem->equation.g) || changes(problem->equation.g_total) ||
+                               changes(problem->equation.exchange) ||
+                               (problem_flow_changes(problem) && boundary->count[FACET_TOTAL_FLUX] > 0)};
     if (doubts.fluxes)
-        principle->flux = terms_flux(moment, boundary, &(FluxSum){.data = {problem->g, problem->g_total}});
+        principle->flux = terms_flux(moment, boundary,
+                                     &(FluxSum){.data = {problem->equation.g, problem->equation.g_total}});
     const Limits proven = principle->proven, data = principle->data;
     principle->proven =
         is_steady && !is_stable(principle, moment, boundary)

@@ -11,7 +11,7 @@
 #define EFR_BOUNDS_PRINCIPLE_H
 
 #include "base/limits.h"
-#include "data/data.h"
+#include "equation/data.h"
 
 typedef struct {
     Limits data;   /* of the initial and the Dirichlet values */

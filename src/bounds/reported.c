@@ -1,6 +1,6 @@
 #include "bounds/reported.h"
 
-#include "data/conditions.h"
+#include "equation/conditions.h"
 #include "field/vector.h"
 #include "measure/statistics.h"
 
@@ -22,20 +22,20 @@ static const double SHARE_OF_RANGE = 0.02;
 static const double RIPPLE_HEIGHT = 0.6, RIPPLE_FLOOR = 0.05, RIPPLE_SHARE = 0.3, RIPPLE_LAYER = 1.5;
 
 bool reported_has_bounds(const Problem *problem) {
-    return problem->lower.kind != BOUND_NONE || problem->upper.kind != BOUND_NONE;
+    return problem->equation.lower.kind != BOUND_NONE || problem->equation.upper.kind != BOUND_NONE;
 }
 
 static Limits given_limits(const Problem *problem) {
-    return (Limits){problem->lower.kind == BOUND_GIVEN ? problem->lower.value : -HUGE_VAL,
-                    problem->upper.kind == BOUND_GIVEN ? problem->upper.value : HUGE_VAL};
+    return (Limits){problem->equation.lower.kind == BOUND_GIVEN ? problem->equation.lower.value : -HUGE_VAL,
+                    problem->equation.upper.kind == BOUND_GIVEN ? problem->equation.upper.value : HUGE_VAL};
 }
 
 double reported_bytes(const Problem *problem, const Grid *grid) {
-    if (!reported_has_bounds(problem) && problem->outflow == OUTFLOW_STRONG)
+    if (!reported_has_bounds(problem) && problem->numerics.outflow == OUTFLOW_STRONG)
         return 0;
     /* With plain Jacobi the solvers have no vectors in single to lend. */
     const size_t singles =
-        problem->preconditioner == PRECONDITIONER_JACOBI ? NEAREST_FIELDS : NEAREST_OWN_FIELDS;
+        problem->numerics.preconditioner == PRECONDITIONER_JACOBI ? NEAREST_FIELDS : NEAREST_OWN_FIELDS;
     const size_t copy_and_weights = 2 * sizeof(double);
     return (double)(grid->size *
                     (copy_and_weights + (reported_has_bounds(problem) ? singles * sizeof(float) : 0)));
@@ -73,7 +73,7 @@ efr_status reported_init(Reported *reported, const Problem *problem, Mass *mass,
                          efr_error *error) {
     Space *space = mass->space;
     *reported = (Reported){.problem = problem, .mass = mass, .nearest.workspace = workspace};
-    if (problem->outflow == OUTFLOW_WEAK && space->boundary.given.count > 0)
+    if (problem->numerics.outflow == OUTFLOW_WEAK && space->boundary.given.count > 0)
         TRY_ALLOCATE(reported->given, space->boundary.given.count, &space->arena, error);
     return EFR_OK;
 }
@@ -86,7 +86,7 @@ static void keep_given(Reported *reported) {
 
 efr_status reported_advance(Reported *reported, const Moment *moment, efr_error *error) {
     const Boundary *boundary = &reported->mass->space->boundary;
-    if (formula_varies_in_time(reported->problem->u_d))
+    if (formula_varies_in_time(reported->problem->equation.u_d))
         TRY(reported_check_dirichlet(moment, boundary, error));
     keep_given(reported);
     reported_forget(reported);
@@ -101,8 +101,9 @@ Limits reported_limits(const Reported *reported) {
     const Problem *problem = reported->problem;
     const Limits given = given_limits(problem), proven = reported->principle.proven;
     /* A derived bound gives way to a given one on the other side. */
-    return (Limits){problem->lower.kind == BOUND_AUTO ? fmin(proven.lower, given.upper) : given.lower,
-                    problem->upper.kind == BOUND_AUTO ? fmax(proven.upper, given.lower) : given.upper};
+    return (Limits){
+        problem->equation.lower.kind == BOUND_AUTO ? fmin(proven.lower, given.upper) : given.lower,
+        problem->equation.upper.kind == BOUND_AUTO ? fmax(proven.upper, given.lower) : given.upper};
 }
 
 efr_status reported_check_room(Reported *reported, const Request *request, Field field, efr_error *error) {
@@ -270,8 +271,8 @@ static efr_status replay(Reported *reported, int64_t first, int64_t last, bool p
 efr_status reported_pass_state(Reported *reported, const Route *route, int64_t steps, bool is_hosted) {
     const Problem *problem = reported->problem;
     Principle *principle = &reported->principle;
-    const bool wants[2] = {principle_follows(problem, problem->lower),
-                           principle_follows(problem, problem->upper)};
+    const bool wants[2] = {principle_follows(problem, problem->equation.lower),
+                           principle_follows(problem, problem->equation.upper)};
     /* A checkpoint serves any choice of bounds, so it says which ones were derived. */
     enum { DERIVED, PROVEN = 2, DATA = 4, VALUES = 6 };
     double record[VALUES] = {wants[0],

@@ -1,6 +1,6 @@
 #include "bounds/terms.h"
 
-#include "data/conditions.h"
+#include "equation/conditions.h"
 
 #include <string.h>
 
@@ -54,12 +54,12 @@ static void velocity_beside(const Moment *moment, const FormulaInput *input, int
     }
     FormulaInput beside = *input;
     beside.array[VAR_X + axis] = position;
-    formula_evaluate(moment->problem->b[axis], &beside, count, values);
+    formula_evaluate(moment->problem->equation.b[axis], &beside, count, values);
 }
 
 /* Whether a change may hide between two samples. */
 static bool may_be_abrupt(const Formula *formula) {
-    return formula_may_jump(formula) || formula_has_table(formula);
+    return formula_may_jump(formula) || formula_is_sampled(formula);
 }
 
 typedef struct {
@@ -76,7 +76,7 @@ static void decay_values(const void *context, const FormulaInput *input, size_t 
         formula_evaluate(decay->sigma, input, count, values);
     memset(noise, 0, count * sizeof *noise);
     for (int axis = 0; axis < moment->grid->dim; axis++) {
-        const Formula *component = moment->problem->b[axis];
+        const Formula *component = moment->problem->equation.b[axis];
         if (!formula_uses(component, (Variable)(VAR_X + axis)))
             continue;
         /* Differences over whole cells leave no gap for a jump to hide in. */
@@ -101,8 +101,8 @@ Limits terms_decay(const Moment *moment, const Formula *sigma, Step step) {
                        (sigma && formula_varies_in_space(sigma)) ||
                        !(problem_flow_changes(moment->problem) || (sigma && formula_varies_in_time(sigma)));
     for (int axis = 0; axis < grid->dim; axis++) {
-        diverges |= formula_uses(moment->problem->b[axis], (Variable)(VAR_X + axis));
-        is_thorough |= may_be_abrupt(moment->problem->b[axis]);
+        diverges |= formula_uses(moment->problem->equation.b[axis], (Variable)(VAR_X + axis));
+        is_thorough |= may_be_abrupt(moment->problem->equation.b[axis]);
         cells[axis] =
             (int)fmin(grid->cells[axis], fmax(COARSE_CELLS, (double)grid->cells[axis] / COARSENING));
     }
@@ -140,7 +140,7 @@ static void flush_points(const Moment *moment, const FluxSum *sum, FacetPoints *
     if (points->count == 0)
         return;
     const int is_total = points->facet->kind == FACET_TOTAL_FLUX, side = points->facet->side;
-    const Formula *const term[] = {sum->data[is_total], sum->exchange, moment->problem->b[side / 2]};
+    const Formula *const term[] = {sum->data[is_total], sum->exchange, moment->problem->equation.b[side / 2]};
     const double factor[] = {1, 1, side % 2 ? sum->outflow[is_total] : -sum->outflow[is_total]};
     FormulaInput input = facet_input(moment->grid, points->facet);
     input.value[VAR_T] = moment->time;

@@ -3,7 +3,7 @@
 #define EFR_BOUNDS_TERMS_H
 
 #include "base/limits.h"
-#include "data/data.h"
+#include "equation/data.h"
 
 /* Of a formula at the nodes and the centroids, for this value of u. A null formula is 0. */
 Limits terms_range(const Moment *moment, const Formula *formula, double u);

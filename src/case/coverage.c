@@ -111,7 +111,7 @@ static efr_status check_key(Resolver *resolver, const Problem *problem, KeyId ke
 
 efr_status check_tables_cover(Resolver *resolver, const Problem *problem) {
     for (KeyId key = 0; key < KEY_COUNT && problem_table_file(problem, 0); key++) {
-        const bool is_idle = key == KEY_TAU && problem->method->term == TERM_NONE;
+        const bool is_idle = key == KEY_TAU && problem->numerics.method->term == TERM_NONE;
         if (KEYS[key].kind == KIND_FORMULA && key_dimension(key) <= problem->dim && !is_idle)
             TRY(check_key(resolver, problem, key));
     }
@@ -120,7 +120,7 @@ efr_status check_tables_cover(Resolver *resolver, const Problem *problem) {
 
 bool problem_explain_nan(const Problem *problem, const Formula *formula, const FormulaInput *point,
                          Text *why) {
-    const SplitFormula *f = &problem->f;
+    const SplitFormula *f = &problem->equation.f;
     bool is_part_of_f = formula == f->rest;
     for (int k = 0; k < f->terms; k++)
         is_part_of_f |= formula == f->time[k] || formula == f->space[k];

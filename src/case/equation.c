@@ -57,12 +57,14 @@ static Expr diffusive_flux(Graph *graph, const Diffusion *diffusion, Expr u, int
     return flux;
 }
 
-/* f = capacity du/dt + sigma u + div(b u - MU grad u) */
+/* f = capacity du/dt + sigma u + div(b u - MU grad u), less u div b if the advection is convective */
 static efr_status manufactured_source(Resolver *resolver, Expr u, Expr *f) {
     Graph *graph = &resolver->graph;
     Expr capacity = EXPR_ZERO;
     Expr sigma = EXPR_ZERO;
     Diffusion diffusion;
+    int advection = 0;
+    TRY(resolve_integer(resolver, KEY_ADVECTION, &advection));
     TRY(resolve_entry(resolver, KEY_CAPACITY, &capacity));
     TRY(resolve_entry(resolver, KEY_SIGMA, &sigma));
     TRY(equation_diffusion(resolver, &diffusion));
@@ -76,6 +78,8 @@ static efr_status manufactured_source(Resolver *resolver, Expr u, Expr *f) {
         const Expr diffusive = diffusive_flux(graph, &diffusion, u, axis);
         const Expr flux = expr_collect_sum(graph, OP_SUBTRACT, expr_collect_product(graph, b, u), diffusive);
         *f = expr_collect_sum(graph, OP_ADD, *f, expr_derivative(graph, flux, VAR_X + axis));
+        if (advection == ADVECTION_CONVECTIVE)
+            *f = expr_subtract(graph, *f, expr_multiply(graph, u, expr_derivative(graph, b, VAR_X + axis)));
     }
     return EFR_OK;
 }

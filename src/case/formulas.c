@@ -5,7 +5,10 @@
 #include "formula/compile.h"
 #include "formula/outside.h"
 #include "formula/shape.h"
+#include "formula/sort.h"
 #include "formula/split.h"
+
+#include <float.h>
 
 /* Compiles an expression that comes from this key. The record owns the formula, which equal expressions
  * share. */
@@ -50,23 +53,23 @@ static efr_status compile_diffusion(Resolver *resolver, Problem *problem) {
     Expr mu = EXPR_ZERO;
     TRY(equation_diffusion(resolver, &diffusion));
     TRY(equation_largest_mu(resolver, &mu));
-    problem->has_tensor = !diffusion.is_isotropic;
-    if (problem->has_tensor && !problem->method->takes_tensor)
+    problem->equation.has_tensor = !diffusion.is_isotropic;
+    if (problem->equation.has_tensor && !problem->numerics.method->takes_tensor)
         return FAIL_ENTRY(resolver, KEY_METHOD,
                           "method %s takes one mu, not a tensor; choose auto, galerkin, supg or efr",
-                          problem->method->name);
+                          problem->numerics.method->name);
     for (int k = 0; k < TENSOR_ENTRIES; k++)
-        TRY(compile(resolver, problem, KEY_MU_XX + k, diffusion.entry[k], &problem->tensor[k]));
-    return compile(resolver, problem, KEY_MU, mu, &problem->mu);
+        TRY(compile(resolver, problem, KEY_MU_XX + k, diffusion.entry[k], &problem->equation.tensor[k]));
+    return compile(resolver, problem, KEY_MU, mu, &problem->equation.mu);
 }
 
 static efr_status compile_exact(Resolver *resolver, Problem *problem) {
     if (!resolver_is_given(resolver, KEY_EXACT))
         return EFR_OK;
-    TRY(compile_key(resolver, problem, KEY_EXACT, &problem->exact));
+    TRY(compile_key(resolver, problem, KEY_EXACT, &problem->equation.exact));
     for (int axis = 0; axis < 3; axis++) {
         const Expr slope = expr_derivative(&resolver->graph, resolver->values[KEY_EXACT].expr, VAR_X + axis);
-        TRY(compile(resolver, problem, KEY_EXACT, slope, &problem->exact_gradient[axis]));
+        TRY(compile(resolver, problem, KEY_EXACT, slope, &problem->equation.exact_gradient[axis]));
     }
     return EFR_OK;
 }
@@ -79,7 +82,7 @@ static efr_status compile_terms_with_u(Resolver *resolver, Problem *problem, Key
     *formula = *slope = NULL;
     if (!(graph->nodes[*others].variables & USES_U))
         return EFR_OK;
-    const SortedTerms terms = expr_sort_terms(graph, *others, VAR_U);
+    const SortedTerms terms = expr_sort_terms(graph, *others);
     *others = terms.without;
     TRY(compile(resolver, problem, key, terms.with, formula));
     return compile(resolver, problem, key, expr_derivative(graph, terms.with, VAR_U), slope);
@@ -87,20 +90,23 @@ static efr_status compile_terms_with_u(Resolver *resolver, Problem *problem, Key
 
 static efr_status compile_flux(Resolver *resolver, Problem *problem) {
     Expr g = EXPR_ZERO;
-    TRY(compile_terms_with_u(resolver, problem, KEY_G, &problem->exchange, &problem->exchange_slope, &g));
-    TRY(compile(resolver, problem, KEY_G, g, &problem->g));
+    TRY(compile_terms_with_u(resolver, problem, KEY_G, &problem->equation.exchange,
+                             &problem->equation.exchange_slope, &g));
+    TRY(compile(resolver, problem, KEY_G, g, &problem->equation.g));
     return compile(resolver, problem, KEY_G,
-                   resolver_is_given(resolver, KEY_G) ? g : problem->record->g_total, &problem->g_total);
+                   resolver_is_given(resolver, KEY_G) ? g : problem->record->g_total,
+                   &problem->equation.g_total);
 }
 
 static efr_status compile_source(Resolver *resolver, Problem *problem) {
     Interval ranges[VAR_COUNT];
     problem_ranges(problem, ranges);
     Expr f = EXPR_ZERO;
-    TRY(compile_terms_with_u(resolver, problem, KEY_F, &problem->reaction, &problem->reaction_slope, &f));
+    TRY(compile_terms_with_u(resolver, problem, KEY_F, &problem->equation.reaction,
+                             &problem->equation.reaction_slope, &f));
     f = expr_guard_tables(&resolver->graph, f, ranges); /* as a whole: a factor may be needed only in part */
     const Split split = split_expression(&resolver->graph, f, ranges);
-    SplitFormula *formula = &problem->f;
+    SplitFormula *formula = &problem->equation.f;
     *formula = (SplitFormula){.terms = split.terms};
     TRY(compile_as_is(resolver, problem, KEY_F, f, &formula->whole));
     for (int k = 0; k < split.terms; k++) {
@@ -111,23 +117,45 @@ static efr_status compile_source(Resolver *resolver, Problem *problem) {
                                    : compile_as_is(resolver, problem, KEY_F, split.rest, &formula->rest);
 }
 
+/* Where a derivative is not finite, as that of sqrt(x) at 0, the point counts as 0. */
+static efr_status compile_divergence(Resolver *resolver, Problem *problem) {
+    Graph *graph = &resolver->graph;
+    Equation *equation = &problem->equation;
+    Expr sum = EXPR_ZERO;
+    equation->divergence = NULL;
+    for (int axis = 0; axis < problem->dim; axis++) {
+        const Formula *component = equation->b[axis];
+        if (!formula_uses(component, (Variable)(VAR_X + axis)))
+            continue;
+        if (formula_may_jump(component) || formula_is_sampled(component))
+            return EFR_OK;
+        const Expr slope = expr_derivative(graph, resolver->values[KEY_BX + axis].expr, VAR_X + axis);
+        sum = expr_collect_sum(graph, OP_ADD, sum, slope);
+    }
+    const Expr is_finite =
+        expr_binary(graph, OP_LESS, expr_unary(graph, OP_ABS, sum), graph_constant(graph, DBL_MAX));
+    return compile_as_is(resolver, problem, KEY_BX, expr_if(graph, is_finite, sum, EXPR_ZERO),
+                         &equation->divergence);
+}
+
 efr_status compile_formulas(Resolver *resolver, Problem *problem) {
     const struct {
         KeyId key;
         const Formula **formula;
-    } plain[] = {{KEY_CAPACITY, &problem->capacity},
-                 {KEY_SIGMA, &problem->sigma},
-                 {KEY_BX, &problem->b[0]},
-                 {KEY_BY, &problem->b[1]},
-                 {KEY_BZ, &problem->b[2]},
-                 {KEY_U0, &problem->u0},
-                 {KEY_U_D, &problem->u_d},
-                 {KEY_TAU, &problem->tau},
-                 {KEY_DIRICHLET, &problem->dirichlet},
-                 {KEY_TOTAL_FLUX, &problem->total_flux}};
+    } plain[] = {{KEY_CAPACITY, &problem->equation.capacity},
+                 {KEY_SIGMA, &problem->equation.sigma},
+                 {KEY_BX, &problem->equation.b[0]},
+                 {KEY_BY, &problem->equation.b[1]},
+                 {KEY_BZ, &problem->equation.b[2]},
+                 {KEY_U0, &problem->equation.u0},
+                 {KEY_U_D, &problem->equation.u_d},
+                 {KEY_TAU, &problem->numerics.tau},
+                 {KEY_DIRICHLET, &problem->equation.dirichlet},
+                 {KEY_TOTAL_FLUX, &problem->equation.total_flux}};
     TRY(compile_diffusion(resolver, problem));
     for (size_t i = 0; i < sizeof plain / sizeof *plain; i++)
         TRY(compile_key(resolver, problem, plain[i].key, plain[i].formula));
+    TRY(compile_divergence(resolver, problem));
     TRY(compile_flux(resolver, problem));
     TRY(compile_exact(resolver, problem));
     return compile_source(resolver, problem);

@@ -23,7 +23,7 @@ static bool decides_solution(const Problem *problem, const Resolver *resolver, K
     case KEY_T_END:
         return !is_steady;
     case KEY_MU:
-        return !problem->has_tensor;
+        return !problem->equation.has_tensor;
     case KEY_CAPACITY:
         return !is_steady && value != EXPR_ONE;
     case KEY_TOTAL_FLUX:
@@ -31,12 +31,15 @@ static bool decides_solution(const Problem *problem, const Resolver *resolver, K
     case KEY_PERIODIC:
         return problem->periodic[0] || problem->periodic[1] || problem->periodic[2];
     case KEY_OUTFLOW:
-        return problem->outflow == OUTFLOW_WEAK && !formula_is_zero(problem->dirichlet);
+        return problem->numerics.outflow == OUTFLOW_WEAK && !formula_is_zero(problem->equation.dirichlet);
+    case KEY_ADVECTION:
+        return problem->equation.advection == ADVECTION_CONVECTIVE &&
+               !(problem->equation.divergence && formula_is_zero(problem->equation.divergence));
     case KEY_FILTER:
-        return problem->filter == FILTER_HIGH_ORDER;
+        return problem->numerics.filter == FILTER_HIGH_ORDER;
     default:
         if (key_is_of_tensor(key))
-            return problem->has_tensor;
+            return problem->equation.has_tensor;
         return KEYS[key].kind != KIND_FORMULA || entry_source(resolver->input, key).text;
     }
 }
@@ -50,7 +53,7 @@ static Expr canonical_value(const Problem *problem, Resolver *resolver, const Di
         return graph_constant(&resolver->graph,
                               problem->periodic[0] + 2 * problem->periodic[1] + 4 * problem->periodic[2]);
     if (key == KEY_PRECONDITIONER &&
-        problem->preconditioner == PRECONDITIONER_AUTO) /* the default of 0.1.0 */
+        problem->numerics.preconditioner == PRECONDITIONER_AUTO) /* the default of 0.1.0 */
         return graph_constant(&resolver->graph, PRECONDITIONER_POLYNOMIAL);
     return resolver->values[key].expr;
 }
@@ -66,7 +69,8 @@ efr_status identify_problem(Resolver *resolver, const Problem *problem) {
 
     /* The projection onto the bounds keeps the integral of capacity times u, also when steady. */
     static const KeyId OF_PROJECTION[] = {KEY_LOWER, KEY_UPPER, KEY_CAPACITY};
-    const bool is_bounded = problem->lower.kind != BOUND_NONE || problem->upper.kind != BOUND_NONE;
+    const bool is_bounded =
+        problem->equation.lower.kind != BOUND_NONE || problem->equation.upper.kind != BOUND_NONE;
     for (size_t i = 0; is_bounded && i < sizeof OF_PROJECTION / sizeof *OF_PROJECTION; i++)
         hash = add_key(hash, resolver, OF_PROJECTION[i], resolver->values[OF_PROJECTION[i]].expr);
     problem->record->report_identity = hash;

@@ -124,6 +124,8 @@ const Key KEYS[KEY_COUNT] = {
 
     [KEY_PROBES] = {"output", "probes", KIND_POINTS, 0, NULL, "none", ANY,
         "points at which u is recorded at every step, as in (0.5, 0.1), (1, 0)"},
+    [KEY_ADVECTION] = {"equation", "advection", KIND_CHOICE, 0, "conservative", NULL, ANY,
+        "div(b u), or b.grad u, which keeps a uniform u in any flow"},
 };
 /* clang-format on */
 
@@ -137,6 +139,7 @@ static const char *const CHOICES[KEY_COUNT][8] = {
     [KEY_PERIODIC] = {"none", "x", "y", "xy", "z", "xz", "yz", "xyz"}, /* bit a of the index is axis a */
     [KEY_OUTFLOW] = {"strong", "weak"},
     [KEY_FILTER] = {"nonlinear", "high-order"},
+    [KEY_ADVECTION] = {"conservative", "convective"},
 };
 
 KeyId key_find(const char *name) {

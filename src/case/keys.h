@@ -61,6 +61,7 @@ typedef enum {
     KEY_LOWER,
     KEY_UPPER,
     KEY_PROBES,
+    KEY_ADVECTION,
     KEY_COUNT
 } KeyId;
 

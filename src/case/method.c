@@ -26,7 +26,7 @@ const Method METHODS[METHOD_COUNT] = {
     {.name = "auto",
      .term = TERM_UPWIND,
      .default_tau =
-         CAPPED_INVERSE("8*bnorm/hmin"), /* for formulas that use tau; data/upwind.h has the true one */
+         CAPPED_INVERSE("8*bnorm/hmin"), /* for formulas that use tau; equation/upwind.h has the true one */
      .takes_tensor = true,
      .is_auto = true},
 };

@@ -34,25 +34,27 @@ static efr_status resolve_line(Resolver *resolver, Problem *problem) {
                                      : "(0, 0, 0), (1, 0, 0)",
                           2 * dim + 1, count);
     for (int axis = 0; axis < dim; axis++) {
-        TRY(place_in_box(resolver, problem, KEY_LINE, axis, list[axis], &problem->line_from[axis]));
-        TRY(place_in_box(resolver, problem, KEY_LINE, axis, list[dim + axis], &problem->line_to[axis]));
+        TRY(place_in_box(resolver, problem, KEY_LINE, axis, list[axis], &problem->recording.line_from[axis]));
+        TRY(place_in_box(resolver, problem, KEY_LINE, axis, list[dim + axis],
+                         &problem->recording.line_to[axis]));
     }
     double points = resolver->graph.nodes[list[count - 1]].value;
     TRY(resolver_check(resolver, KEY_LINE, "the count of line", true, &points));
-    problem->line_points = (int)points;
+    problem->recording.line_points = (int)points;
     return EFR_OK;
 }
 
 static efr_status place_probes(Resolver *resolver, Problem *problem, Expr *list, int count) {
     const int dim = problem->dim;
     TRY(resolve_list(resolver, KEY_PROBES, dim, list, count, &count));
-    problem->probe_count = (size_t)(count / dim);
-    problem->probes = memory_allocate(problem->probe_count, sizeof *problem->probes, resolver->error);
-    if (!problem->probes)
+    problem->recording.probe_count = (size_t)(count / dim);
+    problem->recording.probes =
+        memory_allocate(problem->recording.probe_count, sizeof *problem->recording.probes, resolver->error);
+    if (!problem->recording.probes)
         return EFR_NO_MEMORY;
     for (int i = 0; i < count; i++)
         TRY(place_in_box(resolver, problem, KEY_PROBES, i % dim, list[i],
-                         &problem->probes[i / dim][i % dim]));
+                         &problem->recording.probes[i / dim][i % dim]));
     return EFR_OK;
 }
 

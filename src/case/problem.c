@@ -38,8 +38,8 @@ static efr_status resolve_time(Resolver *resolver, Problem *problem) {
     TRY(resolve_integer(resolver, KEY_SCHEME, &scheme));
     TRY(resolve_integer(resolver, KEY_METHOD, &method));
     problem->scheme = (TimeScheme)scheme;
-    problem->method = &METHODS[method];
-    if (scheme == SCHEME_STEADY && problem->method->filters)
+    problem->numerics.method = &METHODS[method];
+    if (scheme == SCHEME_STEADY && problem->numerics.method->filters)
         return FAIL_ENTRY(resolver, KEY_SCHEME,
                           "method efr filters after each time step, so it cannot be steady; "
                           "choose another method, such as auto, or the scheme euler or bdf2");
@@ -68,21 +68,23 @@ static efr_status resolve_written(Resolver *resolver) {
 }
 
 static void copy_numbers(const Resolver *resolver, Problem *problem) {
-    problem->test_operator = (TestOperator)number(resolver, KEY_TEST_OPERATOR);
-    problem->outflow = (Outflow)number(resolver, KEY_OUTFLOW);
-    problem->filter = problem->method->filters ? (FilterKind)number(resolver, KEY_FILTER) : FILTER_NONLINEAR;
-    problem->delta = number(resolver, KEY_DELTA);
-    problem->chi = number(resolver, KEY_CHI);
-    problem->deconv_order = (int)number(resolver, KEY_DECONV_ORDER);
-    problem->normalize = (Normalization)number(resolver, KEY_NORMALIZE);
-    problem->load = (LoadRule)number(resolver, KEY_LOAD);
-    problem->norms = (NormRule)number(resolver, KEY_NORMS);
-    problem->rtol = number(resolver, KEY_RTOL);
-    problem->max_iterations = (int)number(resolver, KEY_MAX_ITERATIONS);
-    problem->restart = (int)number(resolver, KEY_RESTART);
-    problem->preconditioner = (PreconditionerKind)number(resolver, KEY_PRECONDITIONER);
-    problem->save_every = (int64_t)number(resolver, KEY_SAVE_EVERY);
-    problem->checkpoint_every = (int64_t)number(resolver, KEY_CHECKPOINT_EVERY);
+    problem->equation.advection = (Advection)number(resolver, KEY_ADVECTION);
+    problem->numerics.test_operator = (TestOperator)number(resolver, KEY_TEST_OPERATOR);
+    problem->numerics.outflow = (Outflow)number(resolver, KEY_OUTFLOW);
+    problem->numerics.filter =
+        problem->numerics.method->filters ? (FilterKind)number(resolver, KEY_FILTER) : FILTER_NONLINEAR;
+    problem->numerics.delta = number(resolver, KEY_DELTA);
+    problem->numerics.chi = number(resolver, KEY_CHI);
+    problem->numerics.deconv_order = (int)number(resolver, KEY_DECONV_ORDER);
+    problem->numerics.normalize = (Normalization)number(resolver, KEY_NORMALIZE);
+    problem->numerics.load = (LoadRule)number(resolver, KEY_LOAD);
+    problem->numerics.norms = (NormRule)number(resolver, KEY_NORMS);
+    problem->numerics.rtol = number(resolver, KEY_RTOL);
+    problem->numerics.max_iterations = (int)number(resolver, KEY_MAX_ITERATIONS);
+    problem->numerics.restart = (int)number(resolver, KEY_RESTART);
+    problem->numerics.preconditioner = (PreconditionerKind)number(resolver, KEY_PRECONDITIONER);
+    problem->recording.save_every = (int64_t)number(resolver, KEY_SAVE_EVERY);
+    problem->recording.checkpoint_every = (int64_t)number(resolver, KEY_CHECKPOINT_EVERY);
 }
 
 static Bound bound(const Resolver *resolver, KeyId key) {
@@ -93,8 +95,8 @@ static Bound bound(const Resolver *resolver, KeyId key) {
 }
 
 static efr_status resolve_bounds(const Resolver *resolver, Problem *problem) {
-    const Bound lower = problem->lower = bound(resolver, KEY_LOWER);
-    const Bound upper = problem->upper = bound(resolver, KEY_UPPER);
+    const Bound lower = problem->equation.lower = bound(resolver, KEY_LOWER);
+    const Bound upper = problem->equation.upper = bound(resolver, KEY_UPPER);
     if (lower.kind == BOUND_GIVEN && upper.kind == BOUND_GIVEN && lower.value > upper.value)
         return FAIL_ENTRY(resolver, KEY_LOWER, "lower must not be above upper, but they are %.15g and %.15g",
                           lower.value, upper.value);

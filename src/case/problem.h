@@ -20,6 +20,7 @@ typedef enum {
 } PreconditionerKind;
 typedef enum { FILTER_NONLINEAR, FILTER_HIGH_ORDER } FilterKind;
 typedef enum { OUTFLOW_STRONG, OUTFLOW_WEAK } Outflow;
+typedef enum { ADVECTION_CONSERVATIVE, ADVECTION_CONVECTIVE } Advection;
 typedef enum { BOUND_NONE, BOUND_AUTO, BOUND_GIVEN } BoundKind;
 
 typedef struct {
@@ -29,20 +30,18 @@ typedef struct {
 
 enum { TENSOR_ENTRIES = 6 };
 
+/* What is solved: the coefficients, the data and the boundary conditions of one field. */
 typedef struct {
-    int dim;
-    int cells[3];           /* 0 on an unused axis */
-    double low[3], high[3]; /* both 0 on an unused axis */
-
-    bool periodic[3];
-
     const Formula *capacity, *sigma, *b[3];
+    const Formula
+        *divergence; /* div b; null if b is sampled or may jump, as then only its interpolant has one */
+    Advection advection;
     const Formula *mu;                     /* with a tensor, a bound of its largest eigenvalue */
     bool has_tensor;                       /* the diffusion is not the same in all directions */
     const Formula *tensor[TENSOR_ENTRIES]; /* xx, yy, zz, xy, xz, yz; 0 on an unused axis, and never null */
+
     const Formula *exact, *exact_gradient[3]; /* null when unknown */
     const Formula *u0, *u_d, *dirichlet, *total_flux;
-    Outflow outflow;
 
     /* The terms of f and g without u. g_total takes the place of g on the facets of total_flux. */
     SplitFormula f;
@@ -51,30 +50,49 @@ typedef struct {
     const Formula *reaction, *reaction_slope;
     const Formula *exchange, *exchange_slope;
 
-    TimeScheme scheme;
-    int64_t steps; /* 0 when steady */
-    double dt, t_end;
+    Bound lower, upper;
+} Equation;
 
+/* How it is solved. */
+typedef struct {
     const Method *method;
     const Formula *tau; /* of x, y, z and t, with mu, sigma and bnorm written out */
     TestOperator test_operator;
+    Outflow outflow;
     FilterKind filter; /* nonlinear for a method that does not filter */
     double delta, chi;
     int deconv_order;
     Normalization normalize;
-    Bound lower, upper;
 
     LoadRule load;
     NormRule norms;
     double rtol;
     int max_iterations, restart;
     PreconditionerKind preconditioner;
+} Numerics;
 
+/* What is recorded of the run. It never changes the solution. */
+typedef struct {
     int64_t save_every, checkpoint_every; /* 0 for never */
     double line_from[3], line_to[3];
     int line_points; /* 0 for no profile */
     size_t probe_count;
     double (*probes)[3]; /* [probe_count], in the box */
+} Recording;
+
+typedef struct {
+    int dim;
+    int cells[3];           /* 0 on an unused axis */
+    double low[3], high[3]; /* both 0 on an unused axis */
+    bool periodic[3];
+
+    TimeScheme scheme;
+    int64_t steps; /* 0 when steady */
+    double dt, t_end;
+
+    Equation equation;
+    Numerics numerics;
+    Recording recording;
 
     struct Record *record; /* owns the formulas, and says how the case was read */
 } Problem;
@@ -130,7 +148,7 @@ static inline bool method_is_accurate(const Method *method, FilterKind filter) {
 }
 
 static inline bool problem_is_accurate(const Problem *problem) {
-    return method_is_accurate(problem->method, problem->filter);
+    return method_is_accurate(problem->numerics.method, problem->numerics.filter);
 }
 
 /* False for a key that is left to its default. */

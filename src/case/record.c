@@ -29,9 +29,9 @@ static const char *setting_text(const Problem *problem, int index, double number
     if (text)
         return text;
     if (index == KEY_TAU)
-        return problem->method->is_auto ? KEYS[index].absent : problem->method->default_tau;
+        return problem->numerics.method->is_auto ? KEYS[index].absent : problem->numerics.method->default_tau;
     if (key_follows_exact(index))
-        return problem->exact ? "from exact" : "0";
+        return problem->equation.exact ? "from exact" : "0";
     return KEYS[index].absent;
 }
 
@@ -56,7 +56,8 @@ static bool is_listed(const Problem *problem, const Resolver *resolver, int inde
     if (resolver_is_given(resolver, index))
         return true;
     return resolver->values[index].state == VALUE_DONE && key_dimension((KeyId)index) <= problem->dim &&
-           (problem->has_tensor || !key_is_of_tensor(index)) && !is_name_taken(resolver->input, index);
+           (problem->equation.has_tensor || !key_is_of_tensor(index)) &&
+           !is_name_taken(resolver->input, index);
 }
 
 static void add_setting(const Problem *problem, const Resolver *resolver, int index) {
@@ -104,7 +105,7 @@ void problem_destroy(Problem *problem) {
         for (size_t i = 0; i < record->formula_count; i++)
             free(record->formulas[i].formula);
         free(record->formulas);
-        free(problem->probes);
+        free(problem->recording.probes);
         case_destroy(record->input);
         free(record->settings);
         text_free(&record->notes);

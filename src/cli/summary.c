@@ -58,14 +58,14 @@ static efr_status print_unbounded(efr_solver *solver, efr_error *error) {
 
 static efr_status print_probes(efr_solver *solver, efr_error *error) {
     const Problem *problem = solver->problem;
-    double *values = memory_allocate(problem->probe_count, sizeof *values, error);
+    double *values = memory_allocate(problem->recording.probe_count, sizeof *values, error);
     const efr_status status = values ? efr_solver_probes(solver, values, error) : EFR_NO_MEMORY;
-    for (size_t i = 0; i < problem->probe_count && i < MOST_PROBES_SHOWN && status == EFR_OK; i++)
+    for (size_t i = 0; i < problem->recording.probe_count && i < MOST_PROBES_SHOWN && status == EFR_OK; i++)
         printf("%s%-14.6gat %s\n", i == 0 ? "\nprobes      " : "            ", values[i],
-               point_text(problem->dim, problem->probes[i]).text);
-    if (problem->probe_count > MOST_PROBES_SHOWN && status == EFR_OK)
+               point_text(problem->dim, problem->recording.probes[i]).text);
+    if (problem->recording.probe_count > MOST_PROBES_SHOWN && status == EFR_OK)
         printf("            and %zu more, which --json and --out give\n",
-               problem->probe_count - MOST_PROBES_SHOWN);
+               problem->recording.probe_count - MOST_PROBES_SHOWN);
     free(values);
     return status;
 }
@@ -93,7 +93,7 @@ efr_status summary_print(efr_solver *solver, const efr_result *result, efr_error
     const efr_plan *plan = efr_solver_plan(solver);
     summary_print_plan(plan, "");
     printf("iterations  %" PRId64 " evolve", iterations(solver, EFR_REGION_EVOLVE));
-    if (plan->has_filter && solver->problem->filter == FILTER_NONLINEAR)
+    if (plan->has_filter && solver->problem->numerics.filter == FILTER_NONLINEAR)
         printf(", %" PRId64 " helmholtz", iterations(solver, EFR_REGION_INDICATOR));
     if (plan->has_filter)
         printf(", %" PRId64 " filter", iterations(solver, EFR_REGION_FILTER));

@@ -114,7 +114,8 @@ static double integrand(const Form *form, const PointMedium *at, double slope, c
         return v->value * w->value + stiffness;
     const double along = dot(at->b, v->gradient);
     const double transport =
-        along + (at->divergence + at->sigma + form->rate * at->capacity + slope) * v->value;
+        along +
+        (!form->is_convective * at->divergence + at->sigma + form->rate * at->capacity + slope) * v->value;
     const double streamline = form->term == TERM_STREAMLINE ? at->tau * along * dot(at->b, w->gradient) : 0;
     return stiffness + transport * w->value + streamline + (transport + diffusion(at, v)) * tau_w;
 }

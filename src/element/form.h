@@ -42,6 +42,7 @@ typedef struct {
     bool has_capacity;                     /* or else it is 1 */
     bool has_tensor;                       /* or else MU = mu I */
     bool has_affine_velocity;              /* b is of degree 1 on every element */
+    bool is_convective;                    /* b.grad v takes the place of div(b v) */
     double rate;
     StabilizingTerm term;
     TestWeights test;

@@ -1,12 +1,8 @@
-/* Interval arithmetic: how large an expression can get while its variables stay in a box. */
+/* How large an expression can get while its variables stay in a box. */
 #ifndef EFR_FORMULA_BOUNDS_H
 #define EFR_FORMULA_BOUNDS_H
 
 #include "formula/graph.h"
-
-typedef struct {
-    double low, high;
-} Interval;
 
 /* Start from Enclosures bounds = {.graph = graph, .ranges = ranges}, and release known with free. */
 typedef struct {

@@ -212,8 +212,8 @@ bool formula_is_affine(const Formula *formula) {
     return formula->shape.is_affine;
 }
 
-bool formula_has_table(const Formula *formula) {
-    return formula->shape.has_table;
+bool formula_is_sampled(const Formula *formula) {
+    return formula->shape.is_sampled;
 }
 
 bool formula_switches_with_u(const Formula *formula) {

@@ -40,6 +40,18 @@ void formula_evaluate(const Formula *formula, const FormulaInput *input, size_t 
  * A condition counts as exact. Far slower than formula_evaluate. */
 void formula_evaluate_noise(const Formula *formula, const FormulaInput *input, size_t count, double *noise);
 
+typedef struct {
+    double low, high;
+} Interval;
+
+/* All the values that it can take while each variable stays within its range, and perhaps more. Infinite if
+ * it might not be finite. */
+Interval formula_enclose(const Formula *formula, const Interval ranges[VAR_COUNT]);
+
+/* False if it cannot switch within the ranges: each condition that uses this variable alone is decided, and
+ * no table has a point along it in (low, high]. */
+bool formula_may_switch(const Formula *formula, const Interval ranges[VAR_COUNT], Variable variable);
+
 /* The value of a formula that does not vary in space. */
 double formula_at_time(const Formula *formula, double time);
 
@@ -56,7 +68,8 @@ bool formula_may_jump(const Formula *formula);
 /* True when its form shows that it has degree 1 at most in x, y and z, at every time. */
 bool formula_is_affine(const Formula *formula);
 
-bool formula_has_table(const Formula *formula);
+/* True when it has a table that is not affine in x, y and z. */
+bool formula_is_sampled(const Formula *formula);
 
 /* True when it has a condition on u, which its derivative does not show. */
 bool formula_switches_with_u(const Formula *formula);

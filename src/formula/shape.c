@@ -59,34 +59,10 @@ Shape expr_shape(Graph *graph, Expr e) {
         const Node *node = &graph->nodes[walk.order[i]];
         shape.may_jump |= makes_jump(graph, node);
         shape.is_affine &= keeps_affine(graph, node);
-        shape.has_table |= node->op == OP_LOOKUP;
+        shape.is_sampled |= node->op == OP_LOOKUP && !keeps_affine(graph, node);
         shape.switches_with_u |= switches_with_u(graph, node);
         shape.divides_by_u |= node->op == OP_DIVIDE && uses_u(graph, node->argument[1]);
     }
     walk_destroy(&walk);
     return shape;
-}
-
-/* sorted[a] is known for each argument a of e. */
-static SortedTerms sort_node(Graph *graph, Expr e, unsigned bit, const SortedTerms *sorted) {
-    const Node node = graph->nodes[e];
-    if (!(node.variables & bit))
-        return (SortedTerms){e, EXPR_ZERO};
-    if (node.op != OP_ADD && node.op != OP_SUBTRACT)
-        return (SortedTerms){EXPR_ZERO, e};
-    const SortedTerms a = sorted[node.argument[0]];
-    const SortedTerms b = sorted[node.argument[1]];
-    const Expr without = expr_binary(graph, node.op, a.without, b.without);
-    return (SortedTerms){without, expr_binary(graph, node.op, a.with, b.with)};
-}
-
-SortedTerms expr_sort_terms(Graph *graph, Expr e, Variable variable) {
-    Walk walk = walk_create(graph, e);
-    SortedTerms *sorted = graph_scratch(graph, e + 1, sizeof *sorted);
-    for (int i = 0; sorted && i < walk.count; i++)
-        sorted[walk.order[i]] = sort_node(graph, walk.order[i], 1U << variable, sorted);
-    const SortedTerms result = sorted ? sorted[e] : (SortedTerms){0};
-    free(sorted);
-    walk_destroy(&walk);
-    return result;
 }

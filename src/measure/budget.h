@@ -2,7 +2,7 @@
 #ifndef EFR_MEASURE_BUDGET_H
 #define EFR_MEASURE_BUDGET_H
 
-#include "data/step.h"
+#include "equation/step.h"
 #include "field/route.h"
 #include "mesh/boundary.h"
 

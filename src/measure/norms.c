@@ -1,17 +1,19 @@
 #include "measure/norms.h"
 
-#include "data/sampler.h"
+#include "equation/sampler.h"
 #include "field/survey.h"
 
 #include <math.h>
 
 double norms_bytes(const Problem *problem, const Grid *grid, int threads) {
-    return problem->exact && problem->norms == NORMS_P5 ? threads * sampler_bytes(grid, NORMS_DEGREE) : 0;
+    return problem->equation.exact && problem->numerics.norms == NORMS_P5
+               ? threads * sampler_bytes(grid, NORMS_DEGREE)
+               : 0;
 }
 
 /* A power of two near the largest nodal value of u and of the exact solution. */
 static double size_of(const Problem *problem, const Space *space, const double *u, double time) {
-    const Survey survey = {.quantity = formula_quantity, .context = problem->exact, .time = time};
+    const Survey survey = {.quantity = formula_quantity, .context = problem->equation.exact, .time = time};
     const SurveyRange exact = survey_run(&space->grid, space->pipeline.threads, &survey);
     double size = exact.finite ? fmax(-exact.min, exact.max) : 0;
 #pragma omp simd reduction(max : size)
@@ -28,7 +30,7 @@ static efr_status measure(const Problem *problem, const Space *space, const doub
     const Comparison comparison = {problem, space, u, time, 1 / size, h};
     double(*squares)[2];
     TRY_ALLOCATE(squares, slabs, arena, error);
-    if (problem->norms == NORMS_P5)
+    if (problem->numerics.norms == NORMS_P5)
         TRY(squares_p5(&comparison, squares, arena, error));
     else
         squares_adaptive(&comparison, squares);

@@ -20,10 +20,10 @@ static void squared_error(const void *context, const Points *points, double valu
     const Element *element = context;
     double basis[MAX_NODES][MAX_RULE_POINTS], exact[MAX_DIM + 1][MAX_RULE_POINTS];
     basis_at_points(points, basis);
-    evaluate_at_points(element->comparison->problem->exact, &element->fixed, points, exact[MAX_DIM]);
+    evaluate_at_points(element->comparison->problem->equation.exact, &element->fixed, points, exact[MAX_DIM]);
     for (int axis = 0; axis < points->dim; axis++)
-        evaluate_at_points(element->comparison->problem->exact_gradient[axis], &element->fixed, points,
-                           exact[axis]);
+        evaluate_at_points(element->comparison->problem->equation.exact_gradient[axis], &element->fixed,
+                           points, exact[axis]);
     for (int q = 0; q < points->count; q += DOUBLE_LANES) {
         Doubles e = *(const Doubles *)&exact[MAX_DIM][q], gradient_square = {0};
         for (int node = 0; node < nodes_per_simplex(points->dim); node++)

@@ -1,7 +1,7 @@
 /* The error against the exact solution's P5 interpolant: a quadratic form in the 21 or 56 differences. */
 #include "base/team.h"
-#include "data/sampler.h"
 #include "element/quadrature.h"
+#include "equation/sampler.h"
 #include "measure/norms.h"
 
 #include <omp.h>
@@ -91,7 +91,7 @@ efr_status squares_p5(const Comparison *comparison, double (*squares)[2], Arena 
     TRY_ALLOCATE(samplers, threads, arena, error);
     for (int thread = 0; thread < threads; thread++) {
         TRY(sampler_init(&samplers[thread], grid, DEGREE, arena, error));
-        sampler_start(&samplers[thread], comparison->problem->exact, comparison->time);
+        sampler_start(&samplers[thread], comparison->problem->equation.exact, comparison->time);
     }
     build_matrices(grid, comparison->h, matrices);
     PARALLEL(threads) {

@@ -23,6 +23,7 @@ struct Cells {
     size_t step[SIMPLICES][NODES]; /* from a cell's first node to each node */
     Stream stream[COEFFICIENTS];   /* what the form lacks has its neutral value */
     Real per_edge[DIM];
+    Real conservative;                                     /* 1 for div(b v), and 0 for b.grad v */
     Real rate, test_rate, viscosity, streamline, residual; /* the last three pick the method's term */
     Real diffusion, advection, divergence, reaction;       /* of W */
 };
@@ -73,6 +74,7 @@ static __attribute__((noinline)) void prepare_row(const Operator *op, const int 
     cells->product = simplex_product_for(form);
     cells->row = *row;
     cells->rate = (Real)form->rate;
+    cells->conservative = !form->is_convective;
     cells->test_rate = (Real)form->test_rate;
     cells->viscosity = form->term == TERM_VISCOSITY;
     cells->streamline = form->term == TERM_STREAMLINE;

@@ -33,6 +33,7 @@ typedef struct {
     Reals b[DIM][NODES];       /* times velocity_factor */
     Reals stiffness[DIM][DIM]; /* 16 MU over the two edges; the diagonal alone if isotropic */
     Reals tau;
+    Real conservative; /* 1 for div(b v), and 0 for b.grad v */
 } Local;
 
 INLINE Reals local_divergence(const Local *local) {
@@ -40,7 +41,7 @@ INLINE Reals local_divergence(const Local *local) {
     UNROLL
     for (int step = 0; step < DIM; step++)
         sum += local->b[step][node_between(step + 1, step + 1)] - local->b[step][node_between(step, step)];
-    return (Real)0.25 * sum;
+    return (Real)0.25 * local->conservative * sum;
 }
 
 INLINE void residual_at_nodes(Shape shape, const Local *local, const Reals v[NODES], const Linear slope[DIM],

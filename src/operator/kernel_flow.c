@@ -10,6 +10,7 @@ struct Cells {
     CellProduct *product;
     Row row;
     Stream b[DIM], tau;
+    Real conservative; /* 1 for div(b v), and 0 for b.grad v */
     Real absorption, per_edge[DIM], stiffness[DIM];
 };
 
@@ -43,6 +44,7 @@ INLINE void load_velocity(const Cells *cells, size_t i, Reals b[DIM][CELL_NODES]
 
 INLINE void localize(const Cells *cells, Reals b[DIM][CELL_NODES], Reals tau, int simplex, Local *local) {
     local->tau = tau;
+    local->conservative = cells->conservative;
     UNROLL
     for (int node = 0; node < NODES; node++)
         local->absorption[node] = broadcast(cells->absorption);
@@ -107,8 +109,10 @@ INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *
                                                          upwind_mass};
     const Form *form = &op->form;
     const double absorption = form->kind == FORM_MASS ? 1 : form->rate + form->coefficient[SIGMA].value;
-    *cells = (Cells){
-        .product = VARIANTS[flow_variant(form)], .row = *row, .absorption = (Real)(PHI_UNIT * absorption)};
+    *cells = (Cells){.product = VARIANTS[flow_variant(form)],
+                     .row = *row,
+                     .conservative = !form->is_convective,
+                     .absorption = (Real)(PHI_UNIT * absorption)};
     if (form->term != TERM_NONE)
         cells->tau = stream_of(op, TAU, cell);
     UNROLL

@@ -9,6 +9,7 @@ INLINE Reals mean_on_simplex(const Cells *cells, int name, size_t i, int simplex
 }
 
 INLINE void localize(Shape shape, const Cells *cells, size_t i, int simplex, Local *local) {
+    local->conservative = cells->conservative;
     Reals capacity[NODES], sigma[NODES], slope[NODES];
     load_nodal(cells, CAPACITY, i, simplex, capacity);
     load_nodal(cells, SIGMA, i, simplex, sigma);

@@ -164,7 +164,8 @@ INLINE void find_terms(Richness richness, const Cells *cells, const SimplexMediu
     const Reals capacity =
         richness >= CAPACITY_AND_SLOPE ? quadratic_at(&medium->capacity, point) : broadcast(1);
     at->stored = capacity * value;
-    at->transport = at->along + (at->divergence + (at->sigma + cells->rate * capacity)) * value;
+    at->transport =
+        at->along + (cells->conservative * at->divergence + (at->sigma + cells->rate * capacity)) * value;
     if (richness >= CAPACITY_AND_SLOPE)
         at->transport += quadratic_at(&medium->reacted, point);
 }

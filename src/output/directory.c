@@ -103,8 +103,9 @@ static bool holds(const RunDirectory *directory, const char *name) {
 }
 
 static unsigned parts_of(const Problem *problem) {
-    return PART_COMMON | (problem->method->filters ? PART_INDICATOR : 0) |
-           (problem->line_points > 0 ? PART_LINE : 0) | (problem->probe_count > 0 ? PART_PROBES : 0);
+    return PART_COMMON | (problem->numerics.method->filters ? PART_INDICATOR : 0) |
+           (problem->recording.line_points > 0 ? PART_LINE : 0) |
+           (problem->recording.probe_count > 0 ? PART_PROBES : 0);
 }
 
 static bool asks_for(const char *resolved, const char *setting) {

@@ -146,7 +146,7 @@ static efr_status append_result(Text *json, Simulation *simulation, const efr_re
         append_measures(json, "filtered", &result->filtered, plan->has_exact);
     if (simulation_has_bounds(simulation))
         TRY(append_unbounded(json, simulation, error));
-    if (simulation_problem(simulation)->probe_count > 0)
+    if (simulation_problem(simulation)->recording.probe_count > 0)
         TRY(append_probes(json, simulation, error));
     TRY(append_budget(json, simulation, error));
     append_iterations(json, simulation);

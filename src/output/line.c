@@ -24,7 +24,7 @@ static double exact_at(const Simulation *simulation, const double point[3]) {
                                           [VAR_Z] = point[2],
                                           [VAR_T] = simulation_time(simulation)}};
     double value = 0;
-    formula_evaluate(simulation_problem(simulation)->exact, &input, 1, &value);
+    formula_evaluate(simulation_problem(simulation)->equation.exact, &input, 1, &value);
     return value;
 }
 
@@ -36,7 +36,7 @@ static efr_status sample(Simulation *simulation, const double *from, const doubl
     if (!block)
         return EFR_NO_MEMORY;
     double *solution = block + 3 * count;
-    double *exact = problem->exact ? solution + count : NULL;
+    double *exact = problem->equation.exact ? solution + count : NULL;
     line->profile = (PlotProfile){.dim = problem->dim, .count = count, .solution = solution, .exact = exact};
     memcpy(line->profile.from, from, sizeof line->profile.from);
     memcpy(line->profile.to, to, sizeof line->profile.to);
@@ -48,8 +48,8 @@ static efr_status sample(Simulation *simulation, const double *from, const doubl
 
 efr_status line_sample(Simulation *simulation, SampledLine *line, efr_error *error) {
     const Problem *problem = simulation_problem(simulation);
-    return sample(simulation, problem->line_from, problem->line_to, (size_t)problem->line_points, line,
-                  error);
+    return sample(simulation, problem->recording.line_from, problem->recording.line_to,
+                  (size_t)problem->recording.line_points, line, error);
 }
 
 efr_status line_sample_nodes(Simulation *simulation, SampledLine *line, efr_error *error) {

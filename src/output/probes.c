@@ -11,9 +11,10 @@
 
 void probes_append_heading(Text *heading, const Problem *problem) {
     text_append(heading, "step,time");
-    for (size_t i = 0; i < problem->probe_count; i++) {
+    for (size_t i = 0; i < problem->recording.probe_count; i++) {
         for (int axis = 0; axis < problem->dim; axis++)
-            text_format(heading, "%s%s", axis == 0 ? ",u(" : " ", number_text(problem->probes[i][axis]).text);
+            text_format(heading, "%s%s", axis == 0 ? ",u(" : " ",
+                        number_text(problem->recording.probes[i][axis]).text);
         text_append(heading, ")");
     }
     text_append(heading, "\n");
@@ -36,11 +37,11 @@ efr_status probes_check_heading(const Journal *table, efr_error *error) {
 
 efr_status probes_append_values(Text *text, Simulation *simulation, const char *separator, efr_error *error) {
     const Problem *problem = simulation_problem(simulation);
-    double *values = memory_allocate(problem->probe_count, sizeof *values, error);
+    double *values = memory_allocate(problem->recording.probe_count, sizeof *values, error);
     if (!values)
         return EFR_NO_MEMORY;
     const efr_status status = simulation_probes(simulation, values, error);
-    for (size_t i = 0; i < problem->probe_count && status == EFR_OK; i++)
+    for (size_t i = 0; i < problem->recording.probe_count && status == EFR_OK; i++)
         text_format(text, "%s%s", i > 0 ? separator : "", number_text(values[i]).text);
     free(values);
     return status;
@@ -61,11 +62,12 @@ efr_status probes_draw(const Journal *table, const Problem *problem, Picture *pi
     for (const char *next = lines; *next; next++)
         chart.points += *next == '\n';
     chart.curves = chart.points > 1;
-    chart.series_count = problem->probe_count < CHART_MAX_SERIES ? problem->probe_count : CHART_MAX_SERIES;
-    chart.title = chart.series_count < problem->probe_count ? "the first probes" : "probes";
+    chart.series_count =
+        problem->recording.probe_count < CHART_MAX_SERIES ? problem->recording.probe_count : CHART_MAX_SERIES;
+    chart.title = chart.series_count < problem->recording.probe_count ? "the first probes" : "probes";
     PointText names[CHART_MAX_SERIES];
     for (size_t i = 0; i < chart.series_count; i++) {
-        names[i] = point_text(problem->dim, problem->probes[i]);
+        names[i] = point_text(problem->dim, problem->recording.probes[i]);
         chart.series[i] = names[i].text;
     }
     double *columns = memory_allocate(chart.points, (1 + chart.series_count) * sizeof *columns, error);

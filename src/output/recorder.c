@@ -84,8 +84,9 @@ static bool is_due(const Recorder *recorder, int64_t every) {
 static efr_status record_state(Recorder *recorder, efr_error *error) {
     TRY(add_history_row(recorder, error));
     TRY(add_probes_row(recorder, error));
-    return is_due(recorder, simulation_problem(recorder->simulation)->save_every) ? add_frame(recorder, error)
-                                                                                  : EFR_OK;
+    return is_due(recorder, simulation_problem(recorder->simulation)->recording.save_every)
+               ? add_frame(recorder, error)
+               : EFR_OK;
 }
 
 /* What a killed run wrote after its last checkpoint is dropped, and will be written again. */
@@ -151,7 +152,7 @@ efr_status recorder_checkpoint(Recorder *recorder, efr_error *error) {
 
 efr_status recorder_record(Recorder *recorder, efr_error *error) {
     TRY(record_state(recorder, error));
-    return is_due(recorder, simulation_problem(recorder->simulation)->checkpoint_every)
+    return is_due(recorder, simulation_problem(recorder->simulation)->recording.checkpoint_every)
                ? recorder_checkpoint(recorder, error)
                : EFR_OK;
 }

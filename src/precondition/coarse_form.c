@@ -245,7 +245,9 @@ static efr_status average_diffusion(CoarseForm *coarse, Pipeline *pipeline, cons
 efr_status coarse_form_build(CoarseForm *coarse, Pipeline *pipeline, const Form *fine, const Grid *fine_grid,
                              const Layers *layers, efr_error *error) {
     const int dim = fine_grid->dim;
-    coarse->form = (Form){.has_affine_velocity = !coarse->is_exact, .length_exponent = fine->length_exponent};
+    coarse->form = (Form){.has_affine_velocity = !coarse->is_exact,
+                          .is_convective = fine->is_convective,
+                          .length_exponent = fine->length_exponent};
     TRY(average_diffusion(coarse, pipeline, fine, fine_grid, layers, error));
     TRY(average(coarse, pipeline, SIGMA, &(FineBlend){.grid = fine_grid, .blend = blend_of_storage(fine)},
                 error));

@@ -28,16 +28,16 @@ static efr_status make_view(Simulation *sim, efr_field which, efr_error *error) 
         return EFR_OK;
     }
     const Moment now = simulation_moment(sim, simulation_time(sim), EFR_NOT_FINITE);
-    return data_at_nodes(&now, "exact", sim->problem->exact, sim->view, error);
+    return data_at_nodes(&now, "exact", sim->problem->equation.exact, sim->view, error);
 }
 
 /* The field stays valid until the next call. */
 static efr_status find_field(Simulation *sim, efr_field which, Field *field, efr_error *error) {
     if ((unsigned)which > EFR_UNBOUNDED)
         return FAIL(error, EFR_BAD_INPUT, "there is no field number %d", (int)which);
-    if (which == EFR_EXACT && !sim->problem->exact)
+    if (which == EFR_EXACT && !sim->problem->equation.exact)
         return FAIL(error, EFR_BAD_INPUT, "the case gives no exact solution");
-    if ((which == EFR_FILTERED || which == EFR_INDICATOR) && !sim->problem->method->filters)
+    if ((which == EFR_FILTERED || which == EFR_INDICATOR) && !sim->problem->numerics.method->filters)
         return FAIL(error, EFR_BAD_INPUT, "only method = efr has a filtered field and an indicator");
     if (which == EFR_EXACT || which == EFR_INDICATOR) {
         TRY(make_view(sim, which, error));
@@ -72,10 +72,10 @@ efr_status simulation_sample(Simulation *sim, efr_field which, size_t count, con
 
 efr_status simulation_probes(Simulation *sim, double *values, efr_error *error) {
     const Problem *problem = sim->problem;
-    if (problem->probe_count == 0)
+    if (problem->recording.probe_count == 0)
         return EFR_OK;
-    return simulation_sample(sim, EFR_SOLUTION, problem->probe_count, (const double(*)[3])problem->probes,
-                             values, error);
+    return simulation_sample(sim, EFR_SOLUTION, problem->recording.probe_count,
+                             (const double(*)[3])problem->recording.probes, values, error);
 }
 
 efr_status simulation_statistics(Simulation *sim, efr_field which, efr_statistics *statistics,
@@ -88,7 +88,7 @@ efr_status simulation_statistics(Simulation *sim, efr_field which, efr_statistic
 }
 
 efr_status simulation_errors(Simulation *sim, efr_field which, efr_norms *norms, efr_error *error) {
-    if (!sim->problem->exact)
+    if (!sim->problem->equation.exact)
         return FAIL(error, EFR_BAD_INPUT, "errors need the exact solution, and the case gives none");
     Field field;
     TRY(find_field(sim, which, &field, error));

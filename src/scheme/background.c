@@ -33,8 +33,8 @@ static int compare_values(const void *first, const void *second) {
 static double find_level(const Moment *moment, const Boundary *boundary, Step step, Field u) {
     const Grid *grid = moment->grid;
     const Problem *problem = moment->problem;
-    if (step.order == 0 &&
-        (boundary->given.count == 0 || !formula_is_zero(problem->sigma) || problem->reaction))
+    if (step.order == 0 && (boundary->given.count == 0 || !formula_is_zero(problem->equation.sigma) ||
+                            problem->equation.reaction))
         return 0;
     double sample[SAMPLES];
     for (int k = 0; k < SAMPLES; k++) {

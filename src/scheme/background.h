@@ -6,8 +6,8 @@
 #ifndef EFR_SCHEME_BACKGROUND_H
 #define EFR_SCHEME_BACKGROUND_H
 
-#include "data/load.h"
-#include "data/medium.h"
+#include "equation/load.h"
+#include "equation/medium.h"
 
 typedef struct {
     bool is_current;    /* the rest belongs to the medium's present flow */

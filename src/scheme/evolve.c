@@ -1,6 +1,6 @@
 #include "scheme/evolve.h"
 
-#include "data/conditions.h"
+#include "equation/conditions.h"
 #include "field/join.h"
 #include "field/vector.h"
 #include "scheme/evolve_system.h"
@@ -9,10 +9,10 @@
 #include <math.h>
 
 double evolve_bytes(const Problem *problem, const Grid *grid, int threads) {
-    const bool may_have_facets =
-        problem->exchange || problem->outflow == OUTFLOW_WEAK || !formula_is_zero(problem->total_flux);
+    const bool may_have_facets = problem->equation.exchange || problem->numerics.outflow == OUTFLOW_WEAK ||
+                                 !formula_is_zero(problem->equation.total_flux);
     const double fields = (problem->scheme == SCHEME_STEADY ? 0 : EVOLVE_HISTORY) +
-                          (problem->reaction || problem->exchange ? 2 : 0) +
+                          (problem->equation.reaction || problem->equation.exchange ? 2 : 0) +
                           (may_have_facets || grid_is_periodic(grid) ? 1.5 : 0);
     return fields * (double)(grid->size * sizeof(double)) +
            (double)(may_have_facets * boundary_facet_count(grid) * facets_bytes_each()) +
@@ -27,7 +27,7 @@ static efr_status prepare(Evolve *evolve, efr_error *error) {
     Reaction *reaction = &evolve->reaction;
     const StabilizingTerm term = evolve->medium.form.term;
     const bool test_rate_changes =
-        problem->scheme == SCHEME_BDF2 && problem->test_operator == TEST_TIME_DISCRETE;
+        problem->scheme == SCHEME_BDF2 && problem->numerics.test_operator == TEST_TIME_DISCRETE;
     evolve->is_ready = false;
     evolve->changes = evolve->medium.changes;
     TRY(load_prepare(&evolve->load, problem, space, &evolve->test,
@@ -47,12 +47,13 @@ efr_status evolve_init(Evolve *evolve, const Problem *problem, Space *space, Wor
     evolve->problem = problem;
     evolve->space = space;
     TRY(medium_init(&evolve->medium, problem, space, error));
-    TRY(system_init(&evolve->system, workspace, &evolve->op, SOLVER_GMRES, problem->preconditioner, error));
+    TRY(system_init(&evolve->system, workspace, &evolve->op, SOLVER_GMRES, problem->numerics.preconditioner,
+                    error));
     if (problem->scheme != SCHEME_STEADY)
         TRY(history_init(&evolve->history, &space->pipeline, EVOLVE_HISTORY, DOUBLE_PRECISION, error));
     const Moment first = {problem, &space->grid, space->pipeline.threads, step_time(problem, 1),
                           EFR_BAD_INPUT};
-    if (!problem->reaction)
+    if (!problem->equation.reaction)
         TRY(growth_check(&first, &space->boundary, (const double[]){0, 0}, evolve->warning, error));
     return prepare(evolve, error);
 }
@@ -104,7 +105,7 @@ efr_status evolve_load(Evolve *evolve, Step step, Field u, Field u_before, Field
     const Moment moment = moment_of(evolve, step);
     if (!evolve->is_ready || evolve->changes || evolve->reaction.changes || step.is_turn)
         TRY(build_operators(evolve, &moment, step, spare, error));
-    else if (formula_varies_in_time(problem->u_d))
+    else if (formula_varies_in_time(problem->equation.u_d))
         TRY(conditions_update_values(&moment, &space->boundary, error));
 
     /* past = u / dt, or (2 u - u_before / 2) / dt */
@@ -118,7 +119,7 @@ efr_status evolve_load(Evolve *evolve, Step step, Field u, Field u_before, Field
     evolve->pending = (Rates){0};
     load_add(&evolve->load, &moment, step.order > 0 ? scale * evolve->medium.capacity_unit / problem->dt : 0,
              scale, rhs, &evolve->pending);
-    if (space->boundary.count[FACET_WEAK] > 0 && !formula_is_zero(problem->u_d)) {
+    if (space->boundary.count[FACET_WEAK] > 0 && !formula_is_zero(problem->equation.u_d)) {
         field_split(&space->grid, rhs);
         facets_add_dirichlet(&evolve->facets, rhs.data);
         field_join(&space->grid, rhs);
@@ -147,7 +148,7 @@ static efr_status check_growth(Evolve *evolve, const Moment *moment, Step step, 
     const Coefficient *slope = &evolve->medium.form.coefficient[SLOPE];
     const double unit = 1 / medium_rate_factor(&evolve->medium);
     const bool may_grow = coefficient_least(slope) < 0 && (evolve->system.has_drifted || step.is_turn);
-    if (!evolve->changes && !may_grow && !(evolve->problem->reaction && step.is_turn))
+    if (!evolve->changes && !may_grow && !(evolve->problem->equation.reaction && step.is_turn))
         return EFR_OK;
     return growth_check(moment, &evolve->space->boundary,
                         (const double[]){unit * coefficient_least(slope), unit * coefficient_most(slope)},

@@ -2,11 +2,11 @@
 #ifndef EFR_SCHEME_EVOLVE_H
 #define EFR_SCHEME_EVOLVE_H
 
-#include "data/losses.h"
-#include "data/reaction.h"
+#include "equation/losses.h"
+#include "equation/reaction.h"
 #include "krylov/guess.h"
 #include "scheme/background.h"
-#include "scheme/system.h"
+#include "solver/solver.h"
 #include "validate/growth.h"
 
 enum { EVOLVE_HISTORY = 4 };

@@ -15,6 +15,6 @@ efr_status evolve_build_system(Evolve *evolve, bool is_new, efr_error *error) {
 
 efr_status evolve_solve_linear(Evolve *evolve, Step step, Field rhs, Field v, SolveReport *report,
                                efr_error *error) {
-    TRY(system_solve(&evolve->system, rhs, v, evolve->problem->rtol, report, error));
+    TRY(system_solve(&evolve->system, rhs, v, evolve->problem->numerics.rtol, report, error));
     return system_check_evolve(&evolve->system, step, report, error);
 }

@@ -73,9 +73,9 @@ efr_status simulation_set_solution(Simulation *sim, const double *values, efr_er
 
 efr_status simulation_filter_relax(Simulation *sim, double *values, efr_error *error) {
     const Problem *problem = sim->problem;
-    if (!problem->method->filters)
+    if (!problem->numerics.method->filters)
         return FAIL(error, EFR_BAD_INPUT, "filtering needs method = efr, and the case has %s",
-                    problem->method->name);
+                    problem->numerics.method->name);
     TRY(import(sim, values, error));
     /* The host's steps are taken to be the scheme's own, past their start. */
     const Step step = step_make(problem, sim->steps_done + !simulation_finished(sim), -2);

@@ -32,8 +32,8 @@ static efr_status linearize(Evolve *evolve, const Moment *moment, bool is_new, F
 }
 
 static const char *newton_advice(const Problem *problem, Step step) {
-    if ((problem->reaction && formula_switches_with_u(problem->reaction)) ||
-        (problem->exchange && formula_switches_with_u(problem->exchange)))
+    if ((problem->equation.reaction && formula_switches_with_u(problem->equation.reaction)) ||
+        (problem->equation.exchange && formula_switches_with_u(problem->equation.exchange)))
         return "A term that jumps with u can leave a step without a solution: smooth the switch, as (1 + "
                "tanh((u - 2)/0.01))/2 does for u > 2";
     if (step.order == 0)
@@ -46,7 +46,7 @@ static const char *newton_advice(const Problem *problem, Step step) {
 static efr_status newton_failure(const Evolve *evolve, Step step, const char *what, efr_error *error) {
     return FAIL(error, EFR_NOT_CONVERGED, "step %lld (t = %g): Newton's method for %s %s. %s",
                 (long long)step.number, step.time,
-                evolve->problem->reaction ? "the reaction in f" : "the exchange in g", what,
+                evolve->problem->equation.reaction ? "the reaction in f" : "the exchange in g", what,
                 newton_advice(evolve->problem, step));
 }
 
@@ -75,7 +75,7 @@ static bool has_settled(Evolve *evolve, Field v) {
     vector_peak(pipeline, change, &moved);
     vector_peak(pipeline, v, &size);
     pipeline_run(pipeline);
-    return moved <= SETTLED_CHANGE * fmax(evolve->problem->rtol, 1e-13) * size;
+    return moved <= SETTLED_CHANGE * fmax(evolve->problem->numerics.rtol, 1e-13) * size;
 }
 
 static bool keep_branch(Evolve *evolve, const Moment *moment, Field from, Field v) {
@@ -140,7 +140,7 @@ efr_status newton_solve(Evolve *evolve, const Moment *moment, Step step, Field u
                         efr_error *error) {
     const efr_status status = iterate(evolve, moment, step, u, rhs, v, error);
     /* The default u0 = 0 is a poor start where the tangent is level there, as that of radiation is. */
-    if (status == EFR_NOT_CONVERGED && step.order == 0 && formula_is_zero(evolve->problem->u0) &&
+    if (status == EFR_NOT_CONVERGED && step.order == 0 && formula_is_zero(evolve->problem->equation.u0) &&
         find_uniform_start(evolve, moment, rhs, v))
         return iterate(evolve, moment, step, u, rhs, v, error);
     return status;

@@ -2,9 +2,9 @@
 
 #include "base/memory.h"
 #include "bounds/reported.h"
+#include "filter/filter.h"
 #include "measure/norms.h"
 #include "scheme/evolve.h"
-#include "scheme/filter.h"
 #include "validate/checks.h"
 
 /* The program itself, its formulas and its small tables. */
@@ -20,7 +20,8 @@ static int varying_coefficients(const Problem *problem) {
 
 /* What the Systems take with this preconditioner. */
 static double systems_bytes(const Problem *problem, const Grid *grid, PreconditionerKind preconditioner) {
-    const bool has_two_more = problem->method->filters && problem->filter == FILTER_NONLINEAR;
+    const bool has_two_more =
+        problem->numerics.method->filters && problem->numerics.filter == FILTER_NONLINEAR;
     return system_bytes(grid, preconditioner, varying_coefficients(problem)) +
            (has_two_more ? system_bytes(grid, preconditioner, 0) + system_bytes(grid, preconditioner, 1) : 0);
 }
@@ -28,16 +29,17 @@ static double systems_bytes(const Problem *problem, const Grid *grid, Preconditi
 /* With is_most, all that a hard problem can take, and that output and checkpoints do. Else what any run
  * takes. */
 static double bytes_needed(const Problem *problem, const Grid *grid, int threads, bool is_most) {
-    const bool is_jacobi = problem->preconditioner == PRECONDITIONER_JACOBI;
-    const bool spares_levels = !is_most && problem->preconditioner == PRECONDITIONER_AUTO;
+    const bool is_jacobi = problem->numerics.preconditioner == PRECONDITIONER_JACOBI;
+    const bool spares_levels = !is_most && problem->numerics.preconditioner == PRECONDITIONER_AUTO;
     /* u, v, rhs and u_before; the view of a field, the weights of the budget, and a checkpoint's buffer */
     const int fields = 3 + (problem->scheme == SCHEME_BDF2) + (is_most ? 3 : 0);
     return FIXED_BYTES + fields * (double)(grid->size * sizeof(double)) + boundary_bytes(grid) +
            evolve_bytes(problem, grid, threads) +
-           systems_bytes(problem, grid, spares_levels ? PRECONDITIONER_POLYNOMIAL : problem->preconditioner) +
-           (is_most ? workspace_most_bytes : workspace_bytes)(grid, problem->restart, is_jacobi) +
-           (problem->method->filters ? filter_bytes(problem, grid) : 0) + reported_bytes(problem, grid) +
-           norms_bytes(problem, grid, threads);
+           systems_bytes(problem, grid,
+                         spares_levels ? PRECONDITIONER_POLYNOMIAL : problem->numerics.preconditioner) +
+           (is_most ? workspace_most_bytes : workspace_bytes)(grid, problem->numerics.restart, is_jacobi) +
+           (problem->numerics.method->filters ? filter_bytes(problem, grid) : 0) +
+           reported_bytes(problem, grid) + norms_bytes(problem, grid, threads);
 }
 
 efr_status plan_space(const Problem *problem, int threads, Space *space, efr_plan *plan, efr_error *error) {
@@ -51,8 +53,8 @@ efr_status plan_space(const Problem *problem, int threads, Space *space, efr_pla
                        .h = grid_diagonal(grid),
                        .hmin = grid_shortest_edge(grid),
                        .bytes = bytes_needed(problem, grid, threads, true),
-                       .has_exact = problem->exact != NULL,
-                       .has_filter = problem->method->filters};
+                       .has_exact = problem->equation.exact != NULL,
+                       .has_filter = problem->numerics.method->filters};
     for (int axis = 0; axis < MAX_DIM; axis++) {
         plan->cells[axis] = grid->cells[axis];
         plan->low[axis] = grid->low[axis];

@@ -34,8 +34,8 @@ static efr_status check_space(const Problem *problem, bool whole_run, Space *spa
                            error));
     /* Whether a bound leaves room for the integral of u0, and what the terms in u do, shows only in a field.
      */
-    const bool uses_u = problem->reaction || problem->exchange;
-    if (problem->lower.kind != BOUND_GIVEN && problem->upper.kind != BOUND_GIVEN && !uses_u)
+    const bool uses_u = problem->equation.reaction || problem->equation.exchange;
+    if (problem->equation.lower.kind != BOUND_GIVEN && problem->equation.upper.kind != BOUND_GIVEN && !uses_u)
         return EFR_OK;
     Simulation *sim = NULL;
     TRY(simulation_create(problem, threads, &sim, error));
@@ -72,15 +72,15 @@ static efr_status start_from_u0(Simulation *sim, efr_error *error) {
     const Problem *problem = sim->problem;
     const Grid *grid = &sim->space.grid;
     const Moment start = simulation_moment(sim, 0, EFR_BAD_INPUT);
-    TRY(data_at_nodes(&start, "u0", problem->u0, sim->u, error));
+    TRY(data_at_nodes(&start, "u0", problem->equation.u0, sim->u, error));
     field_wrap(grid, sim->u);
     Limits range = {field_get(sim->u, 0), field_get(sim->u, 0)};
-    if (principle_is_needed(problem) && formula_varies_in_space(problem->u0)) {
+    if (principle_is_needed(problem) && formula_varies_in_space(problem->equation.u0)) {
         double *values = memory_allocate((size_t)grid->nodes, sizeof *values, error);
         if (!values)
             return EFR_NO_MEMORY;
         field_export(grid, sim->u, values);
-        range = peaks_of_lattice(grid, values, problem->u0);
+        range = peaks_of_lattice(grid, values, problem->equation.u0);
         free(values);
     }
     TRY(simulation_start(sim, range, error));
@@ -93,19 +93,21 @@ static efr_status set_up(Simulation *sim, const Problem *problem, int threads, e
     sim->problem = problem;
     TRY(plan_space(problem, threads, space, &sim->plan, error));
     TRY(pipeline_init(pipeline, &space->grid, threads, &space->arena, error));
-    TRY(workspace_init(&sim->workspace, pipeline, problem->restart, problem->max_iterations, error));
+    TRY(workspace_init(&sim->workspace, pipeline, problem->numerics.restart, problem->numerics.max_iterations,
+                       error));
     Field *fields[] = {&sim->u, &sim->v, &sim->rhs, problem->scheme == SCHEME_BDF2 ? &sim->u_before : NULL};
     for (size_t k = 0; k < sizeof fields / sizeof fields[0]; k++)
         if (fields[k])
             TRY(pipeline_new_field(pipeline, DOUBLE_PRECISION, fields[k], error));
     TRY(evolve_init(&sim->evolve, problem, space, &sim->workspace, error));
     mass_init(&sim->mass, space, evolve_capacity(&sim->evolve), sim->evolve.medium.capacity_unit);
-    if (problem->method->filters)
+    if (problem->numerics.method->filters)
         TRY(filter_init(&sim->filter, problem, &sim->mass, &sim->workspace, error));
     TRY(reported_init(&sim->reported, problem, &sim->mass, &sim->workspace, error));
     pipeline_run(pipeline);
     const Moment start = simulation_moment(sim, 0, EFR_BAD_INPUT);
     advice_at_start(&sim->advice, &start, &space->boundary, &sim->plan);
+    advice_pass_on(&sim->advice, ADVICE_GROWTH, sim->evolve.warning);
     return start_from_u0(sim, error);
 }
 
@@ -167,6 +169,10 @@ bool simulation_has_bounds(const Simulation *sim) {
 }
 
 const char *simulation_next_warning(Simulation *sim) {
-    advice_pass_on(&sim->advice, ADVICE_GROWTH, sim->evolve.warning);
+
     return advice_next(&sim->advice);
+}
+
+const char *simulation_message(const Simulation *sim, size_t index, bool *is_warning) {
+    return advice_message(&sim->advice, index, is_warning);
 }

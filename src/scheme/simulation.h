@@ -35,6 +35,10 @@ efr_profile simulation_profile(const Simulation *sim, efr_region region);
 /* The next warning for the user, each given once, or null. */
 const char *simulation_next_warning(Simulation *sim);
 
+/* The run's message number `index` so far, told or not, or null past the last one. A warning says that the
+ * answer may be wrong, and any other message is a note. The case's own notes are not among them. */
+const char *simulation_message(const Simulation *sim, size_t index, bool *is_warning);
+
 /* ---- What a host may change between steps ---- */
 
 efr_status simulation_set_solution(Simulation *sim, const double *values, efr_error *error);
@@ -53,7 +57,7 @@ efr_status simulation_statistics(Simulation *sim, efr_field which, efr_statistic
                                  efr_error *error);
 efr_status simulation_errors(Simulation *sim, efr_field which, efr_norms *norms, efr_error *error);
 
-/* values[problem->probe_count] */
+/* values[problem->recording.probe_count] */
 efr_status simulation_probes(Simulation *sim, double *values, efr_error *error);
 efr_status simulation_budget(Simulation *sim, efr_budget *budget, efr_error *error);
 

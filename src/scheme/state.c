@@ -28,11 +28,12 @@ static efr_status pass_all(Simulation *sim, const Route *route) {
     if (problem->scheme == SCHEME_BDF2)
         TRY(route_field(route, "solution.before", sim->u_before));
     TRY(evolve_pass_state(&sim->evolve, route));
-    if (problem->method->filters)
+    if (problem->numerics.method->filters)
         TRY(filter_pass_state(&sim->filter, route));
     TRY(pass_host(sim, route));
     TRY(budget_pass_state(&sim->budget, route));
-    return reported_pass_state(&sim->reported, route, sim->steps_done, sim->is_hosted);
+    TRY(reported_pass_state(&sim->reported, route, sim->steps_done, sim->is_hosted));
+    return advice_pass_state(&sim->advice, route);
 }
 
 efr_status simulation_pass_state(Simulation *sim, Archive archive, efr_error *error) {

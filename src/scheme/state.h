@@ -3,9 +3,9 @@
 #define EFR_SCHEME_STATE_H
 
 #include "bounds/reported.h"
+#include "filter/filter.h"
 #include "measure/budget.h"
 #include "scheme/evolve.h"
-#include "scheme/filter.h"
 #include "scheme/simulation.h"
 #include "validate/advice.h"
 

@@ -93,11 +93,12 @@ static efr_status account(Simulation *sim, Step step, efr_error *error) {
     double passed[MAX_SIDES] = {0};
     for (int side = 0; side < MAX_SIDES; side++)
         rates[GAIN_INFLOW + side] = sim->evolve.rates.inflow[side];
-    if (sim->problem->method->filters)
+    if (sim->problem->numerics.method->filters)
         filter_passed(&sim->filter, passed);
     budget_add(&sim->budget, step, sim->problem->dt, rates, passed);
     advice_on_reaction(&sim->advice, sim->problem, step, sim->evolve.reaction.of_f.range,
                        &sim->space.pipeline, sim->v);
+    advice_pass_on(&sim->advice, ADVICE_GROWTH, sim->evolve.warning);
     advice_on_inflow(&sim->advice, &moment, &sim->space.boundary, step);
     return EFR_OK;
 }
@@ -114,7 +115,7 @@ efr_status simulation_step(Simulation *sim, efr_error *error) {
         return blame_data(sim, step, status, error);
 
     /* Filter v where the indicator asks for it, and relax: v = (1 - chi) v + chi filtered. */
-    if (problem->method->filters)
+    if (problem->numerics.method->filters)
         TRY(simulation_filter(sim, &(FilterCall){.step = step}, error));
     TRY(account(sim, step, error));
 

@@ -55,12 +55,13 @@ efr_status trial_plan(Trial *trial, efr_error *error) {
 
 /* A record holds the probes' values, so other probes make another run. */
 static void describe(Trial *trial, const Problem *problem) {
-    trial->has_bounds = problem->lower.kind != BOUND_NONE || problem->upper.kind != BOUND_NONE;
-    trial->probe_count = problem->probe_count;
+    trial->has_bounds =
+        problem->equation.lower.kind != BOUND_NONE || problem->equation.upper.kind != BOUND_NONE;
+    trial->probe_count = problem->recording.probe_count;
     trial->identity = problem_report_identity(problem);
-    for (size_t i = 0; i < problem->probe_count; i++)
+    for (size_t i = 0; i < problem->recording.probe_count; i++)
         for (int axis = 0; axis < problem->dim; axis++)
-            trial->identity = hash_add_double(trial->identity, problem->probes[i][axis]);
+            trial->identity = hash_add_double(trial->identity, problem->recording.probes[i][axis]);
 }
 
 static efr_status identify(Trial *trial, efr_error *error) {

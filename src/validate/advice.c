@@ -1,12 +1,13 @@
 #include "validate/advice.h"
 
 #include "base/number.h"
-#include "data/conditions.h"
-#include "data/medium.h"
-#include "data/source.h"
+#include "equation/conditions.h"
+#include "equation/medium.h"
+#include "equation/source.h"
 #include "measure/budget.h"
 #include "measure/statistics.h"
 
+#include <limits.h>
 #include <math.h>
 
 /* The error of the load, and the share of the variance lost to the filter, that are worth a warning. */
@@ -41,18 +42,51 @@ const char *advice_next(Advice *advice) {
     return NULL;
 }
 
+const char *advice_message(const Advice *advice, size_t index, bool *is_warning) {
+    for (AdviceKind kind = 0; kind < ADVICE_KINDS; kind++) {
+        if (is_given(advice, kind) && index-- == 0) {
+            *is_warning = kind != ADVICE_UNUSED && kind != ADVICE_OVERRULED;
+            return advice->text[kind];
+        }
+    }
+    return NULL;
+}
+
+/* A checkpoint holds numbers, so a text is stored a character to a value. */
+efr_status advice_pass_state(Advice *advice, const Route *route) {
+    for (AdviceKind kind = 0; kind < ADVICE_KINDS; kind++) {
+        char name[32], *text = advice->text[kind];
+        double codes[sizeof *advice->text] = {0};
+        number_format(name, sizeof name, "message%d", (int)kind);
+        if (!route_has(route, name, is_given(advice, kind)))
+            continue;
+        for (size_t k = 0; text[k]; k++)
+            codes[k] = (unsigned char)text[k];
+        TRY(route_values(route, name, codes, sizeof *advice->text));
+        for (size_t k = 0; k + 1 < sizeof *advice->text; k++)
+            text[k] = (char)(unsigned char)fmin(fmax(codes[k], 0), UCHAR_MAX);
+    }
+    double smoothing[2] = {advice->smoothed, (double)advice->watched};
+    if (route_has(route, "smoothing", advice->watched > 0))
+        TRY(route_values(route, "smoothing", smoothing, 2));
+    advice->smoothed = smoothing[0];
+    advice->watched = (int64_t)fmin(fmax(smoothing[1], 0), 0x1p53);
+    return EFR_OK;
+}
+
 void advice_pass_on(Advice *advice, AdviceKind kind, const char *text) {
     if (text[0] != '\0' && !is_given(advice, kind))
         GIVE(advice, kind, "%s", text);
 }
 
 static bool uses_papers_filter(const Problem *problem) {
-    return problem->method->filters && problem->filter == FILTER_NONLINEAR && problem->chi > 0;
+    return problem->numerics.method->filters && problem->numerics.filter == FILTER_NONLINEAR &&
+           problem->numerics.chi > 0;
 }
 
 void advice_at_start(Advice *advice, const Moment *start, const Boundary *boundary, const efr_plan *plan) {
     const Problem *problem = start->problem;
-    const double error = problem->load == LOAD_P3 && !formula_is_zero(problem->f.whole)
+    const double error = problem->numerics.load == LOAD_P3 && !formula_is_zero(problem->equation.f.whole)
                              ? source_sampling_error(problem, start->grid)
                              : 0;
     if (error > SAMPLING_ERROR)
@@ -60,15 +94,15 @@ void advice_at_start(Advice *advice, const Moment *start, const Boundary *bounda
              "load = p3 under-samples f on this mesh: the load is off by about %.0f %%, which can outweigh "
              "the method's own error. load = adaptive integrates f accurately",
              100 * error);
-    if (problem->filter == FILTER_HIGH_ORDER && problem->chi != 1)
+    if (problem->numerics.filter == FILTER_HIGH_ORDER && problem->numerics.chi != 1)
         GIVE(advice, ADVICE_UNUSED, "%s: chi = %g has no effect with filter = high-order",
-             problem_origin(problem, "chi"), problem->chi);
-    if (formula_varies_in_space(problem->dirichlet) && boundary->given.count == 0)
+             problem_origin(problem, "chi"), problem->numerics.chi);
+    if (formula_varies_in_space(problem->equation.dirichlet) && boundary->given.count == 0)
         GIVE(advice, ADVICE_OVERRULED,
              "%s: dirichlet has no effect: periodic and total_flux come first, and take all of its facets",
              problem_origin(problem, "dirichlet"));
     /* Pe_h is that of t = 0, so it says nothing of coefficients that change. */
-    if (uses_papers_filter(problem) && plan->peclet < 1 && !formula_is_zero(problem->mu) &&
+    if (uses_papers_filter(problem) && plan->peclet < 1 && !formula_is_zero(problem->equation.mu) &&
         !medium_changes(problem))
         GIVE(advice, ADVICE_RESOLVED,
              "Pe_h is below 1, so this mesh needs no stabilization. The filter still smooths the solution "
@@ -85,7 +119,7 @@ static bool is_open_inflow(const Moment *moment, const Facet *facet, double *top
     FormulaInput input = facet_input(moment->grid, facet);
     input.value[VAR_T] = moment->time;
     double g = 0;
-    formula_evaluate(moment->problem->g, &input, 1, &g);
+    formula_evaluate(moment->problem->equation.g, &input, 1, &g);
     return g == 0;
 }
 
@@ -96,8 +130,8 @@ void advice_on_inflow(Advice *advice, const Moment *moment, const Boundary *boun
     if (!is_due || is_given(advice, ADVICE_OPEN_INFLOW))
         return;
     /* Such a g is data, even where it happens to be 0. */
-    if (problem->exchange || formula_varies_in_time(problem->g) ||
-        (problem->exact && !problem_is_given(problem, "g")))
+    if (problem->equation.exchange || formula_varies_in_time(problem->equation.g) ||
+        (problem->equation.exact && !problem_is_given(problem, "g")))
         return;
     double top_speed = 0;
     for (size_t k = 0; k < boundary->facet_count; k++) {
@@ -183,7 +217,7 @@ bool advice_watch_smoothing(Advice *advice, const Problem *problem, Step step, P
 void advice_on_smoothing(Advice *advice, const Problem *problem, Step step, const Grid *grid) {
     const double *sums = advice->sums, mean = sums[SUM_V] / (double)grid->nodes;
     const double variance = sums[SUM_V_V] - mean * sums[SUM_V];
-    const double loss = 2 * problem->chi * (sums[SUM_V_LOSS] - mean * sums[SUM_LOSS]);
+    const double loss = 2 * problem->numerics.chi * (sums[SUM_V_LOSS] - mean * sums[SUM_LOSS]);
     /* This step stands for those since the last watched one. */
     if (variance > 1e-12 * sums[SUM_V_V])
         advice->smoothed += fmin((double)(step.number - advice->watched), WATCH_EVERY) * loss / variance;
@@ -192,13 +226,14 @@ void advice_on_smoothing(Advice *advice, const Problem *problem, Step step, cons
         GIVE(advice, ADVICE_SMOOTHING,
              "the paper's filter smooths this solution strongly: by t = %g it has taken about %.0f %% of its "
              "variance, with chi = %g. method = auto is far more accurate, and has nothing to tune",
-             step.time, -100 * expm1(-advice->smoothed), problem->chi);
+             step.time, -100 * expm1(-advice->smoothed), problem->numerics.chi);
 }
 
 void advice_on_mending(Advice *advice, const Problem *problem, double time, double excess) {
     if (is_given(advice, ADVICE_MENDING))
         return;
-    const bool has_given = problem->lower.kind == BOUND_GIVEN || problem->upper.kind == BOUND_GIVEN;
+    const bool has_given =
+        problem->equation.lower.kind == BOUND_GIVEN || problem->equation.upper.kind == BOUND_GIVEN;
     GIVE(advice, ADVICE_MENDING,
          "at t = %g the solution passes its bounds by %.3g, which is more than ripples at a front explain. "
          "The "

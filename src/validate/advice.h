@@ -4,8 +4,9 @@
 #define EFR_VALIDATE_ADVICE_H
 
 #include "base/limits.h"
-#include "data/data.h"
+#include "equation/data.h"
 #include "field/pipeline.h"
+#include "field/route.h"
 
 typedef enum {
     ADVICE_SAMPLING,
@@ -31,8 +32,14 @@ typedef struct {
     double smoothed; /* the share of the variance that the filter has taken from each step, summed */
 } Advice;
 
-/* The next warning that has not been told, or null. */
+/* The message number `index` of those given so far, in the order of their kinds; null past the last one. */
+const char *advice_message(const Advice *advice, size_t index, bool *is_warning);
+
+/* The next message that has not been told, or null. */
 const char *advice_next(Advice *advice);
+
+/* A resumed run keeps the messages that its first part gave. */
+efr_status advice_pass_state(Advice *advice, const Route *route);
 
 /* A warning that another module has worded, unless it is empty. */
 void advice_pass_on(Advice *advice, AdviceKind kind, const char *text);

@@ -1,8 +1,8 @@
 #include "validate/checks.h"
 
 #include "bounds/reported.h"
-#include "data/conditions.h"
-#include "data/medium.h"
+#include "equation/conditions.h"
+#include "equation/medium.h"
 #include "validate/growth.h"
 #include "validate/steady.h"
 
@@ -46,7 +46,7 @@ static efr_status check_periodic_flow(const Moment *moment, const Boundary *boun
     double speed = boundary->count[FACET_JOINED] > 0 ? data_top_speed(moment) : 0;
     for (int axis = 0; axis < grid->dim && boundary->count[FACET_JOINED] > 0; axis++) {
         const Survey centroids = {
-            .quantity = formula_quantity, .context = moment->problem->b[axis], .sites = PER_SIMPLEX};
+            .quantity = formula_quantity, .context = moment->problem->equation.b[axis], .sites = PER_SIMPLEX};
         const SurveyRange range = data_range(moment, centroids, formula_varies_in_space(centroids.context));
         speed = fmax(speed, fmax(range.max, -range.min));
     }
@@ -70,17 +70,17 @@ efr_status validate_step(Moment moment, Boundary *boundary, int64_t number, efr_
     if (number == 1 || medium_changes(problem)) {
         TRY(medium_check(&moment, step_make(problem, problem->steps, 0), error));
         TRY(check_periodic_flow(&moment, boundary, error));
-        TRY(growth_check(&moment, boundary, (const double[]){0, problem->reaction ? HUGE_VAL : 0},
+        TRY(growth_check(&moment, boundary, (const double[]){0, problem->equation.reaction ? HUGE_VAL : 0},
                          (char[WARNING_SIZE]){0}, error));
     }
-    if (number == 1 || formula_varies_in_time(problem->f.whole))
-        TRY(data_at_nodes(&moment, "f", problem->f.whole, (Field){0}, error));
-    if (number == 1 || formula_varies_in_time(problem->u_d)) {
+    if (number == 1 || formula_varies_in_time(problem->equation.f.whole))
+        TRY(data_at_nodes(&moment, "f", problem->equation.f.whole, (Field){0}, error));
+    if (number == 1 || formula_varies_in_time(problem->equation.u_d)) {
         TRY(conditions_update_values(&moment, boundary, error));
         TRY(reported_check_dirichlet(&moment, boundary, error));
     }
-    const bool has_new_flux =
-        number == 1 || formula_varies_in_time(problem->g) || formula_varies_in_time(problem->g_total);
+    const bool has_new_flux = number == 1 || formula_varies_in_time(problem->equation.g) ||
+                              formula_varies_in_time(problem->equation.g_total);
     for (size_t k = 0; k < boundary->facet_count && has_new_flux; k++)
         TRY(check_flux(&moment, &boundary->facet[k], error));
     return EFR_OK;
@@ -101,9 +101,9 @@ efr_status validate_problem(const Moment *start, Boundary *boundary, Arena *aren
     TRY(conditions_init(start, boundary, arena, error));
     Moment end = *start;
     end.time = step_time(problem, problem->steps);
-    if (problem->exact)
-        TRY(data_at_nodes(&end, "exact", problem->exact, (Field){0}, error));
-    TRY(data_at_nodes(start, "u0", problem->u0, (Field){0}, error));
+    if (problem->equation.exact)
+        TRY(data_at_nodes(&end, "exact", problem->equation.exact, (Field){0}, error));
+    TRY(data_at_nodes(start, "u0", problem->equation.u0, (Field){0}, error));
     TRY(validate_step(*start, boundary, 1, error));
     TRY(check_capacity(start, error));
     return problem->scheme == SCHEME_STEADY ? steady_check_uniqueness(start, boundary, error) : EFR_OK;
@@ -122,10 +122,12 @@ efr_status validate_whole_run(const Moment *start, Boundary *boundary, efr_error
     const Survey centroids = {.sites = PER_SIMPLEX};
     SurveyRange range;
     moment.time = step_time(problem, 1);
-    TRY(data_survey(&moment, "f", problem->f.whole, centroids, &range, error));
+    TRY(data_survey(&moment, "f", problem->equation.f.whole, centroids, &range, error));
     moment.time = step_time(problem, problem->steps);
-    for (int k = 0; problem->exact && k <= (problem->norms == NORMS_P5 ? 0 : problem->dim); k++)
-        TRY(data_survey(&moment, "exact", k == 0 ? problem->exact : problem->exact_gradient[k - 1], centroids,
+    for (int k = 0; problem->equation.exact && k <= (problem->numerics.norms == NORMS_P5 ? 0 : problem->dim);
+         k++)
+        TRY(data_survey(&moment, "exact",
+                        k == 0 ? problem->equation.exact : problem->equation.exact_gradient[k - 1], centroids,
                         &range, error));
     return EFR_OK;
 }

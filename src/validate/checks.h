@@ -2,7 +2,7 @@
 #ifndef EFR_VALIDATE_CHECKS_H
 #define EFR_VALIDATE_CHECKS_H
 
-#include "data/data.h"
+#include "equation/data.h"
 
 /* Builds the boundary, and refuses all that the first step would. */
 efr_status validate_problem(const Moment *start, Boundary *boundary, Arena *arena, efr_error *error);

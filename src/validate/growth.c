@@ -1,8 +1,8 @@
 #include "validate/growth.h"
 
 #include "base/number.h"
-#include "data/conditions.h"
-#include "data/curve.h"
+#include "equation/conditions.h"
+#include "equation/curve.h"
 
 #include <math.h>
 
@@ -13,7 +13,7 @@ static const double DIFFERENCE = 1e-3;
 
 void absorption_at(const Moment *moment, const FormulaInput *points, double values[SCATTERED],
                    double sizes[SCATTERED]) {
-    formula_evaluate(moment->problem->sigma, points, SCATTERED, values);
+    formula_evaluate(moment->problem->equation.sigma, points, SCATTERED, values);
     for (int k = 0; k < SCATTERED; k++)
         sizes[k] = fabs(values[k]);
     for (int axis = 0; axis < moment->grid->dim; axis++) {
@@ -24,7 +24,7 @@ void absorption_at(const Moment *moment, const FormulaInput *points, double valu
         for (int ahead = 0; ahead < 2; ahead++) {
             for (int k = 0; k < SCATTERED; k++)
                 moved[k] = points->array[VAR_X + axis][k] + (ahead ? step : -step);
-            formula_evaluate(moment->problem->b[axis], &input, SCATTERED, b[ahead]);
+            formula_evaluate(moment->problem->equation.b[axis], &input, SCATTERED, b[ahead]);
         }
         for (int k = 0; k < SCATTERED; k++) {
             const double slope = (b[1][k] - b[0][k]) / (2 * step);
@@ -37,10 +37,10 @@ void absorption_at(const Moment *moment, const FormulaInput *points, double valu
 /* More than the boundary can take from the smoothest mode, by diffusion and by flushing. */
 static double boundary_damping(const Moment *moment, const Boundary *boundary) {
     const Problem *problem = moment->problem;
-    if (boundary->given.count + boundary->count[FACET_TOTAL_FLUX] == 0 && !problem->exchange)
+    if (boundary->given.count + boundary->count[FACET_TOTAL_FLUX] == 0 && !problem->equation.exchange)
         return 0;
-    const Survey survey = {.quantity = formula_quantity, .context = problem->mu};
-    const double mu = data_range(moment, survey, formula_varies_in_space(problem->mu)).max,
+    const Survey survey = {.quantity = formula_quantity, .context = problem->equation.mu};
+    const double mu = data_range(moment, survey, formula_varies_in_space(problem->equation.mu)).max,
                  speed = data_top_speed(moment);
     double damping = 0;
     for (int axis = 0; axis < problem->dim; axis++) {
@@ -54,8 +54,8 @@ static double boundary_damping(const Moment *moment, const Boundary *boundary) {
 static void negative_sigma(const void *context, const FormulaInput *input, size_t count, double *values) {
     const Problem *problem = context;
     double capacity[SURVEY_BATCH];
-    formula_evaluate(problem->sigma, input, count, values);
-    formula_evaluate(problem->capacity, input, count, capacity);
+    formula_evaluate(problem->equation.sigma, input, count, values);
+    formula_evaluate(problem->equation.capacity, input, count, capacity);
     for (size_t i = 0; i < count; i++)
         values[i] = capacity[i] > 0 ? -values[i] / capacity[i] : 0;
 }
@@ -65,9 +65,10 @@ static void negative_sigma(const void *context, const FormulaInput *input, size_
 static double layer_growth(const Moment *moment, const Facet *facet, bool *is_thin) {
     const Problem *problem = moment->problem;
     const int axis = facet->side / 2;
-    const Formula *const formulas[] = {problem->exchange_slope,
-                                       problem->has_tensor ? problem->tensor[axis] : problem->mu,
-                                       problem->sigma, problem->capacity};
+    const Formula *const formulas[] = {problem->equation.exchange_slope,
+                                       problem->equation.has_tensor ? problem->equation.tensor[axis]
+                                                                    : problem->equation.mu,
+                                       problem->equation.sigma, problem->equation.capacity};
     double a = 0, mu = 0, sigma = 0, capacity = 0, *const values[] = {&a, &mu, &sigma, &capacity};
     FormulaInput input = facet_input(moment->grid, facet);
     input.value[VAR_T] = moment->time;
@@ -86,7 +87,7 @@ static double layer_growth(const Moment *moment, const Facet *facet, bool *is_th
  * far more than a step can follow. */
 static bool exchange_growth(const Moment *moment, const Boundary *boundary, double *most) {
     const Problem *problem = moment->problem;
-    if (!problem->exchange || !curve_is_straight(exchange_of(problem)))
+    if (!problem->equation.exchange || !curve_is_straight(exchange_of(problem)))
         return false;
     bool is_spared[MAX_SIDES] = {0}, is_sure = false;
     for (const Facet *facet = boundary->facet; facet < boundary->facet + boundary->facet_count; facet++) {
@@ -97,7 +98,7 @@ static bool exchange_growth(const Moment *moment, const Boundary *boundary, doub
     }
     for (int side = 0; side < 2 * problem->dim; side++)
         is_sure |= !is_spared[side];
-    return is_sure && !problem->reaction;
+    return is_sure && !problem->equation.reaction;
 }
 
 efr_status growth_check(const Moment *moment, const Boundary *boundary, const double slope[2],
@@ -108,14 +109,14 @@ efr_status growth_check(const Moment *moment, const Boundary *boundary, const do
     double x[MAX_DIM][SCATTERED], absorption[SCATTERED], sizes[SCATTERED], capacity[SCATTERED];
     const FormulaInput points = survey_scattered(moment->grid, moment->time, x);
     absorption_at(moment, &points, absorption, sizes);
-    formula_evaluate(problem->capacity, &points, SCATTERED, capacity);
+    formula_evaluate(problem->equation.capacity, &points, SCATTERED, capacity);
     double most = 0, least_excess = HUGE_VAL; /* of the growth, and of capacity (growth - 1/dt) */
     for (int k = 0; k < SCATTERED; k++) {
         most = capacity[k] > 0 ? fmax(most, -(absorption[k] + slope[0]) / capacity[k]) : most;
         least_excess = fmin(least_excess, -(absorption[k] + slope[1]) - capacity[k] / problem->dt);
     }
     /* The sample may miss a small spot. Looking everywhere is worth its time only once. */
-    if (formula_varies_in_space(problem->sigma) && moment->fault == EFR_BAD_INPUT)
+    if (formula_varies_in_space(problem->equation.sigma) && moment->fault == EFR_BAD_INPUT)
         most = fmax(most,
                     data_range(moment, (Survey){.quantity = negative_sigma, .context = problem}, true).max);
     const bool is_fed = exchange_growth(moment, boundary, &most);

@@ -3,7 +3,7 @@
 #ifndef EFR_VALIDATE_GROWTH_H
 #define EFR_VALIDATE_GROWTH_H
 
-#include "data/data.h"
+#include "equation/data.h"
 
 enum { WARNING_SIZE = 320 };
 

@@ -1,6 +1,6 @@
 #include "validate/steady.h"
 
-#include "data/conditions.h"
+#include "equation/conditions.h"
 #include "validate/growth.h"
 
 #include <math.h>
@@ -25,18 +25,18 @@ static Anchors find_anchors(const Moment *moment, const Boundary *boundary) {
     double x[MAX_DIM][SCATTERED], absorption[SCATTERED], sizes[SCATTERED];
     const FormulaInput points = survey_scattered(moment->grid, 0, x);
     absorption_at(moment, &points, absorption, sizes);
-    const Survey survey = {.quantity = formula_quantity, .context = problem->sigma};
-    const SurveyRange sigma = data_range(moment, survey, formula_varies_in_space(problem->sigma));
-    Anchors anchors = {.has_sigma = problem->reaction || sigma.min < 0 || sigma.max > 0};
+    const Survey survey = {.quantity = formula_quantity, .context = problem->equation.sigma};
+    const SurveyRange sigma = data_range(moment, survey, formula_varies_in_space(problem->equation.sigma));
+    Anchors anchors = {.has_sigma = problem->equation.reaction || sigma.min < 0 || sigma.max > 0};
     /* The sample may miss a small sink, which div b could not cancel by chance. */
     double sampled[SCATTERED], seen = 0;
-    formula_evaluate(problem->sigma, &points, SCATTERED, sampled);
+    formula_evaluate(problem->equation.sigma, &points, SCATTERED, sampled);
     for (int k = 0; k < SCATTERED; k++) {
         anchors.has_absorption |= fabs(absorption[k]) > 1e-6 * sizes[k];
         seen = fmax(seen, fabs(sampled[k]));
     }
     anchors.has_absorption |=
-        problem->reaction || (anchors.has_sigma && seen < 1e-3 * fmax(sigma.max, -sigma.min));
+        problem->equation.reaction || (anchors.has_sigma && seen < 1e-3 * fmax(sigma.max, -sigma.min));
     for (size_t k = 0; k < boundary->facet_count && boundary->given.count == 0; k++) {
         const Facet *facet = &boundary->facet[k];
         const bool is_crossed = facet_flux(problem, facet) && facet_outflow(moment, facet) != 0;
@@ -49,7 +49,7 @@ static Anchors find_anchors(const Moment *moment, const Boundary *boundary) {
 static efr_status check_level(const Problem *problem, const Boundary *boundary, Anchors anchors,
                               efr_error *error) {
     const bool has_exchange =
-        problem->exchange && boundary->count[FACET_FLUX] + boundary->count[FACET_TOTAL_FLUX] > 0;
+        problem->equation.exchange && boundary->count[FACET_FLUX] + boundary->count[FACET_TOTAL_FLUX] > 0;
     const bool ignores_constants = !anchors.has_absorption && !anchors.holds_flow;
     const bool keeps_mass = !anchors.has_sigma && !anchors.passes_flow;
     if (boundary->given.count > 0 || has_exchange || (!ignores_constants && !keeps_mass))
@@ -66,7 +66,7 @@ static efr_status check_level(const Problem *problem, const Boundary *boundary, 
 static efr_status check_inflow(const Moment *moment, const Boundary *boundary, efr_error *error) {
     const Problem *problem = moment->problem;
     const Grid *grid = boundary->grid;
-    for (size_t k = 0; k < boundary->facet_count && !problem->exchange; k++) {
+    for (size_t k = 0; k < boundary->facet_count && !problem->equation.exchange; k++) {
         if (boundary->facet[k].kind != FACET_FLUX || facet_outflow(moment, &boundary->facet[k]) >= 0)
             continue;
         const FormulaInput input = facet_input(grid, &boundary->facet[k]);
@@ -90,7 +90,7 @@ static bool is_fed_from_outside(const Problem *problem, const Grid *grid, Formul
                 probe.value[VAR_X + axis] =
                     fmin(fmax(probe.value[VAR_X + axis], grid->low[axis]), grid->high[axis]);
             for (int axis = 0; axis < grid->dim; axis++) {
-                b[axis] = value_at(problem->b[axis], &probe);
+                b[axis] = value_at(problem->equation.b[axis], &probe);
                 speed = hypot(speed, b[axis] / (grid->high[axis] - grid->low[axis]));
             }
             if (!(speed > 0))
@@ -124,7 +124,7 @@ efr_status steady_check_uniqueness(const Moment *moment, const Boundary *boundar
     const Grid *grid = boundary->grid;
     const Anchors anchors = find_anchors(moment, boundary);
     TRY(check_level(problem, boundary, anchors, error));
-    if (!formula_is_zero(problem->mu))
+    if (!formula_is_zero(problem->equation.mu))
         return EFR_OK;
     TRY(check_inflow(moment, boundary, error));
     for (int k = 0; k < STREAMLINES && !anchors.has_absorption; k++) {

@@ -2,7 +2,7 @@
 #ifndef EFR_VALIDATE_STEADY_H
 #define EFR_VALIDATE_STEADY_H
 
-#include "data/data.h"
+#include "equation/data.h"
 
 efr_status steady_check_uniqueness(const Moment *moment, const Boundary *boundary, efr_error *error);
 

@@ -25,12 +25,13 @@ static void check_batches(const Formula *formula) {
 }
 
 static void check_problem(const Problem *problem) {
-    check_batches(problem->exact);
-    check_batches(problem->f.whole);
-    for (int k = 0; k < problem->f.terms; k++) {
-        if (formula_varies_in_space(problem->f.time[k]) || formula_varies_in_time(problem->f.space[k]))
+    check_batches(problem->equation.exact);
+    check_batches(problem->equation.f.whole);
+    for (int k = 0; k < problem->equation.f.terms; k++) {
+        if (formula_varies_in_space(problem->equation.f.time[k]) ||
+            formula_varies_in_time(problem->equation.f.space[k]))
             abort();
-        check_batches(problem->f.space[k]);
+        check_batches(problem->equation.f.space[k]);
     }
 }
 

@@ -1,0 +1,112 @@
+#include "equation/curve.h"
+
+#include "base/team.h"
+#include "field/join.h"
+
+#include <math.h>
+
+enum { BATCH = 128, MOST_HALVINGS = 60 };
+
+/* Two values that agree to this share may differ by rounding alone. */
+static const double ROUNDING = 1e-12;
+
+/* inside = the nearest values within the range. Returns whether any differs from its u. */
+static bool clamp_to_range(Limits range, const double *u, size_t count, double *inside) {
+    int has_left = 0;
+#pragma omp simd reduction(| : has_left)
+    for (size_t i = 0; i < count; i++) {
+        inside[i] = u[i] < range.lower ? range.lower : u[i] > range.upper ? range.upper : u[i];
+        has_left |= (u[i] < range.lower) | (u[i] > range.upper);
+    }
+    return has_left;
+}
+
+void curve_evaluate(const Curve *curve, const FormulaInput *input, size_t count, double *value,
+                    double *slope) {
+    const double *u = input->array[VAR_U];
+    double inside[SURVEY_BATCH], at_end[SURVEY_BATCH];
+    formula_evaluate(curve->value, input, count, value);
+    formula_evaluate(curve->derivative, input, count, slope);
+    if (!u || !clamp_to_range(curve->range, u, count, inside))
+        return;
+    FormulaInput clamped = *input;
+    clamped.array[VAR_U] = inside;
+    formula_evaluate(curve->value, &clamped, count, at_end);
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        const bool is_harmless =
+            ((u[i] >= inside[i]) | (value[i] >= at_end[i])) & ((u[i] <= inside[i]) | (value[i] <= at_end[i]));
+        const bool is_kept = is_harmless | (slope[i] > curve->steepest);
+        value[i] = is_kept ? value[i] : at_end[i];
+        slope[i] = is_kept ? slope[i] : 0;
+    }
+}
+
+/* Values of u at some nodes, and the curve there. */
+typedef struct {
+    double u[BATCH], value[BATCH], slope[BATCH];
+} CurvePoints;
+
+static void evaluate(Curve curve, FormulaInput input, size_t count, CurvePoints *points) {
+    input.array[VAR_U] = points->u;
+    formula_evaluate(curve.value, &input, count, points->value);
+    formula_evaluate(curve.derivative, &input, count, points->slope);
+}
+
+/* Across a pole the chord rises where both tangents fall, or the reverse. */
+static bool spans_pole(const CurvePoints *from, const CurvePoints *to, size_t i) {
+    const double rise = to->value[i] - from->value[i], chord = to->u[i] > from->u[i] ? rise : -rise;
+    return fabs(rise) > ROUNDING * fabs(from->value[i]) && chord * from->slope[i] < 0 &&
+           chord * to->slope[i] < 0;
+}
+
+static bool keep_batch(Curve curve, const Moment *moment, int64_t first, const double *from, double *v) {
+    const Grid *grid = moment->grid;
+    const size_t count = (size_t)(grid->nodes - first < BATCH ? grid->nodes - first : BATCH);
+    double x[MAX_DIM][BATCH];
+    size_t offset[BATCH];
+    CurvePoints start, end;
+    FormulaInput input = {.value[VAR_T] = moment->time};
+    for (size_t i = 0; i < count; i++) {
+        int node[MAX_DIM];
+        grid_node_at(grid, first + (int64_t)i, node);
+        offset[i] = grid_offset(grid, node);
+        start.u[i] = from[offset[i]];
+        end.u[i] = v[offset[i]];
+        for (int axis = 0; axis < grid->dim; axis++) {
+            x[axis][i] = grid_coordinate(grid, axis, node[axis] / 2.0);
+            input.array[VAR_X + axis] = x[axis];
+        }
+    }
+    evaluate(curve, input, count, &start);
+    for (int halvings = 0; halvings < MOST_HALVINGS; halvings++) {
+        bool is_clear = true;
+        evaluate(curve, input, count, &end);
+        for (size_t i = 0; i < count; i++) {
+            if (!spans_pole(&start, &end, i))
+                continue;
+            v[offset[i]] = end.u[i] = (start.u[i] + end.u[i]) / 2;
+            is_clear = false;
+        }
+        if (is_clear)
+            return halvings > 0;
+    }
+    return true;
+}
+
+bool curve_keep_branch(Curve curve, const Moment *moment, Field from, Field v) {
+    if (!curve.value || !formula_divides_by_u(curve.value))
+        return false;
+    int has_moved = 0;
+    PARALLEL(moment->threads) {
+#pragma omp for schedule(static) nowait
+        for (int64_t first = 0; first < moment->grid->nodes; first += BATCH) {
+            if (!keep_batch(curve, moment, first, from.data, v.data))
+                continue;
+#pragma omp atomic write
+            has_moved = 1;
+        }
+    }
+    field_wrap(moment->grid, v);
+    return has_moved;
+}

@@ -1,0 +1,42 @@
+/* A term of f or g that uses u, with its derivative. */
+#ifndef EFR_EQUATION_CURVE_H
+#define EFR_EQUATION_CURVE_H
+
+#include "base/limits.h"
+#include "equation/data.h"
+
+typedef struct {
+    const Formula *value, *derivative; /* null if the case has no such term */
+    Limits range;                      /* that the true solution is known to keep to */
+    double steepest;                   /* the largest derivative that a step can follow */
+} Curve;
+
+static inline Curve reaction_of(const Problem *problem) {
+    return (Curve){problem->equation.reaction, problem->equation.reaction_slope, LIMITS_NONE, 0};
+}
+
+static inline Curve exchange_of(const Problem *problem) {
+    return (Curve){problem->equation.exchange, problem->equation.exchange_slope, LIMITS_NONE, 0};
+}
+
+/* Whether it is linear in u. */
+static inline bool curve_is_straight(Curve curve) {
+    return !curve.value || (!formula_uses(curve.derivative, VAR_U) && !formula_switches_with_u(curve.value));
+}
+
+static inline bool has_curved_terms(const Problem *problem) {
+    return !curve_is_straight(reaction_of(problem)) || !curve_is_straight(exchange_of(problem));
+}
+
+/* The curve and its derivative at up to SURVEY_BATCH points. Only ripples leave the range, and the term must
+ * not feed them: where it is undefined there, or pushes further out than at the range's end, it keeps the
+ * value that it has at that end. Where it is too steep it stays as it is, so that a bad step still fails. */
+void curve_evaluate(const Curve *curve, const FormulaInput *input, size_t count, double *value,
+                    double *slope);
+
+/* A curve like u / (K + u) has a second branch beyond its pole, with roots that mean nothing. Moves each node
+ * of v back towards `from` until no pole lies between them, and returns whether any had to move. The fields
+ * are in double, and the pipeline must be idle. */
+bool curve_keep_branch(Curve curve, const Moment *moment, Field from, Field v);
+
+#endif
