@@ -7,9 +7,10 @@
  *   and destroying null does nothing. A call that creates something sets its result to null on failure.
  * - Threads. One thread at a time may use a solver. Different solvers are independent, and any number of
  *   threads may read one case.
- * - The host. The library never exits. Only the markers for hardware counters have global state, and only
- *   they print, if they were asked for and cannot start. It sets off no floating-point trap, and leaves the
- *   host's flags and rounding as they were. */
+ * - The host. The library does not exit, though OpenMP's runtime does if the system refuses it a thread; a
+ *   solver with one thread starts none. Only the markers for hardware counters have global state, and only
+ *   they print, if they were asked for and cannot start. The library ignores the locale, sets off no
+ *   floating-point trap, and leaves the host's flags and rounding as they were. */
 #ifndef EFR_H
 #define EFR_H
 
@@ -20,7 +21,7 @@
 extern "C" {
 #endif
 
-#define EFR_VERSION "0.2.0"
+#define EFR_VERSION "0.3.0"
 
 typedef enum {
     EFR_OK = 0,
@@ -226,11 +227,17 @@ efr_profile efr_solver_profile(const efr_solver *solver, efr_region region);
  * Creating a solver, stepping and reading a bounded field can each give cause for one. */
 const char *efr_solver_next_warning(efr_solver *solver);
 
+/* The run's message number `index`, counted from 0, or null past the last one. *is_warning becomes 1 if it
+ * says that the answer may be wrong, and 0 for a note. These are all so far, also from before a checkpoint;
+ * a later one may come between them. It is valid until the next call that changes or reads the solution. */
+const char *efr_solver_message(const efr_solver *solver, size_t index, int *is_warning);
+
 /* Fills points[dofs][3] with the nodes' places, and with 0 on an unused axis. */
 void efr_solver_coordinates(const efr_solver *solver, double *points);
 
 /* ---- Driving a solver ----
- * `values` are nodal values. If one is not finite, the call gives EFR_BAD_INPUT and changes nothing. */
+ * `values` are nodal values. If one is not finite, the call gives EFR_BAD_INPUT and changes nothing.
+ * The case alone does not repeat a run that these have changed, and an output's resolved.ini then says so. */
 
 /* Replaces the solution, and starts the scheme afresh from it at the current time: the next step is one of
  * Euler's, and derived bounds start from the new values. Calling it at every step makes BDF2 first order. */
@@ -255,8 +262,10 @@ efr_status efr_solver_filter_relax(efr_solver *solver, double *values, efr_error
 
 /* ---- Reading a solver ----
  * These give EFR_BAD_INPUT for a field that the case lacks: EFR_FILTERED and EFR_INDICATOR need method efr,
- * and EFR_EXACT needs `exact`. They also do so if `lower` or `upper` cannot hold the field's integral. Before
- * the first step the filtered field is the solution, and the indicator is 0. */
+ * and EFR_EXACT needs `exact`. They also do so if `lower` or `upper` cannot hold the field's integral. They
+ * give EFR_NOT_CONVERGED if the field is so poorly resolved that bounds which the data prove cannot hold it,
+ * and EFR_NOT_FINITE if they need `exact` and that is not finite. Before the first step the filtered field is
+ * the solution, and the indicator is 0. */
 
 /* Fills in the field's nodal values. */
 efr_status efr_solver_get(efr_solver *solver, efr_field field, double *values, efr_error *error);

@@ -21,6 +21,8 @@ LIBOMP ?= $(shell brew --prefix libomp 2>/dev/null)
 OPENMP_CFLAGS := $(if $(IS_CLANG),-Xpreprocessor -fopenmp -isystem $(LIBOMP)/include,-fopenmp)
 OPENMP_LDFLAGS := $(if $(IS_CLANG),-L$(LIBOMP)/lib -lomp,-fopenmp)
 SYSTEM_CFLAGS := -D_DARWIN_C_SOURCE -include xlocale.h
+# On Apple silicon, compilers do not search Homebrew's folder.
+override CPPFLAGS += $(addprefix -idirafter ,$(addsuffix /include,$(shell brew --prefix 2>/dev/null)))
 COMPILER_GROUP := $(if $(IS_CLANG),clang)
 else
 OPENMP_CFLAGS := -fopenmp

@@ -51,7 +51,7 @@ mkdir -p fedora/bin
 tar -xzf "$archive" -C fedora --strip-components=1
 ln -s "$(command -v awk)" "$(command -v cat)" fedora/bin
 ln -s "$(type -P true)" fedora/bin/dnf
-! PATH=$work/fedora/bin fedora/mk/packages install base 2>advice || fail "missing packages went unnoticed"
+! PATH=$work/fedora/bin fedora/mk/packages install base check 2>advice || fail "missing packages went unnoticed"
 grep -q 'dnf install gcc glibc-devel zlib-devel libcmocka-devel gnuplot' advice || fail "wrong advice: $(<advice)"
 
 echo "-- From the archive"

@@ -6,6 +6,7 @@
 #include <fenv.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static efr_error error;
 
@@ -87,6 +88,62 @@ static void nodal_data_act_like_their_formulas(void **state) {
         efr_solver_destroy(written);
         efr_solver_destroy(driven);
     }
+}
+
+static void nodal_data_take_the_low_side_of_a_periodic_axis(void **state) {
+    (void)state;
+    static const char SETTINGS[] = "method=auto periodic=xy u0=1+sin(2*pi*x)";
+    efr_solver *joined = solver_from_text(INSULATED, SETTINGS, "");
+    efr_solver *torn = solver_from_text(INSULATED, SETTINGS, "");
+    double values[DOFS];
+    fill(values, 1, 0);
+    assert_ok(efr_solver_set_nodal(joined, "bx", values, &error), error);
+    for (int k = 0; k < SIDE; k++)
+        values[k * SIDE + SIDE - 1] = values[DOFS - 1 - k] = 3 + k;
+    assert_ok(efr_solver_set_nodal(torn, "BX", values, &error), error);
+    solver_advance(joined, 5);
+    solver_advance(torn, 5);
+    assert_same_state(torn, joined);
+    assert_close(solver_statistics(torn, EFR_UNBOUNDED).integral, 1, 1e-8);
+    efr_solver_destroy(joined);
+    efr_solver_destroy(torn);
+}
+
+static void the_record_of_a_driven_run_says_so(void **state) {
+    (void)state;
+    efr_solver *solver = solver_from_text(INSULATED, "", "");
+    efr_output *output = NULL;
+    assert_ok(efr_output_open(solver, scratch_path("driven").text, 0, &output, &error), error);
+    assert_null(strstr(scratch_read("driven/resolved.ini", NULL), "host"));
+    double values[DOFS];
+    fill(values, 1, 0);
+    assert_ok(efr_solver_set_nodal(solver, "f", values, &error), error);
+    solver_advance(solver, 1);
+    assert_ok(efr_output_record(output, &error), error);
+    assert_contains(scratch_read("driven/resolved.ini", NULL), "running it gives another result");
+    efr_result result;
+    char *json = NULL;
+    assert_ok(efr_solver_result(solver, &result, &error), error);
+    assert_ok(efr_solver_json(solver, &result, 0, &json, &error), error);
+    assert_contains(json, "\"f\": \"from a host program\"");
+    free(json);
+    efr_output_close(output);
+    efr_solver_destroy(solver);
+}
+
+static void warnings_are_told_from_notes(void **state) {
+    (void)state;
+    /* dt has to shrink, and the flow enters through a side that says nothing of what it carries. */
+    efr_solver *solver = solver_after_run(INSULATED, "method=auto dt=0.3 mu=0 bx=1 u0=x", "");
+    while (efr_solver_next_warning(solver))
+        continue;
+    int is_warning = -1;
+    assert_contains(efr_solver_message(solver, 0, &is_warning), "dt");
+    assert_int_equal(is_warning, 0);
+    assert_contains(efr_solver_message(solver, 1, &is_warning), "enters");
+    assert_int_equal(is_warning, 1);
+    assert_null(efr_solver_message(solver, 100, &is_warning));
+    efr_solver_destroy(solver);
 }
 
 static efr_status filter_step_of_size(efr_solver *solver, double size, double values[DOFS]) {
@@ -243,6 +300,9 @@ int main(void) {
         cmocka_unit_test(a_new_solution_has_no_past),
         cmocka_unit_test(setting_what_was_read_changes_nothing),
         cmocka_unit_test(nodal_data_act_like_their_formulas),
+        cmocka_unit_test(nodal_data_take_the_low_side_of_a_periodic_axis),
+        cmocka_unit_test(the_record_of_a_driven_run_says_so),
+        cmocka_unit_test(warnings_are_told_from_notes),
         cmocka_unit_test(a_field_of_any_size_is_filtered_and_a_failure_spoils_nothing),
         cmocka_unit_test(the_indicator_and_the_filtered_field_are_what_they_say),
         cmocka_unit_test(samples_probes_and_the_exact_field_are_of_the_present),

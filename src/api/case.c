@@ -1,9 +1,9 @@
 #include "api/handles.h"
 #include "base/memory.h"
+#include "base/spelling.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 const char *efr_version(void) {
     return EFR_VERSION;
@@ -109,7 +109,7 @@ efr_status efr_case_number(const efr_case *input, const char *key, double *value
     TRY(case_check_name(input->keys, key, error));
     TRY(case_resolve(input->keys, &problem, error));
     const ProblemSetting *setting = problem_setting(problem, 0);
-    for (size_t i = 1; setting && strcasecmp(setting->key, key) != 0; i++)
+    for (size_t i = 1; setting && !spelling_equal(setting->key, key); i++)
         setting = problem_setting(problem, i);
     const bool is_number = setting && setting->is_number;
     if (is_number)

@@ -9,7 +9,20 @@
 
 struct efr_output {
     Recorder recorder;
+    bool tells_of_host;
 };
+
+/* Comes before anything is recorded, so that the folder's case never passes for that of a driven run. */
+static efr_status tell_of_host(efr_output *output, efr_error *error) {
+    static const char REMARK[] =
+        "# WARNING: a host program set the solution or the data of this run through the library.\n"
+        "# This file lacks those values, so running it gives another result.\n";
+    if (output->tells_of_host || !simulation_is_hosted(output->recorder.simulation))
+        return EFR_OK;
+    TRY(directory_write_case(&output->recorder.directory, REMARK, error));
+    output->tells_of_host = true;
+    return EFR_OK;
+}
 
 efr_status efr_solver_json(const efr_solver *solver, const efr_result *result, int with_profile, char **json,
                            efr_error *error) {
@@ -42,7 +55,9 @@ efr_status efr_output_open(efr_solver *solver, const char *directory, int resume
     efr_output *output = memory_allocate(1, sizeof *output, error);
     if (!output)
         return EFR_NO_MEMORY;
-    const efr_status status = recorder_open(&output->recorder, solver->simulation, directory, resume, error);
+    efr_status status = recorder_open(&output->recorder, solver->simulation, directory, resume, error);
+    if (status == EFR_OK)
+        status = tell_of_host(output, error);
     if (status == EFR_OK)
         *opened = output;
     else
@@ -58,21 +73,25 @@ void efr_output_close(efr_output *output) {
 
 efr_status efr_output_record(efr_output *output, efr_error *error) {
     ENTER(output);
+    TRY(tell_of_host(output, error));
     return recorder_record(&output->recorder, error);
 }
 
 efr_status efr_output_flush(efr_output *output, efr_error *error) {
     ENTER(output);
+    TRY(tell_of_host(output, error));
     return recorder_flush(&output->recorder, error);
 }
 
 efr_status efr_output_checkpoint(efr_output *output, efr_error *error) {
     ENTER(output);
+    TRY(tell_of_host(output, error));
     return recorder_checkpoint(&output->recorder, error);
 }
 
 efr_status efr_output_finish(efr_output *output, const efr_result *result, efr_error *error) {
     ENTER(output, result);
+    TRY(tell_of_host(output, error));
     return recorder_finish(&output->recorder, result, error);
 }
 

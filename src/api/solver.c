@@ -1,5 +1,6 @@
 #include "api/handles.h"
 #include "base/memory.h"
+#include "base/spelling.h"
 #include "equation/data.h"
 #include "measure/budget.h"
 #include "output/mesh.h"
@@ -7,7 +8,6 @@
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
-#include <strings.h>
 
 efr_status efr_solver_create(const efr_case *input, int threads, efr_solver **created, efr_error *error) {
     CLEAR(created);
@@ -84,6 +84,19 @@ const char *efr_solver_next_warning(efr_solver *solver) {
     return simulation_next_warning(solver->simulation);
 }
 
+const char *efr_solver_message(const efr_solver *solver, size_t index, int *is_warning) {
+    if (!solver || !is_warning)
+        return NULL;
+    size_t notes = 0;
+    while (problem_note(solver->problem, notes))
+        notes++;
+    bool warns = false;
+    const char *message = index < notes ? problem_note(solver->problem, index)
+                                        : simulation_message(solver->simulation, index - notes, &warns);
+    *is_warning = warns;
+    return message;
+}
+
 void efr_solver_coordinates(const efr_solver *solver, double *points) {
     if (!solver || !points)
         return;
@@ -111,7 +124,7 @@ efr_status efr_solver_restart(efr_solver *solver, const double *values, efr_erro
 static unsigned nodal_bit(const char *key) {
     static const char *const NODAL_KEYS[] = {"bx", "by", "bz", "mu", "sigma", "f"};
     for (unsigned k = 0; k < sizeof NODAL_KEYS / sizeof *NODAL_KEYS; k++)
-        if (strcasecmp(key, NODAL_KEYS[k]) == 0)
+        if (spelling_equal(key, NODAL_KEYS[k]))
             return 1U << k;
     return 0;
 }

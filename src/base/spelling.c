@@ -5,19 +5,33 @@
 
 #include <string.h>
 
+static char lowered(char c) {
+    return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
+}
+
 bool spelling_lower(const char *text, size_t length, char lower[NAME_SIZE]) {
     const size_t kept = utf8_fit(text, length, NAME_SIZE - 1);
     for (size_t i = 0; i < kept; i++)
-        lower[i] = (char)(text[i] >= 'A' && text[i] <= 'Z' ? text[i] - 'A' + 'a' : text[i]);
+        lower[i] = lowered(text[i]);
     lower[kept] = '\0';
     return kept == length;
 }
 
+bool spelling_equal_start(const char *a, const char *b, size_t length) {
+    for (size_t i = 0; i < length && (a[i] || b[i]); i++)
+        if (lowered(a[i]) != lowered(b[i]))
+            return false;
+    return true;
+}
+
+bool spelling_equal(const char *a, const char *b) {
+    return spelling_equal_start(a, b, strlen(a) + 1);
+}
+
 bool spelling_contains(const char *text, const char *word) {
     const size_t length = strlen(word);
-    char lower[NAME_SIZE];
-    for (; strnlen(text, length) == length && *text; text++)
-        if (spelling_lower(text, length, lower) && strcmp(lower, word) == 0)
+    for (; *text; text++)
+        if (spelling_equal_start(text, word, length))
             return true;
     return false;
 }

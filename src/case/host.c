@@ -80,6 +80,27 @@ static efr_status check_values(KeyId key, const double *values, size_t count, ef
     return EFR_OK;
 }
 
+/* Gives the high side of each periodic axis the values of the low one. */
+static void join_sides(const Problem *problem, double *values, size_t count) {
+    size_t stride = 1;
+    for (int axis = 0; axis < problem->dim; axis++) {
+        const size_t to_high = 2 * (size_t)problem->cells[axis] * stride;
+        for (size_t low = 0; problem->periodic[axis] && low < count; low += to_high + stride)
+            memcpy(values + low + to_high, values + low, stride * sizeof *values);
+        stride += to_high;
+    }
+}
+
+/* The key's formula no longer describes the run. */
+static void restate_setting(Record *record, KeyId key) {
+    for (ProblemSetting *setting = record->settings; setting < record->settings + record->setting_count;
+         setting++)
+        if (strcmp(setting->key, KEYS[key].name) == 0) {
+            setting->text = "from a host program";
+            setting->is_number = false;
+        }
+}
+
 efr_status problem_set_nodal(Problem *problem, const char *key, const double *values, efr_error *error) {
     char name[NAME_SIZE];
     spelling_lower(key, strlen(key), name);
@@ -91,9 +112,12 @@ efr_status problem_set_nodal(Problem *problem, const char *key, const double *va
     TRY(check_values(found, values, count, error));
     Table *field = &problem->record->fields[found - KEY_MU];
     const efr_status status = field->values ? EFR_OK : add_field(problem, found, field, error);
-    if (status == EFR_OK)
-        memmove(field->values, values, count * sizeof *values);
-    else
+    if (status != EFR_OK) {
         table_free(field);
-    return status;
+        return status;
+    }
+    memmove(field->values, values, count * sizeof *values);
+    join_sides(problem, field->values, count);
+    restate_setting(problem->record, found);
+    return EFR_OK;
 }

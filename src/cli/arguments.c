@@ -1,3 +1,4 @@
+#include "base/spelling.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "cli/cli.h"
@@ -5,7 +6,6 @@
 #include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { MAX_THREADS = 4096 };
 
@@ -97,7 +97,7 @@ static efr_status apply_setting(const Arguments *arguments, int index, efr_case 
     const char *setting = arguments->settings[index];
     const size_t key_length = strcspn(setting, "=");
     for (int earlier = 0; earlier < index; earlier++)
-        if (strncasecmp(arguments->settings[earlier], setting, key_length + 1) == 0)
+        if (spelling_equal_start(arguments->settings[earlier], setting, key_length + 1))
             return FAIL(error, EFR_BAD_INPUT, "%s: the key is given twice, first as %s", setting,
                         arguments->settings[earlier]);
     char *key = text_duplicate(setting, error);

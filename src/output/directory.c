@@ -2,13 +2,13 @@
 
 #include "base/number.h"
 #include "base/platform.h"
+#include "base/spelling.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
 /* The first line of CASE_FILE: this, and the problem's identity in hexadecimal. */
@@ -111,7 +111,7 @@ static unsigned parts_of(const Problem *problem) {
 static bool asks_for(const char *resolved, const char *setting) {
     const char *output = strstr(resolved, "\n[output]\n");
     const char *found = output ? strstr(output, setting) : NULL;
-    return found && strncasecmp(found + strlen(setting), "none\n", strlen("none\n")) != 0;
+    return found && !spelling_equal_start(found + strlen(setting), "none\n", strlen("none\n"));
 }
 
 /* Runs of one case differ only in what the section [output] of their resolved cases asks for. */
@@ -201,11 +201,14 @@ efr_status directory_prepare(const RunDirectory *directory, int64_t kept_step, e
     if (kept_step < 0) /* first, so that a kill cannot leave it without its history */
         TRY(remove_file(directory, CHECKPOINT_FILE, error));
     TRY(visit_files(directory, remove_stale, &kept_step, error));
-    const Problem *problem = directory->problem;
-    TRY(directory_copy_tables(directory->path.text, problem, error));
+    TRY(directory_copy_tables(directory->path.text, directory->problem, error));
+    return directory_write_case(directory, "", error);
+}
+
+efr_status directory_write_case(const RunDirectory *directory, const char *remark, efr_error *error) {
     Text text = {0};
-    text_format(&text, "%s%016" PRIx64 "\n%s", STAMP, problem_identity(problem),
-                problem_folder_text(problem));
+    text_format(&text, "%s%016" PRIx64 "\n%s%s", STAMP, problem_identity(directory->problem), remark,
+                problem_folder_text(directory->problem));
     return file_write_text(directory->path.text, CASE_FILE, &text, error);
 }
 

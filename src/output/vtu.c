@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/number.h"
+#include "equation/data.h"
 #include "output/mesh.h"
 #include "output/packing.h"
 
@@ -109,7 +110,7 @@ static efr_status put_grid(FileDraft *draft, Simulation *simulation, efr_error *
             "</FieldData>\n",
             __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian",
             number_text(simulation_time(simulation)).text);
-    const Grid grid = grid_make(plan->dim, plan->cells, plan->low, plan->high);
+    const Grid grid = data_grid(simulation_problem(simulation));
     TRY(put_mesh(draft, &grid, error));
     put_xml(draft, "<PointData Scalars=\"solution\">\n");
     double *work = memory_allocate((size_t)plan->dofs, 2 * sizeof *work, error);

@@ -89,3 +89,7 @@ efr_status simulation_reread_data(Simulation *sim, efr_error *error) {
     sim->reported.principle.is_current = false;
     return evolve_forget(&sim->evolve, error);
 }
+
+bool simulation_is_hosted(const Simulation *sim) {
+    return sim->is_hosted;
+}

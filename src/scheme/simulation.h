@@ -45,6 +45,9 @@ efr_status simulation_set_solution(Simulation *sim, const double *values, efr_er
 efr_status simulation_restart(Simulation *sim, const double *values, efr_error *error);
 efr_status simulation_filter_relax(Simulation *sim, double *values, efr_error *error);
 
+/* Whether a host has changed the solution or the data, also before a checkpoint. */
+bool simulation_is_hosted(const Simulation *sim);
+
 /* Call after problem_set_nodal has replaced formulas. */
 efr_status simulation_reread_data(Simulation *sim, efr_error *error);
 

@@ -1,11 +1,11 @@
 #include "study/lists.h"
 
 #include "base/memory.h"
+#include "base/spelling.h"
 #include "case/decode.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 char *list_cut(char *text, char separator) {
     int depth = 0;
@@ -32,7 +32,7 @@ static char *trim(char *text) {
 
 /* Points have commas between them, and so may a table's file and column. */
 static char separator_of(const char *key, const char *values) {
-    const bool takes_points = strcasecmp(key, "probes") == 0 || strcasecmp(key, "line") == 0;
+    const bool takes_points = spelling_equal(key, "probes") || spelling_equal(key, "line");
     return strchr(values, ';') || (takes_points && strchr(values, '(')) ? ';' : ',';
 }
 
@@ -107,14 +107,14 @@ void lists_free(Lists *lists) {
 
 const List *lists_find(const Lists *lists, const char *key) {
     for (size_t i = 0; i < lists->count; i++)
-        if (strcasecmp(lists->items[i].key, key) == 0)
+        if (spelling_equal(lists->items[i].key, key))
             return &lists->items[i];
     return NULL;
 }
 
 bool list_has(const List *list, const char *value) {
     for (size_t i = 0; i < list->count; i++)
-        if (strcasecmp(list->values[i], value) == 0)
+        if (spelling_equal(list->values[i], value))
             return true;
     return false;
 }

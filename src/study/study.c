@@ -2,13 +2,13 @@
 
 #include "base/memory.h"
 #include "base/number.h"
+#include "base/spelling.h"
 #include "case/decode.h"
 #include "plot/field_plot.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 enum { MAX_FILE_BYTES = 1 << 20, MAX_INCLUDE_DEPTH = 8 };
@@ -73,7 +73,7 @@ static efr_status read_case(StudyReader *reader, const char *study, char *rest, 
 
 static efr_status read_field(const char *name, efr_field *field, efr_error *error) {
     for (int known = 0; known < KEPT_FIELDS; known++)
-        if (strcasecmp(name, FIELD_NAMES[known]) == 0) {
+        if (spelling_equal(name, FIELD_NAMES[known])) {
             *field = (efr_field)known;
             return EFR_OK;
         }
@@ -178,17 +178,17 @@ static efr_status read_statement(StudyReader *reader, const char *study, char *r
     const char *word = take_word(&rest);
     if (!*word || *word == '#')
         return EFR_OK;
-    if (strcasecmp(word, "case") == 0)
+    if (spelling_equal(word, "case"))
         return read_case(reader, study, rest, error);
-    if (strcasecmp(word, "field") == 0)
+    if (spelling_equal(word, "field"))
         return read_field(take_word(&rest), &reader->field, error);
-    if (strcasecmp(word, "include") == 0) {
+    if (spelling_equal(word, "include")) {
         Path path;
         TRY(take_path(&rest, study, &path, error));
         return read_file(reader, path.text, error);
     }
     int kind = 0;
-    while (kind < KIND_COUNT && strcasecmp(word, KINDS[kind]) != 0)
+    while (kind < KIND_COUNT && !spelling_equal(word, KINDS[kind]))
         kind++;
     if (kind == KIND_COUNT)
         return FAIL(error, EFR_BAD_INPUT,
@@ -287,11 +287,11 @@ efr_status study_quantity(const Item *item, const Trial *trial, const char *name
     const Measure measure = measure_named(name);
     if (measure < MEASURE_COUNT) {
         *value = trial_measure(trial, measure, item->field == EFR_FILTERED);
-    } else if (strcasecmp(name, "dofs") == 0) {
+    } else if (spelling_equal(name, "dofs")) {
         *value = trial->outcome.dofs;
-    } else if (strcasecmp(name, "h") == 0) {
+    } else if (spelling_equal(name, "h")) {
         *value = trial->outcome.h;
-    } else if (strcasecmp(name, "peclet") == 0) {
+    } else if (spelling_equal(name, "peclet")) {
         *value = trial->plan.dim > 0 ? trial->plan.peclet : NAN;
     } else {
         efr_case *input = NULL;

@@ -3,11 +3,11 @@
 #include "api/handles.h"
 #include "base/hash.h"
 #include "base/memory.h"
+#include "base/spelling.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 const MeasureInfo MEASURES[MEASURE_COUNT] = {{"l2", "L2 error", 3},
                                              {"h1", "H1 error", 2},
@@ -20,7 +20,7 @@ const char *const FIELD_NAMES[KEPT_FIELDS] = {
 
 Measure measure_named(const char *name) {
     int measure = 0;
-    while (measure < MEASURE_COUNT && strcasecmp(name, MEASURES[measure].name) != 0)
+    while (measure < MEASURE_COUNT && !spelling_equal(name, MEASURES[measure].name))
         measure++;
     return (Measure)measure;
 }

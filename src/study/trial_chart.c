@@ -2,11 +2,11 @@
 
 #include "base/memory.h"
 #include "base/number.h"
+#include "base/spelling.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { MOST_TICKS = 12 };
 
@@ -56,7 +56,7 @@ static bool are_crowded(const AxisPoint *points, size_t count, bool logarithmic)
 
 /* The sign of the power of the key in an error: errors fall with cells and rise with dt. */
 static int refinement_sign(const List *axis) {
-    return strcasecmp(axis->key, "cells") == 0 ? -1 : strcasecmp(axis->key, "dt") == 0;
+    return spelling_equal(axis->key, "cells") ? -1 : spelling_equal(axis->key, "dt");
 }
 
 /* Numbers stand at their values. Formulas and names are spaced evenly, and so are a list like 0,0.01,0.1,1
