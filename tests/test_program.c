@@ -120,6 +120,23 @@ static void notes_go_to_standard_error_unless_quiet(void **state) {
     assert_string_equal(RUN_EFR("run", SMALL_CASE, "dt=0.07", "--quiet").err, "");
 }
 
+static void json_lists_warnings_and_notes_also_when_quiet_or_resumed(void **state) {
+    (void)state;
+    assert_contains(RUN_EFR("run", SMALL_CASE, "method=efr", "--json").out,
+                    "\"warnings\": [],\n  \"notes\": [],");
+    for (int resumed = 0; resumed < 2; resumed++) {
+        const Outcome outcome =
+            RUN_EFR("run", SMALL_CASE, "dt=0.07", "dirichlet=top", "g=0", "checkpoint_every=1", "--json",
+                    "--quiet", "--resume", "--out", scratch_path("told").text);
+        assert_string_equal(outcome.err, "");
+        assert_contains(outcome.out, "enters through the left side");
+        assert_contains(outcome.out, "\"notes\"");
+        const char *notes = strstr(outcome.out, "\"notes\"");
+        assert_null(strstr(notes, "enters through"));
+        assert_contains(notes, "dt shrinks");
+    }
+}
+
 static void check_prints_a_case_file_with_the_plan(void **state) {
     (void)state;
     const Outcome checked = RUN_EFR("check", SMALL_CASE, "speed=4", "by=0");
@@ -309,6 +326,7 @@ int main(void) {
         cmocka_unit_test(json_leaves_out_what_the_case_lacks),
         cmocka_unit_test(the_summary_and_the_profile_have_their_parts),
         cmocka_unit_test(notes_go_to_standard_error_unless_quiet),
+        cmocka_unit_test(json_lists_warnings_and_notes_also_when_quiet_or_resumed),
         cmocka_unit_test(check_prints_a_case_file_with_the_plan),
         cmocka_unit_test(a_result_folder_runs_without_the_tables_that_it_came_from),
         cmocka_unit_test(every_example_takes_its_first_steps),

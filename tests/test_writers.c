@@ -153,6 +153,9 @@ static void json_strings_stay_text(void **state) {
     json_append_string(&json, "a\"}, \\ \n\t\x01 µ");
     assert_string_equal(text_string(&json), "\"a\\\"}, \\\\ \\u000a\\u0009\\u0001 µ\"");
     text_free(&json);
+    json_append_string(&json, "\xb5 € \xed\xa0\x80 \xe2\x82");
+    assert_string_equal(text_string(&json), "\"\\u00b5 € \\u00ed\\u00a0\\u0080 \\u00e2\\u0082\"");
+    text_free(&json);
 }
 
 static void a_journal_recovers_its_entries_up_to_a_step(void **state) {

@@ -1,20 +1,40 @@
 #include "output/json.h"
 
+#include "base/utf8.h"
 #include "measure/budget.h"
+#include "output/messages.h"
 #include "output/probes.h"
 
 #include <inttypes.h>
 #include <math.h>
 
+/* The bytes of the character that starts here, or 0 if it is not UTF-8, as a file's name may not be. */
+static size_t character_length(const char *text) {
+    const unsigned first = (unsigned char)text[0], second = (unsigned char)text[1];
+    if (first < 0x80)
+        return 1;
+    const unsigned least = first == 0xE0 ? 0xA0 : first == 0xF0 ? 0x90 : 0x80;
+    const unsigned most = first == 0xED ? 0x9F : first == 0xF4 ? 0x8F : 0xBF;
+    if (first < 0xC2 || first > 0xF4 || second < least || second > most)
+        return 0;
+    const size_t length = first < 0xE0 ? 2 : first < 0xF0 ? 3 : 4;
+    for (size_t i = 2; i < length; i++)
+        if (!utf8_continues(text[i]))
+            return 0;
+    return length;
+}
+
 void json_append_string(Text *json, const char *string) {
     text_append(json, "\"");
-    for (const char *c = string; *c; c++) {
+    for (const char *c = string; *c;) {
+        const size_t length = character_length(c);
         if (*c == '"' || *c == '\\')
             text_format(json, "\\%c", *c);
-        else if ((unsigned char)*c < ' ')
-            text_format(json, "\\u%04x", (unsigned)*c);
+        else if (length == 0 || (unsigned char)*c < ' ')
+            text_format(json, "\\u%04x", (unsigned)(unsigned char)*c);
         else
-            text_append_bytes(json, c, 1);
+            text_append_bytes(json, c, length);
+        c += length > 0 ? length : 1;
     }
     text_append(json, "\"");
 }
@@ -113,6 +133,21 @@ static void append_profile(Text *json, const Simulation *simulation) {
     text_append(json, "\n  }");
 }
 
+static void append_messages(Text *json, const char *key, const Simulation *simulation, bool warnings) {
+    append_key(json, NEXT_LINE, key);
+    text_append(json, "[");
+    bool is_warning = false, is_empty = true;
+    const char *message = NULL;
+    for (size_t i = 0; (message = messages_at(simulation, i, &is_warning)); i++) {
+        if (is_warning != warnings)
+            continue;
+        text_append(json, is_empty ? "\n    " : ",\n    ");
+        json_append_string(json, message);
+        is_empty = false;
+    }
+    text_append(json, is_empty ? "]" : "\n  ]");
+}
+
 static void append_settings(Text *json, const Problem *problem) {
     append_key(json, NEXT_LINE, "settings");
     text_append(json, "{");
@@ -149,6 +184,8 @@ static efr_status append_result(Text *json, Simulation *simulation, const efr_re
     if (simulation_problem(simulation)->recording.probe_count > 0)
         TRY(append_probes(json, simulation, error));
     TRY(append_budget(json, simulation, error));
+    append_messages(json, "warnings", simulation, true); /* after the measures, which may add one */
+    append_messages(json, "notes", simulation, false);
     append_iterations(json, simulation);
     if (with_profile)
         append_profile(json, simulation);
