@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "case/method.h"
 #include "formula/formula.h"
+#include "mesh/spacing.h"
 
 typedef enum { SCHEME_EULER, SCHEME_BDF2, SCHEME_STEADY } TimeScheme;
 typedef enum { NORMALIZE_ABOVE_ONE, NORMALIZE_ALWAYS } Normalization;
@@ -85,6 +86,8 @@ typedef struct {
     int cells[3];           /* 0 on an unused axis */
     double low[3], high[3]; /* both 0 on an unused axis */
     bool periodic[3];
+    const Spacing *spacing[3]; /* as in a Grid */
+    Geometry geometry;
 
     TimeScheme scheme;
     int64_t steps; /* 0 when steady */

@@ -9,6 +9,8 @@
 Grid data_grid(const Problem *problem) {
     Grid grid = grid_make(problem->dim, problem->cells, problem->low, problem->high);
     memcpy(grid.periodic, problem->periodic, sizeof grid.periodic);
+    memcpy(grid.spacing, problem->spacing, sizeof grid.spacing);
+    grid.geometry = problem->geometry;
     return grid;
 }
 

@@ -33,9 +33,10 @@ efr_status field_sample(const Grid *grid, Field field, size_t count, const doubl
         int cell[MAX_DIM] = {0};
         double local[MAX_DIM] = {0};
         for (int axis = 0; axis < grid->dim; axis++) {
-            const double position = (points[3 * k + (size_t)axis] - grid->low[axis]) / grid->edge[axis],
-                         slack = 1e-9 * grid->cells[axis];
-            if (!(position >= -slack && position <= grid->cells[axis] + slack))
+            const double x = points[3 * k + (size_t)axis],
+                         slack = 1e-9 * (grid->high[axis] - grid->low[axis]);
+            const double position = grid_position(grid, axis, x);
+            if (!(x >= grid->low[axis] - slack && x <= grid->high[axis] + slack))
                 return FAIL(error, EFR_BAD_INPUT, "%s lies outside the box",
                             point_text(grid->dim, points + 3 * k).text);
             cell[axis] = (int)fmin(fmax(position, 0), grid->cells[axis] - 1);

@@ -4,6 +4,8 @@
 #include <string.h>
 
 static size_t facets_on_side(const Grid *grid, int side) {
+    if (side == 0 && grid_reaches_axis(grid))
+        return 0;
     return (size_t)(grid->cell_count / grid->cells[side / 2] * simplices_per_cell(grid->dim - 1));
 }
 

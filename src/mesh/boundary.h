@@ -32,7 +32,7 @@ typedef struct {
 typedef struct {
     const Grid *grid;
     size_t facet_count, count[FACET_KINDS];
-    Facet *facet;         /* side by side, and within a side with x running fastest */
+    Facet *facet;         /* side by side, x running fastest within each. An axis of rotation has none */
     NodeList given;       /* the nodes of the fixed and the weak facets */
     double *value;        /* [given.count]: their Dirichlet values */
     unsigned char *sides; /* [given.count]: bit s is set if such a facet of side s has the node */
@@ -77,9 +77,11 @@ static inline size_t facet_node_offset(const Grid *grid, const Facet *facet, int
     return simplex_node_offset(grid, facet->cell, facet->simplex, facet_node(facet, node));
 }
 
-/* The facet's area over the cell's volume. */
+/* The facet's area over grid_cell_volume, without the radial weight. */
 static inline double facet_area(const Grid *grid, const Facet *facet) {
-    return 1 / (grid->edge[facet->side / 2] * simplices_per_cell(grid->dim - 1));
+    const int axis = facet->side / 2;
+    return grid_cell_share(grid, facet->cell) /
+           (grid_width(grid, axis, facet->cell[axis]) * simplices_per_cell(grid->dim - 1));
 }
 
 Corners facet_corners(const Grid *grid, const Facet *facet);

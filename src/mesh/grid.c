@@ -26,22 +26,52 @@ Grid grid_make(int dim, const int cells[MAX_DIM], const double low[MAX_DIM], con
     return grid;
 }
 
-double grid_shortest_edge(const Grid *grid) {
-    double shortest = grid->edge[0];
-    for (int axis = 1; axis < grid->dim; axis++)
-        shortest = fmin(shortest, grid->edge[axis]);
-    return shortest;
+double grid_axis_width(const Grid *grid, int axis, WidthKind kind) {
+    const Spacing *spacing = grid->spacing[axis];
+    if (!spacing || kind == MEAN_WIDTH)
+        return grid->edge[axis];
+    return kind == SHORTEST_WIDTH ? spacing->shortest
+           : kind == WIDEST_WIDTH ? spacing->widest
+                                  : spacing->typical;
+}
+
+double grid_least_width(const Grid *grid, WidthKind kind) {
+    double least = HUGE_VAL;
+    for (int axis = 0; axis < grid->dim; axis++)
+        least = fmin(least, grid_axis_width(grid, axis, kind));
+    return least;
 }
 
 double grid_diagonal(const Grid *grid) {
-    return hypot(hypot(grid->edge[0], grid->edge[1]), grid->edge[2]);
+    double diagonal = 0;
+    for (int axis = 0; axis < grid->dim; axis++)
+        diagonal = hypot(diagonal, grid_axis_width(grid, axis, WIDEST_WIDTH));
+    return diagonal;
 }
 
 double grid_cell_volume(const Grid *grid) {
-    double volume = 1;
+    const double radius = grid->high[0];
+    double volume = grid->geometry == GEOMETRY_SPHERICAL     ? 4 * M_PI * radius * radius
+                    : grid->geometry == GEOMETRY_CYLINDRICAL ? 2 * M_PI * radius
+                                                             : 1;
     for (int axis = 0; axis < grid->dim; axis++)
         volume *= grid->edge[axis];
     return volume;
+}
+
+/* Simpson's rule is exact for the weight. */
+double grid_volume(const Grid *grid) {
+    const double inner = grid_radial_weight(grid, grid->low[0]),
+                 middle = grid_radial_weight(grid, (grid->low[0] + grid->high[0]) / 2);
+    return grid_cell_volume(grid) * (double)grid->cell_count * ((inner + 4 * middle + 1) / 6);
+}
+
+double grid_position(const Grid *grid, int axis, double coordinate) {
+    const Spacing *spacing = grid->spacing[axis];
+    if (!spacing)
+        return (coordinate - grid->low[axis]) / grid->edge[axis];
+    const int cell = spacing_find(spacing, coordinate);
+    return cell + (coordinate - spacing->face[cell]) / (spacing->face[cell + 1] - spacing->face[cell]);
 }
 
 void grid_node_stored_at(const Grid *grid, size_t offset, int node[MAX_DIM]) {

@@ -1,4 +1,4 @@
-/* The box of equal cells, and where a field keeps the value of each node.
+/* The box of cells, and where a field keeps the value of each node.
  *
  * The P2 nodes form a lattice of 2 cells + 1 points an axis. Cell (i, j, k) owns the 2^dim nodes
  * (2i + px, 2j + py, 2k + pz), and their parities number the planes: plane = px + 2 py + 4 pz.
@@ -11,6 +11,8 @@
 #ifndef EFR_MESH_GRID_H
 #define EFR_MESH_GRID_H
 
+#include "mesh/spacing.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -20,7 +22,10 @@ enum { MAX_DIM = 3, MAX_IMAGES = 1 << MAX_DIM };
 typedef struct {
     int dim;
     int cells[MAX_DIM]; /* 0 on an unused axis */
-    double low[MAX_DIM], high[MAX_DIM], edge[MAX_DIM];
+    double low[MAX_DIM], high[MAX_DIM];
+    double edge[MAX_DIM];            /* the mean of the cells' widths */
+    const Spacing *spacing[MAX_DIM]; /* null where the cells are all alike, which those of a radius are not */
+    Geometry geometry;
     bool periodic[MAX_DIM]; /* the two sides are joined, and a field has equal values on both */
     int planes, slabs, rows_per_slab;
     size_t width;           /* the length of a line [i], a multiple of the SIMD width */
@@ -29,11 +34,60 @@ typedef struct {
     int64_t nodes, cell_count;
 } Grid;
 
+/* Of equal Cartesian cells. The caller may then set periodic, spacing and geometry. */
 Grid grid_make(int dim, const int cells[MAX_DIM], const double low[MAX_DIM], const double high[MAX_DIM]);
 
-double grid_shortest_edge(const Grid *grid);
+/* Whether the cells are equal and Cartesian. */
+static inline bool grid_is_uniform(const Grid *grid) {
+    return !grid->spacing[0] && !grid->spacing[1] && !grid->spacing[2];
+}
+
+/* A cell's width along an axis, over the mean. */
+static inline double grid_stretch(const Grid *grid, int axis, int cell) {
+    return grid->spacing[axis] ? grid->spacing[axis]->in_double[CELL_WIDTH][cell] : 1;
+}
+
+static inline double grid_width(const Grid *grid, int axis, int cell) {
+    return grid->edge[axis] * grid_stretch(grid, axis, cell);
+}
+
+/* The widths that stand for an axis's cells: see Spacing. */
+typedef enum { SHORTEST_WIDTH, TYPICAL_WIDTH, WIDEST_WIDTH, MEAN_WIDTH } WidthKind;
+
+double grid_axis_width(const Grid *grid, int axis, WidthKind kind);
+
+/* The least of those widths over the axes. */
+double grid_least_width(const Grid *grid, WidthKind kind);
+
+static inline double grid_shortest_edge(const Grid *grid) {
+    return grid_least_width(grid, SHORTEST_WIDTH);
+}
+
+/* Of the largest cell. */
 double grid_diagonal(const Grid *grid);
+
+/* The unit in which forms and sums count volumes: the mean cell, at the outer radius if there is one. In that
+ * unit, a cell has the volume grid_cell_share, and its points the further weight grid_radial_weight. */
 double grid_cell_volume(const Grid *grid);
+
+static inline double grid_cell_share(const Grid *grid, const int cell[MAX_DIM]) {
+    return grid_stretch(grid, 0, cell[0]) * grid_stretch(grid, 1, cell[1]) * grid_stretch(grid, 2, cell[2]);
+}
+
+static inline double grid_radial_weight(const Grid *grid, double x) {
+    if (grid->geometry == GEOMETRY_CARTESIAN)
+        return 1;
+    const double radius = x / grid->high[0];
+    return grid->geometry == GEOMETRY_SPHERICAL ? radius * radius : radius;
+}
+
+/* Of the whole body. */
+double grid_volume(const Grid *grid);
+
+/* Whether the left side lies at radius 0, and so is no boundary. */
+static inline bool grid_reaches_axis(const Grid *grid) {
+    return grid->geometry != GEOMETRY_CARTESIAN && grid->low[0] == 0;
+}
 
 static inline bool grid_is_periodic(const Grid *grid) {
     return grid->periodic[0] || grid->periodic[1] || grid->periodic[2];
@@ -53,7 +107,19 @@ static inline int cell_slabs(const Grid *grid) {
 static inline double grid_coordinate(const Grid *grid, int axis, double position) {
     if (position >= grid->cells[axis])
         return grid->high[axis];
+    if (grid->spacing[axis]) {
+        const double *face = grid->spacing[axis]->face + (int)position;
+        return face[0] + (face[1] - face[0]) * (position - (int)position);
+    }
     return grid->low[axis] + (grid->high[axis] - grid->low[axis]) * position / grid->cells[axis];
+}
+
+/* The inverse of grid_coordinate. Outside the box it is below 0, or above the number of cells. */
+double grid_position(const Grid *grid, int axis, double coordinate);
+
+/* The width of the cell that holds a coordinate, or of the nearest one. */
+static inline double grid_width_at(const Grid *grid, int axis, double coordinate) {
+    return grid_width(grid, axis, grid->spacing[axis] ? spacing_find(grid->spacing[axis], coordinate) : 0);
 }
 
 /* Where a field keeps the lattice node. */
