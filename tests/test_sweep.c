@@ -121,7 +121,7 @@ static void tables_and_probes_tell_runs_apart_and_stay_with_their_records(void *
     const Path still = scratch_path("still.ini");
     const Outcome first = RUN_EFR("sweep", still.text, "far=0.5,1", OUT("tabled"), "--threads=1");
     assert_outcome(first, 0, "");
-    assert_contains(first.out, ",reason,probe_1,probe_2\n");
+    assert_contains(first.out, ",reason,probe_1,probe_2,warning\n");
     assert_close(cell(first.out, "0.5", "probe_1"), 2, 1e-9);
     assert_close(cell(first.out, "0.5", "probe_2"), 4, 1e-9);
     assert_close(cell(first.out, "1", "probe_2"), 8, 1e-9);
@@ -226,6 +226,25 @@ static void only_equal_cases_share_a_run(void **state) {
     assert_true(cell(sweep.out, "4,p5", "l2") != cell(sweep.out, "4,adaptive", "l2"));
 }
 
+static void preconditioners_have_their_own_runs(void **state) {
+    (void)state;
+    assert_outcome(SWEEP("preconditioner=auto", OUT("preconditioned")), 0, "");
+    assert_outcome(SWEEP("preconditioner=auto,Polynomial", OUT("preconditioned")), 0, "skipping 1 of 2");
+    assert_outcome(SWEEP("preconditioner=auto,Polynomial", OUT("preconditioned")), 0, "skipping 2 of 2");
+}
+
+/* The shorter step is only a note. */
+static void a_row_has_its_first_warning_also_from_the_record(void **state) {
+    (void)state;
+    for (int again = 0; again < 2; again++) {
+        const Outcome sweep =
+            SWEEP("dirichlet=top,all", "g=0", "dt=0.07", "--quiet", "--threads=1", OUT("warned"));
+        assert_contains(sweep.out, ",\"the flow enters through the left side");
+        assert_contains(sweep.out, "\"\nall,0,0.07,ok,");
+        assert_string_equal(sweep.out + strlen(sweep.out) - 3, ",,\n");
+    }
+}
+
 static void a_file_of_the_users_is_kept(void **state) {
     (void)state;
     assert_outcome(SWEEP(OUT(".")), 0, "");
@@ -322,6 +341,8 @@ int main(void) {
         cmocka_unit_test(a_wrong_command_runs_nothing),
         cmocka_unit_test(finished_runs_are_skipped_and_others_are_kept),
         cmocka_unit_test(only_equal_cases_share_a_run),
+        cmocka_unit_test(preconditioners_have_their_own_runs),
+        cmocka_unit_test(a_row_has_its_first_warning_also_from_the_record),
         cmocka_unit_test(a_file_of_the_users_is_kept),
         cmocka_unit_test(shards_share_the_runs_and_one_table),
         cmocka_unit_test(rows_stream_and_an_interrupt_loses_none),

@@ -1,5 +1,7 @@
 /* The hash that ties checkpoints, result folders and sweep records to their case. It must outlast releases:
  * the keys of 0.1.0 enter as they did then, and a later key only when it makes a difference. */
+#include "case/identity.h"
+
 #include "base/hash.h"
 #include "case/equation.h"
 #include "case/stages.h"
@@ -81,6 +83,13 @@ uint64_t problem_identity(const Problem *problem) {
     return problem->record->identity;
 }
 
-uint64_t problem_report_identity(const Problem *problem) {
+uint64_t problem_former_report_identity(const Problem *problem) {
     return problem->record->report_identity;
+}
+
+/* The polynomial and auto can go on from each other's checkpoints, but their runs are not the same. */
+uint64_t problem_report_identity(const Problem *problem) {
+    const uint64_t hash = problem->record->report_identity;
+    return problem->numerics.preconditioner == PRECONDITIONER_POLYNOMIAL ? hash_add(hash, KEY_PRECONDITIONER)
+                                                                         : hash;
 }

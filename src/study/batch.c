@@ -1,8 +1,10 @@
 #include "study/batch.h"
 
+#include "api/handles.h"
 #include "base/markers.h"
 #include "base/memory.h"
 #include "base/team.h"
+#include "output/messages.h"
 #include "study/store.h"
 
 #include <math.h>
@@ -35,16 +37,16 @@ static efr_status announce(Runner *runner, Trial *first, efr_error *error) {
     for (Trial *trial = first; trial; trial = trial->twin) {
         if (trial != first) {
             trial->plan = first->plan;
-            TRY(trial_finish(trial, &first->outcome, first->reason, error));
+            TRY(trial_finish(trial, &first->outcome, trial_remark(first), error));
         }
         TRY(runner->batch->listener(runner->batch->context, trial, error));
     }
     return EFR_OK;
 }
 
-static efr_status conclude(Runner *runner, Trial *trial, const TrialOutcome *outcome, const char *reason,
+static efr_status conclude(Runner *runner, Trial *trial, const TrialOutcome *outcome, const char *remark,
                            efr_error *error) {
-    TRY(trial_finish(trial, outcome, reason, error));
+    TRY(trial_finish(trial, outcome, remark, error));
     const char *directory = runner->job->directory;
     const efr_status saved = directory ? store_save(directory, trial, error) : EFR_OK;
     TRY(announce(runner, trial, error)); /* a full disk does not cost the row too */
@@ -82,7 +84,9 @@ static efr_status file_run(Runner *runner, Trial *trial, efr_solver *solver, con
     if (outcome->status == EFR_OK && trial->kept_fields)
         TRY(store_save_fields(runner->job->directory, trial, solver, error));
     trial->solved = true;
-    TRY(conclude(runner, trial, outcome, reason, error));
+    const bool has_succeeded = solver && outcome->status == EFR_OK;
+    TRY(conclude(runner, trial, outcome, has_succeeded ? messages_first_warning(solver->simulation) : reason,
+                 error));
     runner->job->audience.progress(runner->job->audience.context, ++runner->done);
     return EFR_OK;
 }

@@ -23,17 +23,19 @@ static int compare_identities(const void *left, const void *right) {
 /* A claim lists identities, one a line. */
 static efr_status has_other_runs(const char *claim, Trial *const *trials, size_t count, bool *found,
                                  efr_error *error) {
-    uint64_t *ours = memory_allocate(count, sizeof *ours, error);
+    uint64_t *ours = memory_allocate(2 * count, sizeof *ours, error);
     if (!ours)
         return EFR_NO_MEMORY;
-    for (size_t i = 0; i < count; i++)
-        ours[i] = trials[i]->identity;
-    qsort(ours, count, sizeof *ours, compare_identities);
+    for (size_t i = 0; i < count; i++) {
+        ours[2 * i] = trials[i]->identity;
+        ours[2 * i + 1] = trials[i]->former_identity;
+    }
+    qsort(ours, 2 * count, sizeof *ours, compare_identities);
     *found = false;
     while (*claim && !*found) {
         char *end = NULL;
         const uint64_t identity = strtoull(claim, &end, 16);
-        *found = *end != '\n' || !bsearch(&identity, ours, count, sizeof *ours, compare_identities);
+        *found = *end != '\n' || !bsearch(&identity, ours, 2 * count, sizeof *ours, compare_identities);
         claim = end + 1;
     }
     free(ours);

@@ -10,12 +10,13 @@
 #include <string.h>
 #include <sys/stat.h>
 
-/* A record is OPENING, the version, HEADING, the numbers, REASON, a line of text, and the resolved case.
- * With bounds or probes, EXTRAS and further numbers come before the case. */
+/* A record is OPENING, the version, HEADING, the numbers, REMARK, a line of text, and the resolved case.
+ * The text is the reason of a failure, the first warning, or ALL_WELL. With bounds or probes, EXTRAS and
+ * further numbers come before the case. */
 #define OPENING "# A run of efr "
 static const char HEADING[] = ": status, dofs, h, seconds, then l2, h1, min, max and integral\n"
                               "# of the solution and of the filtered field.\n#";
-static const char REASON[] = "\n# ";
+static const char REMARK[] = "\n# ", ALL_WELL[] = "ok";
 static const char EXTRAS[] = "\n# Then min and max without the bounds, and the probes:\n#";
 enum { NUMBERS = 3 + 2 * MEASURE_COUNT };
 
@@ -24,15 +25,15 @@ typedef struct {
     char text[256];
 } StoredName;
 
-static StoredName name_of(const Trial *trial, const char *suffix) {
+static StoredName name_of(uint64_t identity, const char *suffix) {
     StoredName name;
-    number_format(name.text, sizeof name.text, "runs/%016" PRIx64 ".%s", trial->identity, suffix);
+    number_format(name.text, sizeof name.text, "runs/%016" PRIx64 ".%s", identity, suffix);
     return name;
 }
 
 static efr_status path_of(const char *directory, const Trial *trial, const char *suffix, Path *path,
                           efr_error *error) {
-    return path_join(path, directory, name_of(trial, suffix).text, error);
+    return path_join(path, directory, name_of(trial->identity, suffix).text, error);
 }
 
 efr_status store_create(const char *directory, efr_error *error) {
@@ -68,13 +69,13 @@ static efr_status write_record(const char *directory, const Trial *trial, const 
     text_format(&record, OPENING EFR_VERSION "%s %d", HEADING, (int)outcome.status);
     for (int index = 0; index < NUMBERS; index++)
         text_format(&record, " %s", number_text(*number_of(&outcome, index)).text);
-    text_append(&record, REASON);
-    for (const char *next = trial->reason ? trial->reason : "ok"; *next; next++)
+    text_append(&record, REMARK);
+    for (const char *next = trial_remark(trial) ? trial_remark(trial) : ALL_WELL; *next; next++)
         text_append_bytes(&record, strchr("\r\n", *next) ? " " : next, 1);
     for (size_t index = 0; index < count_extras(trial, &outcome); index++)
         text_format(&record, "%s %s", index == 0 ? EXTRAS : "", number_text(*extra_of(&outcome, index)).text);
     text_format(&record, "\n\n%s", problem_folder_text(problem));
-    return file_write_text(directory, name_of(trial, "ini").text, &record, error);
+    return file_write_text(directory, name_of(trial->identity, "ini").text, &record, error);
 }
 
 efr_status store_save(const char *directory, const Trial *trial, efr_error *error) {
@@ -99,7 +100,7 @@ static bool take_number(const char **next, double *number) {
     return *next > start;
 }
 
-/* Returns the reason, which it ends in place, or null for a damaged record. */
+/* Returns the remark, which it ends in place, or null for a damaged record. */
 static const char *parse_record(char *record, Trial *trial, TrialOutcome *outcome) {
     const char *next = record;
     if (!take_text(&next, OPENING))
@@ -114,15 +115,15 @@ static const char *parse_record(char *record, Trial *trial, TrialOutcome *outcom
     for (int index = 0; index < NUMBERS; index++)
         if (!take_number(&next, number_of(outcome, index)))
             return NULL;
-    if (!take_text(&next, REASON))
+    if (!take_text(&next, REMARK))
         return NULL;
-    char *reason = record + (next - record);
+    char *remark = record + (next - record);
     next += strcspn(next, "\n");
     for (size_t index = 0; index < count_extras(trial, outcome); index++)
         if ((index == 0 && !take_text(&next, EXTRAS)) || !take_number(&next, extra_of(outcome, index)))
             return NULL;
-    reason[strcspn(reason, "\n")] = '\0';
-    return reason;
+    remark[strcspn(remark, "\n")] = '\0';
+    return remark;
 }
 
 static bool has_fields(const char *directory, const Trial *trial) {
@@ -137,10 +138,20 @@ static bool has_fields(const char *directory, const Trial *trial) {
     return true;
 }
 
-efr_status store_load(const char *directory, Trial *trial, bool failures_too, efr_error *error) {
+/* Releases 0.1.0 and 0.2.0 filed a run with preconditioner = polynomial under the identity that auto has. In
+ * the first it was the default, and so still serves for auto. */
+static bool is_record_of(const char *record, const Trial *trial) {
+    if (take_text(&record, OPENING "0.1.0:"))
+        return true;
+    const bool is_polynomial = strstr(record, "\npreconditioner = polynomial\n") != NULL;
+    return is_polynomial == (trial->preconditioner == PRECONDITIONER_POLYNOMIAL);
+}
+
+static efr_status load_record(const char *directory, Trial *trial, uint64_t identity, bool failures_too,
+                              efr_error *error) {
     Path path;
-    TRY(path_of(directory, trial, "ini", &path, error));
-    if (!file_exists(path.text) || !has_fields(directory, trial))
+    TRY(path_join(&path, directory, name_of(identity, "ini").text, error));
+    if (!file_exists(path.text))
         return EFR_OK;
     char *record = NULL;
     size_t size = 0;
@@ -148,12 +159,24 @@ efr_status store_load(const char *directory, Trial *trial, bool failures_too, ef
     TrialOutcome outcome = outcome_unknown(EFR_OK);
     outcome.probes = memory_allocate(trial->probe_count, sizeof *outcome.probes, error);
     efr_status status = outcome.probes ? EFR_OK : EFR_NO_MEMORY;
-    const char *reason = outcome.probes ? parse_record(record, trial, &outcome) : NULL;
-    if (reason && (failures_too || outcome.status == EFR_OK))
-        status = trial_finish(trial, &outcome, reason, error);
+    const char *remark =
+        outcome.probes && is_record_of(record, trial) ? parse_record(record, trial, &outcome) : NULL;
+    if (remark && (failures_too || outcome.status == EFR_OK))
+        status =
+            trial_finish(trial, &outcome,
+                         outcome.status == EFR_OK && strcmp(remark, ALL_WELL) == 0 ? NULL : remark, error);
     free(outcome.probes);
     free(record);
     return status;
+}
+
+efr_status store_load(const char *directory, Trial *trial, bool failures_too, efr_error *error) {
+    if (!has_fields(directory, trial))
+        return EFR_OK;
+    TRY(load_record(directory, trial, trial->identity, failures_too, error));
+    return trial->finished || trial->former_identity == trial->identity
+               ? EFR_OK
+               : load_record(directory, trial, trial->former_identity, failures_too, error);
 }
 
 static efr_status save_field(const char *directory, const Trial *trial, efr_solver *solver, efr_field field,

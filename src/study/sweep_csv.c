@@ -72,7 +72,7 @@ void sweep_csv_header(const TrialSet *set, Text *text) {
     text_append(text, set->has_bounds ? "reason,unbounded_min,unbounded_max" : "reason");
     for (size_t i = 0; i < set->most_probes; i++)
         text_format(text, ",probe_%zu", i + 1);
-    text_append(text, "\n");
+    text_append(text, ",warning\n");
 }
 
 void sweep_csv_row(const Trial *trial, Text *text) {
@@ -96,5 +96,7 @@ void sweep_csv_row(const Trial *trial, Text *text) {
         append_later_column(text, outcome->unbounded[end]);
     for (size_t i = 0; i < trial->set->most_probes; i++)
         append_later_column(text, outcome->probes && i < trial->probe_count ? outcome->probes[i] : NAN);
+    text_append(text, ",");
+    append_field(text, trial->warning ? trial->warning : "");
     text_append(text, "\n");
 }

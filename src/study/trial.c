@@ -4,6 +4,7 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "base/spelling.h"
+#include "case/identity.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -54,14 +55,20 @@ efr_status trial_plan(Trial *trial, efr_error *error) {
 }
 
 /* A record holds the probes' values, so other probes make another run. */
+static uint64_t add_probes(uint64_t identity, const Problem *problem) {
+    for (size_t i = 0; i < problem->recording.probe_count; i++)
+        for (int axis = 0; axis < problem->dim; axis++)
+            identity = hash_add_double(identity, problem->recording.probes[i][axis]);
+    return identity;
+}
+
 static void describe(Trial *trial, const Problem *problem) {
     trial->has_bounds =
         problem->equation.lower.kind != BOUND_NONE || problem->equation.upper.kind != BOUND_NONE;
     trial->probe_count = problem->recording.probe_count;
-    trial->identity = problem_report_identity(problem);
-    for (size_t i = 0; i < problem->recording.probe_count; i++)
-        for (int axis = 0; axis < problem->dim; axis++)
-            trial->identity = hash_add_double(trial->identity, problem->recording.probes[i][axis]);
+    trial->preconditioner = problem->numerics.preconditioner;
+    trial->identity = add_probes(problem_report_identity(problem), problem);
+    trial->former_identity = add_probes(problem_former_report_identity(problem), problem);
 }
 
 static efr_status identify(Trial *trial, efr_error *error) {
@@ -99,6 +106,7 @@ efr_status trial_set_prepare(TrialSet *set, efr_error *error) {
 void trial_set_free(TrialSet *set) {
     for (size_t i = 0; i < set->count; i++) {
         free(set->trials[i].reason);
+        free(set->trials[i].warning);
         free(set->trials[i].outcome.probes);
     }
     free(set->trials);
@@ -106,18 +114,22 @@ void trial_set_free(TrialSet *set) {
     efr_case_destroy(set->base);
 }
 
-efr_status trial_finish(Trial *trial, const TrialOutcome *outcome, const char *reason, efr_error *error) {
-    const bool failed = outcome->status != EFR_OK;
-    char *copy = failed ? text_duplicate(reason, error) : NULL;
-    double *probes =
-        !failed && outcome->probes ? memory_allocate(trial->probe_count, sizeof *probes, error) : NULL;
-    if (failed ? !copy : outcome->probes && !probes)
+efr_status trial_finish(Trial *trial, const TrialOutcome *outcome, const char *remark, efr_error *error) {
+    const bool failed = outcome->status != EFR_OK, has_probes = !failed && outcome->probes;
+    char *copy = remark ? text_duplicate(remark, error) : NULL;
+    double *probes = has_probes ? memory_allocate(trial->probe_count, sizeof *probes, error) : NULL;
+    if ((remark && !copy) || (has_probes && !probes)) {
+        free(copy);
+        free(probes);
         return EFR_NO_MEMORY;
+    }
     if (probes)
         memcpy(probes, outcome->probes, trial->probe_count * sizeof *probes);
     free(trial->reason);
+    free(trial->warning);
     free(trial->outcome.probes);
-    trial->reason = copy;
+    trial->reason = failed ? copy : NULL;
+    trial->warning = failed ? NULL : copy;
     trial->outcome = *outcome;
     trial->outcome.probes = probes;
     trial->finished = true;

@@ -37,6 +37,8 @@ typedef struct Trial {
     size_t combination;
     bool accepted;     /* the settings make a valid case; if not, the trial is finished from the start */
     uint64_t identity; /* equal for settings that give equal results */
+    uint64_t former_identity; /* the same as releases up to 0.2.0 had it */
+    PreconditionerKind preconditioner;
     bool has_bounds;
     size_t probe_count;
     efr_plan plan;
@@ -47,7 +49,8 @@ typedef struct Trial {
     bool solved;             /* by this process, and not as a twin */
     bool from_other_version; /* of efr, by way of the store */
     TrialOutcome outcome;
-    char *reason; /* why it failed, or null */
+    char *reason;  /* why it failed, or null */
+    char *warning; /* the first of a run that succeeded, or null */
 } Trial;
 
 struct TrialSet {
@@ -71,9 +74,13 @@ efr_status trial_problem(const Trial *trial, Problem **problem, efr_error *error
 
 efr_status trial_plan(Trial *trial, efr_error *error);
 
-/* Marks the trial as finished. The probes and the reason are copied, and the reason counts only for a
- * failure. */
-efr_status trial_finish(Trial *trial, const TrialOutcome *outcome, const char *reason, efr_error *error);
+/* Marks the trial as finished. The remark is the reason of a failure, and else the first warning or null. It
+ * is copied, as are the probes. */
+efr_status trial_finish(Trial *trial, const TrialOutcome *outcome, const char *remark, efr_error *error);
+
+static inline const char *trial_remark(const Trial *trial) {
+    return trial->reason ? trial->reason : trial->warning;
+}
 
 TrialOutcome outcome_unknown(efr_status status);
 

@@ -1,0 +1,10 @@
+/* How cases relate whose identities differ. problem.h declares the identities themselves. */
+#ifndef EFR_CASE_IDENTITY_H
+#define EFR_CASE_IDENTITY_H
+
+#include "case/problem.h"
+
+/* What problem_report_identity was up to release 0.2.0, which took preconditioner = polynomial for auto. */
+uint64_t problem_former_report_identity(const Problem *problem);
+
+#endif
