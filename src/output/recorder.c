@@ -11,30 +11,17 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-static const char HISTORY_HEAD[] = "step,time,min,max,integral,evolve,helmholtz,filter\n";
 static const char SERIES_HEAD[] = "<?xml version=\"1.0\"?>\n"
                                   "<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
 static const char SERIES_TAIL[] = "</Collection>\n</VTKFile>\n";
-
-/* The iterations of a region since this was last asked. */
-static int64_t take_iterations(Recorder *recorder, efr_region region) {
-    const int64_t before = recorder->iterations[region];
-    recorder->iterations[region] = simulation_profile(recorder->simulation, region).iterations;
-    return recorder->iterations[region] - before;
-}
 
 static efr_status add_history_row(Recorder *recorder, efr_error *error) {
     const int64_t step = simulation_steps_done(recorder->simulation);
     if (step == recorder->history.last_step)
         return EFR_OK;
-    efr_statistics statistics;
-    TRY(simulation_statistics(recorder->simulation, EFR_SOLUTION, &statistics, error));
-    text_format(&recorder->history.entries, "%" PRId64 ",%s,%s,%s,%s,%" PRId64 ",%" PRId64 ",%" PRId64 "\n",
-                step, number_text(simulation_time(recorder->simulation)).text,
-                number_text(statistics.min).text, number_text(statistics.max).text,
-                number_text(statistics.integral).text, take_iterations(recorder, EFR_REGION_EVOLVE),
-                take_iterations(recorder, EFR_REGION_INDICATOR),
-                take_iterations(recorder, EFR_REGION_FILTER));
+    double row[HISTORY_MAX_COLUMNS];
+    TRY(history_row(recorder->simulation, &recorder->mark, row, error));
+    history_append_row(&recorder->history.entries, simulation_problem(recorder->simulation), row);
     recorder->history.last_step = step;
     return text_status(&recorder->history.entries, error);
 }
@@ -102,8 +89,7 @@ static efr_status resume_run(Recorder *recorder, efr_error *error) {
     if (had_probes)
         TRY(journal_recover(&recorder->probes, kept_step, error));
     recorder->history.last_step = kept_step;
-    for (int region = 0; region < EFR_REGION_COUNT; region++)
-        take_iterations(recorder, (efr_region)region);
+    recorder->mark = history_mark(simulation);
     TRY(journal_write(&recorder->series, error));
     return directory_prepare(&recorder->directory, kept_step, error);
 }
@@ -112,7 +98,7 @@ efr_status recorder_open(Recorder *recorder, Simulation *simulation, const char 
                          efr_error *error) {
     *recorder = (Recorder){
         .simulation = simulation,
-        .history = {.head = HISTORY_HEAD, .tail = "", .step_prefix = "", .last_step = -1},
+        .history = {.tail = "", .step_prefix = "", .last_step = -1},
         .series = {.head = SERIES_HEAD, .tail = SERIES_TAIL, .step_prefix = FRAME_PREFIX, .last_step = -1},
         .probes = {.tail = "", .step_prefix = "", .last_step = -1}};
     const Problem *problem = simulation_problem(simulation);
@@ -121,6 +107,9 @@ efr_status recorder_open(Recorder *recorder, Simulation *simulation, const char 
     TRY(path_join(&recorder->history.path, directory, HISTORY_FILE, error));
     TRY(path_join(&recorder->series.path, directory, SERIES_FILE, error));
     TRY(path_join(&recorder->probes.path, directory, PROBES_FILE, error));
+    history_append_heading(&recorder->history_heading, problem);
+    TRY(text_status(&recorder->history_heading, error));
+    recorder->history.head = recorder->history_heading.data;
     probes_append_heading(&recorder->probes_heading, problem);
     TRY(text_status(&recorder->probes_heading, error));
     recorder->probes.head = recorder->probes_heading.data;
@@ -135,6 +124,7 @@ void recorder_close(Recorder *recorder) {
     text_free(&recorder->history.entries);
     text_free(&recorder->series.entries);
     text_free(&recorder->probes.entries);
+    text_free(&recorder->history_heading);
     text_free(&recorder->probes_heading);
     directory_close(&recorder->directory);
 }

@@ -3,6 +3,7 @@
 #define EFR_OUTPUT_RECORDER_H
 
 #include "output/directory.h"
+#include "output/history.h"
 #include "output/journal.h"
 #include "scheme/simulation.h"
 
@@ -11,8 +12,8 @@ typedef struct {
     RunDirectory directory;
     Path checkpoint;
     Journal history, series, probes;
-    Text probes_heading;
-    int64_t iterations[EFR_REGION_COUNT]; /* the totals at the history's last entry */
+    Text history_heading, probes_heading;
+    HistoryMark mark;
     const char *note;
 } Recorder;
 
