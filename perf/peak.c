@@ -38,16 +38,25 @@ static _Thread_local volatile double sink;
 DEFINE_BURST(burst_double, Doubles, DOUBLE_LANES)
 DEFINE_BURST(burst_single, Floats, FLOAT_LANES)
 
-double peak_flops(int threads, bool single, double seconds) {
-    double total = 0;
-    const double start = omp_get_wtime();
-    PARALLEL(threads) {
-        double flops = 0;
-        do
-            flops += single ? burst_single() : burst_double();
-        while (omp_get_wtime() - start < seconds);
+typedef struct {
+    double (*burst)(void);
+    double end, flops;
+} PeakJob;
+
+static void repeat_bursts(void *context, Seat seat) {
+    (void)seat;
+    PeakJob *job = context;
+    double flops = 0;
+    do
+        flops += job->burst();
+    while (omp_get_wtime() < job->end);
 #pragma omp atomic
-        total += flops;
-    }
-    return total / (omp_get_wtime() - start);
+    job->flops += flops;
+}
+
+double peak_flops(int threads, bool single, double seconds) {
+    const double start = omp_get_wtime();
+    PeakJob job = {single ? burst_single : burst_double, start + seconds, 0};
+    team_run(threads, repeat_bursts, &job);
+    return job.flops / (omp_get_wtime() - start);
 }

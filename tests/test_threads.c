@@ -1,5 +1,6 @@
 /* Teams on a busy machine, the bands of the threads, and the rules of the pipeline. */
 #include "base/crowding.h"
+#include "base/floating.h"
 #include "base/team.h"
 #include "field/pipeline.h"
 #include "support/testing.h"
@@ -7,6 +8,7 @@
 #include <omp.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -86,18 +88,54 @@ static void tries_that_fail_become_rare(void **state) {
     assert_int_equal(machine.size, 2);
 }
 
-/* To the clocks, sleeping is the same as waiting for a processor. */
-static void a_thread_without_a_processor_is_noticed(void **state) {
-    (void)state;
-    Team team = {.size = 2, .open = true, .watched = true, .start = omp_get_wtime()};
-#pragma omp parallel num_threads(team.size)
-    {
-        Seat seat = team_join(&team);
-        if (omp_get_thread_num() == 1)
-            nanosleep(&(struct timespec){.tv_nsec = 20000000}, NULL);
-        team_leave(&team, &seat);
+static void oversleep(void *context, Seat seat) {
+    (void)context;
+    if (seat.thread == 1)
+        nanosleep(&(struct timespec){.tv_nsec = 20000000}, NULL);
+}
+
+static void count_seat(void *context, Seat seat) {
+    *(_Atomic int *)context += 1 << seat.thread;
+}
+
+/* Jobs of changing size. The long pauses put the workers to sleep. */
+static bool run_some_jobs(void *context) {
+    int *steps_left = context;
+    for (int threads = 1; threads <= 4; threads++) {
+        _Atomic int seats = 0;
+        const int present = team_run(threads, count_seat, &seats);
+        assert_int_equal(present, threads < 3 ? threads : 3);
+        assert_int_equal(seats, (1 << present) - 1);
     }
-    assert_true(team.lost > 0.015 && team.late >= 1);
+    if (*steps_left % 10 == 0)
+        team_run(2, oversleep, NULL);
+    return --*steps_left > 0;
+}
+
+static void a_kept_team_serves_jobs_of_any_size(void **state) {
+    (void)state;
+    int steps_left = 20;
+    team_keep(3, run_some_jobs, &steps_left);
+    assert_int_equal(steps_left, 0);
+}
+
+static void a_forked_child_has_threads(void **state) {
+    (void)state;
+    const char *emulator = getenv("EFR_RUNNER");
+    if (emulator && *emulator)
+        skip(); /* qemu cannot start a thread in the child of a process with threads */
+    _Atomic int seats = 0;
+    team_run(2, count_seat, &seats);
+    fflush(NULL);
+    const pid_t child = fork();
+    if (child == 0) {
+        alarm(20);
+        _exit(team_run(2, count_seat, &seats));
+    }
+    int outcome = 0;
+    assert_int_equal(waitpid(child, &outcome, 0), child);
+    assert_true(WIFEXITED(outcome) && WEXITSTATUS(outcome) == 2);
+    assert_int_equal(team_run(2, count_seat, &seats), 2);
 }
 
 static void a_nested_region_has_one_thread(void **state) {
@@ -107,6 +145,14 @@ static void a_nested_region_has_one_thread(void **state) {
 #pragma omp parallel num_threads(2) reduction(max : most)
     most = team_available(2);
     assert_int_equal(most, 1);
+}
+
+static void count_default_modes(void *context, Seat seat) {
+    (void)seat;
+    int *count = context;
+    feraiseexcept(FE_INVALID);
+#pragma omp atomic
+    *count += fegetround() == FE_TONEAREST;
 }
 
 static void each_thread_gets_its_floating_point_environment_back(void **state) {
@@ -119,11 +165,7 @@ static void each_thread_gets_its_floating_point_environment_back(void **state) {
         feclearexcept(FE_ALL_EXCEPT);
         fesetround(FE_UPWARD);
     }
-    PARALLEL(2) {
-        feraiseexcept(FE_INVALID);
-#pragma omp atomic
-        right += fegetround() == FE_TONEAREST;
-    }
+    team_run(2, count_default_modes, &right);
 #pragma omp parallel num_threads(2) reduction(+ : right)
     {
         right += fegetround() == FE_UPWARD && !fetestexcept(FE_INVALID);
@@ -296,7 +338,8 @@ int main(void) {
         cmocka_unit_test(a_team_starts_with_the_idle_processors),
         cmocka_unit_test(one_hiccup_changes_nothing),
         cmocka_unit_test(tries_that_fail_become_rare),
-        cmocka_unit_test(a_thread_without_a_processor_is_noticed),
+        cmocka_unit_test(a_kept_team_serves_jobs_of_any_size),
+        cmocka_unit_test(a_forked_child_has_threads),
         cmocka_unit_test(a_nested_region_has_one_thread),
         cmocka_unit_test(each_thread_gets_its_floating_point_environment_back),
         cmocka_unit_test(a_slow_thread_gets_fewer_slabs),

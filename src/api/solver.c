@@ -1,6 +1,7 @@
 #include "api/handles.h"
 #include "base/memory.h"
 #include "base/spelling.h"
+#include "base/team.h"
 #include "equation/data.h"
 #include "measure/budget.h"
 #include "output/mesh.h"
@@ -37,16 +38,33 @@ void efr_solver_destroy(efr_solver *solver) {
     free(solver);
 }
 
+typedef struct {
+    Simulation *simulation;
+    bool to_the_end;
+    efr_status status;
+    efr_error *error;
+} Stepping;
+
+static bool take_step(void *context) {
+    Stepping *stepping = context;
+    stepping->status = simulation_step(stepping->simulation, stepping->error);
+    return stepping->status == EFR_OK && stepping->to_the_end && !simulation_finished(stepping->simulation);
+}
+
+static efr_status advance(efr_solver *solver, bool to_the_end, efr_error *error) {
+    Stepping stepping = {solver->simulation, to_the_end, EFR_OK, error};
+    team_keep(simulation_threads(solver->simulation), take_step, &stepping);
+    return stepping.status;
+}
+
 efr_status efr_solver_step(efr_solver *solver, efr_error *error) {
     ENTER(solver);
-    return simulation_step(solver->simulation, error);
+    return advance(solver, false, error);
 }
 
 efr_status efr_solver_run(efr_solver *solver, efr_error *error) {
     ENTER(solver);
-    while (!simulation_finished(solver->simulation))
-        TRY(simulation_step(solver->simulation, error));
-    return EFR_OK;
+    return simulation_finished(solver->simulation) ? EFR_OK : advance(solver, true, error);
 }
 
 int efr_solver_finished(const efr_solver *solver) {

@@ -1,5 +1,5 @@
 /* The floating-point environment. The library computes with infinities and NaN on purpose, and expects
- * rounding to nearest, whereas a host may have enabled traps. Each thread has its own: see PARALLEL in
+ * rounding to nearest, whereas a host may have enabled traps. Each thread has its own: see team_run in
  * team.h. */
 #ifndef EFR_BASE_FLOATING_H
 #define EFR_BASE_FLOATING_H

@@ -2,6 +2,7 @@
 
 #include "base/events.h"
 #include "base/likwid.h"
+#include "base/pinning.h"
 #include "base/team.h"
 
 #include <stdlib.h>
@@ -31,7 +32,11 @@ __attribute__((constructor)) static void open_markers(void) {
     (void)atexit(close_markers);
 }
 
-static void register_thread(void) {
+/* The regions that this thread has started. One that joins a team later has none to stop. */
+static _Thread_local bool is_open[EFR_REGION_COUNT];
+
+static void register_thread(void *context, Seat seat) {
+    (void)context, (void)seat;
     static _Thread_local bool registered;
     if (registered)
         return;
@@ -42,33 +47,37 @@ static void register_thread(void) {
         events_open_thread();
 }
 
+static void start_thread(void *context, Seat seat) {
+    const efr_region region = *(const efr_region *)context;
+    register_thread(NULL, seat); /* a host may hand a solver to another thread */
+    is_open[region] = true;
+    if (uses_likwid)
+        likwid.start(REGION_TAGS[region]);
+    if (uses_events)
+        events_start(region);
+}
+
+static void stop_thread(void *context, Seat seat) {
+    (void)seat;
+    const efr_region region = *(const efr_region *)context;
+    if (uses_events && is_open[region])
+        events_stop(region);
+    if (uses_likwid && is_open[region])
+        likwid.stop(REGION_TAGS[region]);
+    is_open[region] = false;
+}
+
 void markers_register(int threads) {
-    if (!uses_likwid && !uses_events)
-        return;
-    PARALLEL(threads) {
-        register_thread();
-    }
+    if (uses_likwid || uses_events || pinning_applies())
+        team_run(threads, register_thread, NULL);
 }
 
 void markers_start(int threads, efr_region region) {
-    if (!uses_likwid && !uses_events)
-        return;
-    PARALLEL(threads) {
-        register_thread(); /* a host may hand a solver to another thread */
-        if (uses_likwid)
-            likwid.start(REGION_TAGS[region]);
-        if (uses_events)
-            events_start(region);
-    }
+    if (uses_likwid || uses_events)
+        team_run(threads, start_thread, &region);
 }
 
 void markers_stop(int threads, efr_region region) {
-    if (!uses_likwid && !uses_events)
-        return;
-    PARALLEL(threads) {
-        if (uses_events)
-            events_stop(region);
-        if (uses_likwid)
-            likwid.stop(REGION_TAGS[region]);
-    }
+    if (uses_likwid || uses_events)
+        team_run(threads, stop_thread, &region);
 }

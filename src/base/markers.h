@@ -9,7 +9,7 @@
 
 extern const char *const REGION_TAGS[EFR_REGION_COUNT];
 
-/* Prepares each thread of a team, once, so that this does not count in its first region. */
+/* Pins and prepares each thread of a team, once, so that this does not count in its first region. */
 void markers_register(int threads);
 
 /* On each thread of a team. */

@@ -129,6 +129,17 @@ int platform_idle_processors(void) {
     return idle > 0 ? (int)idle : 0;
 }
 
+void platform_pin_thread(int processor) {
+#ifdef __linux__
+    cpu_set_t only;
+    CPU_ZERO(&only);
+    CPU_SET((size_t)processor, &only);
+    (void)sched_setaffinity(0, sizeof only, &only);
+#else
+    (void)processor;
+#endif
+}
+
 size_t platform_cache_bytes(void) {
 #ifdef _SC_LEVEL2_CACHE_SIZE
     const long bytes = sysconf(_SC_LEVEL2_CACHE_SIZE);
@@ -157,6 +168,9 @@ const char *platform_error_text(int number, char *buffer, size_t size) {
 int platform_sync(int descriptor) {
 #ifdef __linux__
     return fdatasync(descriptor);
+#elif defined(                                                                                               \
+    F_FULLFSYNC) /* macOS's fsync leaves the data in the drive's cache. Not every file system has this */
+    return fcntl(descriptor, F_FULLFSYNC) == 0 ? 0 : fsync(descriptor);
 #else
     return fsync(descriptor);
 #endif

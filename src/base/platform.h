@@ -19,6 +19,9 @@ double platform_cpu_quota(const char *root);
  * if this thread may use only some of them. */
 int platform_idle_processors(void);
 
+/* Confines the calling thread to one processor, if the system allows that. */
+void platform_pin_thread(int processor);
+
 /* The size of a core's level 2 cache, or 0 if it is not known. */
 size_t platform_cache_bytes(void);
 

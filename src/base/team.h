@@ -1,27 +1,37 @@
-/* The library's parallel regions:
- *
- *     PARALLEL(threads) {
- *     #pragma omp for schedule(static) reduction(+ : count) nowait
- *         for (...)
- *     }
- *
- * This is `omp parallel` with at most that many threads, and fewer while other programs hold the processors
- * (crowding.h). So results must not depend on omp_get_num_threads(). Each thread has the default
- * floating-point environment inside. Leave the block only at its end, and let no thread wait in it: a loop
- * needs `nowait`. */
 #ifndef EFR_BASE_TEAM_H
 #define EFR_BASE_TEAM_H
+/* The library's parallel work:
+ *
+ *     static void job(void *context, Seat seat) {
+ *         const Share share = seat_share(seat, count);
+ *         for (size_t k = share.first; k < share.end; k++) ...
+ *     }
+ *     team_run(threads, job, &context);
+ *
+ * A job gets at most that many threads, and fewer while other programs hold the processors (crowding.h). So
+ * results must not depend on seat.threads. It may use `omp atomic` and `omp critical`, but not `omp for` or a
+ * barrier: its threads may be only a part of their OpenMP team (crew.h). */
 
-#include "base/floating.h"
+#include "base/crew.h"
 
-#include <stdbool.h>
+#include <stddef.h>
 
-// clang-format off
-#define PARALLEL(threads) \
-    for (Team team = team_gather(threads); team.open; team_dismiss(&team)) \
-        _Pragma("omp parallel num_threads(team.size)") \
-        for (Seat seat = team_join(&team); seat.open; team_leave(&team, &seat))
-// clang-format on
+/* Returns how many threads took part. Each has the default floating-point environment in the job. */
+int team_run(int threads, TeamJob *job, void *context);
+
+/* Calls `step` on this thread until it returns false. Meanwhile the team stays together, which makes
+ * team_run cheap. */
+void team_keep(int threads, bool (*step)(void *context), void *context);
+
+typedef struct {
+    size_t first, end;
+} Share;
+
+/* A thread's equal part of `count` items. */
+static inline Share seat_share(Seat seat, size_t count) {
+    const size_t thread = (size_t)seat.thread, threads = (size_t)seat.threads;
+    return (Share){count * thread / threads, count * (thread + 1) / threads};
+}
 
 /* The most threads that are of use here: `wanted`, or OpenMP's default for 0, within the processors, the
  * cgroup's quota, OMP_THREAD_LIMIT and the rules on nested regions. */
@@ -30,26 +40,5 @@ int team_available(int wanted);
 /* From now on every team in the process keeps the size that it asks for, however busy the machine. For pinned
  * threads, measurements and tests. Call it while no solver runs. */
 void team_insist(void);
-
-/* The parts of PARALLEL. */
-
-typedef struct {
-    int size;
-    bool open, watched;
-    double start;
-    _Atomic double finish; /* of the last thread */
-    double lost;           /* the longest that a thread was without a processor */
-    int late;              /* how many were */
-} Team;
-
-typedef struct {
-    bool open;
-    FloatingState held;
-} Seat;
-
-Team team_gather(int threads);
-Seat team_join(const Team *team);
-void team_leave(Team *team, Seat *seat);
-void team_dismiss(Team *team);
 
 #endif

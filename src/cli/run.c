@@ -1,4 +1,5 @@
 #include "base/status.h"
+#include "base/team.h"
 #include "cli/cli.h"
 #include "cli/summary.h"
 
@@ -60,17 +61,30 @@ static int give_up(const RunState *run, efr_status status, const efr_error *erro
     return console_report(status, error);
 }
 
+typedef struct {
+    RunState *run;
+    efr_status status;
+    efr_error *error;
+} Stepping;
+
+static bool take_step(void *context) {
+    Stepping *stepping = context;
+    RunState *run = stepping->run;
+    if (efr_solver_finished(run->solver) || interrupt_requested())
+        return false;
+    stepping->status = step(run, stepping->error);
+    progress_update(&run->progress, efr_solver_steps_done(run->solver));
+    return stepping->status == EFR_OK;
+}
+
 /* Steps until the end, a failure or an interrupt. */
 static efr_status advance(RunState *run, efr_error *error) {
     run->progress = progress_start("step", efr_solver_steps_done(run->solver),
                                    efr_solver_plan(run->solver)->steps, run->arguments->quiet);
-    efr_status status = EFR_OK;
-    while (status == EFR_OK && !efr_solver_finished(run->solver) && !interrupt_requested()) {
-        status = step(run, error);
-        progress_update(&run->progress, efr_solver_steps_done(run->solver));
-    }
+    Stepping stepping = {run, EFR_OK, error};
+    team_keep(efr_solver_threads(run->solver), take_step, &stepping);
     progress_clear(&run->progress);
-    return status;
+    return stepping.status;
 }
 
 static efr_status print_result(const RunState *run, const efr_result *result, efr_error *error) {

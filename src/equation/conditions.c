@@ -122,20 +122,28 @@ static bool has_thin_layer(const Moment *moment, const Facet *facet) {
     return outflow * moment->grid->edge[axis] > RESOLVED_PECLET * mu;
 }
 
-static void choose_weak_facets(const Moment *moment, Boundary *boundary) {
-    int changed = 0;
-    PARALLEL(moment->threads) {
-#pragma omp for schedule(static, 64) nowait
-        for (size_t k = 0; k < boundary->facet_count; k++) {
-            Facet *facet = &boundary->facet[k];
-            if (!facet_is_dirichlet(facet) || has_thin_layer(moment, facet) == (facet->kind == FACET_WEAK))
-                continue;
-            facet->kind = facet->kind == FACET_WEAK ? FACET_FIXED : FACET_WEAK;
-#pragma omp atomic write
-            changed = 1;
-        }
+typedef struct {
+    const Moment *moment;
+    Boundary *boundary;
+    _Atomic bool changed;
+} WeakJob;
+
+static void choose_some_facets(void *context, Seat seat) {
+    WeakJob *job = context;
+    const Share share = seat_share(seat, job->boundary->facet_count);
+    for (size_t k = share.first; k < share.end; k++) {
+        Facet *facet = &job->boundary->facet[k];
+        if (!facet_is_dirichlet(facet) || has_thin_layer(job->moment, facet) == (facet->kind == FACET_WEAK))
+            continue;
+        facet->kind = facet->kind == FACET_WEAK ? FACET_FIXED : FACET_WEAK;
+        job->changed = true;
     }
-    if (changed)
+}
+
+static void choose_weak_facets(const Moment *moment, Boundary *boundary) {
+    WeakJob job = {.moment = moment, .boundary = boundary};
+    team_run(moment->threads, choose_some_facets, &job);
+    if (job.changed)
         boundary_list_fixed(boundary);
 }
 

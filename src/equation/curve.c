@@ -94,19 +94,26 @@ static bool keep_batch(Curve curve, const Moment *moment, int64_t first, const d
     return true;
 }
 
+typedef struct {
+    Curve curve;
+    const Moment *moment;
+    Field from, v;
+    _Atomic bool has_moved;
+} BranchJob;
+
+static void keep_batches(void *context, Seat seat) {
+    BranchJob *job = context;
+    const Share share = seat_share(seat, (size_t)(job->moment->grid->nodes + BATCH - 1) / BATCH);
+    for (size_t batch = share.first; batch < share.end; batch++)
+        if (keep_batch(job->curve, job->moment, (int64_t)batch * BATCH, job->from.data, job->v.data))
+            job->has_moved = true;
+}
+
 bool curve_keep_branch(Curve curve, const Moment *moment, Field from, Field v) {
     if (!curve.value || !formula_divides_by_u(curve.value))
         return false;
-    int has_moved = 0;
-    PARALLEL(moment->threads) {
-#pragma omp for schedule(static) nowait
-        for (int64_t first = 0; first < moment->grid->nodes; first += BATCH) {
-            if (!keep_batch(curve, moment, first, from.data, v.data))
-                continue;
-#pragma omp atomic write
-            has_moved = 1;
-        }
-    }
+    BranchJob job = {.curve = curve, .moment = moment, .from = from, .v = v};
+    team_run(moment->threads, keep_batches, &job);
     field_wrap(moment->grid, v);
-    return has_moved;
+    return job.has_moved;
 }

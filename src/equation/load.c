@@ -66,29 +66,38 @@ static void calibrate_flux(Load *load, const Moment *moment) {
     projector_calibrate(&load->facet_projector, moment->problem->equation.g, &sample, count);
 }
 
+typedef struct {
+    Load *load;
+    const Moment *moment;
+    _Atomic size_t points;
+} FluxJob;
+
+/* The threads take turns, since the flux may be given on one side only. */
+static void integrate_facets(void *context, Seat seat) {
+    FluxJob *job = context;
+    const Moment *moment = job->moment;
+    const Boundary *boundary = &job->load->space->boundary;
+    size_t points = 0;
+    for (size_t k = (size_t)seat.thread; k < boundary->facet_count; k += (size_t)seat.threads) {
+        const Facet *facet = &boundary->facet[k];
+        if (!facet_flux(moment->problem, facet))
+            continue;
+        const Corners corners = facet_corners(moment->grid, facet);
+        FormulaInput fixed = facet_input(moment->grid, facet);
+        fixed.value[VAR_T] = moment->time;
+        points += (size_t)projector_means(&job->load->facet_projector, facet_flux(moment->problem, facet),
+                                          &fixed, &corners, job->load->flux[k]);
+    }
+    job->points += points;
+}
+
 static void integrate_flux(Load *load, const Moment *moment) {
     const Problem *problem = moment->problem;
-    const Boundary *boundary = &load->space->boundary;
     if (load->facet_projector.is_adaptive)
         calibrate_flux(load, moment);
-    size_t points = 0;
-    PARALLEL(moment->threads) {
-        size_t mine = 0;
-#pragma omp for schedule(static, 16) nowait
-        for (size_t k = 0; k < boundary->facet_count; k++) {
-            const Facet *facet = &boundary->facet[k];
-            if (!facet_flux(problem, facet))
-                continue;
-            const Corners corners = facet_corners(moment->grid, facet);
-            FormulaInput fixed = facet_input(moment->grid, facet);
-            fixed.value[VAR_T] = moment->time;
-            mine += (size_t)projector_means(&load->facet_projector, facet_flux(problem, facet), &fixed,
-                                            &corners, load->flux[k]);
-        }
-#pragma omp atomic
-        points += mine;
-    }
-    load->space->pipeline.work.double_flops += (double)points * formula_operations(problem->equation.g);
+    FluxJob job = {.load = load, .moment = moment};
+    team_run(moment->threads, integrate_facets, &job);
+    load->space->pipeline.work.double_flops += (double)job.points * formula_operations(problem->equation.g);
     load->has_flux =
         !formula_varies_in_time(problem->equation.g) && !formula_varies_in_time(problem->equation.g_total);
 }

@@ -137,24 +137,31 @@ static int visit_cells(const Visit *visit, int cell[MAX_DIM], int simplex, int c
     return found;
 }
 
-static int visit_simplices(const Visit *visit) {
-    const Grid *grid = visit->moment->grid;
-    const int rows = cell_rows_per_slab(grid), simplices = simplices_per_cell(grid->dim);
+typedef struct {
+    const Visit *visit;
+    _Atomic int found;
+} VisitJob;
+
+static void visit_rows(void *context, Seat seat) {
+    VisitJob *job = context;
+    const Grid *grid = job->visit->moment->grid;
+    const size_t rows = (size_t)cell_rows_per_slab(grid), simplices = (size_t)simplices_per_cell(grid->dim);
+    const Share share = seat_share(seat, (size_t)cell_slabs(grid) * rows * simplices);
     int found = 0;
-    PARALLEL(visit->moment->threads) {
-        int mine = 0;
-#pragma omp for schedule(static) nowait
-        for (int64_t number = 0; number < (int64_t)cell_slabs(grid) * rows * simplices; number++) {
-            int cell[MAX_DIM];
-            grid_row_start(grid, (int)(number / simplices / rows), (int)(number / simplices % rows), cell);
-            while (cell[0] < grid->cells[0])
-                mine |= visit_cells(visit, cell, (int)(number % simplices),
-                                    (int)fmin(CELLS_AT_ONCE, grid->cells[0] - cell[0]));
-        }
-#pragma omp atomic
-        found |= mine;
+    for (size_t number = share.first; number < share.end; number++) {
+        int cell[MAX_DIM];
+        grid_row_start(grid, (int)(number / simplices / rows), (int)(number / simplices % rows), cell);
+        while (cell[0] < grid->cells[0])
+            found |= visit_cells(job->visit, cell, (int)(number % simplices),
+                                 (int)fmin(CELLS_AT_ONCE, grid->cells[0] - cell[0]));
     }
-    return found;
+    job->found |= found;
+}
+
+static int visit_simplices(const Visit *visit) {
+    VisitJob job = {.visit = visit};
+    team_run(visit->moment->threads, visit_rows, &job);
+    return job.found;
 }
 
 static Visit visit_of(const Material *material, const Moment *moment) {

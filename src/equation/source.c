@@ -4,7 +4,6 @@
 #include "field/survey.h"
 
 #include <math.h>
-#include <omp.h>
 
 enum { CHECKED_ELEMENTS = 512 };
 
@@ -162,6 +161,19 @@ static size_t add_band(const SourceIntegrator *source, int thread, int threads, 
     return points;
 }
 
+typedef struct {
+    const SourceIntegrator *source;
+    const Formula *formula;
+    double time, scale, *load;
+    _Atomic size_t points;
+} SourceJob;
+
+static void add_own_band(void *context, Seat seat) {
+    SourceJob *job = context;
+    sampler_start(&job->source->sampler[seat.thread], job->formula, job->time);
+    job->points += add_band(job->source, seat.thread, seat.threads, job->scale, job->load);
+}
+
 double source_add(SourceIntegrator *source, const Formula *formula, double time, double scale, Field load) {
     const Grid *grid = &source->space->grid;
     Pipeline *pipeline = &source->space->pipeline;
@@ -173,16 +185,11 @@ double source_add(SourceIntegrator *source, const Formula *formula, double time,
         const FormulaInput sample = survey_scattered(grid, time, x);
         projector_calibrate(projector, formula, &sample, SCATTERED);
     }
-    size_t points = 0;
-    PARALLEL(pipeline->threads) {
-        sampler_start(&source->sampler[omp_get_thread_num()], formula, time);
-        const size_t mine = add_band(source, omp_get_thread_num(), omp_get_num_threads(), scale, load.data);
-#pragma omp atomic
-        points += mine;
-    }
+    SourceJob job = {.source = source, .formula = formula, .time = time, .scale = scale, .load = load.data};
+    team_run(pipeline->threads, add_own_band, &job);
     const int per_simplex =
         projector->nodes * (2 * varies * (1 + projector->is_adaptive) * projector->samples.count + 3);
-    pipeline->work.double_flops += (double)points * formula_operations(formula) +
+    pipeline->work.double_flops += (double)job.points * formula_operations(formula) +
                                    (double)grid->cell_count * (simplices_per_cell(grid->dim) * per_simplex +
                                                                operator_test_flops(source->mass));
     pipeline->work.bytes += 2.0 * sizeof(double) * (double)grid->nodes;

@@ -76,6 +76,27 @@ static double store_row(const Form *form, const Grid *grid, double factor, int c
     return most;
 }
 
+typedef struct {
+    Form *form;
+    const Grid *grid;
+    double factor;
+} TauJob;
+
+static void store_rows(void *context, Seat seat) {
+    const TauJob *job = context;
+    const size_t rows = (size_t)cell_rows_per_slab(job->grid);
+    const Share share = seat_share(seat, (size_t)cell_slabs(job->grid) * rows);
+    double most = 0;
+    for (size_t row = share.first; row < share.end; row++) {
+        int cell[MAX_DIM];
+        grid_row_start(job->grid, (int)(row / rows), (int)(row % rows), cell);
+        most = fmax(most, store_row(job->form, job->grid, job->factor, cell));
+    }
+    Coefficient *tau = &job->form->coefficient[TAU];
+#pragma omp critical(efr_upwind)
+    tau->most = fmax(tau->most, most);
+}
+
 efr_status upwind_tau(Form *form, bool is_steady, Space *space, Storage *storage, efr_error *error) {
     const Grid *grid = &space->grid;
     const double factor = is_steady ? STEADY_FACTOR : TRANSIENT_FACTOR;
@@ -90,17 +111,6 @@ efr_status upwind_tau(Form *form, bool is_steady, Space *space, Storage *storage
         return EFR_OK;
     }
     TRY(storage_attach(storage, space, PER_SIMPLEX, 2, tau, error));
-    const int rows = cell_rows_per_slab(grid);
-    PARALLEL(space->pipeline.threads) {
-        double most = 0;
-#pragma omp for schedule(static) nowait
-        for (int64_t row = 0; row < (int64_t)cell_slabs(grid) * rows; row++) {
-            int cell[MAX_DIM];
-            grid_row_start(grid, (int)(row / rows), (int)(row % rows), cell);
-            most = fmax(most, store_row(form, grid, factor, cell));
-        }
-#pragma omp critical(efr_upwind)
-        tau->most = fmax(tau->most, most);
-    }
+    team_run(space->pipeline.threads, store_rows, &(TauJob){form, grid, factor});
     return EFR_OK;
 }

@@ -23,6 +23,7 @@ enum {
 
 /* Stages that go over the grid together, stage k trailing the first by lag[k] slabs. */
 typedef struct {
+    const Pipeline *pipeline;
     const Stage *stage;
     int stages;
     int lag[PIPELINE_STAGES];
@@ -163,6 +164,7 @@ static size_t plan_pass(const Pipeline *pipeline, int first, Pass *pass) {
     Footprint footprint;
     footprint.count = 0;
     footprint.held = footprint.moved = 0;
+    pass->pipeline = pipeline;
     pass->stage = &pipeline->stage[first];
     pass->stages = 0;
     const Stage *wide = NULL; /* the stage at the current lag that reads its neighbours */
@@ -236,7 +238,10 @@ static void run_front(const Pipeline *pipeline, const Pass *pass, int thread, in
  *
  * So the start of a band needs nothing from other threads, and its end needs only the start of the next band,
  * which was done long before. A flag is enough, and hardly ever waited for. */
-static void run_band(const Pipeline *pipeline, const Pass *pass, int thread, int threads) {
+static void run_band(void *context, Seat seat) {
+    const Pass *pass = context;
+    const Pipeline *pipeline = pass->pipeline;
+    const int thread = seat.thread, threads = seat.threads;
     const int slabs = pipeline->grid->slabs, lag = pass->lag[pass->stages - 1];
     /* Moved down by half the lean, the first band and the last are as large as the others. */
     const int low = thread == 0 ? 0 : bands_first_slab(&pipeline->bands, thread, threads) - lag / 2;
@@ -258,18 +263,13 @@ static void run_band(const Pipeline *pipeline, const Pass *pass, int thread, int
     band->finished = omp_get_wtime();
 }
 
-static void run_pass(Pipeline *pipeline, const Pass *pass) {
+static void run_pass(Pipeline *pipeline, Pass *pass) {
     if (pipeline->threads == 1) {
-        run_band(pipeline, pass, 0, 1);
+        run_band(pass, (Seat){0, 1});
         return;
     }
     const double start = omp_get_wtime();
-    int present = 1;
-    PARALLEL(pipeline->threads) {
-        run_band(pipeline, pass, omp_get_thread_num(), omp_get_num_threads());
-        if (omp_get_thread_num() == 0)
-            present = omp_get_num_threads();
-    }
+    const int present = team_run(pipeline->threads, run_band, pass);
     pipeline->absences += pipeline->threads - present;
     if (present == pipeline->threads)
         bands_balance(&pipeline->bands, start);

@@ -106,18 +106,28 @@ static void survey_line(const Grid *grid, const Survey *survey, size_t number, E
     }
 }
 
-SurveyRange survey_run(const Grid *grid, int threads, const Survey *survey) {
-    const Extremes none = {.min = HUGE_VAL, .max = -HUGE_VAL, .offset = SIZE_MAX};
-    const size_t lines = site_count(grid, survey->sites) / grid->width;
-    Extremes total = none;
-    PARALLEL(threads) {
-        Extremes mine = none;
-#pragma omp for schedule(static) nowait
-        for (size_t number = 0; number < lines; number++)
-            survey_line(grid, survey, number, &mine);
+static const Extremes NO_EXTREMES = {.min = HUGE_VAL, .max = -HUGE_VAL, .offset = SIZE_MAX};
+
+typedef struct {
+    const Grid *grid;
+    const Survey *survey;
+    Extremes total;
+} SurveyJob;
+
+static void survey_lines(void *context, Seat seat) {
+    SurveyJob *job = context;
+    const Share share = seat_share(seat, site_count(job->grid, job->survey->sites) / job->grid->width);
+    Extremes mine = NO_EXTREMES;
+    for (size_t number = share.first; number < share.end; number++)
+        survey_line(job->grid, job->survey, number, &mine);
 #pragma omp critical(efr_survey)
-        merge(&total, &mine);
-    }
+    merge(&job->total, &mine);
+}
+
+SurveyRange survey_run(const Grid *grid, int threads, const Survey *survey) {
+    SurveyJob job = {grid, survey, NO_EXTREMES};
+    team_run(threads, survey_lines, &job);
+    const Extremes total = job.total;
     SurveyRange range = {.finite = total.min > -HUGE_VAL, .min = total.min, .max = total.max};
     memcpy(range.where, total.where, sizeof range.where);
     return range;

@@ -80,6 +80,28 @@ static void set_floors(const Comparison *comparison, Adaptive *adaptive, int64_t
     adaptive->floor[1] = squares[1] / SCALE_SAMPLES + 100 * noise;
 }
 
+typedef struct {
+    const Comparison *comparison;
+    Adaptive *adaptive;
+    double (*squares)[2];
+    _Atomic int next_slab;
+} NormsJob;
+
+/* Slabs differ widely in their work, so each thread takes the next one that is left. */
+static void add_slabs(void *context, Seat seat) {
+    (void)seat;
+    NormsJob *job = context;
+    const Grid *grid = &job->comparison->space->grid;
+    const int64_t per_slab = grid->cell_count * simplices_per_cell(grid->dim) / cell_slabs(grid);
+    for (int slab = job->next_slab++; slab < cell_slabs(grid); slab = job->next_slab++) {
+        double sum[2] = {0};
+        for (int64_t k = 0; k < per_slab; k++)
+            add_element(job->comparison, job->adaptive, slab * per_slab + k, sum);
+        job->squares[slab][0] = sum[0];
+        job->squares[slab][1] = sum[1];
+    }
+}
+
 void squares_adaptive(const Comparison *comparison, double (*squares)[2]) {
     const Grid *grid = &comparison->space->grid;
     /* The square of a cubic error has degree 6, so both rules must reach well beyond that. */
@@ -87,17 +109,7 @@ void squares_adaptive(const Comparison *comparison, double (*squares)[2]) {
     const Rule better = rule_gauss(grid->dim, order), other = rule_gauss(grid->dim, order - 1);
     Adaptive adaptive;
     adaptive_init(&adaptive, &better, &other, 2, grid->dim < 3 ? 1e-5 : 1e-4);
-    const int64_t elements = grid->cell_count * simplices_per_cell(grid->dim),
-                  per_slab = elements / cell_slabs(grid);
-    set_floors(comparison, &adaptive, elements);
-    PARALLEL(comparison->space->pipeline.threads) {
-#pragma omp for schedule(dynamic) nowait
-        for (int slab = 0; slab < cell_slabs(grid); slab++) {
-            double sum[2] = {0};
-            for (int64_t k = 0; k < per_slab; k++)
-                add_element(comparison, &adaptive, slab * per_slab + k, sum);
-            squares[slab][0] = sum[0];
-            squares[slab][1] = sum[1];
-        }
-    }
+    set_floors(comparison, &adaptive, grid->cell_count * simplices_per_cell(grid->dim));
+    team_run(comparison->space->pipeline.threads, add_slabs,
+             &(NormsJob){.comparison = comparison, .adaptive = &adaptive, .squares = squares});
 }

@@ -4,7 +4,6 @@
 #include "equation/sampler.h"
 #include "measure/norms.h"
 
-#include <omp.h>
 #include <string.h>
 
 enum { DEGREE = NORMS_DEGREE, POINTS = 56 };
@@ -82,6 +81,27 @@ static void add_row(const Matrices *matrices, const Sampler *sampler, const Comp
     }
 }
 
+typedef struct {
+    const Comparison *comparison;
+    const Matrices *matrices;
+    Sampler *samplers; /* [threads] */
+    double (*squares)[2];
+} NormsJob;
+
+static void add_slabs(void *context, Seat seat) {
+    const NormsJob *job = context;
+    const Grid *grid = &job->comparison->space->grid;
+    const Share share = seat_share(seat, (size_t)cell_slabs(grid));
+    Sampler *sampler = &job->samplers[seat.thread];
+    for (size_t slab = share.first; slab < share.end; slab++) {
+        sampler_load(sampler, (int)slab);
+        job->squares[slab][0] = job->squares[slab][1] = 0;
+        for (int row = 0; row < cell_rows_per_slab(grid); row++)
+            for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++)
+                add_row(job->matrices, sampler, job->comparison, row, simplex, job->squares[slab]);
+    }
+}
+
 efr_status squares_p5(const Comparison *comparison, double (*squares)[2], Arena *arena, efr_error *error) {
     const Grid *grid = &comparison->space->grid;
     const int threads = comparison->space->pipeline.threads;
@@ -94,16 +114,6 @@ efr_status squares_p5(const Comparison *comparison, double (*squares)[2], Arena 
         sampler_start(&samplers[thread], comparison->problem->equation.exact, comparison->time);
     }
     build_matrices(grid, comparison->h, matrices);
-    PARALLEL(threads) {
-#pragma omp for schedule(static) nowait
-        for (int slab = 0; slab < cell_slabs(grid); slab++) {
-            Sampler *sampler = &samplers[omp_get_thread_num()];
-            sampler_load(sampler, slab);
-            squares[slab][0] = squares[slab][1] = 0;
-            for (int row = 0; row < cell_rows_per_slab(grid); row++)
-                for (int simplex = 0; simplex < simplices_per_cell(grid->dim); simplex++)
-                    add_row(matrices, sampler, comparison, row, simplex, squares[slab]);
-        }
-    }
+    team_run(threads, add_slabs, &(NormsJob){comparison, matrices, samplers, squares});
     return EFR_OK;
 }
