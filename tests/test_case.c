@@ -1,7 +1,6 @@
 /* Reading and resolving cases that are valid, however they are written. */
 #include "base/file.h"
 #include "base/number.h"
-#include "case/csv.h"
 #include "case/entries.h"
 #include "formula/parse.h"
 #include "formula/program.h"
@@ -9,6 +8,7 @@
 #include "support/comma.h"
 #include "support/problems.h"
 #include "support/testing.h"
+#include "table/csv.h"
 
 #include <glob.h>
 #include <iconv.h>

@@ -1,9 +1,9 @@
 /* The tables of [data]: read as people save them, interpolated, and refused with their place. */
-#include "case/csv.h"
 #include "support/allocation.h"
 #include "support/problems.h"
 #include "support/scratch.h"
 #include "support/testing.h"
+#include "table/csv.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -242,6 +242,21 @@ static void the_resolved_case_runs_from_any_folder(void **state) {
                      problem_identity(problem));
 }
 
+static void a_table_from_memory_is_its_file(void **state) {
+    (void)state;
+    const TableArrays arrays = {
+        .counts[VAR_T] = 2, .points[VAR_T] = (const double[]){0, 1}, .values = (const double[]){3, 5}};
+    efr_error error;
+    Case *input = NULL;
+    Problem *problem = NULL;
+    assert_ok(case_parse("case", CASE, strlen(CASE), &input, &error), error);
+    assert_int_equal(case_set_table(input, "mu", &arrays, NULL, &error), EFR_BAD_INPUT);
+    assert_ok(case_set_table(input, "A", &arrays, NULL, &error), error);
+    assert_ok(resolve_with(input, "f=a", &problem, &error), error);
+    assert_int_equal(problem_identity(problem), problem_identity(problem_with("t,c\n0,3\n1,5", "f=a")));
+    problem_destroy(problem);
+}
+
 static efr_status resolve_with_table(void *context, efr_error *error) {
     return resolve_file(context, "u_d=a dirichlet=left a=a.csv probes=0,0", error);
 }
@@ -263,6 +278,7 @@ int main(void) {
         cmocka_unit_test(a_request_outside_is_nan_and_explained),
         cmocka_unit_test(the_identity_follows_the_contents),
         cmocka_unit_test(the_resolved_case_runs_from_any_folder),
+        cmocka_unit_test(a_table_from_memory_is_its_file),
         cmocka_unit_test(any_allocation_may_fail),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,6 +1,6 @@
 /* Creating, copying and changing a case. */
+#include "base/decode.h"
 #include "base/memory.h"
-#include "case/decode.h"
 #include "case/entries.h"
 
 #include <stdlib.h>
@@ -77,10 +77,12 @@ static efr_status locate(const Case *input, EntryFinder *find, const char *name,
 static efr_status write_table_line(const char *name, const char *value, Text *line, Assignment *assignment,
                                    efr_error *error) {
     text_free(line);
-    text_format(line, "%s=", name);
+    decode_line(name, strlen(name), line);
+    const size_t separator = line->length;
+    text_append(line, "=");
     decode_prose_line(value, strlen(value), line);
     TRY(text_status(line, error));
-    *assignment = table_assignment_at((SourceText){.text = line->data}, line->data, line->data + strlen(name),
+    *assignment = table_assignment_at((SourceText){.text = line->data}, line->data, line->data + separator,
                                       line->data + line->length);
     return EFR_OK;
 }
@@ -105,6 +107,35 @@ efr_status case_set(Case *input, const char *name, const char *value, efr_error 
 
 efr_status case_define(Case *input, const char *name, const char *formula, efr_error *error) {
     return assign(input, entry_for_definition, name, formula, error);
+}
+
+/* Without a table, value names its file. */
+static efr_status assign_table(Case *input, const char *name, const char *value, TableFile *table,
+                               efr_error *error) {
+    Text line = {0};
+    Assignment assignment;
+    int index = 0;
+    efr_status status = write_table_line(name, value, &line, &assignment, error);
+    assignment.table = table;
+    if (status == EFR_OK)
+        status = entry_for_definition(input, &assignment, &index, error);
+    if (status == EFR_OK)
+        status = entry_store(input, index, &assignment, error);
+    text_free(&line);
+    return status;
+}
+
+efr_status case_set_table(Case *input, const char *name, const TableArrays *arrays, const char *options,
+                          efr_error *error) {
+    TableFile *table = NULL;
+    TRY(table_file_create(name, arrays, options, &table, error));
+    const efr_status status = assign_table(input, name, table->absolute.data, table, error);
+    table_file_release(table);
+    return status;
+}
+
+efr_status case_set_data(Case *input, const char *name, const char *value, efr_error *error) {
+    return assign_table(input, name, value, NULL, error);
 }
 
 efr_status case_check_name(const Case *input, const char *name, efr_error *error) {

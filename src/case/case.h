@@ -4,6 +4,7 @@
 
 #include "case/keys.h"
 #include "case/problem.h"
+#include "table/arrays.h"
 
 typedef struct Case Case;
 
@@ -22,6 +23,14 @@ efr_status case_set(Case *input, const char *name, const char *value, efr_error 
 
 /* Adds a name to [define], or changes it. */
 efr_status case_define(Case *input, const char *name, const char *formula, efr_error *error);
+
+/* Adds a name to [data], or changes it, with a copy of a table in memory. options is null, or as after a
+ * file's name: "outside=hold, missing=0". After a failure the case is unchanged. */
+efr_status case_set_table(Case *input, const char *name, const TableArrays *arrays, const char *options,
+                          efr_error *error);
+
+/* The same with a file: value is "FILE, COLUMN, option=value". The file is checked by case_resolve. */
+efr_status case_set_data(Case *input, const char *name, const char *value, efr_error *error);
 
 /* Succeeds for a key or a defined name, in any letter case. Otherwise the error suggests the nearest one. */
 efr_status case_check_name(const Case *input, const char *name, efr_error *error);

@@ -75,14 +75,14 @@ static void unquote(const char **start, const char **end) {
 }
 
 Assignment assignment_at(SourceText source, const char *start, const char *separator, const char *end) {
-    Assignment assignment = {source, start, separator, separator + 1, end, false};
+    Assignment assignment = {source, start, separator, separator + 1, end, false, NULL};
     unquote(&assignment.name, &assignment.name_end);
     unquote(&assignment.value, &assignment.value_end);
     return assignment;
 }
 
 Assignment table_assignment_at(SourceText source, const char *start, const char *separator, const char *end) {
-    Assignment assignment = {source, start, separator, separator + 1, end, true};
+    Assignment assignment = {source, start, separator, separator + 1, end, true, NULL};
     unquote(&assignment.name, &assignment.name_end);
     trim_spaces(&assignment.value, &assignment.value_end);
     return assignment;
@@ -181,6 +181,7 @@ efr_status entry_store(Case *input, int index, const Assignment *assignment, efr
     if (!entry.text)
         return EFR_NO_MEMORY;
     memcpy(entry.text, assignment->value, length);
+    entry.file = table_file_share(assignment->table);
     if (load_table(input, &entry, NULL) == EFR_NO_MEMORY) {
         free(entry.text);
         return FAIL(error, EFR_NO_MEMORY, "out of memory for the table %s", entry.name);

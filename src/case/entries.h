@@ -3,8 +3,8 @@
 #define EFR_CASE_ENTRIES_H
 
 #include "case/case.h"
-#include "case/table_file.h"
 #include "formula/token.h"
+#include "table/file.h"
 
 enum {
     CASE_MAX_BYTES = 16 << 20,
@@ -56,6 +56,7 @@ typedef struct {
     SourceText source;
     const char *name, *name_end, *value, *value_end;
     bool is_table;
+    TableFile *table; /* one from memory, or null */
 } Assignment;
 
 /* For the text from start to end, with its = at separator. */

@@ -1,6 +1,6 @@
 /* The INI format: sections, "key = value" lines and comments. */
+#include "base/decode.h"
 #include "base/platform.h"
-#include "case/decode.h"
 #include "case/entries.h"
 
 #include <errno.h>

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/number.h"
-#include "case/csv.h"
+#include "table/csv.h"
 
 #include <math.h>
 #include <stdlib.h>

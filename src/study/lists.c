@@ -1,8 +1,8 @@
 #include "study/lists.h"
 
+#include "base/decode.h"
 #include "base/memory.h"
 #include "base/spelling.h"
-#include "case/decode.h"
 
 #include <stdlib.h>
 #include <string.h>

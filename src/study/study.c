@@ -1,9 +1,9 @@
 #include "study/study.h"
 
+#include "base/decode.h"
 #include "base/memory.h"
 #include "base/number.h"
 #include "base/spelling.h"
-#include "case/decode.h"
 #include "plot/field_plot.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* Any bytes are either refused with a message, or give a table that is read again from its own copy. */
-#include "case/csv.h"
+#include "table/csv.h"
 
 #include <stdlib.h>
 #include <string.h>

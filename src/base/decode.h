@@ -1,7 +1,7 @@
 /* From bytes as people save them to UTF-8 in which look-alikes of ASCII are ASCII. Each character stays one
  * character, so columns keep their meaning. */
-#ifndef EFR_CASE_DECODE_H
-#define EFR_CASE_DECODE_H
+#ifndef EFR_BASE_DECODE_H
+#define EFR_BASE_DECODE_H
 
 #include "base/text.h"
 

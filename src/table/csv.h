@@ -1,10 +1,10 @@
 /* From the bytes of a CSV file to a Table, in three stages that each have a file. */
-#ifndef EFR_CASE_CSV_H
-#define EFR_CASE_CSV_H
+#ifndef EFR_TABLE_CSV_H
+#define EFR_TABLE_CSV_H
 
 #include "base/text.h"
-#include "case/cells.h"
 #include "formula/table.h"
+#include "table/cells.h"
 
 enum { CSV_MAX_BYTES = 512 << 20 };
 

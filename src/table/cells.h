@@ -1,6 +1,6 @@
 /* The cells of one line of a CSV file, and the numbers in them as spreadsheets write them. */
-#ifndef EFR_CASE_CELLS_H
-#define EFR_CASE_CELLS_H
+#ifndef EFR_TABLE_CELLS_H
+#define EFR_TABLE_CELLS_H
 
 #include <stdbool.h>
 

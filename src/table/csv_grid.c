@@ -1,6 +1,6 @@
 /* Finds the grid that the rows span, in linear time, and checks that they fill it once. */
 #include "base/memory.h"
-#include "case/csv.h"
+#include "table/csv.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,10 +1,10 @@
 /* The file behind an entry of [data]. It is read once, and the copies of a case share it. */
-#ifndef EFR_CASE_TABLE_FILE_H
-#define EFR_CASE_TABLE_FILE_H
+#ifndef EFR_TABLE_FILE_H
+#define EFR_TABLE_FILE_H
 
 #include "base/text.h"
 #include "formula/source.h"
-#include "formula/table.h"
+#include "table/arrays.h"
 
 #include <stdatomic.h>
 
@@ -20,6 +20,10 @@ typedef struct TableFile {
  * and may_be_here is set, from the current one. Leaves null in *loaded when it fails. */
 efr_status table_file_load(const SourceText *source, const char *case_path, bool may_be_here,
                            TableFile **loaded, efr_error *error);
+
+/* The same from memory, which is copied. Messages call the table name. */
+efr_status table_file_create(const char *name, const TableArrays *arrays, const char *options,
+                             TableFile **created, efr_error *error);
 
 /* Both take null. */
 TableFile *table_file_share(TableFile *file);

@@ -1,9 +1,9 @@
 /* Reads the rows below the header, and writes a table out again. */
-#include "case/csv.h"
+#include "table/csv.h"
 
+#include "base/decode.h"
 #include "base/memory.h"
 #include "base/number.h"
-#include "case/decode.h"
 
 #include <math.h>
 #include <stdlib.h>

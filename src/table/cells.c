@@ -1,4 +1,4 @@
-#include "case/cells.h"
+#include "table/cells.h"
 
 #include "base/number.h"
 #include "formula/token.h"

@@ -1,6 +1,6 @@
 /* The header is the last line before the data that names an axis. Whatever stands above it is a title. */
 #include "base/utf8.h"
-#include "case/csv.h"
+#include "table/csv.h"
 
 #include <string.h>
 

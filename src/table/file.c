@@ -1,14 +1,15 @@
-#include "case/table_file.h"
+#include "table/file.h"
 
+#include "base/decode.h"
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/number.h"
 #include "base/platform.h"
-#include "case/csv.h"
-#include "case/decode.h"
+#include "table/csv.h"
 
 #include <errno.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -145,6 +146,61 @@ efr_status table_file_load(const SourceText *source, const char *case_path, bool
     const efr_status status = load(&(Request){source, case_path, may_be_here, error}, file);
     if (status == EFR_OK)
         *loaded = file;
+    else
+        table_file_release(file);
+    return status;
+}
+
+static efr_status copy_arrays(const TableArrays *arrays, Table *table, efr_error *error) {
+    int counts[TABLE_AXES];
+    double size = 1;
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        size *= fmax(1, (double)arrays->counts[axis]);
+        counts[axis] = size > INT32_MAX ? 0 : (int)arrays->counts[axis];
+    }
+    if (size > INT32_MAX || (counts[0] | counts[1] | counts[2] | counts[3]) == 0)
+        return FAIL(error, EFR_BAD_INPUT, "%s: a table needs an axis, and fewer than 2^31 values",
+                    table->name);
+    TRY(table_allocate(table, counts, error));
+    for (int axis = 0; axis < TABLE_AXES; axis++)
+        for (int i = 0; i < counts[axis]; i++) {
+            const double point = table->points[axis][i] = arrays->points[axis][i] + 0.0;
+            if (!isfinite(point) || (i > 0 && point <= table->points[axis][i - 1]))
+                return FAIL(error, EFR_BAD_INPUT, "%s: %c must be finite and rise", table->name,
+                            TABLE_AXIS_NAMES[axis]);
+        }
+    for (size_t i = 0; i < table->size; i++) {
+        table->values[i] = arrays->values[i] + 0.0;
+        if (!isfinite(table->values[i]))
+            return FAIL(error, EFR_BAD_INPUT, "%s: value %zu is not finite", table->name, i);
+    }
+    table_complete(table);
+    return EFR_OK;
+}
+
+static efr_status adopt(const char *name, const TableArrays *arrays, const char *options, TableFile *file,
+                        efr_error *error) {
+    if (options && *options)
+        return FAIL(error, EFR_BAD_INPUT, "%s: unknown option '%.100s'", name, options);
+    text_append(&file->path, name);
+    TRY(text_status(&file->path, error));
+    file->table.name = file->path.data;
+    TRY(copy_arrays(arrays, &file->table, error));
+    number_format(file->copy_name, sizeof file->copy_name, "table-%016" PRIx64 ".csv", file->table.hash);
+    text_append(&file->absolute, file->copy_name);
+    return text_status(&file->absolute, error);
+}
+
+efr_status table_file_create(const char *name, const TableArrays *arrays, const char *options,
+                             TableFile **created, efr_error *error) {
+    *created = NULL;
+    TableFile *file = memory_allocate(1, sizeof *file, error);
+    if (!file)
+        return EFR_NO_MEMORY;
+    atomic_init(&file->users, 1);
+    const efr_status status = adopt(name, arrays, options, file, error);
+    if (status == EFR_OK)
+        *created = file;
     else
         table_file_release(file);
     return status;

@@ -1,4 +1,4 @@
-#include "case/decode.h"
+#include "base/decode.h"
 
 #include <string.h>
 
