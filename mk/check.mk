@@ -30,4 +30,4 @@ $(TEST_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(TEST_SUPPORT) $(INT
 	$(call link,$(WRAP_ALLOCATION) $(LOCAL_LDFLAGS) -lcmocka)
 
 # This test can stand in for the kernel's counters.
-$(BUILD)/tests/test_markers: LOCAL_LDFLAGS := -Wl,--wrap=platform_open_event
+$(BUILD)/tests/test_markers: LOCAL_LDFLAGS := -Wl,--wrap=platform_open_event,--wrap=platform_core_kinds

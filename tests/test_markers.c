@@ -1,8 +1,11 @@
 /* The markers of a process, as stand-ins for LIKWID's library and for the kernel's counters see them.
  * Markers start before main, so each test runs this program again, with a scenario as its argument. */
+#define _GNU_SOURCE
+
 #include "base/file.h"
 #include "base/markers.h"
 #include "base/platform.h"
+#include "base/team.h"
 #include "support/scratch.h"
 #include "support/testing.h"
 
@@ -10,6 +13,7 @@
 #include <errno.h>
 #include <math.h>
 #include <omp.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -80,21 +84,37 @@ int likwid_markerStopRegion(const char *regionTag) {
 }
 #endif
 
-int __real_platform_open_event(Event event);
-int __wrap_platform_open_event(Event event);
+int __real_platform_core_kinds(const char *root, uint32_t kind[MOST_CORE_KINDS]);
+int __wrap_platform_core_kinds(const char *root, uint32_t kind[MOST_CORE_KINDS]);
+int __real_platform_open_event(Event event, uint32_t core_kind);
+int __wrap_platform_open_event(Event event, uint32_t core_kind);
 
-/* A file of readings, between which the count grows by 100 (event + 1). The hardware counts instructions
- * half of the time. In the variant "broken" it never counts cycles, and page faults cannot be read. */
-int __wrap_platform_open_event(Event event) {
+int __wrap_platform_core_kinds(const char *root, uint32_t kind[MOST_CORE_KINDS]) {
     const char *kernel = getenv("STAND_IN");
     if (!kernel)
-        return __real_platform_open_event(event);
+        return __real_platform_core_kinds(root, kind);
+    const bool is_hybrid = strcmp(kernel, "hybrid") == 0;
+    kind[0] = is_hybrid ? 4 : 0;
+    kind[1] = 6;
+    return is_hybrid ? 2 : 1;
+}
+
+/* A file of readings, between which the count grows by 100 (event + 1). The hardware counts instructions
+ * half of the time. In the variant "broken" it never counts cycles, and page faults cannot be read.
+ * On a hybrid CPU, a kind of core has as many tenths of the time as its number says. */
+int __wrap_platform_open_event(Event event, uint32_t core_kind) {
+    const char *kernel = getenv("STAND_IN");
+    if (!kernel)
+        return __real_platform_open_event(event, core_kind);
     if (strcmp(kernel, "strict") == 0 && event <= EVENT_CACHE_MISSES && omp_get_thread_num() == 1) {
         errno = EACCES;
         return -1;
     }
     const bool broken = strcmp(kernel, "broken") == 0;
-    const uint64_t running = event == EVENT_INSTRUCTIONS ? 5 : broken && event == EVENT_CYCLES ? 0 : 10;
+    const uint64_t running = core_kind                         ? core_kind
+                             : event == EVENT_INSTRUCTIONS     ? 5
+                             : broken && event == EVENT_CYCLES ? 0
+                                                               : 10;
     EventReading readings[MOST_READINGS];
     for (uint64_t k = 0; k < MOST_READINGS; k++)
         readings[k] = (EventReading){k * 100 * (event + 1), k * 10, k * running};
@@ -125,6 +145,50 @@ static void advance(efr_solver *solver) {
     efr_solver_destroy(solver);
 }
 
+static int next_descriptor(void) {
+    const int descriptor = platform_scratch_file();
+    close(descriptor);
+    return descriptor;
+}
+
+static void *solve_alone(void *unused) {
+    advance(create("supg", "1000", 1));
+    return unused;
+}
+
+static void wander(void) {
+    const int before = next_descriptor();
+    pthread_t thread;
+    assert_int_equal(pthread_create(&thread, NULL, solve_alone, NULL), 0);
+    assert_int_equal(pthread_join(thread, NULL), 0);
+    printf("%d descriptors left\n", next_descriptor() - before);
+    assert_int_equal(chdir("/"), 0);
+}
+
+static void mark_with_growing_team(void) {
+    markers_start(1, EFR_REGION_LOAD);
+    markers_stop(THREADS, EFR_REGION_LOAD);
+}
+
+static void note_processor(void *context, Seat seat) {
+    if (seat.thread == 1)
+        *(int *)context = sched_getcpu();
+}
+
+static void *do_nothing(void *unused) {
+    return unused;
+}
+
+/* A host's thread takes the place in LIKWID's list that was meant for the first worker. */
+static void start_after_host(void) {
+    pthread_t thread;
+    assert_int_equal(pthread_create(&thread, NULL, do_nothing, NULL), 0);
+    assert_int_equal(pthread_join(thread, NULL), 0);
+    int processor = -1;
+    team_run(2, note_processor, &processor);
+    printf("%s\n", processor == sched_getcpu() ? "together" : "apart");
+}
+
 static int play(const char *scenario) {
     if (strcmp(scenario, "failure") == 0) {
         advance(create("efr", "1", 0));
@@ -137,6 +201,12 @@ static int play(const char *scenario) {
         markers_register(THREADS);
 #pragma omp parallel num_threads(THREADS)
         advance(create("supg", "1000", 0));
+    } else if (strcmp(scenario, "wander") == 0) {
+        wander();
+    } else if (strcmp(scenario, "grow") == 0) {
+        mark_with_growing_team();
+    } else if (strcmp(scenario, "after-host") == 0) {
+        start_after_host();
     } else {
         advance(create("supg", "1000", 0));
     }
@@ -258,9 +328,64 @@ static void an_event_that_was_not_counted_is_missing(void **state) {
     assert_string_equal(output, BOTH_REGIONS(",2400,1800,2400,,busy"));
 }
 
+static void the_kinds_of_core_add_up(void **state) {
+    (void)state;
+    count_events("STAND_IN=hybrid");
+    assert_string_equal(output, BOTH_REGIONS("1200,2400,3600,2400,3000,"));
+}
+
+static void add_unit(const char *name, const char *type, const char *cpus) {
+    char folder[PATH_CAPACITY], file[2 * PATH_CAPACITY];
+    snprintf(folder, sizeof folder, "root/sys/bus/event_source/devices/%s", name);
+    assert_int_equal(file_make_directory(scratch_path(folder).text, NULL), EFR_OK);
+    snprintf(file, sizeof file, "%s/type", folder);
+    assert_int_equal(file_write(scratch_path(file).text, type, strlen(type), NULL), EFR_OK);
+    snprintf(file, sizeof file, "%s/%s", folder, cpus);
+    assert_int_equal(file_write(scratch_path(file).text, "0-3\n", 4, NULL), EFR_OK);
+}
+
+static void only_a_hybrid_cpu_has_kinds_of_core(void **state) {
+    (void)state;
+    uint32_t kind[MOST_CORE_KINDS];
+    add_unit("uncore_imc", "17\n", "cpumask");
+    add_unit("cpu_core", "4\n", "cpus");
+    assert_int_equal(platform_core_kinds(scratch_path("root").text, kind), 1);
+    assert_int_equal(kind[0], 0);
+    add_unit("cpu_atom", "10\n", "cpus");
+    assert_int_equal(platform_core_kinds(scratch_path("root").text, kind), 2);
+    assert_int_equal(kind[0] * kind[1], 40);
+}
+
+static void a_host_may_end_threads_and_change_its_directory(void **state) {
+    (void)state;
+    char name[64], words[128];
+    snprintf(name, sizeof name, "events-%d.csv", (int)getpid());
+    snprintf(words, sizeof words, "STAND_IN=whole EFR_EVENTS=%s", name);
+    assert_true(run(words, "wander"));
+    assert_int_equal(unlink(name), 0);
+    assert_string_equal(output, "1 threads\n0 descriptors left\n");
+}
+
+static void a_thread_stops_only_what_it_has_started(void **state) {
+    (void)state;
+    char words[2 * PATH_CAPACITY];
+    snprintf(words, sizeof words, THREE "STAND_IN=whole EFR_EVENTS=%s", scratch_path("events.csv").text);
+    assert_true(run(words, "grow"));
+    assert_string_equal(scratch_read("events.csv", NULL), HEADER "load,100,400,300,400,500,\n");
+}
+
+static void workers_keep_apart_under_likwid_pin(void **state) {
+    (void)state;
+    const char *emulator = getenv("EFR_RUNNER");
+    if ((emulator && *emulator) || omp_get_num_procs() < 2 ||
+        !run("ASAN_OPTIONS=verify_asan_link_order=0 likwid-pin -q -c N:0-1", "after-host"))
+        skip();
+    assert_non_null(strstr(output, "apart\n"));
+}
+
 static void the_kernel_counts_cpu_time(void **state) {
     (void)state;
-    const int descriptor = platform_open_event(EVENT_CPU_NANOSECONDS);
+    const int descriptor = platform_open_event(EVENT_CPU_NANOSECONDS, 0);
     if (descriptor < 0)
         skip();
     close(descriptor);
@@ -292,6 +417,11 @@ int main(int argc, char **argv) {
 #endif
         cmocka_unit_test(events_add_up_over_threads_and_steps),
         cmocka_unit_test(an_event_that_was_not_counted_is_missing),
+        cmocka_unit_test(the_kinds_of_core_add_up),
+        cmocka_unit_test(only_a_hybrid_cpu_has_kinds_of_core),
+        cmocka_unit_test(a_host_may_end_threads_and_change_its_directory),
+        cmocka_unit_test(a_thread_stops_only_what_it_has_started),
+        cmocka_unit_test(workers_keep_apart_under_likwid_pin),
         cmocka_unit_test(the_kernel_counts_cpu_time),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

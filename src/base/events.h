@@ -8,15 +8,16 @@
 
 #include <stdbool.h>
 
-bool events_wanted(void);
+/* Call once, before any thread starts. False if no events are wanted. */
+bool events_open(void);
 
-/* For the calling thread. */
+/* For the calling thread. Its counters close when it ends. */
 void events_open_thread(void);
 void events_start(efr_region region);
 void events_stop(efr_region region);
 
-/* A row of CSV for each region that ran, with the sums over all threads. A count that some thread could not
- * take is left empty, and the last column says why. */
-void events_write(const char *const tags[EFR_REGION_COUNT]);
+/* Writes a row of CSV for each region that ran, with the sums over all threads. A count that some thread
+ * could not take is left empty, and the last column says why. */
+void events_close(const char *const tags[EFR_REGION_COUNT]);
 
 #endif

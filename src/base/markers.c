@@ -16,14 +16,14 @@ static void close_markers(void) {
     if (uses_likwid)
         likwid.close();
     if (uses_events)
-        events_write(REGION_TAGS);
+        events_close(REGION_TAGS);
 }
 
 /* A constructor, since a host may start threads before its first call to efr. LIKWID would then misjudge the
  * topology, and count nothing on those threads. */
 __attribute__((constructor)) static void open_markers(void) {
     uses_likwid = likwid_load(&likwid);
-    uses_events = events_wanted();
+    uses_events = events_open();
     if (!uses_likwid && !uses_events)
         return;
     team_insist(); /* the threads that start a region must be those that work in it */

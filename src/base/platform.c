@@ -4,6 +4,7 @@
 
 #include "base/number.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -209,15 +210,33 @@ int platform_spawn(char *const arguments[], const char *directory, int output, i
     return failure;
 }
 
-int platform_open_event(Event event) {
+/* A kind is the type of a performance monitoring unit. Those that count cores list their `cpus`. */
+int platform_core_kinds(const char *root, uint32_t kind[MOST_CORE_KINDS]) {
+    char devices[LINE_BYTES], folder[LINE_BYTES], line[LINE_BYTES];
+    number_format(devices, sizeof devices, "%s/sys/bus/event_source/devices", root);
+    DIR *units = opendir(devices);
+    int count = 0;
+    for (const struct dirent *unit = NULL; units && count < MOST_CORE_KINDS && (unit = readdir(units));) {
+        number_format(folder, sizeof folder, "%s/%s", devices, unit->d_name);
+        if (*first_line(folder, "cpus", line))
+            kind[count++] = (uint32_t)strtoul(first_line(folder, "type", line), NULL, 10);
+    }
+    if (units)
+        closedir(units);
+    if (count < 2)
+        kind[0] = 0;
+    return count < 2 ? 1 : count;
+}
+
+int platform_open_event(Event event, uint32_t core_kind) {
 #ifdef HAS_PERF_EVENTS
     static const uint64_t CONFIGS[EVENTS] = {PERF_COUNT_HW_CPU_CYCLES, PERF_COUNT_HW_INSTRUCTIONS,
                                              PERF_COUNT_HW_CACHE_MISSES, PERF_COUNT_SW_TASK_CLOCK,
                                              PERF_COUNT_SW_PAGE_FAULTS};
     struct perf_event_attr request = {
         .size = sizeof request,
-        .type = event < EVENT_CPU_NANOSECONDS ? PERF_TYPE_HARDWARE : PERF_TYPE_SOFTWARE,
-        .config = CONFIGS[event],
+        .type = event_is_hardware(event) ? PERF_TYPE_HARDWARE : PERF_TYPE_SOFTWARE,
+        .config = CONFIGS[event] | (uint64_t)core_kind << 32,
         .read_format = PERF_FORMAT_TOTAL_TIME_ENABLED | PERF_FORMAT_TOTAL_TIME_RUNNING,
         .exclude_kernel = 1, /* which an ordinary user may not count */
         .exclude_hv = 1};
@@ -225,7 +244,7 @@ int platform_open_event(Event event) {
     return (int)syscall(SYS_perf_event_open, &request, this_thread, any_processor, no_group,
                         PERF_FLAG_FD_CLOEXEC);
 #else
-    (void)event;
+    (void)event, (void)core_kind;
     errno = ENOSYS;
     return -1;
 #endif

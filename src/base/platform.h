@@ -68,8 +68,18 @@ typedef struct {
     uint64_t count, enabled, running;
 } EventReading;
 
-/* A descriptor, or -1 with errno. */
-int platform_open_event(Event event);
+static inline bool event_is_hardware(Event event) {
+    return event < EVENT_CPU_NANOSECONDS;
+}
+
+enum { MOST_CORE_KINDS = 4 };
+
+/* A hybrid CPU counts each kind of core apart. Lists the kinds and returns how many there are. Any other CPU
+ * has the one kind 0. */
+int platform_core_kinds(const char *root, uint32_t kind[MOST_CORE_KINDS]);
+
+/* A descriptor, or -1 with errno. A hardware event counts only while the thread is on that kind of core. */
+int platform_open_event(Event event, uint32_t core_kind);
 
 bool platform_read_event(int descriptor, EventReading *reading);
 
