@@ -128,7 +128,7 @@ efr_status entry_for_definition(const Case *input, const Assignment *assignment,
                          "'%s' is not a name: use ASCII letters, digits and _, and start with a letter",
                          name);
     const KeyId key = key_find(name);
-    if (key != KEY_COUNT && assignment->is_table)
+    if (key <= KEY_PROBES && assignment->is_table) /* a later key may name a table of release 0.2.0 */
         return FAIL_NAME(assignment, error,
                          "'%s' is a key; give the table another name, and set %s to that in [%s]", name, name,
                          KEYS[key].section);

@@ -1,11 +1,12 @@
-/* A host program of release 0.1.0. released.c is compiled against that release's header, and its caller
- * against today's, so each expands RELEASED_LAYOUT with its own types. */
+/* Host programs of releases 0.1.0 and 0.2.0. released.c and released_second.c are compiled against those
+ * headers, and their caller against today's, so each expands a layout with its own types. */
 #ifndef EFR_TESTS_RELEASED_H
 #define EFR_TESTS_RELEASED_H
 
 #include <stddef.h>
 
 #define RELEASE "tests/data/release-0.1.0"
+#define SECOND_RELEASE "tests/data/release-0.2.0"
 
 typedef struct {
     const char *name;
@@ -40,13 +41,18 @@ typedef struct {
     MEMBER(efr_result, solution), MEMBER(efr_result, filtered), \
     WHOLE(efr_key), MEMBER(efr_key, section), MEMBER(efr_key, name), MEMBER(efr_key, default_value), \
     MEMBER(efr_key, help)}
+#define SECOND_LAYOUT { \
+    CONSTANT(EFR_UNBOUNDED), \
+    WHOLE(efr_budget), MEMBER(efr_budget, initial), MEMBER(efr_budget, final), MEMBER(efr_budget, source), \
+    MEMBER(efr_budget, reaction), MEMBER(efr_budget, inflow), MEMBER(efr_budget, defect)}
 // clang-format on
 
-extern const LayoutFact RELEASED_FACTS[];
+extern const LayoutFact RELEASED_FACTS[], SECOND_FACTS[];
 
-/* cmocka tests, which between them call every function of the release. */
+/* cmocka tests, which between them call every function of the releases. */
 void an_old_host_describes_cases(void **state);
 void an_old_host_solves_and_measures(void **state);
 void an_old_host_writes_files(void **state);
+void a_host_of_the_second_release_drives_a_solver(void **state);
 
 #endif
