@@ -160,6 +160,24 @@ static void a_table_depends_on_its_axes_alone(void **state) {
     assert_true(!formula_varies_in_time(problem->equation.b[0]) && formula_is_affine(problem->equation.b[0]));
 }
 
+static void a_table_is_read_at_other_coordinates(void **state) {
+    (void)state;
+    static const char PRODUCT[] = "y,z,t,c\n-3,7,0,0\n3,7,0,0\n-3,7,4,-12\n3,7,4,12"; /* y t */
+    const Problem *problem = problem_with(PRODUCT, "exact=a(x*x,t+y) u0=a(x,7,t+2) dirichlet=all");
+    const double point[4] = {0.3, 0.7, 0, 0.4};
+    assert_close(formula_value_at(problem->equation.exact, point), 0.09 * 1.1, 1e-14);
+    assert_close(formula_value_at(problem->equation.exact_gradient[0], point), 0.6 * 1.1, 1e-14);
+    assert_close(formula_value_at(problem->equation.exact_gradient[1], point), 0.09, 1e-14);
+    assert_close(formula_value_at(problem->equation.u0, point), 0.6, 1e-14);
+    problem = problem_with("t,c\n-1,0\n0,0\n1,2", "bx=a(t-x) by=a(0.5) f=-a(u)");
+    assert_false(formula_is_affine(problem->equation.b[0]));
+    assert_close(formula_at_time(problem->equation.b[1], 0), 1, 0);
+    double slopes[2];
+    formula_evaluate(problem->equation.reaction_slope,
+                     &(FormulaInput){.array[VAR_U] = (const double[]){0.5, 2}}, 2, slopes);
+    assert_true(slopes[0] == -2 && isnan(slopes[1]));
+}
+
 static efr_status resolve_file(const char *path, const char *overrides, efr_error *error) {
     Case *input = NULL;
     Problem *problem = NULL;
@@ -188,6 +206,13 @@ static void a_table_must_reach_where_it_is_needed(void **state) {
         {SHORT_IN_T, "f=(t<0.5)*a*x u0=a", NULL},
         {"t,c\n0.5,1\n1,2", "u0=a", "t = 0 lies outside"},
         {"z,c\n1,1\n2,2", "bx=a", "z is 0 in this problem"},
+        {"z,c\n1,1\n2,2", "bx=a(x+1)", NULL},
+        {"z,c\n1,1\n2,2", "f=a(u)", NULL},
+        {"z,c\n1,1\n2,2", "bx=a(x+1.5)", "z = 2.5 lies outside"},
+        {"z,c\n1,1\n2,2", "bx=a(a(x+1.5))", "z = 2.5 lies outside"},
+        {"z,c\n1,1\n2,2", "u0=a(t)", "z = 0 lies outside"},
+        {"z,c\n1,1\n2,2", "bx=a(3)", "z = 3 lies outside"},
+        {"z,c\n1,1\n2,2", "bx=a(x,y)", "one coordinate for each of its axes, as in a(z)"},
         {SHORT_IN_T, "chi=a", "chi cannot use a: it depends on t"},
         {SHORT_IN_T, "a=absent.csv", "a=absent.csv: cannot read the table"},
         {SHORT_IN_T, "a=.", "is not a regular file"},
@@ -274,6 +299,7 @@ int main(void) {
         cmocka_unit_test(a_bad_table_is_refused_with_its_line),
         cmocka_unit_test(values_between_shuffled_rows_are_multilinear),
         cmocka_unit_test(a_table_depends_on_its_axes_alone),
+        cmocka_unit_test(a_table_is_read_at_other_coordinates),
         cmocka_unit_test(a_table_must_reach_where_it_is_needed),
         cmocka_unit_test(a_request_outside_is_nan_and_explained),
         cmocka_unit_test(the_identity_follows_the_contents),

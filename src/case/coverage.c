@@ -94,7 +94,7 @@ static efr_status check_key(Resolver *resolver, const Problem *problem, KeyId ke
     if (key == KEY_U0 || key == KEY_EXACT) /* are sure to be needed at one time only */
         demand.ranges[VAR_T] = key == KEY_U0 ? (Interval){0, 0} : (Interval){problem->t_end, problem->t_end};
     const Expr e = key == KEY_U0 ? resolver->u0_in_time : resolver->values[key].expr;
-    const Expr outside = expr_is_outside(graph, e, demand.ranges);
+    const Expr outside = expr_is_outside(graph, e, demand.ranges, USES_SPACE | USES_TIME);
     const Expr misses = expr_if(graph, is_needed(resolver, key), outside, EXPR_ZERO);
     const Place place = resolver_place(resolver, resolver_origin(resolver, key));
     if (misses == EXPR_ZERO)

@@ -28,12 +28,14 @@ static efr_status recompile(Problem *problem, efr_error *error) {
     for (int index = 0; index < resolver.input->count; index++)
         if (!follows_fields(&resolver, index))
             resolver.values[index] = record->resolver.values[index];
-    const unsigned axes = ((1U << problem->dim) - 1) | USES_TIME;
+    Expr at[TABLE_AXES];
+    for (int axis = 0; axis < TABLE_AXES; axis++)
+        at[axis] = axis < problem->dim || axis == VAR_T ? graph_variable(&resolver.graph, axis) : EXPR_ZERO;
     for (int i = 0; i < HOST_FIELDS; i++)
         if (record->fields[i].values)
             resolver.values[KEY_MU + i] =
                 (Value){.state = VALUE_DONE,
-                        .expr = graph_lookup(&resolver.graph, (Lookup){&record->fields[i], axes, 0})};
+                        .expr = graph_lookup(&resolver.graph, (Lookup){&record->fields[i], 0}, at)};
     Problem changed = *problem;
     const efr_status status = compile_formulas(&resolver, &changed);
     if (status == EFR_OK)

@@ -113,6 +113,47 @@ static bool is_number_or_formula(const Resolver *resolver, KeyId key) {
     return KEYS[key].kind != KIND_BOUND || isfinite(resolver_node(resolver, key)->value);
 }
 
+/* Reads a table at the coordinates `at`, or if it holds its edges at the nearest ones inside. `missed` is an
+ * axis whose coordinate is a constant outside the table, or -1. An axis with one point takes any constant. */
+static Expr read_table(Graph *graph, const Table *table, Expr at[TABLE_AXES], int *missed) {
+    *missed = -1;
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        if (table->holds_edges && table->counts[axis] > 0) {
+            const Expr low = graph_constant(graph, table_reach(table, axis, 0));
+            const Expr high = graph_constant(graph, table_reach(table, axis, 1));
+            at[axis] = table->counts[axis] == 1
+                           ? EXPR_ZERO
+                           : expr_binary(graph, OP_MIN, expr_binary(graph, OP_MAX, at[axis], low), high);
+        }
+        if (table->counts[axis] > 1 && expr_is_constant(graph, at[axis]) &&
+            !table_covers(table, axis, graph->nodes[at[axis]].value))
+            *missed = axis;
+    }
+    return graph_lookup(graph, (Lookup){table, 0}, at);
+}
+
+/* A table's name alone reads it at x, y, z and t. An axis that the problem lacks is held at 0. That may lie
+ * outside a table that is only called at other coordinates. */
+OUT_OF_LINE static efr_status table_value(Resolver *resolver, int index, bool is_used, Expr *value) {
+    const Table *table = &resolver->input->entries[index].file->table;
+    Expr at[TABLE_AXES] = {EXPR_ZERO};
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        const bool had_met = resolver->met_unused_axis;
+        if (table->counts[axis] > 0)
+            TRY(variable_value(resolver, axis, &at[axis]));
+        if (!is_used || table->counts[axis] == 1)
+            resolver->met_unused_axis = had_met;
+    }
+    int missed = -1;
+    *value = read_table(&resolver->graph, table, at, &missed);
+    if (missed >= 0 && is_used)
+        return FAIL_ENTRY(resolver, index, "%c is 0 in this problem, and %s", TABLE_AXIS_NAMES[missed],
+                          table_describe_miss(table, missed, 0).text);
+    if (missed >= 0)
+        *value = graph_constant(&resolver->graph, NAN);
+    return EFR_OK;
+}
+
 static efr_status look_up(const Parser *parser, Expr *value) {
     Resolver *resolver = parser->context;
     const int index = entry_find(resolver->input, parser->token.name);
@@ -124,17 +165,60 @@ static efr_status look_up(const Parser *parser, Expr *value) {
         return resolver->derive->largest_mu(resolver, value);
     const bool is_word =
         index < KEY_COUNT && (KEYS[index].kind == KIND_CHOICE || KEYS[index].kind == KIND_POINTS);
-    if (!is_word)
+    if (resolver->input->entries[index].is_table)
+        TRY(table_value(resolver, index, true, value));
+    else if (!is_word)
         TRY(resolve_entry(resolver, index, value));
     if (is_word || (index < KEY_COUNT && !is_number_or_formula(resolver, (KeyId)index)))
         return FAIL_TOKEN(parser, "%s is not a number, so a formula cannot use it", KEYS[index].name);
     return check_variables(resolver, parser, resolver->graph.nodes[*value].variables);
 }
 
+static const Table *table_named(const Resolver *resolver, const char *name) {
+    const int index = entry_find(resolver->input, name);
+    return index >= 0 && resolver->input->entries[index].is_table
+               ? &resolver->input->entries[index].file->table
+               : NULL;
+}
+
+static bool names_table(const Parser *parser) {
+    return table_named(parser->context, parser->token.name);
+}
+
+/* The axes that have one point may be left out, all of them together. */
+OUT_OF_LINE static efr_status call_table(const Parser *parser, const Call *call, Expr *value) {
+    Resolver *resolver = parser->context;
+    const Table *table = table_named(resolver, call->name.name);
+    int axes = 0;
+    for (int axis = 0; axis < TABLE_AXES; axis++)
+        axes += table->counts[axis] > 0;
+    Expr at[TABLE_AXES] = {EXPR_ZERO};
+    char names[3 * TABLE_AXES + 1] = "";
+    int taken = 0;
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        if (table->counts[axis] <= (call->count != axes))
+            continue;
+        number_format(names + 3 * taken, 4, ", %c", TABLE_AXIS_NAMES[axis]);
+        at[axis] = call->arguments[taken++];
+    }
+    if (taken != call->count)
+        return FAIL_AT(&parser->source, call->name.start, parser->error,
+                       "the table %s takes one coordinate for each of its axes, as in %s(%s)",
+                       call->name.name, call->name.name, names + 2);
+    int missed = -1;
+    *value = read_table(&resolver->graph, table, at, &missed);
+    if (missed >= 0)
+        return FAIL_AT(&parser->source, call->name.start, parser->error, "%s",
+                       table_describe_miss(table, missed, resolver->graph.nodes[at[missed]].value).text);
+    return EFR_OK;
+}
+
 static Parser parser_for(Resolver *resolver, SourceText source) {
+    static const TableCalls TABLES = {names_table, call_table};
     return (Parser){.graph = &resolver->graph,
                     .source = source,
                     .lookup = look_up,
+                    .tables = &TABLES,
                     .context = resolver,
                     .depth = &resolver->depth,
                     .error = resolver->error};
@@ -239,28 +323,10 @@ static bool parse_bound_word(Resolver *resolver, const char *text, Expr *value) 
     return true;
 }
 
-/* An axis that the problem lacks is held at 0, unless the table has only one point on it. */
-OUT_OF_LINE static efr_status table_value(Resolver *resolver, int index, Expr *value) {
-    Lookup lookup = {.table = &resolver->input->entries[index].file->table};
-    for (int axis = 0; axis < TABLE_AXES; axis++) {
-        const int count = lookup.table->counts[axis];
-        Expr coordinate = EXPR_ZERO;
-        if (count > 0)
-            TRY(variable_value(resolver, axis, &coordinate));
-        if (coordinate != EXPR_ZERO)
-            lookup.axes |= 1U << axis;
-        else if (count > 1 && !table_covers(lookup.table, axis, 0))
-            return FAIL_ENTRY(resolver, index, "%c is 0 in this problem, and %s", TABLE_AXIS_NAMES[axis],
-                              table_describe_miss(lookup.table, axis, 0).text);
-    }
-    *value = graph_lookup(&resolver->graph, lookup);
-    return EFR_OK;
-}
-
 static efr_status work_out(Resolver *resolver, int index, Expr *value) {
     const SourceText source = entry_source(resolver->input, index);
     if (resolver->input->entries[index].is_table)
-        return table_value(resolver, index, value);
+        return table_value(resolver, index, false, value);
     if (index >= KEY_COUNT)
         return parse_source(resolver, source, value);
     const KeyId key = (KeyId)index;

@@ -18,18 +18,22 @@ static Interval bound_node(const Enclosures *bounds, const Node *node) {
                           argument[0] == argument[1]);
 }
 
-double bounds_magnitude(Enclosures *bounds, Expr e) {
+Interval bounds_range(Enclosures *bounds, Expr e) {
     Graph *graph = bounds->graph;
     if (e >= bounds->capacity) {
         Interval *known = memory_resize(bounds->known, (size_t)graph->capacity, sizeof *known, NULL);
         if (!known) {
             graph->status = EFR_NO_MEMORY;
-            return INFINITY;
+            return (Interval){-INFINITY, INFINITY};
         }
         bounds->known = known;
         bounds->capacity = graph->capacity;
     }
     for (; bounds->count <= e; bounds->count++)
         bounds->known[bounds->count] = bound_node(bounds, &graph->nodes[bounds->count]);
-    return interval_absolute(bounds->known[e]).high;
+    return bounds->known[e];
+}
+
+double bounds_magnitude(Enclosures *bounds, Expr e) {
+    return interval_absolute(bounds_range(bounds, e)).high;
 }

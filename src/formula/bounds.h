@@ -12,6 +12,9 @@ typedef struct {
     int count, capacity;
 } Enclosures;
 
+/* All the values that e can take, up to rounding. The whole line if it might be infinite or NaN. */
+Interval bounds_range(Enclosures *bounds, Expr e);
+
 /* An upper bound of |e|, up to rounding. Infinite if e might be infinite or NaN. */
 double bounds_magnitude(Enclosures *bounds, Expr e);
 

@@ -11,9 +11,9 @@
 /* A node on its way to an instruction. */
 typedef struct {
     int op, arity;
-    int input[3];       /* positions in the walk */
-    int readers;        /* operands that have yet to read it */
-    bool fused, pinned; /* is part of its reader's instruction; keeps its register to the end */
+    int input[MAX_ARITY]; /* positions in the walk */
+    int readers;          /* operands that have yet to read it */
+    bool fused, pinned;   /* is part of its reader's instruction; keeps its register to the end */
     Operand place;
     Lookup lookup;
 } Draft;

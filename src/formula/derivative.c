@@ -40,12 +40,20 @@ static Expr erfcx_derivative(Graph *graph, Expr a, Expr value) {
                    far);
 }
 
-/* A multilinear function has no second derivative along an axis, apart from its kinks. */
-static Expr lookup_derivative(Graph *graph, Lookup lookup, Variable axis) {
-    if (lookup.slopes >> axis & 1 || lookup.table->counts[axis] < 2)
-        return EXPR_ZERO;
-    lookup.slopes |= 1U << axis;
-    return graph_lookup(graph, lookup);
+/* The chain rule over a table's coordinates. Along an axis there is no second derivative, apart from kinks.
+ */
+static Expr lookup_derivative(Graph *graph, const Node *node, const Expr *slope) {
+    const Lookup lookup = node->lookup;
+    Expr sum = EXPR_ZERO;
+    for (int axis = 0; axis < TABLE_AXES && !lookup.table->is_nearest; axis++) {
+        const Expr inner = slope[node->argument[axis]];
+        if (inner == EXPR_ZERO || lookup.slopes >> axis & 1 || lookup.table->counts[axis] < 2)
+            continue;
+        const Expr outer =
+            graph_lookup(graph, (Lookup){lookup.table, lookup.slopes | 1U << axis}, node->argument);
+        sum = expr_collect_sum(graph, OP_ADD, sum, chain(graph, inner, outer));
+    }
+    return sum;
 }
 
 /* f'(a), where value = f(a). */
@@ -97,7 +105,7 @@ static Expr power_derivative(Graph *graph, Expr a, Expr b, Expr da, Expr db, Exp
 }
 
 /* slope[a] is the derivative of each argument a of e. */
-static Expr node_derivative(Graph *graph, Expr e, Variable variable, const Expr *slope) {
+static Expr node_derivative(Graph *graph, Expr e, const Expr *slope) {
     const Node node = graph->nodes[e];
     const Expr a = node.argument[0];
     const Expr b = node.argument[1];
@@ -107,7 +115,7 @@ static Expr node_derivative(Graph *graph, Expr e, Variable variable, const Expr 
     case OP_VARIABLE:
         return EXPR_ONE;
     case OP_LOOKUP:
-        return lookup_derivative(graph, node.lookup, variable);
+        return lookup_derivative(graph, &node, slope);
     case OP_ADD:
     case OP_SUBTRACT:
         if (da == EXPR_ZERO)
@@ -142,7 +150,7 @@ Expr expr_derivative(Graph *graph, Expr e, Variable variable) {
     Expr *slope = graph_scratch(graph, e + 1, sizeof *slope);
     for (int i = 0; slope && i < walk.count; i++)
         if (graph->nodes[walk.order[i]].variables & bit)
-            slope[walk.order[i]] = node_derivative(graph, walk.order[i], variable, slope);
+            slope[walk.order[i]] = node_derivative(graph, walk.order[i], slope);
     const Expr result = slope ? slope[e] : EXPR_ZERO;
     free(slope);
     walk_destroy(&walk);

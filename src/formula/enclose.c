@@ -4,8 +4,8 @@
 
 #include <math.h>
 
-/* A formula with more registers is not looked into. */
-enum { MOST_REGISTERS = 1024 };
+/* A formula with more registers is not looked into, nor a larger part of a table with several axes. */
+enum { MOST_REGISTERS = 1024, MOST_NODES = 4096 };
 
 typedef struct {
     const Formula *formula;
@@ -21,40 +21,73 @@ static Interval read_operand(const Machine *machine, Operand operand) {
     return interval_between(constant, constant);
 }
 
-/* The first of a table's points along an axis that lies above a coordinate, or their count. */
-static int first_above(const Table *table, int axis, double coordinate) {
-    int low = 0, high = table->counts[axis];
+/* A condition, or a table's coordinate, that uses several variables is a moving front and no switch. */
+static void note_switch(Machine *machine, unsigned variables) {
+    if ((variables & (variables - 1)) == 0)
+        machine->switching |= variables;
+}
+
+/* How many of the places at which a table kinks or jumps along an axis lie at or below a coordinate. */
+static int breaks_below(const Table *table, int axis, double coordinate) {
+    const double *points = table->points[axis];
+    int low = 0, high = table->counts[axis] - table->is_nearest;
     while (low < high) {
-        const int middle = low + (high - low) / 2;
-        if (table->points[axis][middle] > coordinate)
-            high = middle;
+        const int k = low + (high - low) / 2;
+        if ((table->is_nearest ? points[k] + (points[k + 1] - points[k]) / 2 : points[k]) > coordinate)
+            high = k;
         else
-            low = middle + 1;
+            low = k + 1;
     }
     return low;
 }
 
-/* A table with one axis has its extremes at its points and at the ends of the range. */
-static Interval enclose_table(Machine *machine, const Lookup *lookup) {
-    const Table *table = lookup->table;
-    Interval values = interval_of_table(lookup);
-    for (int axis = 0; axis < TABLE_AXES && !table->is_quadratic; axis++) {
-        if (!(lookup->axes >> axis & 1))
-            continue;
-        const double ends[2] = {machine->ranges[axis].low, machine->ranges[axis].high};
-        const int first = first_above(table, axis, ends[0]), last = first_above(table, axis, ends[1]);
-        machine->switching |= (unsigned)(first < last) << axis;
-        if (lookup->slopes || table->size != (size_t)table->counts[axis])
-            continue;
-        FormulaInput input = {0};
-        double at_ends[2];
-        input.array[axis] = ends;
-        table_evaluate(lookup, &input, 0, 2, at_ends);
-        values = interval_between(at_ends[0], at_ends[1]);
-        for (int k = first; k < last; k++)
-            values = (Interval){fmin(values.low, table->values[k]), fmax(values.high, table->values[k])};
+/* The values at the nodes from `from` to `to` on each axis below `axes`. */
+static Interval range_of_nodes(const Table *table, const int *from, const int *to, int axes, size_t node) {
+    if (axes == 0)
+        return (Interval){table->values[node], table->values[node]};
+    const int axis = axes - 1;
+    const size_t start = table->counts[axis] > 0 ? node * (size_t)table->counts[axis] : node;
+    Interval range = {INFINITY, -INFINITY};
+    for (int k = from[axis]; k <= to[axis]; k++) {
+        const Interval part = range_of_nodes(table, from, to, axis, start + (size_t)k);
+        range = (Interval){fmin(range.low, part.low), fmax(range.high, part.high)};
     }
-    return values;
+    return range;
+}
+
+/* A table stays within the values at the corners of the cells that are met. With one axis its extremes are at
+ * the ends of the range and at the points between. */
+static Interval enclose_table(Machine *machine, const Instruction *instruction, const Interval *at) {
+    const Lookup *lookup = &instruction->lookup;
+    const Table *table = lookup->table;
+    int from[TABLE_AXES] = {0}, to[TABLE_AXES] = {0};
+    bool is_line = false, is_finite = true;
+    double nodes = 1;
+    for (int axis = 0; axis < TABLE_AXES && !table->is_quadratic; axis++) {
+        const int count = table->counts[axis];
+        if (count < 2)
+            continue;
+        const int first = breaks_below(table, axis, at[axis].low),
+                  last = breaks_below(table, axis, at[axis].high);
+        if (first < last)
+            note_switch(machine, instruction->operand[axis].variables);
+        is_finite &= isfinite(at[axis].low) && isfinite(at[axis].high);
+        is_line = table->size == (size_t)count && !table->is_nearest;
+        from[axis] = is_line || table->is_nearest || first == 0 ? first : first - 1;
+        to[axis] = is_line || last == count ? last - 1 : last;
+        nodes *= to[axis] - from[axis] + 1;
+    }
+    if (!is_finite)
+        return (Interval){-INFINITY, INFINITY};
+    if (table->is_quadratic || lookup->slopes || (!is_line && nodes > MOST_NODES))
+        return interval_of_table(lookup);
+    const Interval range = range_of_nodes(table, from, to, TABLE_AXES, 0);
+    if (!is_line)
+        return range;
+    const double low = table_value_at(lookup, (const double[]){at[0].low, at[1].low, at[2].low, at[3].low});
+    const double high =
+        table_value_at(lookup, (const double[]){at[0].high, at[1].high, at[2].high, at[3].high});
+    return (Interval){fmin(range.low, fmin(low, high)), fmax(range.high, fmax(low, high))};
 }
 
 static Interval execute(Machine *machine, const Instruction *instruction) {
@@ -62,19 +95,19 @@ static Interval execute(Machine *machine, const Instruction *instruction) {
     const unsigned variables = instruction->result.variables;
     if (op == OP_VARIABLE)
         return machine->ranges[__builtin_ctz(variables)];
-    if (op == OP_LOOKUP)
-        return enclose_table(machine, &instruction->lookup);
     const Operand *operand = instruction->operand;
     const Interval none = {0, 0};
-    Interval in[3] = {none, none, none};
-    for (int k = 0; k < (op < OP_COUNT ? OPERATIONS[op].arity : 3); k++)
+    Interval in[MAX_ARITY] = {none, none, none, none};
+    for (int k = 0; k < instruction_arity(instruction); k++)
         in[k] = read_operand(machine, operand[k]);
+    if (op == OP_LOOKUP)
+        return enclose_table(machine, instruction, in);
     const bool is_square =
         operand[0].variables == operand[1].variables && operand[0].index == operand[1].index;
     const Interval value =
         interval_apply(op < OP_COUNT ? (Op)op : OP_MULTIPLY, in[0], in[1], in[2], is_square);
-    if (operation_is_condition(op) && value.low != value.high && (variables & (variables - 1)) == 0)
-        machine->switching |= variables;
+    if (operation_is_condition(op) && value.low != value.high)
+        note_switch(machine, variables);
     if (op < OP_COUNT)
         return value;
     const Op outer = op == OP_PRODUCT_PLUS ? OP_ADD : op == OP_PRODUCT_TIMES ? OP_MULTIPLY : OP_SUBTRACT;

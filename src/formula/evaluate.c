@@ -60,7 +60,13 @@ __attribute__((noinline)) static void look_up(const Batch *batch, const Instruct
                                               Lanes *out) {
     double values[LONGEST_BATCH * LANE_COUNT];
     const size_t points = varies(batch, instruction->result) ? batch->points : 1;
-    table_evaluate(&instruction->lookup, batch->input, batch->first, points, values);
+    const double *at[TABLE_AXES];
+    unsigned arrays = 0;
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        at[axis] = (const double *)locate(batch, instruction->operand[axis]);
+        arrays |= (unsigned)varies(batch, instruction->operand[axis]) << axis;
+    }
+    table_evaluate(&instruction->lookup, at, arrays, points, values);
     for (size_t i = points; i < vectors_for(points) * LANE_COUNT; i++)
         values[i] = values[points - 1];
     memcpy(out, values, vectors_for(points) * sizeof(Lanes));

@@ -115,8 +115,9 @@ Expr expr_substitute(Graph *graph, Expr e, int variable, Expr replacement) {
         else if (node.op == OP_VARIABLE)
             image[at] = replacement;
         else if (node.op == OP_LOOKUP)
-            image[at] =
-                graph_lookup(graph, (Lookup){node.lookup.table, node.lookup.axes & ~bit, node.lookup.slopes});
+            image[at] = graph_lookup(graph, node.lookup,
+                                     (const Expr[]){image[node.argument[0]], image[node.argument[1]],
+                                                    image[node.argument[2]], image[node.argument[3]]});
         else
             image[at] = expr_apply(graph, node.op, image[node.argument[0]], image[node.argument[1]],
                                    image[node.argument[2]]);

@@ -11,7 +11,7 @@ Expr expr_apply(Graph *graph, Op op, Expr a, Expr b, Expr c);
 Expr expr_collect_product(Graph *graph, Expr a, Expr b);
 Expr expr_collect_sum(Graph *graph, Op op, Expr a, Expr b);
 
-/* e with a variable replaced. Only 0 may replace an axis of a table. */
+/* e with a variable replaced. */
 Expr expr_substitute(Graph *graph, Expr e, int variable, Expr replacement);
 
 /* The exact partial derivative. Conditions count as constant, and abs has slope 0 at 0. */

@@ -49,7 +49,7 @@ typedef struct {
 Interval formula_enclose(const Formula *formula, const Interval ranges[VAR_COUNT]);
 
 /* False if it cannot switch within the ranges: each condition that uses this variable alone is decided, and
- * no table has a point along it in (low, high]. */
+ * no table kinks or jumps in (low, high] of a coordinate that uses it alone. */
 bool formula_may_switch(const Formula *formula, const Interval ranges[VAR_COUNT], Variable variable);
 
 /* The value of a formula that does not vary in space. */

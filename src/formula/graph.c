@@ -41,7 +41,7 @@ const Operation OPERATIONS[OP_COUNT] = {
     [OP_ERF] = {"erf", 1, erf},
     [OP_ERFC] = {"erfc", 1, erfc},
     [OP_ERFCX] = {"erfcx", 1, scaled_erfc},
-    [OP_LOOKUP] = {"", 0, NULL},
+    [OP_LOOKUP] = {"", TABLE_AXES, NULL},
 };
 
 double operation_value(Op op, double a, double b) {
@@ -138,27 +138,43 @@ Expr graph_variable(Graph *graph, int variable) {
     return leaf(graph, OP_VARIABLE, variable, 1U << variable);
 }
 
-Expr graph_lookup(Graph *graph, Lookup lookup) {
-    if (lookup.axes == 0) {
-        double value = 0;
-        table_evaluate(&lookup, &(FormulaInput){0}, 0, 1, &value);
-        return graph_constant(graph, value);
-    }
-    const uint64_t hash =
-        hash_add(hash_add(hash_add(OP_LOOKUP, lookup.table->hash), lookup.axes), lookup.slopes);
-    return intern(graph, (Node){.op = OP_LOOKUP, .variables = lookup.axes, .lookup = lookup, .hash = hash});
-}
-
-Expr graph_node(Graph *graph, Op op, Expr a, Expr b, Expr c) {
-    Node node = {.op = op, .argument = {a, b, c}, .hash = op};
-    for (int k = 0; k < 3; k++) {
+/* Takes over what follows from the first count arguments. */
+static Node with_arguments(const Graph *graph, Node node, int count) {
+    for (int k = 0; k < count; k++) {
         const Node *argument = &graph->nodes[node.argument[k]];
         node.variables |= argument->variables;
         node.hash = hash_add(node.hash, argument->hash);
         if (argument->height >= node.height)
             node.height = argument->height + 1;
     }
+    return node;
+}
+
+Expr graph_lookup(Graph *graph, Lookup lookup, const Expr at[TABLE_AXES]) {
+    Node node = {.op = OP_LOOKUP, .lookup = lookup};
+    double point[TABLE_AXES];
+    unsigned own = 0; /* the axes that are read at their own variable */
+    bool is_plain = true;
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        node.argument[axis] = at[axis];
+        point[axis] = graph->nodes[at[axis]].value;
+        if (graph->nodes[at[axis]].op == OP_VARIABLE && point[axis] == axis)
+            own |= 1U << axis;
+        else
+            is_plain &= at[axis] == EXPR_ZERO;
+    }
+    const uint64_t hash = hash_add(hash_add(hash_add(OP_LOOKUP, lookup.table->hash), own), lookup.slopes);
+    node.hash = hash;
+    node = with_arguments(graph, node, TABLE_AXES);
+    if (node.variables == 0)
+        return graph_constant(graph, table_value_at(&lookup, point));
+    if (is_plain) /* the identity that such a table has always had */
+        node.hash = hash;
     return intern(graph, node);
+}
+
+Expr graph_node(Graph *graph, Op op, Expr a, Expr b, Expr c) {
+    return intern(graph, with_arguments(graph, (Node){.op = op, .argument = {a, b, c}, .hash = op}, 3));
 }
 
 efr_status graph_create(Graph *graph, efr_error *error) {

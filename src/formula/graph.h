@@ -8,7 +8,7 @@
 typedef int32_t Expr;
 enum { EXPR_ZERO, EXPR_ONE };
 
-enum { GRAPH_MAX_NODES = 1000000 };
+enum { GRAPH_MAX_NODES = 1000000, MAX_ARITY = TABLE_AXES };
 
 /* Sets of variables. bnorm stands in for a value that is substituted before a formula is compiled. */
 enum { VAR_BNORM = VAR_COUNT };
@@ -58,7 +58,7 @@ typedef enum {
     OP_ERF,
     OP_ERFC,
     OP_ERFCX,
-    OP_LOOKUP, /* a leaf */
+    OP_LOOKUP, /* a table, at its four coordinates */
     OP_COUNT
 } Op;
 
@@ -79,12 +79,12 @@ static inline bool operation_is_condition(int op) {
 
 typedef struct {
     Op op;
-    Expr argument[3];   /* EXPR_ZERO past the arity */
-    unsigned variables; /* bit v is set if the value depends on Variable v; 0 only for a constant */
-    int height;         /* of the longest path to a leaf */
-    double value;       /* a constant, or a variable's number */
-    Lookup lookup;      /* of OP_LOOKUP */
-    uint64_t hash;      /* of the structure: independent of the order in which nodes were made */
+    Expr argument[MAX_ARITY]; /* EXPR_ZERO past the arity */
+    unsigned variables;       /* bit v is set if the value depends on Variable v; 0 only for a constant */
+    int height;               /* of the longest path to a leaf */
+    double value;             /* a constant, or a variable's number */
+    Lookup lookup;            /* of OP_LOOKUP */
+    uint64_t hash;            /* of the structure: independent of the order in which nodes were made */
 } Node;
 
 /* After a failure every new expression is EXPR_ZERO, so build freely and then ask graph_status. */
@@ -107,8 +107,9 @@ void *graph_scratch(Graph *graph, int count, size_t size);
 Expr graph_constant(Graph *graph, double value);
 Expr graph_variable(Graph *graph, int variable);
 
-/* A constant if no axis follows its variable. The table must outlive the formulas that use it. */
-Expr graph_lookup(Graph *graph, Lookup lookup);
+/* A table at these coordinates, with EXPR_ZERO for an axis that it lacks. The table must outlive the formulas
+ * that use it. */
+Expr graph_lookup(Graph *graph, Lookup lookup, const Expr at[TABLE_AXES]);
 
 /* The node op(a, b, c) as it stands. expr.h builds simplified ones. */
 Expr graph_node(Graph *graph, Op op, Expr a, Expr b, Expr c);

@@ -118,6 +118,5 @@ Interval interval_apply(Op op, Interval a, Interval b, Interval c, bool is_squar
 
 Interval interval_of_table(const Lookup *lookup) {
     const Table *table = lookup->table;
-    return table->is_quadratic || lookup->slopes ? UNBOUNDED
-                                                 : interval_between(-table->largest, table->largest);
+    return table->is_quadratic || lookup->slopes ? UNBOUNDED : table->range;
 }

@@ -1,4 +1,5 @@
-/* Interpolation in a table: multilinear on any grid, or P2 on the lattice of a mesh. */
+/* Interpolation in a table: multilinear or from the nearest point on any grid, or P2 on the lattice of a
+ * mesh. */
 #include "formula/table.h"
 
 #include <float.h>
@@ -11,7 +12,8 @@ typedef struct {
     size_t stride;       /* in the values */
     double density;      /* intervals in a unit of length, on average */
     const double *array; /* the coordinates, or null if all points share one */
-    bool is_slope;
+    double shared;
+    bool is_slope, is_nearest;
     int interval;
     double share; /* of the interval that lies below the point */
 } Axis;
@@ -40,20 +42,30 @@ static int find_interval(const Axis *axis, double coordinate) {
     return low;
 }
 
-/* Points come in rows, so most lie in the interval of the one before. */
+/* Points come in rows, so most lie in the interval of the one before. The interval of a step has no width,
+ * and is taken only at an end of the axis. */
 static inline void move_to(Axis *axis, double coordinate) {
     if (!lies_in(axis, axis->interval, coordinate)) {
-        coordinate = clamp(coordinate, axis->points[0], axis->points[axis->last]);
+        const bool is_below = coordinate < axis->points[0];
+        if (is_below || coordinate >= axis->points[axis->last]) {
+            axis->interval = is_below ? 0 : axis->last - 1;
+            axis->share = !is_below;
+            return;
+        }
         axis->interval = find_interval(axis, coordinate);
     }
     const double *ends = axis->points + axis->interval;
     axis->share = (coordinate - ends[0]) / (ends[1] - ends[0]);
+    if (axis->is_nearest && !isnan(coordinate))
+        axis->share = coordinate >= ends[0] + (ends[1] - ends[0]) / 2;
 }
 
 static inline double blend(const Axis *axis, double a, double b) {
-    if (axis->is_slope)
-        return (b - a) / (axis->points[axis->interval + 1] - axis->points[axis->interval]);
-    return axis->share < 1 ? a + axis->share * (b - a) : b;
+    if (axis->is_slope) {
+        const double width = axis->points[axis->interval + 1] - axis->points[axis->interval];
+        return width > 0 ? (b - a) / width : 0;
+    }
+    return axis->share >= 1 ? b : a + axis->share * (b - a);
 }
 
 /* Takes the 2^dimensions corners of each point's cell, and blends them along one axis after another. */
@@ -118,14 +130,13 @@ static double quadratic_in_cell(const double *cell, const Axis *axes, int dimens
     return value;
 }
 
-static void quadratic(const double *data, Axis *axes, int dimensions, const FormulaInput *input, size_t count,
-                      double *values) {
+static void quadratic(const double *data, Axis *axes, int dimensions, size_t count, double *values) {
     for (size_t i = 0; i < count; i++) {
         const double *cell = data;
         size_t node = 0;
         bool is_node = true;
         for (int k = 0; k < dimensions; k++) {
-            is_node &= move_on_lattice(&axes[k], axes[k].array ? axes[k].array[i] : input->value[k]);
+            is_node &= move_on_lattice(&axes[k], axes[k].array ? axes[k].array[i] : axes[k].shared);
             cell += 2 * (size_t)axes[k].interval * axes[k].stride;
             node += (size_t)(2 * axes[k].share) * axes[k].stride;
         }
@@ -133,7 +144,7 @@ static void quadratic(const double *data, Axis *axes, int dimensions, const Form
     }
 }
 
-void table_evaluate(const Lookup *lookup, const FormulaInput *input, size_t first, size_t count,
+void table_evaluate(const Lookup *lookup, const double *const at[TABLE_AXES], unsigned arrays, size_t count,
                     double *values) {
     const Table *table = lookup->table;
     Axis axes[TABLE_AXES];
@@ -144,20 +155,22 @@ void table_evaluate(const Lookup *lookup, const FormulaInput *input, size_t firs
         if (last < 1)
             continue;
         const double *points = table->points[a];
-        const bool follows = lookup->axes >> a & 1;
+
         axes[dimensions] = (Axis){.points = points,
                                   .last = last,
                                   .stride = stride,
                                   .density = last / (points[last] - points[0]),
-                                  .array = follows && input->array[a] ? input->array[a] + first : NULL,
+                                  .array = arrays >> a & 1 ? at[a] : NULL,
+                                  .shared = *at[a],
+                                  .is_nearest = table->is_nearest,
                                   .is_slope = lookup->slopes >> a & 1};
         if (!axes[dimensions].array)
-            move_to(&axes[dimensions], follows ? input->value[a] : 0);
+            move_to(&axes[dimensions], *at[a]);
         dimensions++;
         stride *= (size_t)last + 1;
     }
     if (table->is_quadratic)
-        quadratic(table->values, axes, dimensions, input, count, values);
+        quadratic(table->values, axes, dimensions, count, values);
     else if (dimensions == 1) /* with a constant count, the loops over corners unroll */
         multilinear(table->values, axes, 1, count, values);
     else if (dimensions == 2)
@@ -166,4 +179,10 @@ void table_evaluate(const Lookup *lookup, const FormulaInput *input, size_t firs
         multilinear(table->values, axes, 3, count, values);
     else
         multilinear(table->values, axes, dimensions, count, values);
+}
+
+double table_value_at(const Lookup *lookup, const double point[TABLE_AXES]) {
+    double value = 0;
+    table_evaluate(lookup, (const double *const[]){point, point + 1, point + 2, point + 3}, 0, 1, &value);
+    return value;
 }

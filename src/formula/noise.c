@@ -1,5 +1,6 @@
 /* A running error analysis: the program runs point by point, and each value carries a bound of its error. */
 #include "base/memory.h"
+#include "formula/outside.h"
 #include "formula/program.h"
 
 #include <float.h>
@@ -43,14 +44,30 @@ static Inexact apply(Op op, Inexact a, Inexact b) {
     return result;
 }
 
-static Inexact leaf(const Instruction *instruction, const FormulaInput *input, size_t point) {
-    if (instruction->op == OP_LOOKUP) {
-        double value = 0;
-        table_evaluate(&instruction->lookup, input, point, 1, &value);
-        return (Inexact){value, LIBRARY_ULPS * rounded(value).error};
-    }
+static Inexact read_variable(const Instruction *instruction, const FormulaInput *input, size_t point) {
     const int variable = __builtin_ctz(instruction->result.variables);
     return rounded(input->array[variable] ? input->array[variable][point] : input->value[variable]);
+}
+
+/* A table's points are rounded as well, so only a coordinate's error beyond that counts. A jump is exact. */
+static Inexact look_up(const Lookup *lookup, const Inexact *at) {
+    double point[TABLE_AXES] = {at[0].value, at[1].value, at[2].value, at[3].value};
+    Inexact result = rounded(table_value_at(lookup, point));
+    result.error *= LIBRARY_ULPS;
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        const double error = at[axis].error - rounded(at[axis].value).error;
+        if (!(error > 0) || lookup->slopes || lookup->table->is_nearest)
+            continue;
+        result.error += error * fabs(table_value_at(&(Lookup){lookup->table, 1U << axis}, point));
+    }
+    return result;
+}
+
+static void note_miss(const Instruction *instruction, const Inexact *at, TableMiss *miss) {
+    const Table *table = instruction->lookup.table;
+    for (int axis = 0; axis < TABLE_AXES && !table->is_quadratic && !miss->text[0]; axis++)
+        if (instruction->operand[axis].variables && !table_covers(table, axis, at[axis].value))
+            *miss = table_describe_miss(table, axis, at[axis].value);
 }
 
 static Inexact execute(int op, Inexact a, Inexact b, Inexact c) {
@@ -74,31 +91,46 @@ static Inexact execute(int op, Inexact a, Inexact b, Inexact c) {
 static Inexact fetch(const Formula *formula, const Inexact *registers, const Instruction *instruction,
                      int k) {
     const Operand operand = instruction->operand[k];
-    if (instruction->op < OP_COUNT && k >= OPERATIONS[instruction->op].arity)
+    if (k >= instruction_arity(instruction))
         return (Inexact){0, 0};
     return operand.variables ? registers[operand.index] : rounded(formula->constants[operand.index][0]);
 }
 
-static double noise_at(const Formula *formula, const FormulaInput *input, size_t point, Inexact *registers) {
+/* Describes the first request outside a table in miss, unless that is null. */
+static double noise_at(const Formula *formula, const FormulaInput *input, size_t point, Inexact *registers,
+                       TableMiss *miss) {
     Inexact last = formula->length == 0 ? rounded(formula->constants[0][0]) : (Inexact){0, 0};
     for (const Instruction *at = formula->code; at < formula->code + formula->length; at++) {
-        if (at->op == OP_VARIABLE || at->op == OP_LOOKUP)
-            last = leaf(at, input, point);
-        else
-            last = execute(at->op, fetch(formula, registers, at, 0), fetch(formula, registers, at, 1),
-                           fetch(formula, registers, at, 2));
+        const Inexact in[MAX_ARITY] = {fetch(formula, registers, at, 0), fetch(formula, registers, at, 1),
+                                       fetch(formula, registers, at, 2), fetch(formula, registers, at, 3)};
+        last = at->op == OP_VARIABLE ? read_variable(at, input, point)
+               : at->op == OP_LOOKUP ? look_up(&at->lookup, in)
+                                     : execute(at->op, in[0], in[1], in[2]);
+        if (miss && at->op == OP_LOOKUP)
+            note_miss(at, in, miss);
         registers[at->result.index] = last;
     }
     return isfinite(last.error) ? last.error : 0;
 }
 
-void formula_evaluate_noise(const Formula *formula, const FormulaInput *input, size_t count, double *noise) {
+static void run(const Formula *formula, const FormulaInput *input, size_t count, double *noise,
+                TableMiss *miss) {
     Inexact few[STACK_REGISTERS];
     Inexact *many = formula->registers > STACK_REGISTERS
                         ? memory_allocate((size_t)formula->registers, sizeof *many, NULL)
                         : NULL;
     Inexact *registers = formula->registers > STACK_REGISTERS ? many : few;
     for (size_t i = 0; i < count; i++)
-        noise[i] = registers ? noise_at(formula, input, i, registers) : 0;
+        noise[i] = registers ? noise_at(formula, input, i, registers, miss) : 0;
     free(many);
+}
+
+void formula_evaluate_noise(const Formula *formula, const FormulaInput *input, size_t count, double *noise) {
+    run(formula, input, count, noise, NULL);
+}
+
+bool formula_explain_outside(const Formula *formula, const FormulaInput *point, TableMiss *miss) {
+    miss->text[0] = '\0';
+    run(formula, point, 1, &(double){0}, miss);
+    return miss->text[0];
 }

@@ -86,6 +86,21 @@ static efr_status parse_call(Parser *parser, Op op, Expr *value) {
     return close_bracket(parser, opening);
 }
 
+/* Out of line, to keep the call off the stack of other recursions. */
+__attribute__((noinline)) static efr_status parse_table_call(Parser *parser, Expr *value) {
+    Call call = {.name = parser->token};
+    TRY(advance(parser));
+    const char *opening = parser->token.start;
+    do {
+        if (call.count == MAX_ARITY)
+            return FAIL_TOKEN(parser, "a table has at most %d coordinates", MAX_ARITY);
+        TRY(advance(parser));
+        TRY(parse_expression(parser, BIND_OR, &call.arguments[call.count++]));
+    } while (parser->token.kind == TOKEN_COMMA);
+    TRY(close_bracket(parser, opening));
+    return parser->tables->read(parser, &call, value);
+}
+
 /* Out of line, to keep its buffer off the stack of the recursion. */
 __attribute__((noinline)) static efr_status reject_function(const Parser *parser) {
     Suggestion suggestion = {.typed = strcmp(parser->token.name, "ln") == 0 ? "log" : parser->token.name};
@@ -101,7 +116,7 @@ static efr_status parse_name(Parser *parser, Expr *value) {
     if (function != OP_COUNT && (is_called || token_is_reserved(parser->token.name)))
         return parse_call(parser, function, value);
     if (is_called)
-        return reject_function(parser);
+        return parser->tables->is_table(parser) ? parse_table_call(parser, value) : reject_function(parser);
     TRY(parser->lookup(parser, value));
     return advance(parser);
 }

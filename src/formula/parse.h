@@ -11,11 +11,24 @@ typedef struct Parser Parser;
 /* Gives the value of the name in parser->token, or fails at its place. It may run other parsers. */
 typedef efr_status NameLookup(const Parser *parser, Expr *value);
 
+/* A table's name with its coordinates, as in wind(x + 1, y). */
+typedef struct {
+    Token name;
+    Expr arguments[MAX_ARITY];
+    int count;
+} Call;
+
+typedef struct {
+    bool (*is_table)(const Parser *parser); /* the name in parser->token */
+    efr_status (*read)(const Parser *parser, const Call *call, Expr *value);
+} TableCalls;
+
 struct Parser {
     Graph *graph;
     SourceText source;
     NameLookup *lookup;
-    void *context; /* for lookup */
+    const TableCalls *tables;
+    void *context; /* for those two */
     int *depth;    /* of nesting, shared with the parsers that wait for this one */
     efr_error *error;
     Token token; /* the next one */

@@ -23,9 +23,13 @@ typedef struct {
 
 typedef struct {
     int op;
-    Operand result, operand[3];
+    Operand result, operand[MAX_ARITY];
     Lookup lookup; /* of OP_LOOKUP */
 } Instruction;
+
+static inline int instruction_arity(const Instruction *instruction) {
+    return instruction->op < OP_COUNT ? OPERATIONS[instruction->op].arity : 3;
+}
 
 struct Formula {
     int length, registers, operations;

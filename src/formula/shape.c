@@ -8,6 +8,18 @@ static bool uses_position(const Graph *graph, Expr e) {
     return graph->nodes[e].variables & USES_POSITION;
 }
 
+/* Whether a table, or the slope that is taken of it, can jump as these variables change. */
+static bool lookup_jumps(const Graph *graph, const Node *node, unsigned variables) {
+    const Lookup *lookup = &node->lookup;
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        const bool has_kinks = lookup->slopes >> axis & 1 && (axis == VAR_T || !lookup->table->is_affine);
+        if (graph->nodes[node->argument[axis]].variables & variables &&
+            (has_kinks || table_jumps(lookup->table, axis)))
+            return true;
+    }
+    return false;
+}
+
 static bool makes_jump(const Graph *graph, const Node *node) {
     const Expr a = node->argument[0];
     const Expr b = node->argument[1];
@@ -17,7 +29,7 @@ static bool makes_jump(const Graph *graph, const Node *node) {
         return uses_position(graph, a) && uses_position(graph, b) &&
                (graph->nodes[a].op == OP_ABS || graph->nodes[b].op == OP_ABS);
     if (node->op == OP_LOOKUP)
-        return (node->lookup.slopes & USES_POSITION) && !node->lookup.table->is_affine;
+        return lookup_jumps(graph, node, USES_POSITION);
     return (operation_is_condition(node->op) || node->op == OP_ATAN2) && (node->variables & USES_POSITION);
 }
 
@@ -37,7 +49,8 @@ static bool keeps_affine(const Graph *graph, const Node *node) {
     case OP_IF:
         return !a_varies;
     case OP_LOOKUP:
-        return node->lookup.table->is_affine || !(node->variables & USES_POSITION);
+        return (node->lookup.table->is_affine && !uses_position(graph, node->argument[VAR_T])) ||
+               !(node->variables & USES_POSITION);
     default:
         return !(node->variables & USES_POSITION);
     }
@@ -48,6 +61,8 @@ static bool uses_u(const Graph *graph, Expr e) {
 }
 
 static bool switches_with_u(const Graph *graph, const Node *node) {
+    if (node->op == OP_LOOKUP)
+        return lookup_jumps(graph, node, USES_U);
     return node->op == OP_IF ? uses_u(graph, node->argument[0])
                              : operation_is_condition(node->op) && (node->variables & USES_U);
 }

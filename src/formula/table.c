@@ -70,17 +70,27 @@ void table_complete(Table *table) {
         for (int i = 0; i < table->counts[axis]; i++)
             hash = hash_add_double(hash, table->points[axis][i]);
     }
+    table->range = (Interval){INFINITY, -INFINITY};
     for (size_t i = 0; i < table->size; i++) {
         hash = hash_add_double(hash, table->values[i]);
-        table->largest = fmax(table->largest, fabs(table->values[i]));
+        table->range =
+            (Interval){fmin(table->range.low, table->values[i]), fmax(table->range.high, table->values[i])};
     }
-    table->hash = hash;
-    table->is_affine = is_affine(table);
+    for (int i = 1; i < table->counts[VAR_T]; i++)
+        table->has_steps |= table->points[VAR_T][i - 1] == table->points[VAR_T][i];
+    table->hash = table->is_nearest ? hash_add(hash, 1) : hash;
+    table->is_affine = !table->is_nearest && is_affine(table);
+}
+
+static double table_end(const Table *table, int axis, int side) {
+    const int last = table->counts[axis] - 1;
+    const double *end = table->points[axis] + side * last;
+    return table->is_nearest && last > 0 ? *end + (*end - end[side == 0 ? 1 : -1]) / 2 : *end;
 }
 
 double table_reach(const Table *table, int axis, int side) {
-    const double low = table->points[axis][0];
-    const double high = table->points[axis][table->counts[axis] - 1];
+    const double low = table_end(table, axis, 0);
+    const double high = table_end(table, axis, 1);
     const double margin = ROUNDING_OF_AXIS * (high - low) + 8 * DBL_EPSILON * fmax(fabs(low), fabs(high));
     return side == 0 ? low - margin : high + margin;
 }
@@ -89,8 +99,8 @@ TableMiss table_describe_miss(const Table *table, int axis, double coordinate) {
     const char name = TABLE_AXIS_NAMES[axis];
     TableMiss miss;
     number_format(miss.text, sizeof miss.text,
-                  "the table %.380s covers %c from %.10g to %.10g, so %c = %.10g lies outside it",
-                  table->name, name, table->points[axis][0], table->points[axis][table->counts[axis] - 1],
-                  name, coordinate);
+                  "the table %.320s covers %c from %.10g to %.10g, so %c = %.10g lies outside it; "
+                  "outside=hold would use the value at its edge",
+                  table->name, name, table_end(table, axis, 0), table_end(table, axis, 1), name, coordinate);
     return miss;
 }

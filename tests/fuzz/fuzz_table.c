@@ -7,9 +7,7 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static void check_table(const Table *table) {
-    const FormulaInput corner = {.value = {-1e308, -1e308, -1e308, -1e308}};
-    double value = 0;
-    table_evaluate(&(Lookup){table, (1U << TABLE_AXES) - 1, 0}, &corner, 0, 1, &value);
+    table_value_at(&(Lookup){table, 0}, (const double[]){-1e308, -1e308, -1e308, -1e308});
     Text copy = {0};
     csv_append(table, &copy);
     Table again;
