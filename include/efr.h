@@ -29,7 +29,8 @@ typedef enum {
     EFR_NO_MEMORY,
     EFR_NOT_CONVERGED, /* a linear solve or Newton's method did not reach rtol */
     EFR_NOT_FINITE,    /* the data or the solution went bad during the run */
-    EFR_IO_ERROR       /* a file could not be read or written */
+    EFR_IO_ERROR,      /* a file could not be read or written */
+    EFR_INTERRUPTED    /* the callback of efr_case_set_callback said stop */
 } efr_status;
 
 /* Filled in by a call that fails. A null pointer may stand in for it. */
@@ -126,6 +127,21 @@ typedef struct {
     const char *help;
 } efr_key;
 
+/* What a callback hears. Later releases may add members at the end. */
+typedef struct {
+    double time, t_end; /* both 0 for a steady problem */
+    int64_t steps, dofs;
+} efr_progress;
+
+/* Returns 0 to go on, and anything else to stop. */
+typedef int efr_callback(const efr_progress *progress, void *context);
+
+/* A row for each step: the columns of history.csv, and after them the probes. */
+typedef struct {
+    size_t rows, columns;
+    const double *values; /* [rows][columns + efr_solver_probe_count] */
+} efr_history;
+
 typedef struct efr_case efr_case;     /* keys and their values, as a user wrote them */
 typedef struct efr_solver efr_solver; /* a case being solved */
 typedef struct efr_output efr_output; /* a directory that records a solver's run */
@@ -136,6 +152,10 @@ typedef struct efr_output efr_output; /* a directory that records a solver's run
 
 /* The library's version, which is EFR_VERSION of the header that it was built with. */
 const char *efr_version(void);
+
+/* Releases a string that the library has returned through a char **. It is the C library's free, for hosts
+ * that cannot call that. */
+void efr_free(void *string);
 
 /* Fills in `key` for key number `index`, counted from 0, and returns 1. Returns 0 past the last one. */
 int efr_key_describe(size_t index, efr_key *key);
@@ -170,6 +190,24 @@ efr_status efr_case_set(efr_case *input, const char *key, const char *value, efr
 
 /* Adds a name to [define], or changes it. EFR_BAD_INPUT if the name is not allowed. */
 efr_status efr_case_define(efr_case *input, const char *name, const char *formula, efr_error *error);
+
+/* Adds a table to [data], or changes it. `value` is written as in a case file: "wind.csv, speed". */
+efr_status efr_case_set_data(efr_case *input, const char *name, const char *value, efr_error *error);
+
+/* The same from memory, which is copied. points[a] has the counts[a] coordinates along x, y, z or t; an axis
+ * that the table lacks has the count 0, and may be null. `values` is [t][z][y][x]. `options` is null, or as
+ * in a case file: "outside=hold". A case with such a table resolves to a text that names a missing file, but
+ * an output's folder gets that file. */
+efr_status efr_case_set_table(efr_case *input, const char *name, const size_t counts[4],
+                              const double *const points[4], const double *values, const char *options,
+                              efr_error *error);
+
+/* Solvers made from this case, or from a copy, call `callback` while they are created and while they step:
+ * on the caller's thread, between two iterations or steps, and with at least `seconds` between two calls.
+ * It must not use that solver. If it says stop, the call gives EFR_INTERRUPTED. The solver is then at its
+ * last complete step, and may go on. A null callback removes it, and `context` may be null. */
+efr_status efr_case_set_callback(efr_case *input, efr_callback *callback, void *context, double seconds,
+                                 efr_error *error);
 
 /* Validates the case and its first step's data, and fills in `plan`, without solving.
  * EFR_NO_MEMORY if a solver would not fit. */
@@ -290,6 +328,9 @@ efr_status efr_solver_result(efr_solver *solver, efr_result *result, efr_error *
 size_t efr_solver_probe_count(const efr_solver *solver);
 efr_status efr_solver_probes(efr_solver *solver, double *values, efr_error *error);
 
+/* Fills points[count][3] with the probes' places. */
+void efr_solver_probe_points(const efr_solver *solver, double *points);
+
 /* The account from t = 0 until now. After a checkpoint of release 0.1.0, the gains and the defect are NaN. */
 efr_status efr_solver_budget(efr_solver *solver, efr_budget *budget, efr_error *error);
 
@@ -303,6 +344,23 @@ efr_status efr_solver_bounds(const efr_solver *solver, double *lower, double *up
  * settings and, unless with_profile is 0, the profile. Release *json with free. */
 efr_status efr_solver_json(const efr_solver *solver, const efr_result *result, int with_profile, char **json,
                            efr_error *error);
+
+/* ---- The history, in memory ---- */
+
+/* Keeps a row for the present state and for each later step, and the solutions that the case asks to save.
+ * A step may then also fail as reading a field does. Calling this again starts the history anew, as do
+ * reading a checkpoint and replacing the solution before the first step. */
+efr_status efr_solver_keep_history(efr_solver *solver, efr_error *error);
+
+/* The rows so far, valid until the solver next changes. */
+efr_history efr_solver_history(const efr_solver *solver);
+
+/* The heading of a column, such as "time". Null past the last one. */
+const char *efr_solver_history_column(const efr_solver *solver, size_t index);
+
+/* The nodal values of saved solution number `index`, and its time; null past the last one. They are valid
+ * until the solver next changes. */
+const double *efr_solver_saved(const efr_solver *solver, size_t index, double *time);
 
 /* ---- Files ----
  * Each is written whole or not at all. These give EFR_IO_ERROR if a file cannot be written, and those that

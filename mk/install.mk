@@ -17,7 +17,7 @@ put = (umask 022 && mkdir -p $(call staged,$(3))) && install -m $(1) $(2) $(call
 # pkg-config splits at blanks.
 escaped = $(subst $() ,\ ,$(1))
 
-.PHONY: install uninstall dist
+.PHONY: install uninstall copy-library dist
 
 $(BUILD)/efr.pc: FORCE
 	@mkdir -p $(@D)
@@ -43,6 +43,10 @@ uninstall:
 	$(Q)rm -f $(foreach file,libefr.a $(call shared_name) $(SONAME) $(notdir $(SHARED_LIBRARY)) pkgconfig/efr.pc,$(call staged,$(libdir)/$(file)))
 	$(Q)rm -f $(foreach file,$(CONFIGS),$(call staged,$(datadir)/efr/$(file)))
 	$(Q)[ ! -d $(call staged,$(datadir)/efr) ] || find $(call staged,$(datadir)/efr) -type d -empty -delete
+
+# For setup.py, which names the file in TO.
+copy-library: $(SHARED_LIBRARY)
+	$(Q)mkdir -p "$$(dirname "$$TO")" && rm -f "$$TO" && cp $< "$$TO"
 
 dist: have-dist
 	@[ -e .git ] || { echo '`make dist` packs the last commit, so it needs a git clone' >&2; exit 1; }

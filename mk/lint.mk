@@ -1,7 +1,7 @@
 # Static checks. A file that passed is not checked again until it or a header of its changes.
 # FILES="src/mesh tests/test_base.c" picks files and folders.
 
-FILES ?= include src tests perf docs mk .ci
+FILES ?= include src tests perf python setup.py docs mk .ci
 LINTED := $(sort $(shell find $(FILES) -type f -not -path '*/__pycache__/*'))
 LINTED_C := $(filter %.c %.h,$(LINTED))
 LINTED_PYTHON := $(filter %.py,$(LINTED))

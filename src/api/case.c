@@ -9,6 +9,10 @@ const char *efr_version(void) {
     return EFR_VERSION;
 }
 
+void efr_free(void *string) {
+    free(string);
+}
+
 int efr_key_describe(size_t index, efr_key *key) {
     if (index >= KEY_COUNT || !key)
         return 0;
@@ -66,7 +70,9 @@ efr_status efr_case_copy(const efr_case *original, efr_case **copy, efr_error *e
     CLEAR(copy);
     ENTER(original, copy);
     Case *keys = NULL;
-    return wrap(case_copy(original->keys, &keys, error), &keys, copy, error);
+    TRY(wrap(case_copy(original->keys, &keys, error), &keys, copy, error));
+    (*copy)->callback = original->callback;
+    return EFR_OK;
 }
 
 void efr_case_destroy(efr_case *input) {
@@ -83,6 +89,34 @@ efr_status efr_case_set(efr_case *input, const char *key, const char *value, efr
 efr_status efr_case_define(efr_case *input, const char *name, const char *formula, efr_error *error) {
     ENTER(input, name, formula);
     return case_define(input->keys, name, formula, error);
+}
+
+efr_status efr_case_set_data(efr_case *input, const char *name, const char *value, efr_error *error) {
+    ENTER(input, name, value);
+    return case_set_data(input->keys, name, value, error);
+}
+
+efr_status efr_case_set_table(efr_case *input, const char *name, const size_t counts[4],
+                              const double *const points[4], const double *values, const char *options,
+                              efr_error *error) {
+    ENTER(input, name, counts, points, values);
+    TableArrays arrays = {.values = values};
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        if (counts[axis] > 0)
+            TRY(api_require(__func__, "points[a]", 1, (const void *[]){points[axis]}, error));
+        arrays.counts[axis] = counts[axis];
+        arrays.points[axis] = points[axis];
+    }
+    return case_set_table(input->keys, name, &arrays, options, error);
+}
+
+efr_status efr_case_set_callback(efr_case *input, efr_callback *callback, void *context, double seconds,
+                                 efr_error *error) {
+    ENTER(input);
+    if (!(seconds >= 0))
+        return FAIL(error, EFR_BAD_INPUT, "the time between callbacks is %g, but must be 0 or more", seconds);
+    input->callback = (Callback){.function = callback, .context = context, .interval = seconds};
+    return EFR_OK;
 }
 
 static efr_status plan_case(const efr_case *input, bool whole_run, efr_plan *plan, efr_error *error) {

@@ -2,6 +2,8 @@
 #ifndef EFR_API_HANDLES_H
 #define EFR_API_HANDLES_H
 
+#include "api/history.h"
+#include "base/callback.h"
 #include "base/floating.h"
 #include "base/text.h"
 #include "case/case.h"
@@ -11,11 +13,14 @@
 
 struct efr_case {
     Case *keys;
+    Callback callback;
 };
 
 struct efr_solver {
     Problem *problem; /* its own, so that the case may go */
     Simulation *simulation;
+    Callback callback;
+    KeptHistory history;
     size_t notes_given;
     unsigned nodal_keys; /* bit k: a host has set key k of efr_solver_set_nodal */
     double created;      /* on the wall clock */
@@ -43,6 +48,9 @@ static inline efr_status api_require(const char *function, const char *names, si
                         (int)strcspn(names, ","), names);
     return EFR_OK;
 }
+
+/* Call when the past no longer leads to the solver's state. */
+efr_status api_restart_history(efr_solver *solver, efr_error *error);
 
 /* Passes the content of text to the API's caller, or frees it if an append failed. */
 efr_status api_hand_over(Text *text, char **string, efr_error *error);

@@ -45,7 +45,8 @@ efr_status efr_solver_write_checkpoint(efr_solver *solver, const char *path, efr
 
 efr_status efr_solver_read_checkpoint(efr_solver *solver, const char *path, efr_error *error) {
     ENTER(solver, path);
-    return checkpoint_read(solver->simulation, path, error);
+    TRY(checkpoint_read(solver->simulation, path, error));
+    return api_restart_history(solver, error);
 }
 
 efr_status efr_output_open(efr_solver *solver, const char *directory, int resume, efr_output **opened,
@@ -58,6 +59,8 @@ efr_status efr_output_open(efr_solver *solver, const char *directory, int resume
     efr_status status = recorder_open(&output->recorder, solver->simulation, directory, resume, error);
     if (status == EFR_OK)
         status = tell_of_host(output, error);
+    if (status == EFR_OK && resume)
+        status = api_restart_history(solver, error);
     if (status == EFR_OK)
         *opened = output;
     else

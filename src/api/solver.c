@@ -5,10 +5,18 @@
 #include "equation/data.h"
 #include "measure/budget.h"
 #include "output/mesh.h"
+#include "output/messages.h"
 
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
+
+static efr_status set_up(efr_solver *solver, const Case *keys, int threads, efr_error *error) {
+    TRY(case_resolve(keys, &solver->problem, error));
+    TRY(callback_check(error));
+    return simulation_create(solver->problem, simulation_useful_threads(solver->problem, threads),
+                             &solver->simulation, error);
+}
 
 efr_status efr_solver_create(const efr_case *input, int threads, efr_solver **created, efr_error *error) {
     CLEAR(created);
@@ -19,10 +27,11 @@ efr_status efr_solver_create(const efr_case *input, int threads, efr_solver **cr
     if (!solver)
         return EFR_NO_MEMORY;
     solver->created = omp_get_wtime();
-    efr_status status = case_resolve(input->keys, &solver->problem, error);
-    if (status == EFR_OK)
-        status = simulation_create(solver->problem, simulation_useful_threads(solver->problem, threads),
-                                   &solver->simulation, error);
+    solver->callback = input->callback;
+    solver->callback.last_call = solver->created;
+    callback_begin(&solver->callback);
+    const efr_status status =
+        callback_end(&solver->callback, set_up(solver, input->keys, threads, error), error);
     if (status == EFR_OK)
         *created = solver;
     else
@@ -33,13 +42,31 @@ efr_status efr_solver_create(const efr_case *input, int threads, efr_solver **cr
 void efr_solver_destroy(efr_solver *solver) {
     if (!solver)
         return;
+    kept_history_free(&solver->history);
     simulation_destroy(solver->simulation);
     problem_destroy(solver->problem);
     free(solver);
 }
 
+static efr_status step_unless_stopped(Simulation *simulation, efr_error *error) {
+    const efr_plan *plan = simulation_get_plan(simulation);
+    callback_report((efr_progress){simulation_time(simulation), plan->t_end,
+                                   simulation_steps_done(simulation), plan->dofs});
+    TRY(callback_check(error));
+    return simulation_step(simulation, error);
+}
+
+static efr_status step_and_keep(efr_solver *solver, efr_error *error) {
+    callback_begin(&solver->callback);
+    const efr_status status =
+        callback_end(&solver->callback, step_unless_stopped(solver->simulation, error), error);
+    if (status == EFR_OK || status == EFR_INTERRUPTED) /* the step may be complete all the same */
+        TRY(kept_history_update(&solver->history, solver->simulation, error));
+    return status;
+}
+
 typedef struct {
-    Simulation *simulation;
+    efr_solver *solver;
     bool to_the_end;
     efr_status status;
     efr_error *error;
@@ -47,12 +74,12 @@ typedef struct {
 
 static bool take_step(void *context) {
     Stepping *stepping = context;
-    stepping->status = simulation_step(stepping->simulation, stepping->error);
-    return stepping->status == EFR_OK && stepping->to_the_end && !simulation_finished(stepping->simulation);
+    stepping->status = step_and_keep(stepping->solver, stepping->error);
+    return stepping->status == EFR_OK && stepping->to_the_end && !efr_solver_finished(stepping->solver);
 }
 
 static efr_status advance(efr_solver *solver, bool to_the_end, efr_error *error) {
-    Stepping stepping = {solver->simulation, to_the_end, EFR_OK, error};
+    Stepping stepping = {solver, to_the_end, EFR_OK, error};
     team_keep(simulation_threads(solver->simulation), take_step, &stepping);
     return stepping.status;
 }
@@ -105,12 +132,8 @@ const char *efr_solver_next_warning(efr_solver *solver) {
 const char *efr_solver_message(const efr_solver *solver, size_t index, int *is_warning) {
     if (!solver || !is_warning)
         return NULL;
-    size_t notes = 0;
-    while (problem_note(solver->problem, notes))
-        notes++;
     bool warns = false;
-    const char *message = index < notes ? problem_note(solver->problem, index)
-                                        : simulation_message(solver->simulation, index - notes, &warns);
+    const char *message = messages_at(solver->simulation, index, &warns);
     *is_warning = warns;
     return message;
 }
@@ -130,12 +153,14 @@ efr_status efr_solver_get(efr_solver *solver, efr_field field, double *values, e
 
 efr_status efr_solver_set_solution(efr_solver *solver, const double *values, efr_error *error) {
     ENTER(solver, values);
-    return simulation_set_solution(solver->simulation, values, error);
+    TRY(simulation_set_solution(solver->simulation, values, error));
+    return efr_solver_steps_done(solver) == 0 ? api_restart_history(solver, error) : EFR_OK;
 }
 
 efr_status efr_solver_restart(efr_solver *solver, const double *values, efr_error *error) {
     ENTER(solver, values);
-    return simulation_restart(solver->simulation, values, error);
+    TRY(simulation_restart(solver->simulation, values, error));
+    return efr_solver_steps_done(solver) == 0 ? api_restart_history(solver, error) : EFR_OK;
 }
 
 /* The key's bit in nodal_keys, or 0. */
@@ -205,6 +230,11 @@ size_t efr_solver_probe_count(const efr_solver *solver) {
 efr_status efr_solver_probes(efr_solver *solver, double *values, efr_error *error) {
     ENTER(solver, values);
     return simulation_probes(solver->simulation, values, error);
+}
+
+void efr_solver_probe_points(const efr_solver *solver, double *points) {
+    if (points && efr_solver_probe_count(solver) > 0)
+        memcpy(points, solver->problem->recording.probes, efr_solver_probe_count(solver) * sizeof(double[3]));
 }
 
 efr_status efr_solver_budget(efr_solver *solver, efr_budget *budget, efr_error *error) {

@@ -1,5 +1,6 @@
 #include "krylov/cycle.h"
 
+#include "base/callback.h"
 #include "field/vector.h"
 
 #include <math.h>
@@ -69,5 +70,5 @@ bool cycle_advance(Cycle *cycle, int iterations) {
         return true;
     if (is_hopeless(cycle))
         report->reason = STOP_HOPELESS;
-    return report->reason == STOP_HOPELESS || report->iterations >= cycle->max_iterations;
+    return report->reason == STOP_HOPELESS || report->iterations >= cycle->max_iterations || callback_stops();
 }

@@ -1,5 +1,6 @@
 #include "krylov/solve.h"
 
+#include "base/callback.h"
 #include "field/vector.h"
 #include "krylov/cycle.h"
 
@@ -260,8 +261,10 @@ efr_status krylov_solve(Workspace *workspace, const LinearSystem *system, const 
         while (preconditioner->weaken(preconditioner->context))
             continue;
     }
-    for (judge(&solve); report->reason == STOP_RESTART; judge(&solve))
+    for (judge(&solve); report->reason == STOP_RESTART; judge(&solve)) {
+        TRY(callback_check(error));
         TRY((solve.is_plain ? correct_plainly : run_cycle)(&solve, error));
+    }
     workspace->pipeline->work.iterations += report->iterations;
     return EFR_OK;
 }

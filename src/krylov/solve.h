@@ -44,7 +44,7 @@ typedef struct {
 
 /* Improves x until its residual meets rtol. x keeps its Dirichlet values, and b's rows there are ignored.
  * What is queued runs with the first residual, and the last update of x may be left queued. Fails only for
- * want of memory: see the report. */
+ * want of memory, or if a host stops it: see the report. */
 efr_status krylov_solve(Workspace *workspace, const LinearSystem *system, const SolveRequest *request,
                         Field b, Field x, SolveReport *report, efr_error *error);
 
