@@ -40,7 +40,7 @@ def draw_planes(panels: list[Axes], run: Run) -> ScalarMappable:
     """The three planes through the peak."""
     peak = np.unravel_index(np.abs(run.u - np.median(run.u)).argmax(), run.u.shape)
     for axis, (axes, normal) in enumerate(zip(panels, "zyx")):
-        colors = draw_map(axes, run, "xyz".replace(normal, ""), run.u.take(peak[axis], axis))
+        colors = draw_map(axes, run, "xyz".replace(normal, ""), np.moveaxis(run.u, axis, 0)[peak[axis]])
         axes.set_title(f"{normal} = {getattr(run, normal)[peak[axis]]:g}")
     return colors
 

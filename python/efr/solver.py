@@ -46,6 +46,10 @@ class Solver:
     Arrays of nodal values have the solver's `shape`, and the order [z, y, x]. After a failed or interrupted
     step the solver is at the last good one. One thread at a time may use it.
     """
+    x: Array
+    y: Array
+    z: Array
+    _shape: tuple[int, ...]
 
     def __init__(self, file: FilePath | None = None, /, *, define: Mapping[str, str | float] | None = None,
                  data: Mapping[str, Table | FilePath] | None = None, out: FilePath | None = None,
@@ -53,11 +57,12 @@ class Solver:
                  **keys: Value) -> None:
         if not isinstance(threads, numbers.Integral) or not 0 <= threads <= MOST_THREADS:
             raise InputError(f"threads must be a whole number from 0 to {MOST_THREADS}, not {threads!r}")
-        self._solver, self._output = Handle(), Handle()
-        self._release = weakref.finalize(self, release, self._solver, self._output)
+        self._solver: Handle = Handle()
+        self._output: Handle = Handle()
+        self._release: weakref.finalize = weakref.finalize(self, release, self._solver, self._output)
         self._release.atexit = False  # a daemon thread may still be solving then
-        self._lock = threading.Lock()
-        self._listener = Listener(progress)
+        self._lock: threading.Lock = threading.Lock()
+        self._listener: Listener = Listener(progress)
         self._warned: set[bytes] = set()
         try:
             with self._working() as solver:
