@@ -35,7 +35,10 @@ static Pair pair_create(const char *mesh) {
     for (int slab = 0; slab <= pair.fine->grid.slabs; slab++)
         pair.fine->boundary.fixed.slab_start[slab] = 0;
     operator_init(&op, &pair.fine->boundary, &(Form){.kind = FORM_MASS});
-    const Grid coarse = grid_coarsen(&pair.fine->grid, &(Anisotropy){{1, 1, 1}, {true, true, true}});
+    Grid coarse;
+    assert_ok(grid_coarsen(&pair.fine->grid, &(Anisotropy){{1, 1, 1}, {true, true, true}}, &pair.fine->arena,
+                           &coarse, &error),
+              error);
     assert_ok(level_create_finest(&pair.level, &pair.fine->pipeline, &op, &error), error);
     assert_ok(level_create_below(pair.level, &coarse, &error), error);
     pair.on_coarse = level_pipeline(pair.level->coarser);

@@ -62,8 +62,9 @@ static Jet interpolate(int dim, const double nodal[MAX_NODES], const Jet basis[M
     return jet;
 }
 
+/* With the weight r^m, the divergence of a vector q gains spreading q_r, where spreading = m / r. */
 static PointMedium point_medium(const Form *form, int dim, const NodalMedium *nodal,
-                                const Jet basis[MAX_NODES]) {
+                                const Jet basis[MAX_NODES], double spreading) {
     PointMedium at = {.sigma = interpolate(dim, nodal->value[SIGMA], basis).value,
                       .capacity =
                           form->has_capacity ? interpolate(dim, nodal->value[CAPACITY], basis).value : 1,
@@ -81,7 +82,17 @@ static PointMedium point_medium(const Form *form, int dim, const NodalMedium *no
             at.mu_divergence[c] += entry.gradient[a];
         }
     }
+    at.divergence += spreading * at.b[0];
+    for (int c = 0; c < dim; c++)
+        at.mu_divergence[c] += spreading * at.mu[0][c];
     return at;
+}
+
+static double point_radius(const Grid *grid, const int cell[MAX_DIM], int simplex, SymmetricPoint point) {
+    double position = cell[0];
+    for (int vertex = 0; vertex <= grid->dim; vertex++)
+        position += symmetric_lambda(point, vertex) * vertex_offset(simplex, vertex, 0);
+    return grid_coordinate(grid, 0, position);
 }
 
 /* -div(MU grad v) */
@@ -127,7 +138,8 @@ void form_element_matrix(const Form *form, const Grid *grid, const int cell[MAX_
     double lambda_gradient[MAX_VERTICES][MAX_DIM] = {0};
     for (int step = 0; step < dim; step++) {
         const int axis = simplex_axis(simplex, step);
-        lambda_gradient[step + 1][axis] = 1 / form_edge(form, grid, axis);
+        lambda_gradient[step + 1][axis] =
+            1 / (form_edge(form, grid, axis) * grid_stretch(grid, axis, cell[axis]));
         lambda_gradient[step][axis] = -lambda_gradient[step + 1][axis];
     }
     memset(matrix, 0, sizeof(double[MAX_NODES][MAX_NODES]));
@@ -136,13 +148,17 @@ void form_element_matrix(const Form *form, const Grid *grid, const int cell[MAX_
         Jet basis[MAX_NODES];
         for (int node = 0; node < nodes; node++)
             basis[node] = basis_jet(dim, lambda_gradient, node, point);
-        const PointMedium at = point_medium(form, dim, &nodal, basis);
+        const double radius = point_radius(grid, cell, simplex, point);
+        const double spreading =
+            grid->geometry == GEOMETRY_CARTESIAN ? 0 : ldexp(grid->geometry / radius, form->length_exponent);
+        const double weight = point.weight / simplices_per_cell(dim) * grid_cell_share(grid, cell) *
+                              grid_radial_weight(grid, radius);
+        const PointMedium at = point_medium(form, dim, &nodal, basis, spreading);
         for (int test = 0; test < nodes; test++) {
             const double tau_w = added_test(form, &at, &basis[test]);
             for (int trial = 0; trial < nodes; trial++)
-                matrix[test][trial] +=
-                    point.weight / simplices_per_cell(dim) *
-                    integrand(form, &at, nodal.value[SLOPE][trial], &basis[trial], &basis[test], tau_w);
+                matrix[test][trial] += weight * integrand(form, &at, nodal.value[SLOPE][trial], &basis[trial],
+                                                          &basis[test], tau_w);
         }
     }
 }

@@ -1,8 +1,9 @@
-/* The bilinear form of every system, and its element matrix. Forms are divided by the cell's volume.
+/* The bilinear form of every system, and its element matrix. Forms are divided by grid_cell_volume.
  *
  *     a(v, w) = (MU grad v, grad w) + (div(b v) + (sigma + rate capacity) v + I(slope v), w)
  *               + the method's term
  *
+ * In a cylinder or a sphere, the integrals and the divergences are those of that body.
  * I interpolates on each element: that term is the Jacobian of a reaction. The Helmholtz operator is
  * FORM_FILTER with mu = delta^2, and the filter has mu = delta^2 indicator. */
 #ifndef EFR_ELEMENT_FORM_H
@@ -57,7 +58,7 @@ INLINE CoefficientName tensor_entry(int first, int second) {
     return (CoefficientName)(first == second ? MU_XX + first : MU_XY + first + second - 1);
 }
 
-/* A cell's edge, in the form's unit of length. */
+/* The mean cell's edge, in the form's unit of length. */
 double form_edge(const Form *form, const Grid *grid, int axis);
 
 /* matrix[test node][trial node], by plain quadrature. */

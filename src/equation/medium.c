@@ -58,7 +58,7 @@ static int exponent_of(double size) {
 
 void medium_forget(Medium *medium) {
     const Problem *problem = medium->problem;
-    const double h = grid_shortest_edge(&medium->space->grid);
+    const double h = grid_least_width(&medium->space->grid, MEAN_WIDTH);
     double rate = step_make(problem, 1, 0).rate * medium->capacity_unit +
                   typical_peak(medium, problem->equation.sigma) +
                   typical_peak(medium, problem->equation.mu) / (h * h);
@@ -81,7 +81,7 @@ efr_status medium_init(Medium *medium, const Problem *problem, Space *space, efr
                                 .is_convective = problem->equation.advection == ADVECTION_CONVECTIVE,
                                 .test = problem->numerics.method->test,
                                 .has_capacity = formula_varies_in_space(problem->equation.capacity),
-                                .length_exponent = exponent_of(grid_shortest_edge(&space->grid))}};
+                                .length_exponent = exponent_of(grid_least_width(&space->grid, MEAN_WIDTH))}};
     medium->capacity_unit = typical_peak(medium, problem->equation.capacity);
     if (medium->form.has_capacity) {
         const Material capacity = {
@@ -129,8 +129,10 @@ static efr_status sample_materials(Medium *medium, const Moment *moment, efr_err
         TRY(material_sample(&mu, moment, medium->space, medium->storage, form->coefficient, error));
 
     /* A mu that changes does not count, as sigma may be sampled only once. */
+    const double widest = grid_least_width(moment->grid, WIDEST_WIDTH);
     const bool is_fixed = !formula_varies_in_time(problem->equation.mu) && !form->has_tensor;
-    const double diffusion = is_fixed ? ldexp(form->coefficient[MU].least, -mu.exponent) / (h * h) : 0;
+    const double diffusion =
+        is_fixed ? ldexp(form->coefficient[MU].least, -mu.exponent) / (widest * widest) : 0;
     const Material sigma = {SIGMA, 1, -medium->rate_exponent, per_run + diffusion,
                             0.1 * per_step + diffusion};
     return is_due(medium, SIGMA, 1)

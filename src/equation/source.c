@@ -1,6 +1,7 @@
 #include "equation/source.h"
 
 #include "base/team.h"
+#include "field/integral.h"
 #include "field/survey.h"
 
 #include <math.h>
@@ -98,24 +99,6 @@ static size_t project_cells(const SourceIntegrator *source, const Sampler *sampl
     return points;
 }
 
-/* The integral of values[simplex][node][i] over a row of cells. */
-static double row_integral(const Grid *grid, const double *values) {
-    const int nodes = nodes_per_simplex(grid->dim), simplices = simplices_per_cell(grid->dim);
-    double total = 0;
-    for (int line = 0; line < simplices * nodes; line++, values += grid->width) {
-        const double weight = node_weight(grid->dim, line % nodes) / simplices;
-        const int count = weight == 0 ? 0 : grid->cells[0];
-        Doubles sum = {0};
-        int i = 0;
-        for (; i + DOUBLE_LANES <= count; i += DOUBLE_LANES)
-            sum += *(const Doubles *)&values[i];
-        for (; i < count; i++)
-            total += weight * values[i];
-        total += weight * sum_lanes(sum);
-    }
-    return total;
-}
-
 /* Adds scale values[simplex][node][i] to those of the row's nodes that lie in [begin, end) of the field. */
 static void scatter_row(const Grid *grid, const int cell[MAX_DIM], double scale, const double *values,
                         size_t begin, size_t end, double *load) {
@@ -150,7 +133,7 @@ static size_t add_band(const SourceIntegrator *source, int thread, int threads, 
             for (size_t k = 0, count = is_uniform ? row_values(grid) : 0; k < count; k++)
                 values[k] = uniform;
             points += is_uniform ? 0 : project_cells(source, sampler, row, values);
-            total += row_integral(grid, values);
+            total += broken_row_integral(grid, cell, values);
             operator_test_row(source->mass, cell, values);
             scatter_row(grid, cell, scale, values, (size_t)low * grid->slab_size,
                         (size_t)high * grid->slab_size, load);

@@ -34,7 +34,8 @@ static void find_tau(const Form *form, const Grid *grid, double factor, const in
     for (int axis = 0; axis < grid->dim; axis++) {
         const Coefficient *b = &form->coefficient[BX + axis],
                           *mu = &form->coefficient[form->has_tensor ? tensor_entry(axis, axis) : MU];
-        const double per_edge = 1 / form_edge(form, grid, axis);
+        const double per_edge =
+            1 / (form_edge(form, grid, axis) * (axis > 0 ? grid_stretch(grid, axis, cell[axis]) : 1));
         const int nodes = coefficient_varies(b) ? nodes_per_simplex(grid->dim) : 1;
         for (int node = 0; node < nodes; node++) {
             const double *line = line_of(b, grid, cell, simplex, node), share = per_edge * per_edge / nodes;
@@ -48,7 +49,14 @@ static void find_tau(const Form *form, const Grid *grid, double factor, const in
                 diffusive[i] = rate > diffusive[i] ? rate : diffusive[i];
             }
         }
+        /* So far the sums hold only x's terms, for the mean width. */
+        for (int i = 0; axis == 0 && grid->spacing[0] && i < count; i++) {
+            const double stretch = grid_stretch(grid, 0, cell[0] + i);
+            square[i] /= stretch * stretch;
+            diffusive[i] /= stretch * stretch;
+        }
     }
+
     for (int i = 0; i < count; i++) {
         const double advective = factor * sqrt(square[i]);
         tau[i] = 1 / (advective > diffusive[i] ? advective : diffusive[i]);
@@ -101,7 +109,7 @@ efr_status upwind_tau(Form *form, bool is_steady, Space *space, Storage *storage
     const Grid *grid = &space->grid;
     const double factor = is_steady ? STEADY_FACTOR : TRANSIENT_FACTOR;
     Coefficient *tau = &form->coefficient[TAU];
-    bool varies = false;
+    bool varies = !grid_is_uniform(grid);
     for (int name = 0; name < COEFFICIENTS; name++)
         varies |= (name == MU || (name >= BX && name <= BZ) || (name >= MU_XX && name <= MU_ZZ)) &&
                   coefficient_varies(&form->coefficient[name]);

@@ -4,7 +4,10 @@
 
 #include "field/pipeline.h"
 
-/* Queues *integral = that of x over the box, divided by a cell's volume. x is in double. */
+/* Queues *integral = that of x over the body, divided by grid_cell_volume. x is in double. */
 void vector_integral(Pipeline *pipeline, Field x, double *integral);
+
+/* The same, at once, over the row that starts with this cell, of values[simplex][node][width]. */
+double broken_row_integral(const Grid *grid, const int cell[MAX_DIM], const double *values);
 
 #endif

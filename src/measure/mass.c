@@ -61,5 +61,6 @@ double mass_least_eigenvalue(const Mass *mass) {
 /* Whatever the capacity, an element's eigenvalues add up to the number of its nodes. */
 double mass_largest_eigenvalue(const Mass *mass) {
     const int dim = mass->space->grid.dim;
-    return mass->op.form.has_capacity ? nodes_per_simplex(dim) : LARGEST_EIGENVALUE[dim - 1];
+    const bool is_weighted = mass->op.form.has_capacity || mass->space->grid.geometry != GEOMETRY_CARTESIAN;
+    return is_weighted ? nodes_per_simplex(dim) : LARGEST_EIGENVALUE[dim - 1];
 }

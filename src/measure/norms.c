@@ -26,7 +26,7 @@ static efr_status measure(const Problem *problem, const Space *space, const doub
                           Arena *arena, efr_norms *norms, efr_error *error) {
     const int slabs = cell_slabs(&space->grid);
     const double size = size_of(problem, space, u, time),
-                 h = ldexp(1, ilogb(grid_shortest_edge(&space->grid)));
+                 h = ldexp(1, ilogb(grid_least_width(&space->grid, MEAN_WIDTH)));
     const Comparison comparison = {problem, space, u, time, 1 / size, h};
     double(*squares)[2];
     TRY_ALLOCATE(squares, slabs, arena, error);

@@ -40,9 +40,14 @@ static void squared_error(const void *context, const Points *points, double valu
         *(Doubles *)&values[0][q] = e * e;
         *(Doubles *)&values[1][q] = gradient_square;
     }
+    const Grid *grid = &element->comparison->space->grid;
+    for (int q = 0; grid->geometry != GEOMETRY_CARTESIAN && q < points->count; q++) {
+        values[0][q] *= grid_radial_weight(grid, points->x[0][q]);
+        values[1][q] *= grid_radial_weight(grid, points->x[0][q]);
+    }
 }
 
-/* Adds the means over the element with this number to squares. */
+/* Adds the integrals over the element with this number to squares, in the unit of the mean simplex. */
 static void add_element(const Comparison *comparison, const Adaptive *adaptive, int64_t number,
                         double squares[2]) {
     const Grid *grid = &comparison->space->grid;
@@ -59,13 +64,13 @@ static void add_element(const Comparison *comparison, const Adaptive *adaptive, 
         for (int vertex = 0; vertex <= grid->dim; vertex++)
             element.gradient[axis][vertex] =
                 (4 * (nodal[node_between(step + 1, vertex)] - nodal[node_between(step, vertex)]) - rise) /
-                grid->edge[axis];
+                grid_width(grid, axis, cell[axis]);
     }
     const Corners corners = simplex_corners(grid, cell, simplex);
     double means[2];
     adaptive_integrate(adaptive, &corners, squared_error, &element, means);
-    squares[0] += means[0];
-    squares[1] += means[1];
+    squares[0] += grid_cell_share(grid, cell) * means[0];
+    squares[1] += grid_cell_share(grid, cell) * means[1];
 }
 
 /* The integrands' typical size, from unrefined rules on a sample, but not below their rounding noise. */

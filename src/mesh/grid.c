@@ -59,6 +59,20 @@ double grid_cell_volume(const Grid *grid) {
     return volume;
 }
 
+double grid_cell_weight(const Grid *grid, const int cell[MAX_DIM]) {
+    return grid_cell_share(grid, cell) * grid_radial_weight(grid, grid_coordinate(grid, 0, cell[0] + 0.5));
+}
+
+double grid_least_weight(const Grid *grid) {
+    double least = 1;
+    for (int i = 0; grid->spacing[0] && i < grid->cells[0]; i++)
+        least = fmin(least,
+                     grid_stretch(grid, 0, i) * grid_radial_weight(grid, grid_coordinate(grid, 0, i + 0.5)));
+    for (int axis = 1; axis < grid->dim; axis++)
+        least *= grid_axis_width(grid, axis, SHORTEST_WIDTH) / grid->edge[axis];
+    return least;
+}
+
 /* Simpson's rule is exact for the weight. */
 double grid_volume(const Grid *grid) {
     const double inner = grid_radial_weight(grid, grid->low[0]),

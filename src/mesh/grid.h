@@ -81,6 +81,10 @@ static inline double grid_radial_weight(const Grid *grid, double x) {
     return grid->geometry == GEOMETRY_SPHERICAL ? radius * radius : radius;
 }
 
+/* About a cell's volume in that unit, with the radial weight at its centre; and the least of those. */
+double grid_cell_weight(const Grid *grid, const int cell[MAX_DIM]);
+double grid_least_weight(const Grid *grid);
+
 /* Of the whole body. */
 double grid_volume(const Grid *grid);
 

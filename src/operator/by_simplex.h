@@ -7,6 +7,7 @@
 #define EFR_OPERATOR_BY_SIMPLEX_H
 
 #include "operator/quadratic.h"
+#include "operator/metric.h"
 #include "operator/stream.h"
 
 typedef struct Cells Cells;
@@ -15,15 +16,16 @@ typedef struct Cells Cells;
 typedef void SimplexProduct(const Cells *cells, size_t i, int simplex, const Real *u, const size_t at[NODES],
                             Reals out[NODES]);
 
-static SimplexProduct *simplex_product_for(const Form *form);
+static SimplexProduct *simplex_product_for(const Operator *op);
 
 struct Cells {
     SimplexProduct *product;
     Row row;
     size_t step[SIMPLICES][NODES]; /* from a cell's first node to each node */
     Stream stream[COEFFICIENTS];   /* what the form lacks has its neutral value */
-    Real per_edge[DIM];
-    Real conservative;                                     /* 1 for div(b v), and 0 for b.grad v */
+    Metric metric;
+    Real power, radius_per_cell; /* of r in a volume's weight; the mean width over the outer radius */
+    Real conservative;           /* 1 for div(b v), and 0 for b.grad v */
     Real rate, test_rate, viscosity, streamline, residual; /* the last three pick the method's term */
     Real diffusion, advection, divergence, reaction;       /* of W */
 };
@@ -71,21 +73,23 @@ static void prepare_streams(const Operator *op, const int cell[MAX_DIM], Stream 
 static __attribute__((noinline)) void prepare_row(const Operator *op, const int cell[MAX_DIM], const Row *row,
                                                   Cells *cells) {
     const Form *form = &op->form;
-    cells->product = simplex_product_for(form);
+    cells->product = simplex_product_for(op);
     cells->row = *row;
     cells->rate = (Real)form->rate;
     cells->conservative = !form->is_convective;
     cells->test_rate = (Real)form->test_rate;
     cells->viscosity = form->term == TERM_VISCOSITY;
     cells->streamline = form->term == TERM_STREAMLINE;
-    cells->residual = form->term == TERM_RESIDUAL;
-    cells->diffusion = (Real)form->test.diffusion;
-    cells->advection = (Real)form->test.advection;
-    cells->divergence = (Real)form->test.divergence;
-    cells->reaction = (Real)form->test.reaction;
+    cells->residual = form->term == TERM_RESIDUAL || form->term == TERM_UPWIND;
+    const TestWeights test = form->term == TERM_UPWIND ? (TestWeights){.advection = 1} : form->test;
+    cells->diffusion = (Real)test.diffusion;
+    cells->advection = (Real)test.advection;
+    cells->divergence = (Real)test.divergence;
+    cells->reaction = (Real)test.reaction;
     prepare_streams(op, cell, cells->stream);
-    for (int axis = 0; axis < DIM; axis++)
-        cells->per_edge[axis] = (Real)(1 / op->edge[axis]);
+    cells->metric = metric_of(op, cell);
+    cells->power = (Real)op->grid->geometry;
+    cells->radius_per_cell = cells->power > 0 ? (Real)(op->grid->edge[0] / op->grid->high[0]) : 0;
     UNROLL
     for (int simplex = 0; simplex < SIMPLICES; simplex++) {
         UNROLL
@@ -112,6 +116,7 @@ INLINE void cells_apply(const Cells *cells, const Real *x, size_t i, Reals work[
         for (int node = 0; node < NODES; node++)
             work[cell_node(simplex, node)] += own[simplex][node];
     }
+    metric_weigh(&cells->metric, i, CELL_NODES, work);
 }
 
 /* at[node] for values that are stored [node][pitch]. */
@@ -134,6 +139,7 @@ INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NOD
         }
         unit[node] -= 1;
     }
+    metric_weigh(&cells->metric, i, CELL_NODES, diagonal);
 }
 
 /* The body of a RowTest. */
@@ -147,6 +153,7 @@ INLINE void test_row(const Operator *op, const int cell[MAX_DIM], Real *values) 
         for (size_t i = 0; i < (size_t)op->grid->cells[0]; i += LANES) {
             Reals own[NODES];
             cells.product(&cells, i, simplex, values + i, at, own);
+            metric_weigh(&cells.metric, i, NODES, own);
             for (size_t node = 0; node < NODES; node++)
                 store_lanes(values + i + at[node], own[node]);
         }

@@ -24,7 +24,7 @@ typedef struct {
 #define PHI_UNIT (4 * MOMENT_UNIT)
 
 /* Turns b along an edge of this length into the weight of a slope. Between vertices, two slopes are added. */
-INLINE Real velocity_factor(Real per_edge, bool is_vertex) {
+INLINE Reals velocity_factor(Reals per_edge, bool is_vertex) {
     return (Real)(PHI_UNIT * (is_vertex ? 4 : 2)) * per_edge;
 }
 

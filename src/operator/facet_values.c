@@ -61,6 +61,20 @@ INLINE void means_in(int dim, FacetValues values, double means[MAX_NODES]) {
         means[node] = facet_sum(weights_in(dim) * basis_in(dim, node) * values);
 }
 
+FacetValues facet_radial_weights(const Grid *grid, const Facet *facet) {
+    FacetValues weights = 1 + (FacetValues){0};
+    if (grid->geometry == GEOMETRY_CARTESIAN)
+        return weights;
+    const Corners corners = facet_corners(grid, facet);
+    for (int q = 0; q < symmetric_points(grid->dim - 1); q++) {
+        double radius = 0;
+        for (int vertex = 0; vertex < grid->dim; vertex++)
+            radius += symmetric_lambda(facet_point(grid->dim, q), vertex) * corners.vertex[vertex][0];
+        weights[q] = grid_radial_weight(grid, radius);
+    }
+    return weights;
+}
+
 void facet_means(int dim, FacetValues values, double means[MAX_NODES]) {
     if (dim == 3)
         means_in(3, values, means);

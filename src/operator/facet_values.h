@@ -26,6 +26,9 @@ FacetValues facet_coefficient(const Coefficient *coefficient, const Grid *grid, 
 /* b.n in the form's units. */
 FacetValues facet_normal_velocity(const Form *form, const Grid *grid, const Facet *facet);
 
+/* grid_radial_weight at the points. */
+FacetValues facet_radial_weights(const Grid *grid, const Facet *facet);
+
 /* means[node of the facet] = the mean of values times its basis function. */
 void facet_means(int dim, FacetValues values, double means[MAX_NODES]);
 

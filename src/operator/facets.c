@@ -59,12 +59,12 @@ static void add_nitsche(const Form *form, const Grid *grid, const Facet *facet, 
     for (int step = active->first_step; step < active->first_step + active->steps; step++) {
         const int axis = simplex_axis(facet->simplex, step);
         const Coefficient *mu = &form->coefficient[form->has_tensor ? tensor_entry(normal, axis) : MU];
-        active->conormal[step] =
-            (facet->side % 2 ? 1 : -1) / form_edge(form, grid, axis) * facet_coefficient(mu, grid, facet);
+        const double edge = form_edge(form, grid, axis) * grid_stretch(grid, axis, facet->cell[axis]);
+        active->conormal[step] = (facet->side % 2 ? 1 : -1) / edge * facet_coefficient(mu, grid, facet);
         double most = 0;
         for (int node = 0; axis == normal && node < nodes_per_simplex(grid->dim); node++)
             most = fmax(most, coefficient_at(mu, grid, facet->cell, facet->simplex, node));
-        active->alpha += NITSCHE_PENALTY * most / form_edge(form, grid, axis);
+        active->alpha += NITSCHE_PENALTY * most / edge;
     }
 }
 
@@ -83,8 +83,8 @@ static void activate(const Form *form, const Boundary *boundary, const Facet *fa
         active->alpha = *robin;
     if (facet->kind == FACET_TOTAL_FLUX)
         active->alpha -= facet_normal_velocity(form, grid, facet);
-    const FacetValues weights =
-        ldexp(facet_area(grid, facet), form->length_exponent) * facet_weights(grid->dim);
+    const FacetValues weights = ldexp(facet_area(grid, facet), form->length_exponent) *
+                                facet_weights(grid->dim) * facet_radial_weights(grid, facet);
     active->alpha *= weights;
     for (int step = 0; step < grid->dim; step++)
         active->conormal[step] *= weights;
@@ -99,7 +99,8 @@ static int slab_of(const Grid *grid, const Facet *facet) {
 static bool is_slight(const FacetTerm *term, const Form *form) {
     double most = 0;
     for (size_t k = 0; k < term->count; k++)
-        most = fmax(most, fabs(facet_sum(term->facet[k].alpha)));
+        most = fmax(most, fabs(facet_sum(term->facet[k].alpha)) /
+                              grid_cell_weight(term->boundary->grid, term->facet[k].facet->cell));
     return most < SLIGHT_SHARE * form->rate *
                       (form->has_capacity ? coefficient_least(&form->coefficient[CAPACITY]) : 1);
 }

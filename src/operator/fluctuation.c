@@ -11,7 +11,8 @@ static const struct {
 } CELL_FLOPS[MAX_DIM] = {{19, 20, 14}, {97, 128, 85}, {1135, 688, 452}};
 
 double fluctuation_bytes(const Grid *grid, bool has_capacity) {
-    return (double)(grid->size * (sizeof(double) + sizeof(float))) * (has_capacity ? 3 : 1) +
+    return (double)(grid->size * (sizeof(double) + sizeof(float))) *
+               (has_capacity || !grid_is_uniform(grid) ? 3 : 1) +
            sizeof(VertexMean);
 }
 
@@ -35,13 +36,13 @@ efr_status fluctuation_init(Fluctuation *op, Pipeline *pipeline, const Boundary 
     vertex_mean_init(op->mean, pipeline->grid);
     for (Precision precision = DOUBLE_PRECISION; precision <= SINGLE_PRECISION; precision++) {
         TRY(new_vertices(pipeline, precision, &op->vertices[precision], error));
-        if (mass->has_capacity)
+        if (!fluctuation_has_plain_mass(op))
             TRY(pipeline_new_field(pipeline, precision, &op->stored[precision], error));
     }
-    return mass->has_capacity ? pipeline_reserve_spares(pipeline, error) : EFR_OK;
+    return fluctuation_has_plain_mass(op) ? EFR_OK : pipeline_reserve_spares(pipeline, error);
 }
 
-/* The two stages. They leave M out if it has a capacity. */
+/* The two stages. They leave M out unless it is plain. */
 static void queue_stages(Pipeline *pipeline, const Fluctuation *op, const Product *product) {
     static SlabKernel *const KERNEL[MAX_DIM][2] = KERNEL_TABLE(fluctuation);
     const int dim = pipeline->grid->dim;
@@ -55,13 +56,13 @@ static void queue_stages(Pipeline *pipeline, const Fluctuation *op, const Produc
                   product->kind == PRODUCT_DIAGONAL
                       ? CELL_FLOPS[dim - 1].diagonal
                       : CELL_FLOPS[dim - 1].smoothing +
-                            (op->mass.form.has_capacity ? 0 : CELL_FLOPS[dim - 1].mass));
+                            (fluctuation_has_plain_mass(op) ? CELL_FLOPS[dim - 1].mass : 0));
 }
 
 void fluctuation_queue(Pipeline *pipeline, const void *context, const Product *product) {
     const Fluctuation *op = context;
-    const bool has_capacity = op->mass.form.has_capacity;
-    if (!has_capacity && !grid_is_periodic(pipeline->grid)) {
+    const bool is_plain = fluctuation_has_plain_mass(op);
+    if (is_plain && !grid_is_periodic(pipeline->grid)) {
         queue_stages(pipeline, op, product);
         return;
     }
@@ -70,7 +71,7 @@ void fluctuation_queue(Pipeline *pipeline, const void *context, const Product *p
     const Field sum = part.y;
     queue_stages(pipeline, op, &part);
     product_join(pipeline, sum);
-    if (has_capacity) {
+    if (!is_plain) {
         part.y = op->stored[product_precision(product)];
         operator_queue(pipeline, &op->mass, &part);
         vector_add(pipeline, sum, 1, sum, 1, part.y);

@@ -1,11 +1,14 @@
-/* The matrix M + S of the high-order filter, divided by the cell's volume. With G(v) the mean of the
+/* The matrix M + S of the high-order filter, divided by grid_cell_volume. With G(v) the mean of the
  * gradients that the simplices around a vertex x have there,
  *
  *     S(v, w) = sum over simplices T and their vertices x of
  *               |T| / (dim + 1) nu(x) (grad v|T - G(v)) . (grad w|T - G(w))
  *
  * The deviations at a vertex add up to 0, so G(w) drops out. A product is then two stages: G(v) at the
- * vertices, and the element loop. S is symmetric and semidefinite, and 0 where the gradient is continuous. */
+ * vertices, and the element loop. S is symmetric and semidefinite, and 0 where the gradient is continuous.
+ *
+ * Where cells differ, T's weight along an axis is its width there, in G and in S alike. The rest of |T| is
+ * then the same for all T around x, and is part of the profile. */
 #ifndef EFR_OPERATOR_FLUCTUATION_H
 #define EFR_OPERATOR_FLUCTUATION_H
 
@@ -19,8 +22,13 @@ typedef struct {
     Field vertices[2]; /* [Precision]: G (vertex_mean.h), and in plane `dim` the profile */
     double mass_bound; /* of the eigenvalues of diag(M)^-1 M */
     VertexMean *mean;
-    Field stored[2]; /* [Precision]: M x, if a capacity varies */
+    Field stored[2]; /* [Precision]: M x, unless it is plain */
 } Fluctuation;
+
+/* Whether all cells have the same M, which the element loop then applies too. */
+static inline bool fluctuation_has_plain_mass(const Fluctuation *op) {
+    return !op->mass.form.has_capacity && grid_is_uniform(op->mass.grid);
+}
 
 double fluctuation_bytes(const Grid *grid, bool has_capacity);
 

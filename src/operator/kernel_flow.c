@@ -1,6 +1,7 @@
 /* The transport form where only the velocity and tau vary, by collocation. The loop over a cell's simplices
  * is unrolled, so that they share their loads and differences. */
 #include "operator/collocation.h"
+#include "operator/metric.h"
 #include "operator/stream.h"
 
 typedef struct Cells Cells;
@@ -10,8 +11,9 @@ struct Cells {
     CellProduct *product;
     Row row;
     Stream b[DIM], tau;
-    Real conservative; /* 1 for div(b v), and 0 for b.grad v */
-    Real absorption, per_edge[DIM], stiffness[DIM];
+    Real conservative;          /* 1 for div(b v), and 0 for b.grad v */
+    Real absorption, stiffness; /* 16 mu */
+    Metric metric;
 };
 
 /* What memory delivers while a chunk of cells is computed. */
@@ -23,12 +25,12 @@ INLINE bool is_cell_corner(int node) {
     return cell_node_offset(node, 0) != 1 && cell_node_offset(node, 1) != 1 && cell_node_offset(node, 2) != 1;
 }
 
-INLINE void load_velocity(const Cells *cells, size_t i, Reals b[DIM][CELL_NODES]) {
+INLINE void load_velocity(const Cells *cells, size_t i, const Reals per_edge[DIM], Reals b[DIM][CELL_NODES]) {
     UNROLL
     for (int axis = 0; axis < DIM; axis++) {
         const Stream *stream = &cells->b[axis];
-        const Real factor[2] = {velocity_factor(cells->per_edge[axis], false),
-                                velocity_factor(cells->per_edge[axis], true)};
+        const Reals factor[2] = {velocity_factor(per_edge[axis], false),
+                                 velocity_factor(per_edge[axis], true)};
         if (stream->field) {
             UNROLL
             for (int node = 0; node < CELL_NODES; node++)
@@ -37,12 +39,13 @@ INLINE void load_velocity(const Cells *cells, size_t i, Reals b[DIM][CELL_NODES]
         } else {
             UNROLL
             for (int node = 0; node < CELL_NODES; node++)
-                b[axis][node] = broadcast(factor[is_cell_corner(node)] * stream->value);
+                b[axis][node] = factor[is_cell_corner(node)] * stream->value;
         }
     }
 }
 
-INLINE void localize(const Cells *cells, Reals b[DIM][CELL_NODES], Reals tau, int simplex, Local *local) {
+INLINE void localize(const Cells *cells, Reals b[DIM][CELL_NODES], const Reals stiffness[DIM], Reals tau,
+                     int simplex, Local *local) {
     local->tau = tau;
     local->conservative = cells->conservative;
     UNROLL
@@ -50,7 +53,7 @@ INLINE void localize(const Cells *cells, Reals b[DIM][CELL_NODES], Reals tau, in
         local->absorption[node] = broadcast(cells->absorption);
     UNROLL
     for (int step = 0; step < DIM; step++) {
-        local->stiffness[step][step] = broadcast(cells->stiffness[simplex_axis(simplex, step)]);
+        local->stiffness[step][step] = stiffness[simplex_axis(simplex, step)];
         UNROLL
         for (int node = 0; node < NODES; node++)
             local->b[step][node] = b[simplex_axis(simplex, step)][cell_node(simplex, node)];
@@ -61,7 +64,13 @@ INLINE void localize(const Cells *cells, Reals b[DIM][CELL_NODES], Reals tau, in
 INLINE void cell_product(Shape shape, bool is_diagonal, const Cells *cells, const Real *x, size_t i,
                          Reals out[restrict CELL_NODES]) {
     Reals b[DIM][CELL_NODES], tau[SIMPLICES], sum[CELL_NODES];
-    load_velocity(cells, i, b);
+    Reals per_edge[DIM], stiffness[DIM];
+    UNROLL
+    for (int axis = 0; axis < DIM; axis++) {
+        per_edge[axis] = metric_per_edge(&cells->metric, axis, i);
+        stiffness[axis] = cells->stiffness * per_edge[axis] * per_edge[axis];
+    }
+    load_velocity(cells, i, per_edge, b);
     UNROLL
     for (int simplex = 0; simplex < SIMPLICES; simplex++)
         tau[simplex] =
@@ -72,7 +81,7 @@ INLINE void cell_product(Shape shape, bool is_diagonal, const Cells *cells, cons
         if (!is_diagonal)
             fetch_share(&cells->row, i, simplex, SIMPLICES);
         Local local;
-        localize(cells, b, tau[simplex], simplex, &local);
+        localize(cells, b, stiffness, tau[simplex], simplex, &local);
         Reals v[NODES], own[NODES];
         UNROLL
         for (int node = 0; node < NODES; node++) {
@@ -112,25 +121,25 @@ INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *
     *cells = (Cells){.product = VARIANTS[flow_variant(form)],
                      .row = *row,
                      .conservative = !form->is_convective,
-                     .absorption = (Real)(PHI_UNIT * absorption)};
+                     .absorption = (Real)(PHI_UNIT * absorption),
+                     .stiffness = (Real)(16 * form->coefficient[MU].value),
+                     .metric = metric_of(op, cell)};
     if (form->term != TERM_NONE)
         cells->tau = stream_of(op, TAU, cell);
     UNROLL
-    for (int axis = 0; axis < DIM; axis++) {
+    for (int axis = 0; axis < DIM; axis++)
         cells->b[axis] = stream_of(op, (CoefficientName)(BX + axis), cell);
-        cells->per_edge[axis] = (Real)(1 / op->edge[axis]);
-        cells->stiffness[axis] =
-            (Real)(16 * form->coefficient[MU].value) * cells->per_edge[axis] * cells->per_edge[axis];
-    }
     return row_has_cells(row);
 }
 
 INLINE void cells_apply(const Cells *cells, const Real *x, size_t i, Reals work[CELL_NODES]) {
     cells->product(cells, x, i, work);
+    metric_weigh(&cells->metric, i, CELL_NODES, work);
 }
 
 INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NODES]) {
     any_diagonal(cells, NULL, i, diagonal);
+    metric_weigh(&cells->metric, i, CELL_NODES, diagonal);
 }
 
 void KERNEL_NAME(flow)(const Stage *stage, const Turn *turn) {

@@ -1,6 +1,7 @@
 /* The two stages of the high-order filter's product (fluctuation.h). Neither needs quadrature: S looks at
  * slopes only at the vertices, where they are differences of nodal values. */
 #include "operator/fluctuation.h"
+#include "operator/metric.h"
 #include "operator/quadratic.h"
 
 SlabKernel KERNEL_NAME(vertex_mean), KERNEL_NAME(fluctuation);
@@ -62,6 +63,16 @@ INLINE void mean_of_row(const SlopeRule *stencil, size_t cells, const Real *u, R
     }
 }
 
+/* Turns the mean slopes of a row into those that a mean cell would have. */
+static void divide_by_widths(const Grid *grid, const VertexMean *mean, const int vertex[MAX_DIM],
+                             Real *slopes) {
+    for (int axis = 0; axis < DIM; axis++, slopes += grid->width) {
+        int at[MAX_DIM] = {0, vertex[1], vertex[2]};
+        for (; grid->spacing[axis] && at[0] <= grid->cells[0]; at[0]++)
+            slopes[at[0]] /= (Real)vertex_stretch(grid, mean, at, axis);
+    }
+}
+
 void KERNEL_NAME(vertex_mean)(const Stage *stage, const Turn *turn) {
     const Grid *grid = turn->grid;
     const VertexMean *mean = stage->context;
@@ -71,6 +82,8 @@ void KERNEL_NAME(vertex_mean)(const Stage *stage, const Turn *turn) {
         const size_t start = row_at(grid, vertex).start;
         mean_of_row(&mean->stencil[vertex_kind(grid, vertex)], (size_t)grid->cells[0],
                     (const Real *)stage->in[0].data + start, (Real *)stage->out.data + start, grid->width);
+        if (!grid_is_uniform(grid))
+            divide_by_widths(grid, mean, vertex, (Real *)stage->out.data + start);
     }
 }
 
@@ -82,6 +95,7 @@ typedef struct {
     Real weight[DIM]; /* along each axis */
     Real per_bound;
     bool has_mass;
+    Metric metric;
 } Cells;
 
 /* What memory delivers while a chunk of cells is computed. */
@@ -90,12 +104,15 @@ enum { FETCHED_LINES = 16 };
 #include "operator/walk.h"
 
 INLINE bool cells_begin(const Operator *op, const int cell[MAX_DIM], const Row *row, Cells *cells) {
-    (void)cell;
     const Fluctuation *whole = (const Fluctuation *)op;
     cells->row = *row;
     cells->vertices = row_of(whole->vertices[PRECISION], row);
     cells->per_bound = (Real)(1 / whole->mass_bound);
-    cells->has_mass = !op->form.has_capacity;
+    cells->has_mass = fluctuation_has_plain_mass(whole);
+    cells->metric = metric_of(op, cell);
+    UNROLL
+    for (int axis = 0; axis < DIM; axis++) /* in mean widths */
+        cells->metric.per_edge[axis] = axis == 0 ? 1 : (Real)(1 / grid_stretch(op->grid, axis, cell[axis]));
     UNROLL
     for (int axis = 0; axis < DIM; axis++)
         cells->weight[axis] = (Real)fluctuation_weight(whole, axis);
@@ -117,10 +134,11 @@ INLINE void add_simplex_product(const Cells *cells, bool has_mass, size_t i, int
         const int axis = simplex_axis(simplex, step);
         Reals flux[VERTICES];
         slopes_of(u, step, flux);
+        const Reals per_width = has_mass ? broadcast(1) : metric_per_edge(&cells->metric, axis, i);
         UNROLL
         for (int vertex = 0; vertex < VERTICES; vertex++)
             flux[vertex] = at_vertex(cells, i, simplex, vertex, DIM) *
-                           (flux[vertex] - at_vertex(cells, i, simplex, vertex, axis));
+                           (per_width * flux[vertex] - at_vertex(cells, i, simplex, vertex, axis));
         add_slopes_transposed(flux, step, broadcast(cells->weight[axis]), out);
     }
 }
@@ -158,6 +176,7 @@ INLINE void cells_diagonal(const Cells *cells, size_t i, Reals diagonal[CELL_NOD
             const int step = k / VERTICES, vertex = k % VERTICES;
             const Real norm = vertex == step || vertex == step + 1 ? 2 : (Real)2.5;
             const Reals share = norm * cells->per_bound * cells->weight[simplex_axis(simplex, step)] *
+                                metric_per_edge(&cells->metric, simplex_axis(simplex, step), i) *
                                 at_vertex(cells, i, simplex, vertex, DIM);
             UNROLL
             for (int node = 0; node < NODES; node++)

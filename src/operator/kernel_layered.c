@@ -21,17 +21,18 @@ INLINE void localize(Shape shape, const Cells *cells, size_t i, int simplex, Loc
             (shape.is_mass ? capacity[node] : cells->rate * capacity[node] + sigma[node] + slope[node]);
     local->tau = stream_on_simplex(&cells->stream[TAU], cells->row.width, i, simplex);
     const Reals mu = mean_on_simplex(cells, MU, i, simplex);
+    Reals per_edge[DIM];
     UNROLL
     for (int step = 0; step < DIM; step++) {
-        const Real per_edge = cells->per_edge[simplex_axis(simplex, step)];
+        per_edge[step] = metric_per_edge(&cells->metric, simplex_axis(simplex, step), i);
         load_nodal(cells, BX + simplex_axis(simplex, step), i, simplex, local->b[step]);
         UNROLL
         for (int node = 0; node < NODES; node++)
-            local->b[step][node] *= velocity_factor(per_edge, node_is_vertex(node));
+            local->b[step][node] *= velocity_factor(per_edge[step], node_is_vertex(node));
         UNROLL
         for (int other = 0; other <= step; other++)
             local->stiffness[step][other] = local->stiffness[other][step] =
-                16 * per_edge * cells->per_edge[simplex_axis(simplex, other)] *
+                16 * per_edge[step] * per_edge[other] *
                 (shape.diffusion == ANISOTROPIC
                      ? mean_on_simplex(cells, tensor_entry_of(simplex, step, other), i, simplex)
                      : mu);
@@ -59,10 +60,10 @@ DEFINE_VARIANT(anisotropic, (Shape){.upwinds = true, .diffusion = ANISOTROPIC})
 DEFINE_VARIANT(galerkin_mass, (Shape){.is_mass = true})
 DEFINE_VARIANT(upwind_mass, (Shape){.is_mass = true, .upwinds = true})
 
-static SimplexProduct *simplex_product_for(const Form *form) {
+static SimplexProduct *simplex_product_for(const Operator *op) {
     static SimplexProduct *const VARIANTS[LAYERED_VARIANTS] = {galerkin, upwind, anisotropic, galerkin_mass,
                                                                upwind_mass};
-    return VARIANTS[layered_variant(form)];
+    return VARIANTS[layered_variant(&op->form)];
 }
 
 void KERNEL_NAME(layered)(const Stage *stage, const Turn *turn) {

@@ -35,7 +35,7 @@ INLINE void load_quadratic(const Cells *cells, int name, size_t i, int simplex, 
     quadratic->sums = sums_of(quadratic->nodal);
 }
 
-INLINE void add_derivative(const Quadratic *quadratic, int step, Real per_slope, Linear *sum) {
+INLINE void add_derivative(const Quadratic *quadratic, int step, Reals per_slope, Linear *sum) {
     Reals slope[VERTICES];
     slopes_of(quadratic->nodal, step, slope);
     UNROLL
@@ -49,7 +49,7 @@ INLINE void linear_clear(Linear *linear) {
     linear->sum = EMPTY_SUM;
 }
 
-INLINE void load_function(const Real *u, const size_t at[NODES], const Real per_slope[DIM], Function *v) {
+INLINE void load_function(const Real *u, const size_t at[NODES], const Reals per_slope[DIM], Function *v) {
     UNROLL
     for (int node = 0; node < NODES; node++)
         v->value.nodal[node] = load_lanes(u + at[node]);
@@ -69,7 +69,7 @@ INLINE void load_function(const Real *u, const size_t at[NODES], const Real per_
 }
 
 INLINE void load_diffusivity(Richness richness, const Cells *cells, size_t i, int simplex,
-                             const Real per_slope[DIM], SimplexMedium *medium) {
+                             const Reals per_slope[DIM], SimplexMedium *medium) {
     if (richness != TENSOR)
         load_quadratic(cells, MU, i, simplex, &medium->mu[0][0]);
     UNROLL
@@ -92,7 +92,7 @@ INLINE void load_diffusivity(Richness richness, const Cells *cells, size_t i, in
 }
 
 INLINE void load_medium(Richness richness, const Cells *cells, size_t i, int simplex,
-                        const Real per_slope[DIM], const Function *v, SimplexMedium *medium) {
+                        const Reals per_slope[DIM], const Function *v, SimplexMedium *medium) {
     linear_clear(&medium->divergence);
     UNROLL
     for (int step = 0; step < DIM; step++) {
@@ -170,6 +170,49 @@ INLINE void find_terms(Richness richness, const Cells *cells, const SimplexMediu
         at->transport += quadratic_at(&medium->reacted, point);
 }
 
+/* A simplex in a cylinder or a sphere. */
+typedef struct {
+    Linear radius;     /* over the outer one */
+    Real outward[DIM]; /* the power of r over the outer radius along the step that follows x, and else 0 */
+} Curvature;
+
+INLINE void load_curvature(const Cells *cells, size_t i, int simplex, Curvature *curvature) {
+    const Metric *metric = &cells->metric;
+    const Reals inner = metric_along_x(metric, CELL_RADIUS, i);
+    const Reals width = cells->radius_per_cell * metric_along_x(metric, CELL_WIDTH, i);
+    UNROLL
+    for (int vertex = 0; vertex < VERTICES; vertex++)
+        curvature->radius.vertex[vertex] = inner + (Real)vertex_offset(simplex, vertex, 0) * width;
+    linear_complete(&curvature->radius);
+    UNROLL
+    for (int step = 0; step < DIM; step++)
+        curvature->outward[step] = simplex_axis(simplex, step) == 0
+                                       ? cells->power * cells->radius_per_cell * metric->per_edge[0]
+                                       : 0;
+}
+
+/* With the weight r^m, the divergence of any vector q gains m q_r / r. The form is linear in v, so it is v's
+ * terms that take the weight. Only a scalar mu is ever tested with div(mu grad w). */
+INLINE void curve_terms(const Cells *cells, const Curvature *curvature, Reals value, SymmetricPoint point,
+                        Terms *at) {
+    const Reals radius = linear_at(&curvature->radius, point), per_radius = 1 / radius;
+    const Reals weight = cells->power > 1 ? radius * radius : radius;
+    UNROLL
+    for (int step = 0; step < DIM; step++) {
+        const Reals spreading = curvature->outward[step] * per_radius;
+        at->divergence += spreading * at->b[step];
+        at->transport += cells->conservative * spreading * at->b[step] * value;
+        at->diffused += spreading * at->flux[step];
+        at->mu_divergence[step] += spreading * at->mu;
+        at->gradient[step] *= weight;
+        at->flux[step] *= weight;
+    }
+    at->along *= weight;
+    at->stored *= weight;
+    at->transport *= weight;
+    at->diffused *= weight;
+}
+
 /* For the classical methods, whose W may hold every term of the equation. */
 INLINE void weigh_stabilized(Test test, Richness richness, const Cells *cells, Reals tau, const Terms *at,
                              SymmetricPoint point, Weights *weights) {
@@ -215,24 +258,30 @@ INLINE void weigh(Test test, Richness richness, const Cells *cells, Reals tau, c
     }
 }
 
-INLINE void simplex_product(Test test, Richness richness, const Cells *cells, size_t i, int simplex,
-                            const Real *u, const size_t at[NODES], Reals out[NODES]) {
-    Real per_slope[DIM];
+INLINE void simplex_product(Test test, Richness richness, bool is_curved, const Cells *cells, size_t i,
+                            int simplex, const Real *u, const size_t at[NODES], Reals out[NODES]) {
+    Reals per_slope[DIM];
     Weights weights = {.laplacian = EMPTY_SUM};
     quadratic_clear(&weights.value);
     UNROLL
     for (int step = 0; step < DIM; step++) {
-        per_slope[step] = 4 * cells->per_edge[simplex_axis(simplex, step)];
+        per_slope[step] = 4 * metric_per_edge(&cells->metric, simplex_axis(simplex, step), i);
         linear_clear(&weights.gradient[step]);
     }
     Function v;
     SimplexMedium medium;
     load_function(u, at, per_slope, &v);
     load_medium(richness, cells, i, simplex, per_slope, &v, &medium);
+    Curvature curvature;
+    if (is_curved)
+        load_curvature(cells, i, simplex, &curvature);
     UNROLL
     for (int q = 0; q < symmetric_points(DIM); q++) {
         Terms terms;
         find_terms(richness, cells, &medium, &v, symmetric_point(DIM, q), &terms);
+        if (is_curved)
+            curve_terms(cells, &curvature, quadratic_at(&v.value, symmetric_point(DIM, q)),
+                        symmetric_point(DIM, q), &terms);
         weigh(test, richness, cells, medium.tau, &terms, symmetric_point(DIM, q), &weights);
     }
 
@@ -249,33 +298,44 @@ INLINE void simplex_product(Test test, Richness richness, const Cells *cells, si
             flux[step] -= per_slope[step] / 4 * weights.laplacian;
         }
         if (richness == ONLY_VELOCITY && (test == GALERKIN || test == UPWIND))
-            add_stiffness(&v.gradient[step], step, broadcast(cells->stream[MU].value * per_slope[step]), sum);
+            add_stiffness(&v.gradient[step], step, cells->stream[MU].value * per_slope[step], sum);
         if (richness != ONLY_VELOCITY || test != GALERKIN)
-            add_slopes_transposed(flux, step, broadcast(per_slope[step]), sum);
+            add_slopes_transposed(flux, step, per_slope[step], sum);
     }
     UNROLL
     for (int node = 0; node < NODES; node++)
         out[node] = sum[node];
 }
 
-DEFINE_VARIANT(galerkin_flow, GALERKIN, ONLY_VELOCITY)
-DEFINE_VARIANT(galerkin_scalar, GALERKIN, MU_AND_SIGMA)
-DEFINE_VARIANT(upwind_flow, UPWIND, ONLY_VELOCITY)
-DEFINE_VARIANT(upwind_rich, UPWIND, CAPACITY_AND_SLOPE)
-DEFINE_VARIANT(upwind_tensor, UPWIND, TENSOR)
-DEFINE_VARIANT(stabilized_flow, STABILIZED, ONLY_VELOCITY)
-DEFINE_VARIANT(stabilized_scalar, STABILIZED, MU_AND_SIGMA)
-DEFINE_VARIANT(stabilized_tensor, STABILIZED, TENSOR)
-DEFINE_VARIANT(mass_flow, MASS, ONLY_VELOCITY)
-DEFINE_VARIANT(mass_rich, MASS, CAPACITY_AND_SLOPE)
-DEFINE_VARIANT(upwind_mass, UPWIND_MASS, CAPACITY_AND_SLOPE)
-DEFINE_VARIANT(upwind_mass_flow, UPWIND_MASS, ONLY_VELOCITY)
+DEFINE_VARIANT(galerkin_flow, GALERKIN, ONLY_VELOCITY, false)
+DEFINE_VARIANT(galerkin_scalar, GALERKIN, MU_AND_SIGMA, false)
+DEFINE_VARIANT(upwind_flow, UPWIND, ONLY_VELOCITY, false)
+DEFINE_VARIANT(upwind_rich, UPWIND, CAPACITY_AND_SLOPE, false)
+DEFINE_VARIANT(upwind_tensor, UPWIND, TENSOR, false)
+DEFINE_VARIANT(stabilized_flow, STABILIZED, ONLY_VELOCITY, false)
+DEFINE_VARIANT(stabilized_scalar, STABILIZED, MU_AND_SIGMA, false)
+DEFINE_VARIANT(stabilized_tensor, STABILIZED, TENSOR, false)
+DEFINE_VARIANT(mass_flow, MASS, ONLY_VELOCITY, false)
+DEFINE_VARIANT(mass_rich, MASS, CAPACITY_AND_SLOPE, false)
+DEFINE_VARIANT(upwind_mass, UPWIND_MASS, CAPACITY_AND_SLOPE, false)
+DEFINE_VARIANT(upwind_mass_flow, UPWIND_MASS, ONLY_VELOCITY, false)
 
-static SimplexProduct *simplex_product_for(const Form *form) {
+#if DIM < 3
+DEFINE_VARIANT(curved_galerkin, GALERKIN, CAPACITY_AND_SLOPE, true)
+DEFINE_VARIANT(curved_upwind, UPWIND, CAPACITY_AND_SLOPE, true)
+DEFINE_VARIANT(curved_tensor, STABILIZED, TENSOR, true)
+DEFINE_VARIANT(curved_mass, MASS, CAPACITY_AND_SLOPE, true)
+#define CURVED_VARIANTS curved_galerkin, curved_upwind, curved_tensor, curved_mass
+#else
+#define CURVED_VARIANTS
+#endif
+
+static SimplexProduct *simplex_product_for(const Operator *op) {
     static SimplexProduct *const VARIANTS[VARYING_VARIANTS] = {
-        galerkin_flow,     galerkin_scalar,   upwind_flow, upwind_rich, upwind_tensor, stabilized_flow,
-        stabilized_scalar, stabilized_tensor, mass_flow,   mass_rich,   upwind_mass,   upwind_mass_flow};
-    return VARIANTS[varying_variant(form)];
+        galerkin_flow,   galerkin_scalar,   upwind_flow,       upwind_rich, upwind_tensor,
+        stabilized_flow, stabilized_scalar, stabilized_tensor, mass_flow,   mass_rich,
+        upwind_mass,     upwind_mass_flow,  CURVED_VARIANTS};
+    return VARIANTS[varying_variant(&op->form, op->grid)];
 }
 
 void KERNEL_NAME(varying)(const Stage *stage, const Turn *turn) {

@@ -18,8 +18,8 @@ void operator_init(Operator *op, const Boundary *boundary, const Form *form) {
     op->form = *form;
     for (int axis = 0; axis < MAX_DIM; axis++)
         op->edge[axis] = form_edge(form, op->grid, axis);
-    op->kernel = exact_kernel(form);
-    op->sweep_kernel = sweep_kernel(form);
+    op->kernel = exact_kernel(form, op->grid);
+    op->sweep_kernel = sweep_kernel(form, op->grid);
     op->facets = NULL;
     if (op->kernel == KERNEL_CONSTANT)
         cell_matrix_init(op);
@@ -108,7 +108,8 @@ static void queue_kernel(Pipeline *pipeline, const Operator *op, KernelKind kern
     Stage stage = product_stage(op, product, SLAB_KERNELS[kernel][dim - 1][precision]);
     add_coefficient_inputs(op, precision, &stage, &pipeline->work);
     pipeline_queue(pipeline, &stage);
-    product_count(pipeline, product, kernel_flops(kernel, &op->form, dim, product->kind == PRODUCT_DIAGONAL));
+    product_count(pipeline, product,
+                  kernel_flops(kernel, &op->form, op->grid, product->kind == PRODUCT_DIAGONAL));
     if (op->facets && !(product->kind == PRODUCT_SWEEP && op->facets->is_slight))
         pipeline->work.double_flops += op->facets->flops;
 }
@@ -185,9 +186,9 @@ void operator_test_row(const Operator *op, const int cell[MAX_DIM], double *valu
     static RowTest *const TESTS[2][MAX_DIM] = {
         {varying_row_1d_double, varying_row_2d_double, varying_row_3d_double},
         {layered_row_1d_double, layered_row_2d_double, layered_row_3d_double}};
-    TESTS[row_kernel(&op->form) == KERNEL_LAYERED][op->grid->dim - 1](op, cell, values);
+    TESTS[row_kernel(&op->form, op->grid) == KERNEL_LAYERED][op->grid->dim - 1](op, cell, values);
 }
 
 int operator_test_flops(const Operator *op) {
-    return kernel_flops(row_kernel(&op->form), &op->form, op->grid->dim, false);
+    return kernel_flops(row_kernel(&op->form, op->grid), &op->form, op->grid, false);
 }

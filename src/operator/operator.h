@@ -22,7 +22,7 @@ typedef struct {
     const Grid *grid;
     const Boundary *boundary;
     Form form;
-    double edge[MAX_DIM]; /* a cell's, in the form's unit of length */
+    double edge[MAX_DIM]; /* the mean cell's, in the form's unit of length */
     KernelKind kernel;
     KernelKind sweep_kernel; /* for sweeps and the diagonal: it may only come close to the form */
     const FacetTerm *facets; /* adds to the form. operator_init clears it, and the caller may set it */

@@ -45,7 +45,9 @@ static bool is_layered(const Form *form, bool allows_gentle) {
     return true;
 }
 
-static bool collocation_is_exact(const Form *form) {
+static bool collocation_is_exact(const Form *form, const Grid *grid) {
+    if (grid->geometry != GEOMETRY_CARTESIAN)
+        return false;
     bool is_affine = true;
     for (CoefficientName name = BX; name <= BZ; name++)
         is_affine &= form->has_affine_velocity || !form_reads_field(form, name);
@@ -53,22 +55,29 @@ static bool collocation_is_exact(const Form *form) {
 }
 
 static KernelKind collocated_kernel(const Form *form) {
-    return only_velocity_varies(form) ? KERNEL_FLOW : KERNEL_LAYERED;
+    const bool is_plain_mass = form->kind == FORM_MASS && form->term == TERM_NONE;
+    return only_velocity_varies(form) && !is_plain_mass ? KERNEL_FLOW : KERNEL_LAYERED;
 }
 
-KernelKind exact_kernel(const Form *form) {
-    bool is_constant = true;
+bool form_is_constant(const Form *form) {
     for (CoefficientName name = 0; name < COEFFICIENTS; name++)
-        is_constant &= !form_reads_field(form, name);
-    if (is_constant)
+        if (form_reads_field(form, name))
+            return false;
+    return true;
+}
+
+KernelKind exact_kernel(const Form *form, const Grid *grid) {
+    if (form_is_constant(form) && grid_is_uniform(grid))
         return KERNEL_CONSTANT;
     if (form->kind == FORM_FILTER)
         return KERNEL_FILTER;
-    return collocation_is_exact(form) ? collocated_kernel(form) : KERNEL_VARYING;
+    return collocation_is_exact(form, grid) ? collocated_kernel(form) : KERNEL_VARYING;
 }
 
-KernelKind sweep_kernel(const Form *form) {
-    const KernelKind exact = exact_kernel(form);
+KernelKind sweep_kernel(const Form *form, const Grid *grid) {
+    const KernelKind exact = exact_kernel(form, grid);
+    if (grid->geometry != GEOMETRY_CARTESIAN)
+        return exact;
     const bool is_supg = form->term == TERM_RESIDUAL && form->test.diffusion == 0 && form->test.reaction == 0;
     const bool has_close_term = form->term == TERM_NONE || form->term == TERM_UPWIND || is_supg;
     if (exact == KERNEL_VARYING && form->kind == FORM_TRANSPORT && has_close_term && is_layered(form, true))
@@ -77,8 +86,8 @@ KernelKind sweep_kernel(const Form *form) {
                                                            : exact; /* which has its diagonal */
 }
 
-KernelKind row_kernel(const Form *form) {
-    return collocation_is_exact(form) ? KERNEL_LAYERED : KERNEL_VARYING;
+KernelKind row_kernel(const Form *form, const Grid *grid) {
+    return collocation_is_exact(form, grid) ? KERNEL_LAYERED : KERNEL_VARYING;
 }
 
 FlowVariant flow_variant(const Form *form) {
@@ -97,8 +106,18 @@ LayeredVariant layered_variant(const Form *form) {
                                      : LAYERED_UPWIND;
 }
 
+static VaryingVariant curved_variant(const Form *form) {
+    if (form->kind == FORM_MASS)
+        return CURVED_MASS;
+    if (form->has_tensor || (form->term != TERM_NONE && form->term != TERM_UPWIND))
+        return CURVED_TENSOR;
+    return form->term == TERM_NONE ? CURVED_GALERKIN : CURVED_UPWIND;
+}
+
 /* A rare combination takes the next richer variant, with the terms that it lacks set to 0. */
-VaryingVariant varying_variant(const Form *form) {
+VaryingVariant varying_variant(const Form *form, const Grid *grid) {
+    if (grid->geometry != GEOMETRY_CARTESIAN)
+        return curved_variant(form);
     const bool is_flow = only_velocity_varies(form);
     const bool is_rich = form->has_capacity || has_slope(form);
     if (form->kind == FORM_MASS && form->term != TERM_UPWIND && form->term != TERM_NONE)
@@ -119,8 +138,8 @@ VaryingVariant varying_variant(const Form *form) {
 /* The flops of the instructions that gcc 12 emits, an FMA counting as two. Each table is [dim - 1]. */
 static const int VARYING_FLOPS[MAX_DIM][VARYING_VARIANTS] =
     {/* for a simplex */
-     {104, 148, 140, 225, 225, 171, 244, 282, 119, 196, 92, 75},
-     {355, 514, 481, 763, 944, 564, 806, 1101, 390, 631, 322, 276},
+     {104, 148, 140, 225, 225, 171, 244, 282, 119, 196, 92, 75, 1, 1, 1, 1},
+     {355, 514, 481, 763, 944, 564, 806, 1101, 390, 631, 322, 276, 1, 1, 1, 1},
      {1035, 1503, 1397, 2153, 3195, 1570, 2214, 3559, 1121, 1759, 1011, 893}};
 static const int LAYERED_FLOPS[MAX_DIM][LAYERED_VARIANTS] = {/* for a simplex */
                                                              {78, 105, 107, 30, 52},
@@ -135,16 +154,17 @@ static const struct {
     int sum, scatter;                      /* the additions that join simplices, and those that join cells */
 } CELL_FLOPS[MAX_DIM] = {{16, 56, 33, 0, 1}, {104, 326, 209, 3, 5}, {544, 2519, 1320, 33, 19}};
 
-int kernel_flops(KernelKind kernel, const Form *form, int dim, bool is_diagonal) {
+int kernel_flops(KernelKind kernel, const Form *form, const Grid *grid, bool is_diagonal) {
+    const int dim = grid->dim, weighing = grid_is_uniform(grid) ? 0 : nodes_per_cell(dim) + 2;
     if (kernel == KERNEL_CONSTANT)
         return is_diagonal ? 0 : CELL_FLOPS[dim - 1].constant;
     if (kernel == KERNEL_FILTER)
         return is_diagonal ? CELL_FLOPS[dim - 1].filter_diagonal : CELL_FLOPS[dim - 1].filter;
     if (kernel == KERNEL_FLOW)
         return FLOW_FLOPS[dim - 1][is_diagonal ? FLOW_VARIANTS : flow_variant(form)] +
-               CELL_FLOPS[dim - 1].scatter;
+               CELL_FLOPS[dim - 1].scatter + weighing;
     const int simplex = kernel == KERNEL_LAYERED ? LAYERED_FLOPS[dim - 1][layered_variant(form)]
-                                                 : VARYING_FLOPS[dim - 1][varying_variant(form)];
+                                                 : VARYING_FLOPS[dim - 1][varying_variant(form, grid)];
     return (is_diagonal ? nodes_per_simplex(dim) : 1) * simplices_per_cell(dim) * simplex +
-           CELL_FLOPS[dim - 1].sum + CELL_FLOPS[dim - 1].scatter;
+           CELL_FLOPS[dim - 1].sum + CELL_FLOPS[dim - 1].scatter + weighing;
 }

@@ -8,12 +8,15 @@
 /* Whether the coefficient varies, and the form depends on it. */
 bool form_reads_field(const Form *form, CoefficientName name);
 
+/* Whether it reads no field at all. */
+bool form_is_constant(const Form *form);
+
 /* The fastest kernel that gives the form exactly, and the fastest that is close enough for sweeps. */
-KernelKind exact_kernel(const Form *form);
-KernelKind sweep_kernel(const Form *form);
+KernelKind exact_kernel(const Form *form, const Grid *grid);
+KernelKind sweep_kernel(const Form *form, const Grid *grid);
 
 /* The kernel whose simplex products test data against a FORM_MASS. */
-KernelKind row_kernel(const Form *form);
+KernelKind row_kernel(const Form *form, const Grid *grid);
 
 typedef enum {
     FLOW_GALERKIN,
@@ -45,14 +48,18 @@ typedef enum {
     MASS_RICH,
     MASS_UPWIND,
     MASS_UPWIND_FLOW,
+    CURVED_GALERKIN,
+    CURVED_UPWIND,
+    CURVED_TENSOR,
+    CURVED_MASS,
     VARYING_VARIANTS
 } VaryingVariant;
 
 FlowVariant flow_variant(const Form *form);
 LayeredVariant layered_variant(const Form *form);
-VaryingVariant varying_variant(const Form *form);
+VaryingVariant varying_variant(const Form *form, const Grid *grid);
 
 /* For one cell: a product, or the diagonal. */
-int kernel_flops(KernelKind kernel, const Form *form, int dim, bool is_diagonal);
+int kernel_flops(KernelKind kernel, const Form *form, const Grid *grid, bool is_diagonal);
 
 #endif

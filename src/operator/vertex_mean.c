@@ -83,6 +83,8 @@ static void build_stencil(const Grid *grid, const int vertex[MAX_DIM], SlopeRule
     const int count = corners_at(grid, vertex, corners);
     const ptrdiff_t place = (ptrdiff_t)vertex_place(grid, vertex);
     for (const Corner *corner = corners; corner < corners + count; corner++) {
+        for (int axis = 0; axis < grid->dim; axis++)
+            stencil->below[axis] += (double)vertex_offset(corner->simplex, corner->vertex, axis) / count;
         for (int node = 0; node < nodes_per_simplex(grid->dim); node++) {
             const ptrdiff_t offset = (ptrdiff_t)node_place(grid, corner, node) - place;
             for (int step = 0; step < grid->dim; step++)
@@ -132,7 +134,8 @@ static double deviation_at(const Grid *grid, const double *u, const double *mean
     for (const Corner *corner = corners; corner < corners + count; corner++) {
         for (int step = 0; step < grid->dim; step++) {
             const size_t plane = (size_t)simplex_axis(corner->simplex, step);
-            double deviation = -means[vertex_place(grid, vertex) + plane * grid->width];
+            double deviation = -means[vertex_place(grid, vertex) + plane * grid->width] *
+                               grid_stretch(grid, (int)plane, corner->cell[plane]);
             for (int node = 0; node < nodes_per_simplex(grid->dim); node++)
                 if (slope_weight(node, step, corner->vertex) != 0)
                     deviation += slope_weight(node, step, corner->vertex) *

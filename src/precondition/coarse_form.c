@@ -60,7 +60,7 @@ typedef struct {
 /* The shares include the slopes that interpolation in the resistance gives the derivatives. */
 static Overlap weights_along(const FineBlend *fine, const Grid *grid, int axis, int cell) {
     const double *resistance = fine->slopes[axis] > 0 ? fine->layers->resistance[axis] : NULL;
-    Overlap overlap = overlap_of(cell, grid->cells[axis], fine->grid->cells[axis], resistance);
+    Overlap overlap = overlap_of(grid, fine->grid, axis, cell, resistance);
     for (int k = 0; resistance && k < overlap.count; k++)
         overlap.share[k] *= fine->slopes[axis] == 2 ? overlap.slope[k] * overlap.slope[k] : overlap.slope[k];
     return overlap;
@@ -107,8 +107,8 @@ typedef struct {
 
 static void interpolate_line(const FineField *fine, const Grid *grid, int y, int z, double *sums,
                              float *field) {
-    const Stencil along_y = stencil_at(y, grid->cells[1], fine->grid->cells[1], NULL);
-    const Stencil along_z = stencil_at(z, grid->cells[2], fine->grid->cells[2], NULL);
+    const Stencil along_y = stencil_at(grid, fine->grid, 1, y, NULL);
+    const Stencil along_z = stencil_at(grid, fine->grid, 2, z, NULL);
     const size_t width = fine->grid->width;
     memset(sums, 0, 2 * width * sizeof *sums);
     for (int k = 0; k < 9; k++) {
@@ -122,7 +122,7 @@ static void interpolate_line(const FineField *fine, const Grid *grid, int y, int
     }
     float *line = field + grid_offset(grid, (const int[]){0, y, z});
     for (int x = 0; x <= 2 * grid->cells[0]; x++) {
-        const Stencil along_x = stencil_at(x, grid->cells[0], fine->grid->cells[0], NULL);
+        const Stencil along_x = stencil_at(grid, fine->grid, 0, x, NULL);
         double value = 0;
         for (size_t k = 0, node = (size_t)along_x.first; k < 3; k++, node++)
             value +=
@@ -187,13 +187,16 @@ static void upwind_slab(const Stage *stage, const Turn *turn) {
         memset(square, 0, 4 * width * sizeof *square);
         for (int axis = 0; axis < grid->dim; axis++) {
             const double edge = form_edge(form, grid, axis);
-            cell_means(diffusion_along(form, axis), grid, cell, 1 / (edge * edge * grid->dim), diffusion);
+            cell_means(diffusion_along(form, axis), grid, cell, 1 / (edge * edge * grid->dim), tau);
             cell_means(&form->coefficient[BX + axis], grid, cell, 1 / edge, part);
-            for (size_t i = 0; i < width; i++) {
-                square[i] += part[i] * part[i];
-                part[i] = 0;
+            for (int i = 0; i < grid->cells[0]; i++) {
+                const double stretch = grid_stretch(grid, axis, axis == 0 ? i : cell[axis]);
+                diffusion[i] += tau[i] / (stretch * stretch);
+                square[i] += part[i] * part[i] / (stretch * stretch);
+                part[i] = tau[i] = 0;
             }
         }
+
         blend_add_means(&storage, grid, cell, 1, part);
         cell_means(&form->coefficient[TAU], grid, cell, 1, tau);
         for (int i = 0; i < grid->cells[0]; i++)
@@ -214,7 +217,7 @@ static efr_status add_upwinding(CoarseForm *coarse, Pipeline *pipeline, double p
     Coefficient *tau = &form->coefficient[TAU];
     const double at_peak =
         coarse_tau(coarse, most.crossings, most.diffusion, most.storage, coefficient_most(tau));
-    bool varies = false;
+    bool varies = !grid_is_uniform(pipeline->grid);
     for (int name = 0; name < COEFFICIENTS; name++)
         varies |= coefficient_varies(&form->coefficient[name]);
     if (varies)

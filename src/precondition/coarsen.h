@@ -11,11 +11,13 @@ typedef struct {
     bool has_dirichlet[MAX_DIM];  /* on one of the axis's two sides */
 } Anisotropy;
 
-/* The next coarser grid. An axis keeps its n cells or gets ceil(n / 2), so the grids need not nest.
+/* The next coarser grid. An axis of equal cells keeps its n cells or gets ceil(n / 2), so the grids need not
+ * nest. On any other axis, only the thinnest cells of the grid merge with a neighbour.
  *
  * An axis with one cell cannot coarsen. If it is still by far the strongest, it is flattened: the coarse grid
  * corrects only what is constant along it, and has a longer edge there, to be an easier problem itself. */
-Grid grid_coarsen(const Grid *fine, const Anisotropy *anisotropy);
+efr_status grid_coarsen(const Grid *fine, const Anisotropy *anisotropy, Arena *arena, Grid *coarse,
+                        efr_error *error);
 
 /* The factor by which flattening has lengthened an axis, and 1 for any other. */
 static inline double axis_stretch(const Grid *fine, const Grid *coarse, int axis) {

@@ -11,6 +11,7 @@
 #include "precondition/strength.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Rows within this factor count as alike: they can cost the tolerance two of its digits at worst. */
 static const double ALIKE = 100;
@@ -47,8 +48,36 @@ static void weigh_slab(const Stage *stage, const Turn *turn) {
         weight[i] = fabsf(inverse[i]) / (1 + weight[i] * fabsf(inverse[i]));
 }
 
+/* The same where cells differ, so that b's factors do too. A node takes those of the cell that owns it. */
+static void weigh_graded_slab(const Stage *stage, const Turn *turn) {
+    const Grid *grid = turn->grid;
+    const float *inverse = stage->in[MAX_DIM].data;
+    for (int row = 0; row < grid->rows_per_slab; row++) {
+        int cell[MAX_DIM];
+        grid_row_start(grid, turn->slab, row, cell);
+        const size_t start = (size_t)turn->slab * grid->slab_size + (size_t)row * grid->stride[1];
+        for (; cell[0] < (int)grid->width; cell[0]++) {
+            double factor[MAX_DIM];
+            const double volume = grid_cell_weight(grid, cell);
+            for (int axis = 0; axis < grid->dim; axis++)
+                factor[axis] = volume * stage->weight[axis] / grid_stretch(grid, axis, cell[axis]);
+            for (size_t at = start + (size_t)cell[0]; at < start + grid->stride[1]; at += grid->width) {
+                double advection = 0;
+                for (int axis = 0; axis < grid->dim; axis++)
+                    advection +=
+                        factor[axis] * (stage->in[axis].data ? fabs(field_get(stage->in[axis], at)) : 1);
+                const double size = fabs((double)inverse[at]);
+                field_set(stage->out, at, size / (1 + advection * size));
+            }
+        }
+    }
+}
+
 static void weigh_rows(Pipeline *pipeline, const Operator *op, Field inverse_diagonal, Field weight) {
-    Stage stage = {.run = weigh_slab, .inputs = MAX_DIM + 1, .in[MAX_DIM] = inverse_diagonal, .out = weight};
+    Stage stage = {.run = grid_is_uniform(op->grid) ? weigh_slab : weigh_graded_slab,
+                   .inputs = MAX_DIM + 1,
+                   .in[MAX_DIM] = inverse_diagonal,
+                   .out = weight};
     for (int axis = 0; axis < op->grid->dim; axis++) {
         const Coefficient *b = &op->form.coefficient[BX + axis];
         stage.in[axis] = b->field[SINGLE_PRECISION];
@@ -64,6 +93,24 @@ static int64_t cell_number(const Grid *grid, const int cell[MAX_DIM]) {
     return cell[0] + (int64_t)grid->cells[0] * (cell[1] + (int64_t)grid->cells[1] * cell[2]);
 }
 
+/* rows[i] = the size of a row in cell i of this row of cells, if that had the typical widths. What the
+ * widths do to the system is in the smoothness, and must not count as a contrast too. */
+static void typical_rows(const Operator *op, const int cell[MAX_DIM], double *rows) {
+    const Grid *grid = op->grid;
+    const Blend storage = blend_of_storage(&op->form);
+    memset(rows, 0, (size_t)grid->cells[0] * sizeof *rows);
+    blend_add_means(&storage, grid, cell, strength_of_row((Strength){.storage = 1}), rows);
+    for (int axis = 0; axis < grid->dim; axis++) {
+        const double edge = ldexp(grid_axis_width(grid, axis, TYPICAL_WIDTH), -op->form.length_exponent);
+        Blend terms = {.takes_magnitudes = true};
+        const Coefficient *b = &op->form.coefficient[BX + axis];
+        blend_add(&terms, copysign(ADVECTION_SHARE, b->value) / edge, b);
+        blend_add(&terms, strength_of_row((Strength){.diffusion = 1 / (edge * edge * grid->dim)}),
+                  diffusion_along(&op->form, axis));
+        blend_add_means(&terms, grid, cell, 1, rows);
+    }
+}
+
 /* A cell passes on the row of its central node, and storage holds it. Both are kept in units of a row:
  * the response to a smooth shift is `smoothness` times that. Returns the weakest row. */
 static float measure_cells(Contrast *contrast, const Operator *op, double smoothness) {
@@ -75,12 +122,18 @@ static float measure_cells(Contrast *contrast, const Operator *op, double smooth
         grid_cell_at(grid, first, cell);
         const float *weight =
             (const float *)contrast->weight.data + site_offset(grid, PER_SIMPLEX, cell, grid->planes - 1, 0);
-        for (int i = 0; i < grid->cells[0]; i++)
+        if (!grid_is_uniform(grid))
+            typical_rows(op, cell, contrast->means);
+        for (int i = 0; i < grid->cells[0]; i++) {
+            contrast->passes[first + i] = !grid_is_uniform(grid) ? (float)fabs(contrast->means[i])
+                                          : weight[i] > 0        ? 1 / weight[i]
+                                                                 : 0;
             contrast->means[i] = 0;
+        }
         blend_add_means(&storage, grid, cell, strength_of_row((Strength){.storage = 1}) / smoothness,
                         contrast->means);
         for (int i = 0; i < grid->cells[0]; i++) {
-            const float row = contrast->passes[first + i] = weight[i] > 0 ? 1 / weight[i] : 0;
+            const float row = contrast->passes[first + i];
             contrast->hold[first + i] = (float)contrast->means[i];
             weakest = row > 0 && row < weakest ? row : weakest;
         }
@@ -171,7 +224,7 @@ efr_status contrast_gauge(Contrast *contrast, Pipeline *pipeline, const Operator
                      .row = strength_of_row(strengths.most),
                      .response = strength_of_response(strengths.least, diagonal)};
     const bool has_robin = op->facets && op->facets->robin && !op->facets->is_slight;
-    const bool is_alike = gauge->row <= ALIKE * strength_of_row(strengths.least) &&
+    const bool is_alike = grid_is_uniform(grid) && gauge->row <= ALIKE * strength_of_row(strengths.least) &&
                           strength_of_response(strengths.most, diagonal) <= ALIKE * gauge->response;
     /* A filter is at least the mass matrix, and its load is a product with that, so it has nothing to hide.
      */
@@ -190,7 +243,8 @@ efr_status contrast_gauge(Contrast *contrast, Pipeline *pipeline, const Operator
         TRY(pipeline_new_field(pipeline, SINGLE_PRECISION, &contrast->weight, error));
     }
     weigh_rows(pipeline, op, inverse_diagonal, contrast->weight);
-    const double smoothness = pow(ldexp(grid_shortest_edge(grid), -form->length_exponent) / diagonal, 2);
+    const double smoothness =
+        pow(ldexp(grid_least_width(grid, TYPICAL_WIDTH), -form->length_exponent) / diagonal, 2);
     const double hold = weakest_hold(contrast, op, smoothness);
     gauge->weight = contrast->weight;
     gauge->row = 1;

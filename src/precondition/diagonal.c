@@ -27,13 +27,15 @@ static void invert_slab(const Stage *stage, const Turn *turn) {
     turn->partial[turn->slab] = negative;
 }
 
-static double negligible_entry(const Form *form, Strengths strengths) {
+static double negligible_entry(const Form *form, const Grid *grid, Strengths strengths) {
     const bool is_stabilized = form->term != TERM_NONE && coefficient_peak(&form->coefficient[TAU]) > 0;
     const double cancelling =
         (is_stabilized ? 0 : strengths.most.crossings) + fmax(-strengths.least.storage, 0);
     strengths.least.crossings = 0;
     const double sure = strengths.least.storage >= 0 ? strength_of_row(strengths.least) : 0;
-    return fmax(fmin(CANCELLED * cancelling, sure > 0 ? SHARE_OF_LEAST * sure : HUGE_VAL), LEAST_ENTRY);
+    return fmax(grid_least_weight(grid) *
+                    fmin(CANCELLED * cancelling, sure > 0 ? SHARE_OF_LEAST * sure : HUGE_VAL),
+                LEAST_ENTRY);
 }
 
 void diagonal_queue(Pipeline *pipeline, const Operator *op, Field inverse, double *negative) {
@@ -45,7 +47,7 @@ void diagonal_queue(Pipeline *pipeline, const Operator *op, Field inverse, doubl
                    .inputs = 1,
                    .in = {inverse},
                    .out = inverse,
-                   .weight = {row > LEAST_ENTRY ? row : 1, negligible_entry(&op->form, strengths)},
+                   .weight = {row > LEAST_ENTRY ? row : 1, negligible_entry(&op->form, op->grid, strengths)},
                    .results = 1,
                    .takes_maxima = true};
     stage.result = negative;

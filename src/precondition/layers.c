@@ -21,7 +21,8 @@ static void sum_over_planes(const Form *form, const Grid *grid, int axis, double
         memset(means, 0, (size_t)grid->cells[0] * sizeof *means);
         blend_add_means(&mu, grid, cell, 1, means);
         for (; cell[0] < grid->cells[0]; cell[0]++)
-            sums[cell[axis]] += means[cell[0]];
+            sums[cell[axis]] +=
+                means[cell[0]] * (grid_cell_share(grid, cell) / grid_stretch(grid, axis, cell[axis]));
     }
 }
 
@@ -49,14 +50,28 @@ void layers_forget(Layers *layers) {
     memset(layers->resistance, 0, sizeof layers->resistance);
 }
 
-Overlap overlap_of(int cell, int cells, int fine_cells, const double *resistance) {
-    if (fine_cells == cells)
-        return (Overlap){cell, 1, {1}, {1}};
+static Overlap overlap_of_equal(int cell, int cells, int fine_cells) {
     /* In units of 1 / (cells fine_cells) of the axis. */
     const int64_t low = (int64_t)cell * fine_cells, high = low + fine_cells;
     Overlap overlap = {.first = (int)(low / cells), .slope = {1, 1, 1}};
     for (int64_t from = low, to = (overlap.first + 1) * (int64_t)cells; from < high; from = to, to += cells)
         overlap.share[overlap.count++] = (double)((to < high ? to : high) - from) / fine_cells;
+    return overlap;
+}
+
+/* The coarse cell is one fine cell, or two. */
+static Overlap overlap_of_merged(const double face[2], const Grid *fine, int axis) {
+    const int first = (int)lround(grid_position(fine, axis, face[0]));
+    const double share = (grid_coordinate(fine, axis, first + 1) - face[0]) / (face[1] - face[0]);
+    return (Overlap){first, share < 1 ? 2 : 1, {share, 1 - share}, {1, 1, 1}};
+}
+
+Overlap overlap_of(const Grid *coarse, const Grid *fine, int axis, int cell, const double *resistance) {
+    if (fine->cells[axis] == coarse->cells[axis])
+        return (Overlap){cell, 1, {1}, {1}};
+    Overlap overlap = coarse->spacing[axis]
+                          ? overlap_of_merged(coarse->spacing[axis]->face + cell, fine, axis)
+                          : overlap_of_equal(cell, coarse->cells[axis], fine->cells[axis]);
     double mean = 0;
     for (int k = 0; resistance && k < overlap.count; k++)
         mean += overlap.share[k] * resistance[overlap.first + k];

@@ -28,7 +28,7 @@ typedef struct {
     double slope[3]; /* their shares of its resistance, over those of its length; 1 without layers */
 } Overlap;
 
-Overlap overlap_of(int cell, int cells, int fine_cells, const double *resistance);
+Overlap overlap_of(const Grid *coarse, const Grid *fine, int axis, int cell, const double *resistance);
 
 /* The share of a coarse cell's resistance that lies below the share t of its length. */
 double overlap_resistance_below(const Overlap *overlap, double t);

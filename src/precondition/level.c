@@ -29,15 +29,16 @@ LinearSystem system_of_operator(const Operator *op) {
     return (LinearSystem){.queue = queue_product, .context = op};
 }
 
-static bool is_advective(const Form *form, const Grid *grid) {
-    Strengths strengths = strengths_of(form, grid);
+static bool is_advective_at(const Form *form, const Grid *grid, WidthKind kind) {
+    Strengths strengths = strengths_at(form, grid, kind);
     strengths.least.crossings = 0;
     return strengths.most.crossings > MOSTLY_DIFFUSIVE * strength_of_row(strengths.least);
 }
 
 static void use_operator(Level *level, const Operator *op, Field inverse_diagonal) {
     level->op = op;
-    level->is_advective = is_advective(&op->form, op->grid);
+    level->is_advective = is_advective_at(&op->form, op->grid, WIDEST_WIDTH) ||
+                          is_advective_at(&op->form, op->grid, SHORTEST_WIDTH);
     level->system = system_of_operator(op);
     level->smoother.system = &level->system;
     level->smoother.inverse_diagonal = inverse_diagonal;

@@ -1,5 +1,6 @@
 #include "precondition/multigrid.h"
 
+#include "operator/variants.h"
 #include "precondition/strength.h"
 #include "precondition/vcycle.h"
 
@@ -58,7 +59,7 @@ static efr_status build(Multigrid *multigrid, Pipeline *pipeline, const Operator
     TRY(level_create_finest(&finest, pipeline, op, error));
     Level *level = finest;
     for (Grid grid = *op->grid; !is_last(&grid, op->grid, CYCLE_QUICK); level = level->coarser) {
-        grid = grid_coarsen(&grid, &multigrid->anisotropy);
+        TRY(grid_coarsen(&grid, &multigrid->anisotropy, pipeline->arena, &grid, error));
         TRY(level_create_below(level, &grid, error));
     }
     multigrid->finest = finest;
@@ -91,7 +92,7 @@ static void collect_work(const Multigrid *multigrid) {
 static efr_status plan_cycles(Level *level, double *nodes_at_doubling, efr_error *error) {
     const double nodes = (double)level->op->grid->nodes;
     const bool has_shrunk = SHRINKAGE_PER_DOUBLING * nodes <= *nodes_at_doubling;
-    const bool is_plain = level->op->kernel == KERNEL_CONSTANT && !level->is_advective;
+    const bool is_plain = form_is_constant(&level->op->form) && !level->is_advective;
     level->cycles = !is_plain && has_shrunk && !level->direct ? 2 : 1;
     *nodes_at_doubling = has_shrunk ? nodes : *nodes_at_doubling;
     for (int k = 0; k < (level_learns(level) ? LEVEL_FIELDS : LEVEL_PRODUCT); k++)
@@ -177,10 +178,14 @@ double multigrid_bytes(const Grid *finest, int varying) {
     const Anisotropy anisotropy = {{1, 1, 1}, {false, false, false}};
     const int fields = varying > 0 ? varying + finest->dim : 0; /* with tau, and mu as a tensor */
     double bytes = sizeof(Level) + (varying > 0 ? 2 : 1) * (double)finest->size * sizeof(float);
+    /* Grids of equal cells need no memory to be made. Each doubling of the thinnest cells adds a level. */
     Grid grid = *finest;
+    memset(grid.spacing, 0, sizeof grid.spacing);
+    bytes +=
+        log2(grid_least_width(finest, MEAN_WIDTH) / grid_shortest_edge(finest)) * level_bytes(finest, fields);
     for (int kind = CYCLE_CAREFUL; kind >= CYCLE_QUICK; kind--) {
         while (!is_last(&grid, finest, (CycleKind)kind)) {
-            grid = grid_coarsen(&grid, &anisotropy);
+            (void)grid_coarsen(&grid, &anisotropy, NULL, &grid, NULL);
             bytes += level_bytes(&grid, fields);
         }
         bytes += direct_bytes(&grid, fields);

@@ -70,6 +70,21 @@ static Form freeze_tensor(const Form *form, const Grid *grid, int64_t cell_numbe
     return frozen;
 }
 
+/* A sum of forms has no higher eigenvalue than its parts. So diffusion along each axis alone, and the mass,
+ * bound cells of any shape. */
+static double highest_of_any_shape(const Form *form, const Grid *grid) {
+    double highest = highest_of_cell(&(Form){.kind = FORM_MASS}, grid);
+    for (int axis = 0; axis < grid->dim; axis++) {
+        Form along = {.has_tensor = true, .length_exponent = form->length_exponent};
+        for (int other = 0; other < grid->dim; other++)
+            along.coefficient[MU_XX + other].value =
+                (other == axis ? 1 : TRACE_OF_ISOTROPY) *
+                pow(form_edge(form, grid, other) * grid_stretch(grid, other, 0), 2);
+        highest = fmax(highest, highest_of_cell(&along, grid));
+    }
+    return highest;
+}
+
 /* As the ratio of storage to diffusion changes, the highest eigenvalue is largest at one of its ends. */
 double spectrum_highest(const Form *form, const Grid *grid) {
     const Strengths strengths = strengths_of(form, grid);
@@ -78,6 +93,8 @@ double spectrum_highest(const Form *form, const Grid *grid) {
     plain.coefficient[MU].value = strengths.least.mu;
     plain.coefficient[SIGMA].value = strengths.most.storage;
     highest = fmax(highest, highest_of_cell(&plain, grid));
+    if (!grid_is_uniform(grid))
+        highest = fmax(highest, highest_of_any_shape(form, grid));
     for (int sample = 0; form->has_tensor && sample < TENSOR_SAMPLES; sample++) {
         const Form frozen = freeze_tensor(form, grid, grid_scatter(sample, grid->cell_count));
         highest = fmax(highest, highest_of_cell(&frozen, grid));

@@ -78,7 +78,7 @@ static void add_axis(Strength *strength, double speed, double mu, double edge, i
     strength->diffusion += mu / (edge * edge * dim);
 }
 
-Strengths strengths_of(const Form *form, const Grid *grid) {
+Strengths strengths_at(const Form *form, const Grid *grid, WidthKind kind) {
     const Blend storage = blend_of_storage(form);
     const Coefficient range = blend_range(&storage), none = {0};
     const Coefficient *added = form->term == TERM_VISCOSITY ? &form->coefficient[TAU] : &none;
@@ -86,7 +86,7 @@ Strengths strengths_of(const Form *form, const Grid *grid) {
              most = {.storage = fmax(range.most, -range.least)};
     for (int axis = 0; axis < grid->dim; axis++) {
         const Coefficient *b = &form->coefficient[BX + axis], *mu = diffusion_along(form, axis);
-        const double edge = form_edge(form, grid, axis);
+        const double edge = ldexp(grid_axis_width(grid, axis, kind), -form->length_exponent);
         const double slowest = fmax(0, fmax(coefficient_least(b), -coefficient_most(b)));
         const double least_mu = fmax(0, coefficient_least(mu) + coefficient_least(added));
         const double most_mu = coefficient_peak(mu) + coefficient_peak(added);
@@ -96,6 +96,13 @@ Strengths strengths_of(const Form *form, const Grid *grid) {
         most.mu = fmax(most.mu, most_mu);
     }
     return (Strengths){least, most};
+}
+
+Strengths strengths_of(const Form *form, const Grid *grid) {
+    Strengths strengths = strengths_at(form, grid, SHORTEST_WIDTH);
+    if (!grid_is_uniform(grid))
+        strengths.least = strengths_at(form, grid, WIDEST_WIDTH).least;
+    return strengths;
 }
 
 Strength strength_per_storage(const Form *form, const Grid *grid) {

@@ -17,7 +17,11 @@ typedef struct {
     Strength least, most; /* least.storage may be negative; most.storage bounds the magnitude */
 } Strengths;
 
+/* Over all cells, each taken as if it had the mean cell's volume. */
 Strengths strengths_of(const Form *form, const Grid *grid);
+
+/* If all cells had this kind of width. */
+Strengths strengths_at(const Form *form, const Grid *grid, WidthKind kind);
 
 /* The most strength over the storage: crossings is then the Courant number, and diffusion is mu dt / h^2.
  * Both are infinite without storage. */

@@ -8,6 +8,7 @@
 #include "precondition/coarsen.h"
 #include "precondition/shuffle.h"
 
+#include <math.h>
 #include <string.h>
 
 enum {
@@ -29,14 +30,21 @@ INLINE int nodes_in_reach(int fine_node) {
     return fine_node == FINE_NODES - 1 ? COARSE_NODES : 3;
 }
 
-Stencil stencil_at(int node, int cells, int source_cells, const double *resistance) {
+Stencil stencil_at(const Grid *grid, const Grid *source, int axis, int node, const double *resistance) {
+    const int cells = grid->cells[axis], source_cells = source->cells[axis];
     if (cells == source_cells)
         return (Stencil){node, {1, 0, 0}};
     const int64_t position = (int64_t)node * source_cells, length = 2 * (int64_t)cells;
-    const int64_t cell = node == length ? source_cells - 1 : position / length;
+    int64_t cell = node == length ? source_cells - 1 : position / length;
     double t = (double)(position - cell * length) / (double)length;
+    if (grid->spacing[axis] || source->spacing[axis]) {
+        t = grid_position(source, axis, grid_coordinate(grid, axis, node / 2.0));
+        cell = t < source_cells ? (int64_t)t : source_cells - 1;
+        t -= (double)cell;
+    }
+
     if (resistance) {
-        const Overlap overlap = overlap_of((int)cell, source_cells, cells, resistance);
+        const Overlap overlap = overlap_of(source, grid, axis, (int)cell, resistance);
         t = overlap_resistance_below(&overlap, t);
     }
     return (Stencil){2 * (int)cell,
@@ -48,16 +56,18 @@ static Stencil prolongation_at(const Transfer *transfer, const Layers *layers, i
     const Grid *fine = transfer->fine->grid;
     if (axis < fine->dim && axis_stretch(fine, transfer->coarse, axis) > 1)
         return (Stencil){0, {1.0F / 6, 4.0F / 6, 1.0F / 6}};
-    return stencil_at(node, fine->cells[axis], transfer->coarse->cells[axis], layers->resistance[axis]);
+    return stencil_at(fine, transfer->coarse, axis, node, layers->resistance[axis]);
 }
 
 efr_status transfer_init(Transfer *transfer, const Boundary *fine, const Grid *coarse, Arena *arena,
                          efr_error *error) {
     *transfer = (Transfer){.fine = fine, .coarse = coarse};
     const int *cells = fine->grid->cells;
-    for (int axis = 1; axis < MAX_DIM; axis++)
+    const bool merges_some =
+        cells[0] != coarse->cells[0] && cells[0] != 2 * coarse->cells[0] && coarse->spacing[0];
+    for (int axis = merges_some ? 0 : 1; axis < MAX_DIM; axis++)
         TRY_ALLOCATE(transfer->stencil[axis], 2 * cells[axis] + 1, arena, error);
-    if (cells[0] != coarse->cells[0] || axis_stretch(fine->grid, coarse, 0) > 1)
+    if (!merges_some && (cells[0] != coarse->cells[0] || axis_stretch(fine->grid, coarse, 0) > 1))
         TRY_ALLOCATE(transfer->along_x, coarse->width * FINE_NODES * COARSE_NODES, arena, error);
     transfer_fit(transfer, &(Layers){0});
     return EFR_OK;
@@ -65,8 +75,8 @@ efr_status transfer_init(Transfer *transfer, const Boundary *fine, const Grid *c
 
 void transfer_fit(Transfer *transfer, const Layers *layers) {
     const int *cells = transfer->fine->grid->cells;
-    for (int axis = 1; axis < MAX_DIM; axis++)
-        for (int node = 0; node <= 2 * cells[axis]; node++)
+    for (int axis = 0; axis < MAX_DIM; axis++)
+        for (int node = 0; transfer->stencil[axis] && node <= 2 * cells[axis]; node++)
             transfer->stencil[axis][node] = prolongation_at(transfer, layers, axis, node);
     if (!transfer->along_x)
         return;
@@ -107,7 +117,12 @@ static Taps prolongation_taps(const Transfer *transfer, int axis, int node) {
 static Taps restriction_taps(const Transfer *transfer, int axis, int node) {
     const Grid *fine = transfer->fine->grid;
     const int last = 2 * fine->cells[axis] - fine->periodic[axis];
-    const int centre = fine->cells[axis] == transfer->coarse->cells[axis] ? node : 2 * node;
+    const Grid *coarse = transfer->coarse;
+    const int centre =
+        fine->cells[axis] == coarse->cells[axis] ? node
+        : !coarse->spacing[axis]
+            ? 2 * node
+            : (int)lround(2 * grid_position(fine, axis, grid_coordinate(coarse, axis, node / 2.0)));
     Taps taps = {0};
     for (int other = centre > FARTHEST_BELOW ? centre - FARTHEST_BELOW : 0;
          other <= last && other <= centre + FARTHEST_ABOVE; other++) {
@@ -170,6 +185,20 @@ INLINE void store_nodes(float *line, size_t width, size_t i, Nodes nodes) {
     *(Floats *)(line + width + i) = nodes.odd;
 }
 
+/* Where only some cells merge, a lane cannot be a coarse cell, and each node follows its own stencil. */
+static void prolong_by_stencils(const Transfer *transfer, const Lines *coarse, float *sums, float *line) {
+    const Grid *fine = transfer->fine->grid;
+    for (size_t i = 0; i < coarse->width; i += LANES)
+        store_nodes(sums, coarse->width, i, sum_lines(coarse, i));
+    for (size_t node = 0; node <= 2 * (size_t)fine->cells[0]; node++) {
+        const Stencil *stencil = &transfer->stencil[0][node];
+        const float *from = sums + stencil->first / 2;
+        line[node % 2 * fine->width + node / 2] += stencil->weight[0] * from[0] +
+                                                   stencil->weight[1] * from[coarse->width] +
+                                                   stencil->weight[2] * from[1];
+    }
+}
+
 static void prolong_line(const Transfer *transfer, const Lines *coarse, float *line) {
     const size_t width = transfer->fine->grid->width;
     if (!transfer->along_x) {
@@ -225,7 +254,11 @@ static void prolong_slab(const Stage *stage, const Turn *turn) {
         for (int y = span.low[1]; y < span.high[1]; y++) {
             const Taps along_y = prolongation_taps(transfer, 1, y);
             list_lines(transfer->coarse, stage->in[1].data, &along_y, &along_z, &lines);
-            prolong_line(transfer, &lines, (float *)stage->out.data + line_offset(turn->grid, y, z));
+            float *line = (float *)stage->out.data + line_offset(turn->grid, y, z);
+            if (transfer->stencil[0])
+                prolong_by_stencils(transfer, &lines, turn->carry, line);
+            else
+                prolong_line(transfer, &lines, line);
         }
     }
     boundary_clear_slab(transfer->fine, turn->slab, stage->out);
@@ -286,13 +319,40 @@ static void restrict_line(const Transfer *transfer, float *line, const float *in
     }
 }
 
+/* The transpose of prolong_by_stencils, on what restrict_line has left. A coarse cell's nodes are stored once
+ * all its fine nodes have been read, so it works in place too. */
+static void restrict_by_stencils(const Transfer *transfer, float *line) {
+    const Grid *fine = transfer->fine->grid;
+    float *odd = line + fine->width, sum[3] = {0};
+    size_t cell = 0;
+    for (size_t node = 0; node <= 2 * (size_t)fine->cells[0]; node++) {
+        const Stencil *stencil = &transfer->stencil[0][node];
+        const float value = (node % 2 ? odd : line)[node / 2];
+        if ((size_t)stencil->first > 2 * cell) {
+            line[cell] = sum[0];
+            odd[cell++] = sum[1];
+            sum[0] = sum[2];
+            sum[1] = sum[2] = 0;
+        }
+        for (int k = 0; k < 3; k++)
+            sum[k] += stencil->weight[k] * value;
+    }
+    for (size_t i = cell; i < transfer->coarse->width; i++) {
+        line[i] = i == cell ? sum[0] : i == cell + 1 ? sum[2] : 0;
+        odd[i] = i == cell ? sum[1] : 0;
+    }
+}
+
 static void restrict_along_x(const Stage *stage, const Turn *turn) {
+    const Transfer *transfer = stage->context;
     const Span span = span_of(turn);
     for (int z = span.low[2]; z < span.high[2]; z++) {
         for (int y = span.low[1]; y < span.high[1]; y++) {
             const size_t offset = line_offset(turn->grid, y, z);
-            restrict_line(stage->context, (float *)stage->out.data + offset,
+            restrict_line(transfer, (float *)stage->out.data + offset,
                           (const float *)stage->in[1].data + offset);
+            if (transfer->stencil[0])
+                restrict_by_stencils(transfer, (float *)stage->out.data + offset);
         }
     }
 }

@@ -13,15 +13,15 @@ typedef struct {
     float weight[3];
 } Stencil;
 
-/* For a node of a line with `cells` cells, from the same line with `source_cells`.
- * With a resistance for each of the `cells`, it interpolates in that. */
-Stencil stencil_at(int node, int cells, int source_cells, const double *resistance);
+/* For a node of the grid, from the source. With a resistance for each of the grid's cells, it interpolates in
+ * that. */
+Stencil stencil_at(const Grid *grid, const Grid *source, int axis, int node, const double *resistance);
 
 typedef struct {
     const Boundary *fine;
     const Grid *coarse;
-    Stencil *stencil[MAX_DIM]; /* [fine node], along y and z */
-    float *along_x;            /* see transfer.c; null if x is left as it is */
+    Stencil *stencil[MAX_DIM]; /* [fine node]; along x only if some cells merge and others do not */
+    float *along_x;            /* see transfer.c; null if x is left as it is, or has stencils */
 } Transfer;
 
 efr_status transfer_init(Transfer *transfer, const Boundary *fine, const Grid *coarse, Arena *arena,
