@@ -122,6 +122,12 @@ class Stepping(Case):
         assert_allclose(solver.run().u, x * y + 2 * x + 1, atol=1e-8)
         assert_allclose(solver.sample([[(0.3, 0.7)], [(1, 1)]]), [[1.81], [4.0]])
 
+    def test_points_on_a_line_need_no_axis(self):
+        solver = efr.Solver(**dict(DECAY, u0="x"))
+        for points, shape in (0.3, ()), ([0.3], (1,)), ([[0.3], [0.3]], (2,)):
+            assert_allclose(solver.sample(np.array(points)), np.full(shape, 0.3))
+            self.assertEqual(solver.sample(np.array(points)).shape, shape)
+
     def test_a_filter_returns_a_copy(self):
         solver = efr.Solver(**dict(DECAY, method="efr", mu=0, bx=1, dirichlet="left"))
         rough = np.array([0.0, 1, 0, 1, 0])

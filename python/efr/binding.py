@@ -48,7 +48,7 @@ class State(ctypes.Structure):
 Callback = ctypes.CFUNCTYPE(c_int, POINTER(State))
 
 Handle = c_void_p
-Doubles = np.ctypeslib.ndpointer(np.float64, flags=("C_CONTIGUOUS", "ALIGNED"))
+Doubles = c_void_p  # not ndpointer, which would turn a KeyboardInterrupt into an ArgumentError
 
 # The arguments before the efr_error, of the functions that return a status.
 FALLIBLE: dict[str, list[Any]] = {
@@ -121,9 +121,10 @@ library = load()
 
 
 def call(name: str, *arguments: object) -> None:
-    """Calls efr_NAME, and raises if it fails."""
+    """Calls efr_NAME, and raises if it fails. Arrays must be new ones, or come from `doubles`."""
+    passed = [item.ctypes.data if isinstance(item, np.ndarray) else item for item in arguments]
     failure = Failure()
-    status = getattr(library, "efr_" + name)(*arguments, failure)
+    status = getattr(library, "efr_" + name)(*passed, failure)
     if status:
         raise (InputError if status == BAD_INPUT else Error)(text_of(failure.message))
 

@@ -59,9 +59,13 @@ class Listener:
         self.progress = has_audience() if progress is None else progress
         self.bar = Bar()
         self.raised: BaseException | None = None
-        answers = self.answer()
-        next(answers)
-        self.callback = Callback(answers.send)
+        self.answers = self.answer()
+        next(self.answers)
+        self.callback = Callback(self.answers.send)
+
+    def is_called(self) -> bool:
+        """Whether the library waits for an answer."""
+        return bool(self.answers.gi_running)
 
     def answer(self) -> Generator[bool, Any, None]:
         """Yields whether to stop. Python raises KeyboardInterrupt as soon as it runs again. A function would

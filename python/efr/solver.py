@@ -44,7 +44,7 @@ class Solver:
     keys      each a number, a formula, a list of numbers or points, or a `Table`; see `efr.keys()`
 
     Arrays of nodal values have the solver's `shape`, and the order [z, y, x]. After a failed or interrupted
-    step the solver is at the last good one. One thread at a time may use it.
+    step the solver is at the last good one. Threads that share a solver take turns.
     """
     x: Array
     y: Array
@@ -61,7 +61,7 @@ class Solver:
         self._output: Handle = Handle()
         self._release: weakref.finalize = weakref.finalize(self, release, self._solver, self._output)
         self._release.atexit = False  # a daemon thread may still be solving then
-        self._lock: threading.Lock = threading.Lock()
+        self._lock: threading.RLock = threading.RLock()
         self._listener: Listener = Listener(progress)
         self._warned: set[bytes] = set()
         try:
@@ -126,7 +126,7 @@ class Solver:
         with self._working() as solver:
             history, probes = history_of(solver)
             points = np.empty((probes.shape[1], 3))
-            library.efr_solver_probe_points(solver, points)
+            library.efr_solver_probe_points(solver, points.ctypes.data)
             return Run(u, self.x.copy(), self.y.copy(), self.z.copy(), history, probes, points[:, :u.ndim],
                        *saved_of(solver, u.shape), summary_of(solver))
 
@@ -137,9 +137,9 @@ class Solver:
         return values
 
     def sample(self, points: ArrayLike, field: str = "solution") -> Array:
-        """A field between the nodes, at points[..., axis]. On a line, the points are plain numbers."""
+        """A field between the nodes, at points[..., axis]. On a line, they may be plain numbers."""
         given, dim = doubles(points, "points"), len(self._shape)
-        if dim == 1:
+        if dim == 1 and (given.ndim < 2 or given.shape[-1] != 1):
             given = given[..., np.newaxis]
         if given.shape[-1:] != (dim,):
             raise InputError(f"points must have the shape (..., {dim}), not {given.shape}")
@@ -201,14 +201,12 @@ class Solver:
 
     @contextmanager
     def _using(self) -> Iterator[Handle]:
-        if not self._lock.acquire(blocking=False):
-            raise Error("the solver is busy, in another thread or around this progress function")
-        try:
+        with self._lock:
+            if self._listener.is_called():
+                raise Error("the solver is busy: its own progress function cannot use it")
             if not self._release.alive:
                 raise InputError("the solver is closed")
             yield self._solver
-        finally:
-            self._lock.release()
 
     @contextmanager
     def _working(self) -> Iterator[Handle]:
@@ -268,7 +266,7 @@ def field_number(name: str) -> int:
 def axes_of(solver: Handle) -> tuple[Array, Array, Array]:
     plan = library.efr_solver_plan(solver).contents
     points = np.empty([2 * cells + 1 for cells in reversed(plan.cells)] + [3])
-    library.efr_solver_coordinates(solver, points)
+    library.efr_solver_coordinates(solver, points.ctypes.data)
     lines = points[0, 0, :, 0], points[0, :, 0, 1], points[:, 0, 0, 2]
     x, y, z = (line.copy() if axis < plan.dim else np.empty(0) for axis, line in enumerate(lines))
     return x, y, z
