@@ -333,6 +333,107 @@ static void any_allocation_may_fail(void **state) {
     assert_true(scratch_exists("starved/result.json"));
 }
 
+static void a_line_is_charted_at_several_times_along_its_axis_or_its_length(void **state) {
+    (void)state;
+    assert_ok(run(PROBED "line=(1,0),(1,1),3", "profiles", false, 6), error);
+    assert_ok(run(PROBED "line=(1,0),(1,1),3", "profiles", true, TO_THE_END), error);
+    const char *table = scratch_read("profiles/line-profiles.csv", NULL);
+    assert_contains(table, "step,time,y,u from (1 0) to (1 1)\n");
+    static const int STEPS[] = {0, 3, 5, 8, 10, 12};
+    for (int row = 0; row < 18; row++) {
+        const int step = STEPS[row / 3];
+        const double y = 0.5 * (row % 3);
+        assert_close(cell(table, row, 0), step, 0);
+        assert_close(cell(table, row, 2), y, 0);
+        assert_close(cell(table, row, 3), (1 + 0.025 * step) * (1 + y * y), 1e-7);
+    }
+    for (const char *const *part =
+             WORDS("xlabel \"y\"", "\"t = 0\"", "\"t = 0.075\"", "\"t = 0.3\"", "\"exact\"");
+         *part; part++)
+        assert_contains(scratch_read("profiles/line.gp", NULL), *part);
+
+    assert_ok(run(PROBED "line=(0,0),(0.6,0.8),3", "profiles", true, TO_THE_END), error);
+    assert_contains(scratch_read("profiles/line.gp", NULL), "xlabel \"distance\"");
+    assert_null(strstr(scratch_read("profiles/line.gp", NULL), "\"t = 0\""));
+}
+
+/* The corner (1.5, 1) has the values 2.5, 2.875 and 3.25, on a scale from 0 to 3.25. */
+static void an_animation_shows_the_saved_fields_that_are_still_there(void **state) {
+    (void)state;
+    assert_ok(run(PROBED "save_every=6", "animated", false, TO_THE_END), error);
+    size_t size = 0;
+    const unsigned char *frames = (void *)scratch_read("animated/animation-1.bin", &size);
+    const size_t points = size / 3;
+    for (size_t k = 0; k < 3; k++)
+        assert_close(frames[(k + 1) * points - 1], 255 * (1 + 0.15 * (double)k) / 1.3, 0.5);
+    assert_contains(scratch_read("animated/animation.gp", NULL), "solution at t = 0.15");
+    assert_contains(scratch_read("animated/animation.gp", NULL), "$flow");
+
+    assert_int_equal(remove(scratch_path("animated/fields-000000.vtu").text), 0);
+    char *frame = scratch_read("animated/fields-000006.vtu", NULL);
+    strstr(frame, "Name=\"solution\"")[200] = '\0';
+    scratch_write("animated/fields-000006.vtu", frame);
+    assert_ok(run(PROBED "save_every=6", "animated", true, TO_THE_END), error);
+    size_t last_only = 0;
+    scratch_read("animated/animation-1.bin", &last_only);
+    assert_int_equal(3 * last_only, size);
+}
+
+static void a_body_is_cut_through_its_peak_or_its_only_dip(void **state) {
+    (void)state;
+    for (int sign = 0; sign < 2; sign++) {
+        efr_solver *solver =
+            solver_from_text("dim = 3\ncells = 2\nmu = 1\nmethod = galerkin\nscheme = steady\n"
+                             "exact = s*((x - 0.25)^2 + (y - 0.75)^2 + (z - 0.25)^2)\n"
+                             "probes = (0.1, 0.2, 0.25)\n[define]\ns = 1\n",
+                             sign ? "s=-1" : "", "");
+        const char *name = sign ? "peak" : "dip";
+        assert_ok(record(solver, name, false, TO_THE_END, &error), error);
+        efr_solver_destroy(solver);
+        for (const char *const *part =
+                 WORDS("\"z = 0.25\"", "\"y = 0.75\"", "\"x = 0.25\"", "\n0.1 0.2 7 ", "\n0.1 0.25 6 ");
+             *part; part++)
+            assert_contains(scratch_read(sign ? "peak/solution.gp" : "dip/solution.gp", NULL), *part);
+    }
+}
+
+static void an_extra_yields_to_a_file_of_the_users(void **state) {
+    (void)state;
+    assert_ok(run("", "yielding", false, TO_THE_END), error);
+    scratch_write("yielding/animation.gif", "mine");
+    for (int resume = 0; resume < 2; resume++)
+        assert_ok(run("save_every=6", "yielding", resume, TO_THE_END), error);
+    assert_string_equal(scratch_read("yielding/animation.gif", NULL), "mine");
+    assert_int_equal(scratch_count("yielding", "animation"), 1);
+}
+
+static void a_finished_run_goes_on_to_a_later_end(void **state) {
+    (void)state;
+    assert_ok(run("t_end=0.5 probes=(1,1)", "whole", false, TO_THE_END), error);
+    assert_ok(run("probes=(1,1)", "longer", false, TO_THE_END), error);
+    assert_refused("t_end=0.5 probes=(1,1)", "longer", false,
+                   "With --resume, the run goes on from its t_end = 0.3");
+    assert_refused("t_end=0.51 probes=(1,1)", "longer", true, "make t_end a multiple");
+    assert_refused("t_end=0.5 speed=3 probes=(1,1)", "longer", true, "only if nothing else differs");
+    assert_refused("t_end=0.2 probes=(1,1)", "longer", true, "different case");
+
+    assert_ok(run("t_end=0.5 probes=(1,1)", "longer", true, 14), error);
+    assert_false(scratch_exists("longer/result.json"));
+    efr_solver *solver = solver_from_file(SMALL_CASE, "t_end=0.5 probes=(1,1)", 1);
+    assert_ok(record(solver, "longer", true, TO_THE_END, &error), error);
+    assert_int_equal(efr_solver_profile(solver, EFR_REGION_EVOLVE).calls, 8);
+    efr_solver_destroy(solver);
+    for (int step = 0; step <= 20; step++)
+        for (int column = 0; column < 3; column++)
+            assert_close(cell(scratch_read("longer/probes.csv", NULL), step, column),
+                         cell(scratch_read("whole/probes.csv", NULL), step, column), 1e-9);
+    assert_close(json_number(scratch_read("longer/result.json", NULL), "inflow", "left"),
+                 json_number(scratch_read("whole/result.json", NULL), "inflow", "left"), 1e-9);
+
+    assert_ok(run("speed=t_end", "dependent", false, TO_THE_END), error);
+    assert_refused("speed=t_end t_end=0.5", "dependent", true, "no other setting depends on t_end");
+}
+
 int main(void) {
     setenv("PATH", "/nowhere", 1);
     const struct CMUnitTest tests[] = {
@@ -351,6 +452,11 @@ int main(void) {
         cmocka_unit_test(only_the_result_of_the_last_step_finishes_a_run),
         cmocka_unit_test(a_checkpoint_alone_is_enough_to_resume),
         cmocka_unit_test(any_allocation_may_fail),
+        cmocka_unit_test(a_line_is_charted_at_several_times_along_its_axis_or_its_length),
+        cmocka_unit_test(an_animation_shows_the_saved_fields_that_are_still_there),
+        cmocka_unit_test(a_body_is_cut_through_its_peak_or_its_only_dip),
+        cmocka_unit_test(an_extra_yields_to_a_file_of_the_users),
+        cmocka_unit_test(a_finished_run_goes_on_to_a_later_end),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

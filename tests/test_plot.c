@@ -1,8 +1,8 @@
 /* The plotting layer. A test that needs gnuplot is skipped where it is not installed. */
-#include "output/plot.h"
 #include "plot/chart.h"
 #include "plot/field_plot.h"
-#include "support/allocation.h"
+#include "plot/raster.h"
+#include "plot/ticks.h"
 #include "support/scratch.h"
 #include "support/testing.h"
 
@@ -16,7 +16,7 @@ static const char TRICKY[] = "`touch ran` @macro \"1 '2 \\n #3 %s $x\nsystem 'to
 static const char DIRECTORY[] = "~it's `a`\t\"dir\"";
 static const double X[] = {10, 20, 40};
 static const double Y[] = {0.5, NAN, -0.25};
-static const efr_plan SQUARE = {.dim = 2, .cells = {1, 1}, .high = {1, 1}, .dofs = 9, .steps = 1};
+static const Grid SQUARE = {.dim = 2, .cells = {1, 1}, .high = {1, 1}, .nodes = 9};
 static const double RAMP[] = {0, 1, 2, 10, 11, 12, 20, 21, 22};
 
 static Path directory;
@@ -66,7 +66,8 @@ static Chart chart_with(const char *text) {
                    .series_count = 1,
                    .series = {text},
                    .panel_count = 2,
-                   .panels = {{text, Y, false, {0}}, {text, Y, true, {-2, -3}}}};
+                   .panels = {{.label = text, .y = Y, .errors = Y},
+                              {.label = text, .y = Y, .logarithmic = true, .slopes = {-2, -3}}}};
 }
 
 static void assert_png(const char *name) {
@@ -81,7 +82,7 @@ static void without_gnuplot_the_script_holds_the_data(void **state) {
     (void)state;
     efr_error error;
     const Chart chart = chart_with("plain");
-    Picture picture = {directory.text, "gaps", true};
+    Picture picture = {.directory = directory.text, .name = "gaps", .drawn = true};
     scratch_write(inside("gaps.png").text, "an older picture");
     assert_ok(chart_draw(&chart, &picture, &error), error);
     assert_false(picture.drawn);
@@ -96,7 +97,7 @@ static void a_long_tick_is_cut_between_characters(void **state) {
     efr_error error;
     Chart chart = chart_with("plain");
     chart.ticks = (const char *const[]){"12345678901234567890123\u03C0", "b", "c"};
-    Picture picture = {directory.text, "ticks", false};
+    Picture picture = {.directory = directory.text, .name = "ticks"};
     assert_ok(chart_draw(&chart, &picture, &error), error);
     assert_contains(read_inside("ticks.gp", NULL), "\"12345678901234567890123\"");
 }
@@ -112,7 +113,7 @@ static void quoting_leaves_nothing_that_gnuplot_expands(void **state) {
 static void gnuplot_reads_quoted_text_back_unchanged(void **state) {
     (void)state;
     efr_error error;
-    Picture picture = {directory.text, "echo", false};
+    Picture picture = {.directory = directory.text, .name = "echo"};
     Script script = gnuplot_begin(&picture, 200, 200);
     text_append(&script.text, "macro = 'expanded'\nplot x\nset print 'echo.txt'\nprint ");
     gnuplot_quote(&script, TRICKY);
@@ -128,9 +129,10 @@ static void any_text_and_any_values_are_drawn(void **state) {
     efr_error error;
     Chart chart = chart_with(TRICKY);
     chart.ticks = (const char *const[]){TRICKY, "%s%n", "%"};
-    chart.panels[chart.panel_count++] = (ChartPanel){"empty", (const double[]){NAN, 0, -1}, true, {-1}};
-    chart.panels[chart.panel_count++] = (ChartPanel){"flat", (const double[]){0, 0, 0}, false, {0}};
-    Picture picture = {directory.text, "|`touch ran`", false};
+    chart.panels[chart.panel_count++] = (ChartPanel){
+        .label = "empty", .y = (const double[]){NAN, 0, -1}, .logarithmic = true, .slopes = {-1}};
+    chart.panels[chart.panel_count++] = (ChartPanel){.label = "flat", .y = (const double[]){0, 0, 0}};
+    Picture picture = {.directory = directory.text, .name = "|`touch ran`"};
     assert_ok(chart_draw(&chart, &picture, &error), error);
     if (!picture.drawn)
         skip();
@@ -154,7 +156,7 @@ static void numbers_near_the_ends_of_the_doubles_overflow_no_axis(void **state) 
     chart.x = (const double[]){1e-300, 1, 1e300};
     chart.panels[0].y = (const double[]){-1.7e308, 1e300, 1.7e308};
     chart.panels[1].y = (const double[]){1e300, 5e-324, 1e-300};
-    Picture picture = {directory.text, "huge", false};
+    Picture picture = {.directory = directory.text, .name = "huge"};
     assert_ok(chart_draw(&chart, &picture, &error), error);
     assert_null(strstr(read_inside("huge.gp", NULL), "inf"));
 }
@@ -164,11 +166,11 @@ static void fields_on_a_line_are_curves_that_keep_their_spikes(void **state) {
     enum { CELLS = 50000 };
     static double fine[2 * CELLS + 1];
     fine[12345] = 7;
-    const efr_plan plans[] = {{.dim = 1, .cells = {1}, .low = {2}, .high = {3}, .dofs = 3},
-                              {.dim = 1, .cells = {CELLS}, .high = {2 * CELLS}, .dofs = COUNT(fine)}};
-    const FieldPlot plot = {"u", false, 2, {{"coarse", &plans[0], RAMP}, {"fine", &plans[1], fine}}};
+    const Grid grids[] = {{.dim = 1, .cells = {1}, .low = {2}, .high = {3}, .nodes = 3},
+                          {.dim = 1, .cells = {CELLS}, .high = {2 * CELLS}, .nodes = COUNT(fine)}};
+    const FieldPlot plot = {"u", false, 2, {{"coarse", &grids[0], RAMP}, {"fine", &grids[1], fine}}};
     efr_error error;
-    Picture picture = {directory.text, "curves", false};
+    Picture picture = {.directory = directory.text, .name = "curves"};
     assert_ok(field_plot_draw(&plot, &picture, &error), error);
     size_t size = 0;
     const char *script = read_inside("curves.gp", &size);
@@ -184,7 +186,7 @@ static void a_failing_gnuplot_is_reported_and_leaves_no_picture(void **state) {
     assert_int_equal(chmod(scratch_path("gnuplot").text, 0700), 0);
     efr_error error;
     const Chart chart = chart_with("plain");
-    Picture picture = {directory.text, "broken", false};
+    Picture picture = {.directory = directory.text, .name = "broken"};
     assert_int_equal(chart_draw(&chart, &picture, &error), EFR_IO_ERROR);
     assert_contains(error.message, "broken.png: line 3: no such terminal");
     assert_int_equal(scratch_count(DIRECTORY, "broken"), 1); /* the script */
@@ -195,7 +197,7 @@ static void panels_share_one_scale(void **state) {
     efr_error error;
     const double dip[9] = {-3};
     const FieldPlot plot = {"u", false, 2, {{"a", &SQUARE, RAMP}, {"b", &SQUARE, dip}}};
-    Picture picture = {directory.text, "pair", false};
+    Picture picture = {.directory = directory.text, .name = "pair"};
     assert_ok(field_plot_draw(&plot, &picture, &error), error);
     static const char SCALE[] = "cbrange [-3.000000000000000e+00:2.200000000000000e+01]";
     const char *script = read_inside("pair.gp", NULL);
@@ -204,9 +206,9 @@ static void panels_share_one_scale(void **state) {
 }
 
 /* Node (i, j, k) holds i + 1000 j + 1e6 k, which bilinear interpolation keeps exact. */
-static void check_raster(efr_plan plan, bool surface, size_t columns, size_t rows) {
-    const size_t nodes[] = {2 * (size_t)plan.cells[0] + 1, 2 * (size_t)plan.cells[1] + 1,
-                            2 * (size_t)plan.cells[2] + 1};
+static void check_raster(Grid grid, bool surface, size_t columns, size_t rows) {
+    const size_t nodes[] = {2 * (size_t)grid.cells[0] + 1, 2 * (size_t)grid.cells[1] + 1,
+                            2 * (size_t)grid.cells[2] + 1};
     double *values = test_malloc(nodes[0] * nodes[1] * nodes[2] * sizeof *values);
     double *next = values;
     for (size_t k = 0; k < nodes[2]; k++)
@@ -214,8 +216,8 @@ static void check_raster(efr_plan plan, bool surface, size_t columns, size_t row
             for (size_t i = 0; i < nodes[0]; i++)
                 *next++ = (double)(i + 1000 * j + 1000000 * k);
     efr_error error;
-    const FieldPlot plot = {"u", surface, 1, {{"raster", &plan, values}}};
-    Picture picture = {directory.text, "raster", false};
+    const FieldPlot plot = {"u", surface, 1, {{"raster", &grid, values}}};
+    Picture picture = {.directory = directory.text, .name = "raster"};
     assert_ok(field_plot_draw(&plot, &picture, &error), error);
     test_free(values);
 
@@ -225,38 +227,55 @@ static void check_raster(efr_plan plan, bool surface, size_t columns, size_t row
     for (size_t j = 0; j < rows; j++)
         for (size_t i = 0; i < columns; i++)
             assert_close(raster[j * columns + i],
-                         2.0 * plan.cells[0] * (double)i / (double)(columns - 1) +
-                             2000.0 * plan.cells[1] * (double)j / (double)(rows - 1) + 1e6 * plan.cells[2],
+                         2.0 * grid.cells[0] * (double)i / (double)(columns - 1) +
+                             2000.0 * grid.cells[1] * (double)j / (double)(rows - 1) + 1e6 * grid.cells[2],
                          1e-6);
 }
 
 static void rasters_are_refined_thinned_and_sliced(void **state) {
     (void)state;
-    check_raster((efr_plan){.dim = 2, .cells = {450, 7}, .high = {1, 1}}, false, 601, 211);
-    check_raster((efr_plan){.dim = 2, .cells = {450, 7}, .high = {1, 1}}, true, 101, 15);
-    check_raster((efr_plan){.dim = 3, .cells = {2, 5, 3}, .high = {1, 1, 4}}, false, 201, 201);
+    check_raster((Grid){.dim = 2, .cells = {450, 7}, .high = {1, 1}}, false, 601, 211);
+    check_raster((Grid){.dim = 2, .cells = {450, 7}, .high = {1, 1}}, true, 101, 15);
+    check_raster((Grid){.dim = 3, .cells = {2, 5, 3}, .high = {1, 1, 4}}, false, 201, 201);
     assert_contains(read_inside("raster.gp", NULL), "raster, z = 2");
 }
 
-static efr_status plot_run(void *context, efr_error *error) {
-    TRY(plot_field(&SQUARE, 0.5, RAMP, &(Picture){directory.text, "solution", false}, error));
-    return plot_profile(context, 0.5, &(Picture){directory.text, "line", false}, error);
+static void ticks_tell_large_coordinates_apart_and_reach_the_end(void **state) {
+    (void)state;
+    static const struct {
+        Limits range;
+        const char *first, *last;
+    } AXES[] = {{{0, 0.3}, "0", "0.3"},
+                {{5412000, 5412004}, "5412000", "5412004"},
+                {{300, 300.002}, "300", "300.002"},
+                {{-1e-9, 3e-9}, "-1e-09", "3e-09"},
+                {{0, 4e12}, "0", "4e+12"},
+                {{-0.7, -0.1}, "-0.7", "-0.1"}};
+    for (size_t i = 0; i < COUNT(AXES); i++) {
+        const Ticks ticks = ticks_choose(AXES[i].range, 400, AXIS_LEVEL);
+        assert_string_equal(ticks.label[0], AXES[i].first);
+        assert_string_equal(ticks.label[ticks.count - 1], AXES[i].last);
+        assert_true(ticks.value[ticks.count - 1] <= AXES[i].range.upper);
+        assert_true(ticks.width * (ticks.count - 1) < 400);
+    }
 }
 
-static void a_profile_follows_its_axis_or_the_distance(void **state) {
+/* Faces at 0, 0.1 and 1, and a field that is x. */
+static void a_raster_follows_graded_cells(void **state) {
     (void)state;
-    efr_error error;
-    PlotProfile profile = {2, {1, 2, 0}, {1, 4, 0}, 3, RAMP, RAMP + 3};
-    assert_ok(plot_run(&profile, &error), error);
-    assert_contains(read_inside("line.gp", NULL), "2 0\n3 1\n4 2\n\n\n2 10\n3 11\n4 12\nEND");
-    assert_contains(read_inside("line.gp", NULL), "xlabel \"y\"");
-    profile = (PlotProfile){2, {0, 0, 0}, {3, 4, 0}, 3, RAMP, NULL};
-    assert_ok(plot_run(&profile, &error), error);
-    assert_contains(read_inside("line.gp", NULL), "0 0\n2.5 1\n5 2\nEND");
-    profile = (PlotProfile){2, {1, 2, 0}, {1, 2, 0}, 3, RAMP, NULL};
-    assert_ok(plot_run(&profile, &error), error);
-    assert_contains(read_inside("line.gp", NULL), "xlabel \"distance");
-    assert_true(allocation_fail_each(plot_run, &profile) > 2);
+    void *block = test_malloc(spacing_bytes(2));
+    Grid grid = grid_make(2, (int[]){2, 1, 0}, (double[]){0, 0, 0}, (double[]){1, 1, 0});
+    grid.spacing[0] = spacing_make(block, 2, (double[]){0, 0.1, 1}, GEOMETRY_CARTESIAN);
+    double values[15];
+    for (int node = 0; node < 15; node++)
+        values[node] = (double[]){0, 0.05, 0.1, 0.55, 1}[node % 5];
+    Raster raster;
+    assert_int_equal(raster_sample((Plane){&grid, values, 2, 0}, (Resolution){2, 101}, &raster, NULL),
+                     EFR_OK);
+    for (size_t i = 0; i < 101; i++)
+        assert_close(raster.values[101 + i], (double)i / 100, 1e-14);
+    free(raster.values);
+    test_free(block);
 }
 
 #define WITHOUT_GNUPLOT(test) cmocka_unit_test_setup_teardown(test, hide_gnuplot, restore_path)
@@ -273,7 +292,8 @@ int main(void) {
         WITHOUT_GNUPLOT(a_failing_gnuplot_is_reported_and_leaves_no_picture),
         WITHOUT_GNUPLOT(panels_share_one_scale),
         WITHOUT_GNUPLOT(rasters_are_refined_thinned_and_sliced),
-        WITHOUT_GNUPLOT(a_profile_follows_its_axis_or_the_distance),
+        cmocka_unit_test(ticks_tell_large_coordinates_apart_and_reach_the_end),
+        cmocka_unit_test(a_raster_follows_graded_cells),
     };
     return cmocka_run_group_tests(tests, make_directory, forget_path);
 }

@@ -63,10 +63,15 @@ static Expr canonical_value(const Problem *problem, Resolver *resolver, const Di
 efr_status identify_problem(Resolver *resolver, const Problem *problem) {
     Diffusion diffusion;
     TRY(equation_diffusion(resolver, &diffusion));
-    uint64_t hash = 0;
-    for (int key = 0; key < KEY_COUNT; key++)
-        if (decides_solution(problem, resolver, (KeyId)key))
-            hash = add_key(hash, resolver, key, canonical_value(problem, resolver, &diffusion, (KeyId)key));
+    uint64_t hash = 0, endless = 0;
+    for (int key = 0; key < KEY_COUNT; key++) {
+        if (!decides_solution(problem, resolver, (KeyId)key))
+            continue;
+        const Expr value = canonical_value(problem, resolver, &diffusion, (KeyId)key);
+        hash = add_key(hash, resolver, key, value);
+        endless = key == KEY_T_END || key == KEY_DT ? endless : add_key(endless, resolver, key, value);
+    }
+    problem->record->endless_identity = endless;
     problem->record->identity = hash;
 
     /* The projection onto the bounds keeps the integral of capacity times u, also when steady. */
@@ -81,6 +86,10 @@ efr_status identify_problem(Resolver *resolver, const Problem *problem) {
 
 uint64_t problem_identity(const Problem *problem) {
     return problem->record->identity;
+}
+
+uint64_t problem_endless_identity(const Problem *problem) {
+    return problem->record->endless_identity;
 }
 
 uint64_t problem_former_report_identity(const Problem *problem) {

@@ -7,4 +7,7 @@
 /* What problem_report_identity was up to release 0.2.0, which took preconditioner = polynomial for auto. */
 uint64_t problem_former_report_identity(const Problem *problem);
 
+/* The identity without t_end and dt. It still differs between cases whose other settings depend on those. */
+uint64_t problem_endless_identity(const Problem *problem);
+
 #endif

@@ -25,7 +25,7 @@ typedef struct Record {
     Text text, folder_text;
     Place origins[KEY_COUNT];
     char full_names[KEY_COUNT][NAME_SIZE]; /* section.key, for a key whose name the user has taken */
-    uint64_t identity, report_identity;
+    uint64_t identity, report_identity, endless_identity;
 } Record;
 
 /* Adds a note about an entry. record_complete reports a failure. */

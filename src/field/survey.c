@@ -133,14 +133,23 @@ SurveyRange survey_run(const Grid *grid, int threads, const Survey *survey) {
     return range;
 }
 
+/* Large coordinates, as on a map, differ only in their later digits. */
+NumberText coordinate_text(double coordinate) {
+    NumberText place;
+    number_format(place.text, sizeof place.text, "%.*g", fabs(coordinate) < 1e4 ? 6 : 10, coordinate);
+    return place;
+}
+
 PointText point_text(int dim, const double point[MAX_DIM]) {
     PointText place;
+    const NumberText x = coordinate_text(point[0]);
     if (dim == 1)
-        number_format(place.text, sizeof place.text, "x = %g", point[0]);
+        number_format(place.text, sizeof place.text, "x = %s", x.text);
     else if (dim == 2)
-        number_format(place.text, sizeof place.text, "(x, y) = (%g, %g)", point[0], point[1]);
+        number_format(place.text, sizeof place.text, "(x, y) = (%s, %s)", x.text,
+                      coordinate_text(point[1]).text);
     else
-        number_format(place.text, sizeof place.text, "(x, y, z) = (%g, %g, %g)", point[0], point[1],
-                      point[2]);
+        number_format(place.text, sizeof place.text, "(x, y, z) = (%s, %s, %s)", x.text,
+                      coordinate_text(point[1]).text, coordinate_text(point[2]).text);
     return place;
 }

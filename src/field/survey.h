@@ -2,6 +2,7 @@
 #ifndef EFR_FIELD_SURVEY_H
 #define EFR_FIELD_SURVEY_H
 
+#include "base/number.h"
 #include "field/field.h"
 #include "field/sites.h"
 #include "formula/formula.h"
@@ -46,6 +47,7 @@ typedef struct {
     char text[128];
 } PointText;
 
+NumberText coordinate_text(double coordinate);
 PointText point_text(int dim, const double point[MAX_DIM]);
 
 #endif

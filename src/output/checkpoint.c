@@ -82,7 +82,8 @@ efr_status checkpoint_write(Simulation *simulation, const char *path, efr_error 
 typedef struct {
     FILE *stream;
     const char *name;
-    uint64_t left; /* bytes of records not yet read */
+    uint64_t other_identity; /* that is taken beside the problem's */
+    uint64_t left;           /* bytes of records not yet read */
 } Reader;
 
 static efr_status take(const Reader *reader, void *data, size_t size, efr_error *error) {
@@ -133,7 +134,8 @@ static efr_status verify(Reader *reader, const Problem *problem, efr_error *erro
         return FAIL(error, EFR_BAD_INPUT,
                     "%s: the checkpoint has version %" PRIu64 " of the format, but this efr reads version %d",
                     reader->name, platform_little_endian(header.version), FORMAT_VERSION);
-    if (platform_little_endian(header.identity) != problem_identity(problem))
+    const uint64_t identity = platform_little_endian(header.identity);
+    if (identity != problem_identity(problem) && identity != reader->other_identity)
         return FAIL(error, EFR_BAD_INPUT, "%s: the checkpoint belongs to a different case", reader->name);
     return EFR_OK;
 }
@@ -163,21 +165,31 @@ static bool comes_next(void *context, const char *name) {
            strncmp(label.name, name, NAME_BYTES) == 0;
 }
 
-efr_status checkpoint_read_stream(Simulation *simulation, FILE *stream, const char *name, efr_error *error) {
-    Reader reader = {.stream = stream, .name = name};
+static efr_status restore(Simulation *simulation, Reader reader, efr_error *error) {
     TRY(verify(&reader, simulation_problem(simulation), error));
     TRY(seek(&reader, sizeof(Header), SEEK_SET, error));
     TRY(simulation_pass_state(simulation, (Archive){read_record, comes_next, &reader}, error));
     if (reader.left > 0)
-        return FAIL(error, EFR_BAD_INPUT, "%s: the checkpoint has records that this efr does not know", name);
+        return FAIL(error, EFR_BAD_INPUT, "%s: the checkpoint has records that this efr does not know",
+                    reader.name);
     return EFR_OK;
 }
 
+efr_status checkpoint_read_stream(Simulation *simulation, FILE *stream, const char *name, efr_error *error) {
+    return restore(simulation, (Reader){stream, name, problem_identity(simulation_problem(simulation)), 0},
+                   error);
+}
+
 efr_status checkpoint_read(Simulation *simulation, const char *path, efr_error *error) {
+    return checkpoint_continue(simulation, path, problem_identity(simulation_problem(simulation)), error);
+}
+
+efr_status checkpoint_continue(Simulation *simulation, const char *path, uint64_t shorter_run,
+                               efr_error *error) {
     FILE *stream = fopen(path, "rbe");
     if (!stream)
         return FAIL_FILE(error, "read", path, errno);
-    const efr_status status = checkpoint_read_stream(simulation, stream, path, error);
+    const efr_status status = restore(simulation, (Reader){stream, path, shorter_run, 0}, error);
     fclose(stream);
     return status;
 }

@@ -3,16 +3,22 @@
 #include "base/number.h"
 #include "base/platform.h"
 #include "base/spelling.h"
+#include "case/case.h"
+#include "case/identity.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 /* The first line of CASE_FILE: this, and the problem's identity in hexadecimal. */
 static const char STAMP[] = "# Resolved by efr. Case identity: ";
+
+/* The next line, if there are extras: this, and the first name of each. */
+static const char EXTRAS[] = "\n# With";
 
 enum { NAME_CAPACITY = 256 };
 
@@ -42,10 +48,19 @@ static const struct {
     {PROBES_FILE, {PART_PROBES, 0}},
     {PROBES_PICTURE ".png", {PART_PROBES, AT_THE_END}},
     {PROBES_PICTURE ".gp", {PART_PROBES, AT_THE_END}},
+    {HISTORY_PICTURE ".png", {PART_HISTORY_CHART, AT_THE_END}},
+    {HISTORY_PICTURE ".gp", {PART_HISTORY_CHART, AT_THE_END}},
+    {PROFILES_FILE, {PART_PROFILES, 0}},
+    {LINE_PROFILES_FILE, {PART_LINE_PROFILES, 0}},
+    {ANIMATION_PICTURE ".gif", {PART_ANIMATION, AT_THE_END}},
+    {ANIMATION_PICTURE ".gp", {PART_ANIMATION, AT_THE_END}},
+    {ANIMATION_PICTURE "-1.bin", {PART_ANIMATION, AT_THE_END}},
 };
 
+enum { NAMED_COUNT = sizeof NAMED_FILES / sizeof *NAMED_FILES };
+
 static FileRole role_of(const RunDirectory *directory, const char *name) {
-    for (size_t i = 0; i < sizeof NAMED_FILES / sizeof *NAMED_FILES; i++)
+    for (size_t i = 0; i < NAMED_COUNT; i++)
         if (strcmp(name, NAMED_FILES[i].name) == 0)
             return NAMED_FILES[i].role;
     const int64_t step = strtoll(name + strcspn(name, "0123456789"), NULL, 10);
@@ -102,10 +117,53 @@ static bool holds(const RunDirectory *directory, const char *name) {
     return path_join(&path, directory->path.text, name, NULL) == EFR_OK && file_exists(path.text);
 }
 
+static unsigned extras_of(const Problem *problem) {
+    const Recording *recording = &problem->recording;
+    if (problem->scheme == SCHEME_STEADY)
+        return 0;
+    return (problem->dim == 1 ? PART_PROFILES : 0) | (recording->line_points > 0 ? PART_LINE_PROFILES : 0) |
+           (problem->dim == 2 && recording->save_every > 0 ? PART_ANIMATION : 0);
+}
+
 static unsigned parts_of(const Problem *problem) {
     return PART_COMMON | (problem->numerics.method->filters ? PART_INDICATOR : 0) |
            (problem->recording.line_points > 0 ? PART_LINE : 0) |
-           (problem->recording.probe_count > 0 ? PART_PROBES : 0);
+           (problem->recording.probe_count > 0 ? PART_PROBES : 0) | extras_of(problem);
+}
+
+static void append_extras(Text *text, unsigned parts) {
+    parts &= EXTRA_PARTS;
+    text_append(text, parts ? EXTRAS : "");
+    for (size_t i = 0; i < NAMED_COUNT; i++) {
+        if (parts & NAMED_FILES[i].role.part)
+            text_format(text, " %s", NAMED_FILES[i].name);
+        parts &= ~NAMED_FILES[i].role.part;
+    }
+}
+
+static unsigned listed_extras(const RunDirectory *directory, const char *resolved) {
+    const char *next = resolved + strcspn(resolved, "\n");
+    if (strncmp(next, EXTRAS, strlen(EXTRAS)) != 0)
+        return 0;
+    unsigned parts = 0;
+    for (next += strlen(EXTRAS); *next == ' '; next += 1 + strcspn(next + 1, " \r\n")) {
+        char name[NAME_CAPACITY];
+        number_format(name, sizeof name, "%.*s", (int)strcspn(next + 1, " \r\n"), next + 1);
+        parts |= role_of(directory, name).part & EXTRA_PARTS;
+    }
+    return parts;
+}
+
+static void leave_out_taken_extras(RunDirectory *directory) {
+    for (size_t i = 0; i < NAMED_COUNT; i++) {
+        const unsigned part = NAMED_FILES[i].role.part & EXTRA_PARTS & ~directory->earlier_parts;
+        if (!(part & directory->parts) || !holds(directory, NAMED_FILES[i].name))
+            continue;
+        directory->parts &= ~part;
+        number_format(directory->remark, sizeof directory->remark,
+                      "the directory's %s is not from efr, so it is kept, and efr's own is left out",
+                      NAMED_FILES[i].name);
+    }
 }
 
 static bool asks_for(const char *resolved, const char *setting) {
@@ -118,13 +176,52 @@ static bool asks_for(const char *resolved, const char *setting) {
 static unsigned earlier_parts_of(const RunDirectory *directory, const char *resolved) {
     return (directory->parts & (PART_COMMON | PART_INDICATOR)) |
            (asks_for(resolved, "\nline = ") ? PART_LINE : 0) |
-           (asks_for(resolved, "\nprobes = ") ? PART_PROBES : 0);
+           (asks_for(resolved, "\nprobes = ") ? PART_PROBES : 0) | listed_extras(directory, resolved);
 }
 
 typedef struct {
     bool resume;
     bool is_other_case; /* the directory's CASE_FILE is that of another */
+    char hint[300];     /* why that one cannot be continued to this case's t_end, or empty */
 } Takeover;
+
+static void compare_ends(RunDirectory *directory, const Problem *earlier, Takeover *takeover) {
+    const Problem *problem = directory->problem;
+    if (earlier->scheme == SCHEME_STEADY || problem->t_end <= earlier->t_end)
+        return;
+    char *hint = takeover->hint;
+    if (problem_endless_identity(problem) != problem_endless_identity(earlier))
+        number_format(hint, sizeof takeover->hint,
+                      ". A later t_end continues a run only if nothing else differs, and no other setting "
+                      "depends on t_end");
+    else if (fabs(problem->dt - earlier->dt) > 1e-12 * earlier->dt)
+        number_format(hint, sizeof takeover->hint,
+                      ". To continue it, keep its dt = %.17g, and make t_end a multiple of that",
+                      earlier->dt);
+    else if (!takeover->resume)
+        number_format(hint, sizeof takeover->hint, ". With --resume, the run goes on from its t_end = %g",
+                      earlier->t_end);
+    else
+        takeover->is_other_case = false;
+}
+
+/* A case file that no longer resolves to its stamp is another case's. */
+static efr_status try_to_continue(RunDirectory *directory, const char *path, uint64_t stamp,
+                                  Takeover *takeover, efr_error *error) {
+    efr_error failure;
+    Case *input = NULL;
+    Problem *earlier = NULL;
+    efr_status status = case_read(path, &input, &failure);
+    if (status == EFR_OK)
+        status = case_resolve(input, &earlier, &failure);
+    if (status == EFR_OK && problem_identity(earlier) == stamp)
+        compare_ends(directory, earlier, takeover);
+    if (!takeover->is_other_case)
+        directory->continued_identity = stamp;
+    problem_destroy(earlier);
+    case_destroy(input);
+    return status == EFR_NO_MEMORY ? FAIL(error, status, "%s", failure.message) : EFR_OK;
+}
 
 static efr_status read_earlier_case(RunDirectory *directory, Takeover *takeover, efr_error *error) {
     Path path;
@@ -134,13 +231,14 @@ static efr_status read_earlier_case(RunDirectory *directory, Takeover *takeover,
     char *content = NULL;
     size_t size = 0;
     TRY(file_read(path.text, &content, &size, error));
+    uint64_t stamp = problem_identity(directory->problem);
     if (strncmp(content, STAMP, strlen(STAMP)) == 0) {
         directory->earlier_parts = earlier_parts_of(directory, content);
-        takeover->is_other_case =
-            strtoull(content + strlen(STAMP), NULL, 16) != problem_identity(directory->problem);
+        stamp = strtoull(content + strlen(STAMP), NULL, 16);
     }
     free(content);
-    return EFR_OK;
+    takeover->is_other_case = stamp != problem_identity(directory->problem);
+    return takeover->is_other_case ? try_to_continue(directory, path.text, stamp, takeover, error) : EFR_OK;
 }
 
 static efr_status refuse_foreign(const RunDirectory *directory, const char *name, const void *context,
@@ -151,9 +249,9 @@ static efr_status refuse_foreign(const RunDirectory *directory, const char *name
     const unsigned part = role_of(directory, name).part;
     if (takeover->is_other_case && (part & directory->earlier_parts))
         return FAIL(error, EFR_BAD_INPUT,
-                    "%.800s holds the results of a different case (see its " CASE_FILE
-                    "); choose another directory, or remove this one",
-                    directory->path.text);
+                    "%.600s holds the results of a different case (see its " CASE_FILE
+                    "); choose another directory, or remove this one%s",
+                    directory->path.text, takeover->hint);
     const unsigned needed = strcmp(name, CASE_FILE) == 0 ? PART_COMMON : part & directory->parts;
     if (needed & ~directory->earlier_parts)
         return FAIL(error, EFR_BAD_INPUT,
@@ -165,11 +263,15 @@ static efr_status refuse_foreign(const RunDirectory *directory, const char *name
 
 efr_status directory_open(RunDirectory *directory, const char *path, const Problem *problem, bool resume,
                           efr_error *error) {
-    *directory = (RunDirectory){.problem = problem, .lock = -1, .parts = parts_of(problem)};
+    *directory = (RunDirectory){.problem = problem,
+                                .lock = -1,
+                                .parts = parts_of(problem),
+                                .continued_identity = problem_identity(problem)};
     Takeover takeover = {.resume = resume};
     TRY(path_join(&directory->path, "", path, error));
     TRY(lock(directory, error));
     TRY(read_earlier_case(directory, &takeover, error));
+    leave_out_taken_extras(directory);
     TRY(visit_files(directory, refuse_foreign, &takeover, error));
     if (!resume && holds(directory, CHECKPOINT_FILE) && !holds(directory, RESULT_FILE))
         return FAIL(error, EFR_BAD_INPUT,
@@ -207,8 +309,9 @@ efr_status directory_prepare(const RunDirectory *directory, int64_t kept_step, e
 
 efr_status directory_write_case(const RunDirectory *directory, const char *remark, efr_error *error) {
     Text text = {0};
-    text_format(&text, "%s%016" PRIx64 "\n%s%s", STAMP, problem_identity(directory->problem), remark,
-                problem_folder_text(directory->problem));
+    text_format(&text, "%s%016" PRIx64, STAMP, problem_identity(directory->problem));
+    append_extras(&text, directory->parts);
+    text_format(&text, "\n%s%s", remark, problem_folder_text(directory->problem));
     return file_write_text(directory->path.text, CASE_FILE, &text, error);
 }
 

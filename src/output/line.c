@@ -3,18 +3,45 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/number.h"
+#include "equation/data.h"
+#include "output/mesh.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-static void place_points(const PlotProfile *profile, double (*points)[3]) {
-    const size_t last = profile->count - 1;
+const double *line_start(const Problem *problem, LineKind kind) {
+    return kind == LINE_OF_CASE ? problem->recording.line_from : problem->low;
+}
+
+const double *line_end(const Problem *problem, LineKind kind) {
+    return kind == LINE_OF_CASE ? problem->recording.line_to : problem->high;
+}
+
+static double distance(const double from[3], const double to[3]) {
+    return hypot(hypot(to[0] - from[0], to[1] - from[1]), to[2] - from[2]);
+}
+
+/* MAX_DIM if there is none. */
+static int axis_along(const Problem *problem, LineKind kind) {
+    const double *from = line_start(problem, kind), *to = line_end(problem, kind);
+    int axis = 0;
+    while (axis < MAX_DIM && !(to[axis] > from[axis] && to[axis] - from[axis] == distance(from, to)))
+        axis++;
+    return axis;
+}
+
+const char *line_axis(const Problem *problem, LineKind kind) {
+    static const char *const NAMES[] = {"x", "y", "z", "distance"};
+    return NAMES[axis_along(problem, kind)];
+}
+
+static void space_evenly(const double from[3], const double to[3], size_t count, double (*points)[3]) {
+    const size_t last = count - 1;
     for (size_t i = 0; i < last; i++)
         for (int axis = 0; axis < 3; axis++)
-            points[i][axis] =
-                profile->from[axis] + (profile->to[axis] - profile->from[axis]) * (double)i / (double)last;
-    memcpy(points[last], profile->to, sizeof profile->to);
+            points[i][axis] = from[axis] + (to[axis] - from[axis]) * (double)i / (double)last;
+    memcpy(points[last], to, sizeof *points);
 }
 
 /* From the formula itself: its interpolant would smear a thin layer. */
@@ -28,33 +55,29 @@ static double exact_at(const Simulation *simulation, const double point[3]) {
     return value;
 }
 
-static efr_status sample(Simulation *simulation, const double *from, const double *to, size_t count,
-                         SampledLine *line, efr_error *error) {
+efr_status line_sample(Simulation *simulation, LineKind kind, SampledLine *line, efr_error *error) {
     const Problem *problem = simulation_problem(simulation);
-    double *block = memory_allocate(count, (3 + 2) * sizeof *block, error);
+    const Grid grid = data_grid(problem);
+    const size_t count = kind == LINE_OF_CASE ? (size_t)problem->recording.line_points : (size_t)grid.nodes;
+    double *block = memory_allocate(count, (3 + 3) * sizeof *block, error);
     line->points = (double(*)[3])block;
     if (!block)
         return EFR_NO_MEMORY;
-    double *solution = block + 3 * count;
-    double *exact = problem->equation.exact ? solution + count : NULL;
-    line->profile = (PlotProfile){.dim = problem->dim, .count = count, .solution = solution, .exact = exact};
-    memcpy(line->profile.from, from, sizeof line->profile.from);
-    memcpy(line->profile.to, to, sizeof line->profile.to);
-    place_points(&line->profile, line->points);
-    for (size_t i = 0; exact && i < count; i++)
-        exact[i] = exact_at(simulation, line->points[i]);
-    return simulation_sample(simulation, EFR_SOLUTION, count, (const double(*)[3])block, solution, error);
-}
-
-efr_status line_sample(Simulation *simulation, SampledLine *line, efr_error *error) {
-    const Problem *problem = simulation_problem(simulation);
-    return sample(simulation, problem->recording.line_from, problem->recording.line_to,
-                  (size_t)problem->recording.line_points, line, error);
-}
-
-efr_status line_sample_nodes(Simulation *simulation, SampledLine *line, efr_error *error) {
-    const efr_plan *plan = simulation_get_plan(simulation);
-    return sample(simulation, plan->low, plan->high, (size_t)plan->dofs, line, error);
+    *line = (SampledLine){problem->dim,      count,
+                          line->points,      block + 3 * count,
+                          block + 4 * count, problem->equation.exact ? block + 5 * count : NULL};
+    if (kind == LINE_OF_CASE)
+        space_evenly(line_start(problem, kind), line_end(problem, kind), count, line->points);
+    else
+        mesh_points(&grid, 0, count, block);
+    const int axis = axis_along(problem, kind);
+    for (size_t i = 0; i < count; i++) {
+        line->place[i] = axis < MAX_DIM ? line->points[i][axis] : distance(line->points[0], line->points[i]);
+        if (line->exact)
+            line->exact[i] = exact_at(simulation, line->points[i]);
+    }
+    return simulation_sample(simulation, EFR_SOLUTION, count, (const double(*)[3])block, line->solution,
+                             error);
 }
 
 void line_free(SampledLine *line) {
@@ -62,22 +85,25 @@ void line_free(SampledLine *line) {
     line->points = NULL;
 }
 
-efr_status line_write_csv(const SampledLine *line, const char *directory, const char *name,
-                          efr_error *error) {
-    const PlotProfile *profile = &line->profile;
-    const double *from = profile->from;
-    const int dim = profile->dim;
-    Text csv = {0};
-    text_format(&csv, "distance%.*s,solution%s\n", 2 * dim, ",x,y,z", profile->exact ? ",exact" : "");
-    for (size_t i = 0; i < profile->count; i++) {
-        const double *point = line->points[i];
-        text_append_number(&csv, hypot(hypot(point[0] - from[0], point[1] - from[1]), point[2] - from[2]));
-        for (int axis = 0; axis < dim; axis++)
-            text_format(&csv, ",%s", number_text(point[axis]).text);
-        text_format(&csv, ",%s", number_text(profile->solution[i]).text);
-        if (profile->exact)
-            text_format(&csv, ",%s", number_text(profile->exact[i]).text);
-        text_append(&csv, "\n");
+static void append_csv(Text *csv, const SampledLine *line) {
+    text_format(csv, "distance%.*s,solution%s\n", 2 * line->dim, ",x,y,z", line->exact ? ",exact" : "");
+    for (size_t i = 0; i < line->count; i++) {
+        text_append_number(csv, distance(line->points[0], line->points[i]));
+        for (int axis = 0; axis < line->dim; axis++)
+            text_format(csv, ",%s", number_text(line->points[i][axis]).text);
+        text_format(csv, ",%s", number_text(line->solution[i]).text);
+        if (line->exact)
+            text_format(csv, ",%s", number_text(line->exact[i]).text);
+        text_append(csv, "\n");
     }
-    return file_write_text(directory, name, &csv, error);
+}
+
+efr_status line_write_csv(Simulation *simulation, const char *directory, const char *name, efr_error *error) {
+    SampledLine line = {0};
+    Text csv = {0};
+    const efr_status status = line_sample(simulation, LINE_OF_CASE, &line, error);
+    if (status == EFR_OK)
+        append_csv(&csv, &line);
+    line_free(&line);
+    return status == EFR_OK ? file_write_text(directory, name, &csv, error) : status;
 }

@@ -99,3 +99,52 @@ efr_status packing_append(FileDraft *draft, const PackedArray *array, efr_error 
     free(packer);
     return status;
 }
+
+/* -1 for any other character. */
+static int value_of_digit(char digit) {
+    return digit >= 'A' && digit <= 'Z'   ? digit - 'A'
+           : digit >= 'a' && digit <= 'z' ? digit - 'a' + 26
+           : digit >= '0' && digit <= '9' ? digit - '0' + 52
+           : digit == '+'                 ? 62
+           : digit == '/'                 ? 63
+                                          : -1;
+}
+
+/* Decodes in place up to the end of the line, and returns the number of bytes. Padding ends a group. */
+static size_t decode(char *text) {
+    size_t count = 0;
+    unsigned bits = 0, held = 0;
+    for (const char *next = text; *next == '=' || value_of_digit(*next) >= 0; next++) {
+        held = *next == '=' ? 0 : held + 6;
+        bits = (bits << 6 | (unsigned)value_of_digit(*next)) & 0xFFFF;
+        if (held >= 8) {
+            held -= 8;
+            ((unsigned char *)text)[count++] = (unsigned char)(bits >> held);
+        }
+    }
+    return count;
+}
+
+static uint64_t table_entry(const char *table, size_t index) {
+    uint64_t entry = 0;
+    memcpy(&entry, table + index * sizeof entry, sizeof entry);
+    return entry;
+}
+
+bool packing_unpack(char *text, void *array, size_t bytes) {
+    const size_t size = decode(text), words = size / sizeof(uint64_t);
+    if (words < TABLE_HEAD || table_entry(text, 0) > words - TABLE_HEAD)
+        return false;
+    const size_t blocks = table_entry(text, 0);
+    size_t read = (TABLE_HEAD + blocks) * sizeof(uint64_t), written = 0;
+    for (size_t b = 0; b < blocks; b++) {
+        const uint64_t packed = table_entry(text, TABLE_HEAD + b);
+        uLongf unpacked = bytes - written;
+        if (packed > size - read ||
+            uncompress((Bytef *)array + written, &unpacked, (const Bytef *)text + read, packed) != Z_OK)
+            return false;
+        read += packed;
+        written += unpacked;
+    }
+    return written == bytes;
+}

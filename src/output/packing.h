@@ -14,4 +14,8 @@ typedef struct {
 
 efr_status packing_append(FileDraft *draft, const PackedArray *array, efr_error *error);
 
+/* Fills the array from the text that packing_append wrote, which it uses up. False if that is not what it is.
+ */
+bool packing_unpack(char *text, void *array, size_t bytes);
+
 #endif

@@ -1,23 +1,16 @@
-/* The pictures of a run's last state. */
+/* The pictures of a run's fields. Maps also show the probes and the flow. */
 #ifndef EFR_OUTPUT_PLOT_H
 #define EFR_OUTPUT_PLOT_H
 
+#include "output/journal.h"
 #include "plot/gnuplot.h"
+#include "scheme/simulation.h"
 
-/* A colour map of values[plan->dofs], in lattice order. In 3D it shows the middle plane of z.
+/* The field as it is now: a curve, a map, or in 3D three planes through its peak.
  * The picture's name labels the colour bar and the title: "solution", "indicator". */
-efr_status plot_field(const efr_plan *plan, double time, const double *values, Picture *picture,
-                      efr_error *error);
+efr_status plot_field(Simulation *simulation, efr_field field, Picture *picture, efr_error *error);
 
-/* The solution along a line: count equally spaced samples, the first at `from` and the last at `to`. */
-typedef struct {
-    int dim;
-    double from[3], to[3]; /* 0 on an unused axis */
-    size_t count;
-    const double *solution; /* [count] */
-    const double *exact;    /* [count], or null */
-} PlotProfile;
-
-efr_status plot_profile(const PlotProfile *profile, double time, Picture *picture, efr_error *error);
+/* The solution in 2D, from a spread of the series' frames, which lie in the picture's directory. */
+efr_status plot_animation(const Journal *series, const Problem *problem, Picture *picture, efr_error *error);
 
 #endif

@@ -5,9 +5,8 @@
 #include "field/survey.h"
 #include "plot/chart.h"
 
-#include <math.h>
+#include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 void probes_append_heading(Text *heading, const Problem *problem) {
     text_append(heading, "step,time");
@@ -21,14 +20,8 @@ void probes_append_heading(Text *heading, const Problem *problem) {
 }
 
 efr_status probes_check_heading(const Journal *table, efr_error *error) {
-    if (!file_exists(table->path.text))
-        return EFR_OK;
-    char *content = NULL;
-    size_t size = 0;
-    TRY(file_read(table->path.text, &content, &size, error));
-    const size_t length = strcspn(content, "\r\n");
-    const bool same = strncmp(content, table->head, length) == 0 && table->head[length] == '\n';
-    free(content);
+    bool same = false;
+    TRY(journal_has_heading(table, &same, error));
     return same ? EFR_OK
                 : FAIL(error, EFR_BAD_INPUT,
                        "%.800s holds other probes than the case; resume with those, or move that file away",
@@ -47,36 +40,44 @@ efr_status probes_append_values(Text *text, Simulation *simulation, const char *
     return status;
 }
 
-/* columns[1 + series][row]: the times, then the probes. A resumed run knows its past only as this text. */
-static void read_columns(const char *line, size_t rows, size_t series, double *columns) {
-    for (size_t row = 0; row < rows; row++, line += strcspn(line, "\n") + 1) {
-        const char *next = line + strcspn(line, ",\n");
-        for (size_t column = 0; column <= series; column++)
-            columns[column * rows + row] = *next == ',' ? number_parse(next + 1, &next) : NAN;
+efr_status probes_add(Journal *table, Simulation *simulation, efr_error *error) {
+    const int64_t step = simulation_steps_done(simulation);
+    if (step == table->last_step)
+        return EFR_OK;
+    Text values = {0};
+    efr_status status = probes_append_values(&values, simulation, ",", error);
+    if (status == EFR_OK)
+        status = text_status(&values, error);
+    if (status == EFR_OK) {
+        text_format(&table->entries, "%" PRId64 ",%s,%s\n", step,
+                    number_text(simulation_time(simulation)).text, values.data);
+        table->last_step = step;
+        status = text_status(&table->entries, error);
     }
+    text_free(&values);
+    return status;
 }
 
-efr_status probes_draw(const Journal *table, const Problem *problem, Picture *picture, efr_error *error) {
-    const char *lines = text_string(&table->entries);
+/* A probe has the number that it has on the map. */
+efr_status probes_draw(const Journal *table, const Problem *problem, const double *errors, Picture *picture,
+                       efr_error *error) {
+    const size_t count = problem->recording.probe_count;
     Chart chart = {.x_label = "time", .panel_count = 1};
-    for (const char *next = lines; *next; next++)
-        chart.points += *next == '\n';
-    chart.curves = chart.points > 1;
-    chart.series_count =
-        problem->recording.probe_count < CHART_MAX_SERIES ? problem->recording.probe_count : CHART_MAX_SERIES;
-    chart.title = chart.series_count < problem->recording.probe_count ? "the first probes" : "probes";
-    PointText names[CHART_MAX_SERIES];
+    chart.series_count = count < CHART_MAX_SERIES ? count : CHART_MAX_SERIES;
+    chart.title = chart.series_count < count ? "the first probes" : "probes";
+    char names[CHART_MAX_SERIES][sizeof(PointText) + 8];
     for (size_t i = 0; i < chart.series_count; i++) {
-        names[i] = point_text(problem->dim, problem->recording.probes[i]);
-        chart.series[i] = names[i].text;
+        number_format(names[i], sizeof *names, "%zu: %s", i + 1,
+                      point_text(problem->dim, problem->recording.probes[i]).text);
+        chart.series[i] = names[i];
     }
-    double *columns = memory_allocate(chart.points, (1 + chart.series_count) * sizeof *columns, error);
-    if (!columns)
-        return EFR_NO_MEMORY;
-    read_columns(lines, chart.points, chart.series_count, columns);
-    chart.x = columns;
-    chart.panels[0] = (ChartPanel){.label = "solution", .y = columns + chart.points};
+    JournalTable columns;
+    TRY(journal_read_table(table, 2 + chart.series_count, &columns, error));
+    chart.points = columns.rows;
+    chart.curves = chart.points > 1;
+    chart.x = journal_column(&columns, 1);
+    chart.panels[0] = (ChartPanel){.label = "solution", .y = journal_column(&columns, 2), .errors = errors};
     const efr_status status = chart_draw(&chart, picture, error);
-    free(columns);
+    free(columns.values);
     return status;
 }

@@ -12,10 +12,15 @@ void probes_append_heading(Text *heading, const Problem *problem);
 /* Refuses a table on the disk that has other probes than the journal's heading. */
 efr_status probes_check_heading(const Journal *table, efr_error *error);
 
+/* Adds a row for the present step, unless the table has it. */
+efr_status probes_add(Journal *table, Simulation *simulation, efr_error *error);
+
 /* Appends the current values, parted by the separator. */
 efr_status probes_append_values(Text *text, Simulation *simulation, const char *separator, efr_error *error);
 
-/* Draws the first CHART_MAX_SERIES probes against time. */
-efr_status probes_draw(const Journal *table, const Problem *problem, Picture *picture, efr_error *error);
+/* Draws the first CHART_MAX_SERIES probes against time, and their last values' errors unless those are null.
+ */
+efr_status probes_draw(const Journal *table, const Problem *problem, const double *errors, Picture *picture,
+                       efr_error *error);
 
 #endif

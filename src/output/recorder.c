@@ -1,118 +1,133 @@
 #include "output/recorder.h"
 
-#include "base/memory.h"
-#include "base/number.h"
 #include "output/checkpoint.h"
 #include "output/json.h"
-#include "output/line.h"
+#include "output/plot.h"
 #include "output/probes.h"
-#include "output/vtu.h"
+#include "output/profiles.h"
+#include "output/series.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
+#include <math.h>
 
-static const char SERIES_HEAD[] = "<?xml version=\"1.0\"?>\n"
-                                  "<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
-static const char SERIES_TAIL[] = "</Collection>\n</VTKFile>\n";
+static const struct {
+    const char *name;
+    unsigned part;
+} CSV_FILES[CSV_COUNT] = {[CSV_HISTORY] = {HISTORY_FILE, PART_COMMON},
+                          [CSV_PROBES] = {PROBES_FILE, PART_PROBES},
+                          [CSV_PROFILES] = {PROFILES_FILE, PART_PROFILES},
+                          [CSV_LINE_PROFILES] = {LINE_PROFILES_FILE, PART_LINE_PROFILES}};
+
+/* A profile is kept at the start, and as each of so many equal parts of the run ends. */
+enum { PROFILE_INTERVALS = 5 };
+
+static bool writes(const Recorder *recorder, unsigned part) {
+    return recorder->directory.parts & part;
+}
 
 static efr_status add_history_row(Recorder *recorder, efr_error *error) {
+    Journal *history = &recorder->csv[CSV_HISTORY];
     const int64_t step = simulation_steps_done(recorder->simulation);
-    if (step == recorder->history.last_step)
+    if (step == history->last_step)
         return EFR_OK;
     double row[HISTORY_MAX_COLUMNS];
     TRY(history_row(recorder->simulation, &recorder->mark, row, error));
-    history_append_row(&recorder->history.entries, simulation_problem(recorder->simulation), row);
-    recorder->history.last_step = step;
-    return text_status(&recorder->history.entries, error);
+    history_append_row(&history->entries, simulation_problem(recorder->simulation), row);
+    history->last_step = step;
+    return text_status(&history->entries, error);
 }
 
-static bool has_probes(const Recorder *recorder) {
-    return recorder->directory.parts & PART_PROBES;
+static efr_status add_rows(Recorder *recorder, bool with_profiles, efr_error *error) {
+    Simulation *simulation = recorder->simulation;
+    TRY(add_history_row(recorder, error));
+    if (writes(recorder, PART_PROBES))
+        TRY(probes_add(&recorder->csv[CSV_PROBES], simulation, error));
+    if (with_profiles && writes(recorder, PART_PROFILES))
+        TRY(profiles_add(&recorder->csv[CSV_PROFILES], simulation, LINE_OF_NODES, error));
+    if (with_profiles && writes(recorder, PART_LINE_PROFILES))
+        TRY(profiles_add(&recorder->csv[CSV_LINE_PROFILES], simulation, LINE_OF_CASE, error));
+    recorder->last_time = simulation_time(simulation);
+    return EFR_OK;
 }
 
-static efr_status add_probes_row(Recorder *recorder, efr_error *error) {
-    const int64_t step = simulation_steps_done(recorder->simulation);
-    if (!has_probes(recorder) || step == recorder->probes.last_step)
-        return EFR_OK;
-    Text values = {0};
-    efr_status status = probes_append_values(&values, recorder->simulation, ",", error);
-    if (status == EFR_OK)
-        status = text_status(&values, error);
-    if (status == EFR_OK) {
-        text_format(&recorder->probes.entries, "%" PRId64 ",%s,%s\n", step,
-                    number_text(simulation_time(recorder->simulation)).text, values.data);
-        recorder->probes.last_step = step;
-        status = text_status(&recorder->probes.entries, error);
-    }
-    text_free(&values);
-    return status;
-}
-
-/* The frame comes first, so that the series never names a missing file. */
 static efr_status add_frame(Recorder *recorder, efr_error *error) {
-    const int64_t step = simulation_steps_done(recorder->simulation);
-    if (step == recorder->series.last_step)
-        return EFR_OK;
-    char name[64];
-    number_format(name, sizeof name, FRAME_FORMAT, step);
-    Path path;
-    TRY(path_join(&path, recorder->directory.path.text, name, error));
-    TRY(vtu_write(recorder->simulation, path.text, error));
-    text_format(&recorder->series.entries, "<DataSet timestep=\"%s\" file=\"%s\"/>\n",
-                number_text(simulation_time(recorder->simulation)).text, name);
-    recorder->series.last_step = step;
-    return journal_write(&recorder->series, error);
+    return series_add(&recorder->series, recorder->simulation, recorder->directory.path.text, error);
 }
 
 static bool is_due(const Recorder *recorder, int64_t every) {
     return every > 0 && simulation_steps_done(recorder->simulation) % every == 0;
 }
 
+/* A time that misses an interval's end by rounding has reached it. */
+static double intervals_done(const Problem *problem, double time) {
+    return floor(PROFILE_INTERVALS * time / problem->t_end + 1e-9);
+}
+
+static bool is_profile_due(const Recorder *recorder) {
+    const Problem *problem = simulation_problem(recorder->simulation);
+    const double time = simulation_time(recorder->simulation);
+    return time == 0 || intervals_done(problem, time) > intervals_done(problem, recorder->last_time);
+}
+
 static efr_status record_state(Recorder *recorder, efr_error *error) {
-    TRY(add_history_row(recorder, error));
-    TRY(add_probes_row(recorder, error));
+    TRY(add_rows(recorder, is_profile_due(recorder), error));
     return is_due(recorder, simulation_problem(recorder->simulation)->recording.save_every)
                ? add_frame(recorder, error)
                : EFR_OK;
 }
 
+/* The history of an earlier release has fewer columns. The profiles along another line are dropped. */
+static efr_status recover_rows(Recorder *recorder, CsvFile file, int64_t kept_step, efr_error *error) {
+    bool fits = recorder->directory.earlier_parts & CSV_FILES[file].part;
+    if (fits && file != CSV_HISTORY)
+        TRY(journal_has_heading(&recorder->csv[file], &fits, error));
+    return fits ? journal_recover(&recorder->csv[file], kept_step, error) : EFR_OK;
+}
+
 /* What a killed run wrote after its last checkpoint is dropped, and will be written again. */
 static efr_status resume_run(Recorder *recorder, efr_error *error) {
     Simulation *simulation = recorder->simulation;
-    const bool had_probes = recorder->directory.earlier_parts & PART_PROBES;
-    if (had_probes)
-        TRY(probes_check_heading(&recorder->probes, error));
-    TRY(checkpoint_read(simulation, recorder->checkpoint.text, error));
+    const RunDirectory *directory = &recorder->directory;
+    if (directory->earlier_parts & PART_PROBES)
+        TRY(probes_check_heading(&recorder->csv[CSV_PROBES], error));
+    TRY(checkpoint_continue(simulation, recorder->checkpoint.text, directory->continued_identity, error));
     const int64_t kept_step = simulation_steps_done(simulation);
-    TRY(journal_recover(&recorder->history, kept_step, error));
     TRY(journal_recover(&recorder->series, kept_step, error));
-    if (had_probes)
-        TRY(journal_recover(&recorder->probes, kept_step, error));
-    recorder->history.last_step = kept_step;
+    for (CsvFile file = 0; file < CSV_COUNT; file++)
+        TRY(recover_rows(recorder, file, kept_step, error));
+    recorder->csv[CSV_HISTORY].last_step = kept_step;
     recorder->mark = history_mark(simulation);
+    recorder->last_time = simulation_time(simulation);
     TRY(journal_write(&recorder->series, error));
-    return directory_prepare(&recorder->directory, kept_step, error);
+    /* The checkpoint changes hands before the case file does, so that a kill cannot leave it to no case. */
+    if (directory->continued_identity != problem_identity(directory->problem))
+        TRY(checkpoint_write(simulation, recorder->checkpoint.text, error));
+    return directory_prepare(directory, kept_step, error);
+}
+
+static efr_status start_journals(Recorder *recorder, const char *directory, efr_error *error) {
+    const Problem *problem = simulation_problem(recorder->simulation);
+    TRY(path_join(&recorder->series.path, directory, SERIES_FILE, error));
+    history_append_heading(&recorder->headings[CSV_HISTORY], problem);
+    probes_append_heading(&recorder->headings[CSV_PROBES], problem);
+    profiles_append_heading(&recorder->headings[CSV_PROFILES], problem, LINE_OF_NODES);
+    profiles_append_heading(&recorder->headings[CSV_LINE_PROFILES], problem, LINE_OF_CASE);
+    for (CsvFile file = 0; file < CSV_COUNT; file++) {
+        TRY(text_status(&recorder->headings[file], error));
+        recorder->csv[file] =
+            (Journal){.head = recorder->headings[file].data, .tail = "", .step_prefix = "", .last_step = -1};
+        TRY(path_join(&recorder->csv[file].path, directory, CSV_FILES[file].name, error));
+    }
+    return EFR_OK;
 }
 
 efr_status recorder_open(Recorder *recorder, Simulation *simulation, const char *directory, bool resume,
                          efr_error *error) {
-    *recorder = (Recorder){
-        .simulation = simulation,
-        .history = {.tail = "", .step_prefix = "", .last_step = -1},
-        .series = {.head = SERIES_HEAD, .tail = SERIES_TAIL, .step_prefix = FRAME_PREFIX, .last_step = -1},
-        .probes = {.tail = "", .step_prefix = "", .last_step = -1}};
+    *recorder = (Recorder){.simulation = simulation, .series = series_journal()};
     const Problem *problem = simulation_problem(simulation);
     TRY(directory_open(&recorder->directory, directory, problem, resume, error));
     TRY(path_join(&recorder->checkpoint, directory, CHECKPOINT_FILE, error));
-    TRY(path_join(&recorder->history.path, directory, HISTORY_FILE, error));
-    TRY(path_join(&recorder->series.path, directory, SERIES_FILE, error));
-    TRY(path_join(&recorder->probes.path, directory, PROBES_FILE, error));
-    history_append_heading(&recorder->history_heading, problem);
-    TRY(text_status(&recorder->history_heading, error));
-    recorder->history.head = recorder->history_heading.data;
-    probes_append_heading(&recorder->probes_heading, problem);
-    TRY(text_status(&recorder->probes_heading, error));
-    recorder->probes.head = recorder->probes_heading.data;
+    TRY(start_journals(recorder, directory, error));
     if (resume && file_exists(recorder->checkpoint.text))
         TRY(resume_run(recorder, error));
     else
@@ -121,17 +136,19 @@ efr_status recorder_open(Recorder *recorder, Simulation *simulation, const char 
 }
 
 void recorder_close(Recorder *recorder) {
-    text_free(&recorder->history.entries);
     text_free(&recorder->series.entries);
-    text_free(&recorder->probes.entries);
-    text_free(&recorder->history_heading);
-    text_free(&recorder->probes_heading);
+    for (CsvFile file = 0; file < CSV_COUNT; file++) {
+        text_free(&recorder->csv[file].entries);
+        text_free(&recorder->headings[file]);
+    }
     directory_close(&recorder->directory);
 }
 
 efr_status recorder_flush(const Recorder *recorder, efr_error *error) {
-    TRY(journal_write(&recorder->history, error));
-    return has_probes(recorder) ? journal_write(&recorder->probes, error) : EFR_OK;
+    for (CsvFile file = 0; file < CSV_COUNT; file++)
+        if (writes(recorder, CSV_FILES[file].part))
+            TRY(journal_write(&recorder->csv[file], error));
+    return EFR_OK;
 }
 
 /* The tables come first, so that they are never behind the checkpoint. */
@@ -147,66 +164,46 @@ efr_status recorder_record(Recorder *recorder, efr_error *error) {
                : EFR_OK;
 }
 
-static efr_status draw_field(Simulation *simulation, efr_field field, Picture *picture, efr_error *error) {
-    const efr_plan *plan = simulation_get_plan(simulation);
-    double *values = memory_allocate((size_t)plan->dofs, sizeof *values, error);
-    efr_status status = values ? simulation_get(simulation, field, values, error) : EFR_NO_MEMORY;
-    if (status == EFR_OK)
-        status = plot_field(plan, simulation_time(simulation), values, picture, error);
-    free(values);
-    return status;
-}
-
-/* In one dimension there is room for the exact solution too. */
-static efr_status draw_solution(Simulation *simulation, Picture *picture, efr_error *error) {
-    const efr_plan *plan = simulation_get_plan(simulation);
-    if (plan->dim > 1 || !plan->has_exact)
-        return draw_field(simulation, EFR_SOLUTION, picture, error);
-    SampledLine nodes = {0};
-    efr_status status = line_sample_nodes(simulation, &nodes, error);
-    if (status == EFR_OK)
-        status = plot_profile(&nodes.profile, simulation_time(simulation), picture, error);
-    line_free(&nodes);
-    return status;
-}
-
-static efr_status draw_pictures(Recorder *recorder, const SampledLine *line, efr_error *error) {
+static efr_status draw_pictures(Recorder *recorder, efr_error *error) {
     Simulation *simulation = recorder->simulation;
-    const RunDirectory *directory = &recorder->directory;
-    const char *path = directory->path.text;
+    const Problem *problem = simulation_problem(simulation);
+    const char *path = recorder->directory.path.text;
     Picture solution = {.directory = path, .name = SOLUTION_PICTURE};
-    TRY(draw_solution(simulation, &solution, error));
-    if (directory->parts & PART_INDICATOR)
-        TRY(draw_field(simulation, EFR_INDICATOR, &(Picture){.directory = path, .name = INDICATOR_PICTURE},
+    TRY(problem->dim == 1
+            ? profiles_draw(&recorder->csv[CSV_PROFILES], simulation, LINE_OF_NODES, &solution, error)
+            : plot_field(simulation, EFR_SOLUTION, &solution, error));
+    if (writes(recorder, PART_INDICATOR))
+        TRY(plot_field(simulation, EFR_INDICATOR, &(Picture){.directory = path, .name = INDICATOR_PICTURE},
                        error));
-    if (directory->parts & PART_LINE)
-        TRY(plot_profile(&line->profile, simulation_time(simulation),
-                         &(Picture){.directory = path, .name = LINE_PICTURE}, error));
-    if (directory->parts & PART_PROBES)
-        TRY(probes_draw(&recorder->probes, directory->problem,
+    if (writes(recorder, PART_LINE))
+        TRY(profiles_draw(&recorder->csv[CSV_LINE_PROFILES], simulation, LINE_OF_CASE,
+                          &(Picture){.directory = path, .name = LINE_PICTURE}, error));
+    if (writes(recorder, PART_PROBES))
+        TRY(probes_draw(&recorder->csv[CSV_PROBES], problem, NULL,
                         &(Picture){.directory = path, .name = PROBES_PICTURE}, error));
-    if (!solution.drawn)
-        recorder->note = GNUPLOT_MISSING;
+    if (writes(recorder, PART_ANIMATION))
+        TRY(plot_animation(&recorder->series, problem,
+                           &(Picture){.directory = path, .name = ANIMATION_PICTURE}, error));
+    recorder->note = !solution.drawn                 ? GNUPLOT_MISSING
+                     : recorder->directory.remark[0] ? recorder->directory.remark
+                                                     : NULL;
     return EFR_OK;
 }
 
-/* The result follows all other data, so its presence marks a finished run. */
-static efr_status write_data(Recorder *recorder, const efr_result *result, SampledLine *line,
-                             efr_error *error) {
-    TRY(add_history_row(recorder, error));
-    TRY(add_probes_row(recorder, error));
+/* The result follows all other data, so its presence marks a finished run. The last checkpoint lets a later
+ * t_end continue it. */
+static efr_status write_data(Recorder *recorder, const efr_result *result, efr_error *error) {
+    const char *directory = recorder->directory.path.text;
+    const bool is_steady = simulation_problem(recorder->simulation)->scheme == SCHEME_STEADY;
+    TRY(add_rows(recorder, true, error));
     TRY(add_frame(recorder, error));
-    if (file_exists(recorder->checkpoint.text)) /* so that resuming a finished run solves nothing again */
-        TRY(recorder_checkpoint(recorder, error));
-    else
-        TRY(recorder_flush(recorder, error));
-    if (recorder->directory.parts & PART_LINE) {
-        TRY(line_sample(recorder->simulation, line, error));
-        TRY(line_write_csv(line, recorder->directory.path.text, LINE_FILE, error));
-    }
+    TRY(is_steady && !file_exists(recorder->checkpoint.text) ? recorder_flush(recorder, error)
+                                                             : recorder_checkpoint(recorder, error));
+    if (writes(recorder, PART_LINE))
+        TRY(line_write_csv(recorder->simulation, directory, LINE_FILE, error));
     Text json = {0};
     TRY(json_append_result(&json, recorder->simulation, result, false, error));
-    return file_write_text(recorder->directory.path.text, RESULT_FILE, &json, error);
+    return file_write_text(directory, RESULT_FILE, &json, error);
 }
 
 efr_status recorder_finish(Recorder *recorder, const efr_result *result, efr_error *error) {
@@ -220,10 +217,6 @@ efr_status recorder_finish(Recorder *recorder, const efr_result *result, efr_err
         return FAIL(error, EFR_BAD_INPUT,
                     "the result is that of step %" PRId64 ", but the run ended with step %" PRId64,
                     result->steps, step);
-    SampledLine line = {0};
-    efr_status status = write_data(recorder, result, &line, error);
-    if (status == EFR_OK)
-        status = draw_pictures(recorder, &line, error);
-    line_free(&line);
-    return status;
+    TRY(write_data(recorder, result, error));
+    return draw_pictures(recorder, error);
 }

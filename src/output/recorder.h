@@ -7,13 +7,16 @@
 #include "output/journal.h"
 #include "scheme/simulation.h"
 
+typedef enum { CSV_HISTORY, CSV_PROBES, CSV_PROFILES, CSV_LINE_PROFILES, CSV_COUNT } CsvFile;
+
 typedef struct {
     Simulation *simulation;
     RunDirectory directory;
     Path checkpoint;
-    Journal history, series, probes;
-    Text history_heading, probes_heading;
+    Journal series, csv[CSV_COUNT];
+    Text headings[CSV_COUNT];
     HistoryMark mark;
+    double last_time; /* that was recorded */
     const char *note;
 } Recorder;
 

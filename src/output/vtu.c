@@ -125,3 +125,17 @@ efr_status vtu_write(Simulation *simulation, const char *path, efr_error *error)
     TRY(file_begin(&draft, path, error));
     return file_end(&draft, put_grid(&draft, simulation, error), error);
 }
+
+efr_status vtu_read_solution(const char *path, size_t count, double *values, bool *found, efr_error *error) {
+    static const char OPENING[] = "Name=\"solution\" format=\"binary\">\n";
+    *found = false;
+    if (!file_exists(path))
+        return EFR_OK;
+    char *content = NULL;
+    size_t size = 0;
+    TRY(file_read(path, &content, &size, error));
+    char *array = strstr(content, OPENING);
+    *found = array && packing_unpack(array + strlen(OPENING), values, count * sizeof *values);
+    free(content);
+    return EFR_OK;
+}

@@ -7,4 +7,8 @@
 /* Needs memory for two fields, and none for the mesh. */
 efr_status vtu_write(Simulation *simulation, const char *path, efr_error *error);
 
+/* Reads values[count] of the solution back. `found` is false unless vtu_write wrote the file, with this many.
+ */
+efr_status vtu_read_solution(const char *path, size_t count, double *values, bool *found, efr_error *error);
+
 #endif

@@ -14,6 +14,8 @@ typedef struct {
     const double *y;              /* [series][point]; NaN, or a value too large to show, leaves a gap */
     bool logarithmic;             /* then a value of 0 or less leaves a gap too */
     int slopes[CHART_MAX_SLOPES]; /* powers of x to draw for reference when both axes are logarithmic, or 0 */
+    bool is_alone;                /* y is one curve, which is none of the legend's */
+    const double *errors;         /* [series]: half the length of a bar at each series' last point, or null */
 } ChartPanel;
 
 typedef struct {
@@ -26,6 +28,7 @@ typedef struct {
     bool curves;   /* lines without markers, for many points, of which only those that show are written */
     bool unjoined; /* markers without lines, where x stands for names */
     size_t series_count;
+    size_t stages; /* so many of the first series are one thing at rising times, and get darker in turn */
     const char *series[CHART_MAX_SERIES]; /* the legend */
     size_t panel_count;
     ChartPanel panels[CHART_MAX_PANELS];

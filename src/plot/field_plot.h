@@ -1,16 +1,17 @@
-/* Pictures of nodal fields: colour maps or surfaces, side by side on one scale.
+/* Nodal fields to compare: colour maps or surfaces, side by side on one scale.
  * Fields on a line are curves in one chart. */
 #ifndef EFR_PLOT_FIELD_PLOT_H
 #define EFR_PLOT_FIELD_PLOT_H
 
+#include "mesh/grid.h"
 #include "plot/gnuplot.h"
 
 enum { FIELD_PLOT_MAX_PANELS = 12 };
 
 typedef struct {
     const char *title;
-    const efr_plan *plan;
-    const double *values; /* [plan->dofs], x fastest. Of a 3D field, the middle plane of z is shown. */
+    const Grid *grid;
+    const double *values; /* [grid->nodes], x fastest. Of a 3D field, the middle plane of z is shown. */
 } FieldPanel;
 
 typedef struct {
@@ -20,7 +21,6 @@ typedef struct {
     FieldPanel panels[FIELD_PLOT_MAX_PANELS];
 } FieldPlot;
 
-/* Panel i's data go to NAME-i.bin, as doubles on a raster of bounded size. A curve's are in the script. */
 efr_status field_plot_draw(const FieldPlot *plot, Picture *picture, efr_error *error);
 
 #endif

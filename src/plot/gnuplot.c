@@ -51,16 +51,26 @@ void gnuplot_label(Script *script, const char *string, int x, int y) {
     text_format(&script->text, " at screen %d./%d, 1 - %d./%d center\n", x, script->width, y, script->height);
 }
 
+static const char *suffix_of(const Picture *picture) {
+    return picture->is_animated ? ".gif" : ".png";
+}
+
+/* A gnuplot that cannot write GIF counts as a missing one. */
 Script gnuplot_begin(const Picture *picture, int width, int height) {
     Script script = {.width = width, .height = height};
-    text_format(&script.text,
+    text_append(&script.text,
                 "# Written by efr. Run gnuplot on this file, in this directory, to draw the picture.\n"
-                "set encoding utf8\n"
-                "set terminal pngcairo noenhanced size %d,%d font \"sans,11\"\n"
+                "set encoding utf8\n");
+    if (picture->is_animated)
+        text_format(&script.text, "if (!strstrt(GPVAL_TERMINALS, \" gif \")) { exit status %d }\n",
+                    NOT_STARTED);
+    text_format(&script.text,
+                "set terminal %s noenhanced size %d,%d font \"sans,11\"\n"
                 "if (!exists(\"to_stdout\")) { set output \"./\".",
-                width, height);
+                picture->is_animated ? "gif animate delay 20" : "pngcairo", width, height);
     gnuplot_quote(&script, picture->name);
-    text_append(&script.text, ".\".png\" }\nset multiplot\n");
+    text_format(&script.text, ".\"%s\" }\n%s", suffix_of(picture),
+                picture->is_animated ? "" : "set multiplot\n");
     return script;
 }
 
@@ -115,7 +125,7 @@ static efr_status save_image(int image, const char *path, efr_error *error) {
 
 static efr_status draw(Picture *picture, Capture capture, efr_error *error) {
     Path path;
-    TRY(picture_path(picture, ".png", &path, error));
+    TRY(picture_path(picture, suffix_of(picture), &path, error));
     int child = 0;
     const int failure = start(picture, capture, &child);
     const int exit_status = failure ? 0 : wait_for(child);
@@ -142,7 +152,7 @@ static efr_status write_script(const Script *script, const Picture *picture, efr
 
 efr_status gnuplot_finish(Script *script, Picture *picture, efr_error *error) {
     picture->drawn = false;
-    text_append(&script->text, "\nunset multiplot\n");
+    text_append(&script->text, picture->is_animated ? "\nunset output\n" : "\nunset multiplot\n");
     efr_status status = write_script(script, picture, error);
     text_free(&script->text);
     if (status != EFR_OK)

@@ -1,4 +1,4 @@
-/* Writes gnuplot scripts and has them drawn. chart.h and field_plot.h build on this. */
+/* Writes gnuplot scripts and has them drawn. chart.h and maps.h build on this. */
 #ifndef EFR_PLOT_GNUPLOT_H
 #define EFR_PLOT_GNUPLOT_H
 
@@ -8,10 +8,13 @@
 #define GNUPLOT_MISSING                                                                                      \
     "gnuplot is not installed, so there are no pictures; their data and .gp scripts are written"
 
+enum { LETTER_WIDTH = 9 }; /* in pixels */
+
 /* A picture NAME.png, which `gnuplot NAME.gp` draws again in its directory. */
 typedef struct {
     const char *directory, *name;
-    bool drawn; /* set on return; false, without a failure, where gnuplot is not installed */
+    bool drawn;       /* set on return; false, without a failure, where gnuplot is not installed */
+    bool is_animated; /* it is NAME.gif, and each panel is a frame */
 } Picture;
 
 /* A rectangle of the picture, in pixels from its top left corner. */

@@ -2,6 +2,7 @@
 
 #include "base/base64.h"
 #include "base/number.h"
+#include "equation/data.h"
 #include "plot/field_plot.h"
 #include "study/store.h"
 #include "study/trial_chart.h"
@@ -162,6 +163,8 @@ static efr_status draw_fields(const Item *item, Picture *picture, efr_error *err
                       .panel_count = item->set.count};
     Text titles[FIELD_PLOT_MAX_PANELS] = {0};
     double *values[FIELD_PLOT_MAX_PANELS] = {0};
+    Problem *problems[FIELD_PLOT_MAX_PANELS] = {0};
+    Grid grids[FIELD_PLOT_MAX_PANELS];
     efr_status status = EFR_OK;
     for (size_t i = 0; i < plot.panel_count && status == EFR_OK; i++) {
         const Trial *trial = &item->set.trials[i];
@@ -169,13 +172,18 @@ static efr_status draw_fields(const Item *item, Picture *picture, efr_error *err
         status = text_status(&titles[i], error);
         if (status == EFR_OK)
             status = store_load_field(picture->directory, trial, item->field, &values[i], error);
-        plot.panels[i] = (FieldPanel){text_string(&titles[i]), &trial->plan, values[i]};
+        if (status == EFR_OK)
+            status = trial_problem(trial, &problems[i], error);
+        if (status == EFR_OK)
+            grids[i] = data_grid(problems[i]);
+        plot.panels[i] = (FieldPanel){text_string(&titles[i]), &grids[i], values[i]};
     }
     if (status == EFR_OK)
         status = field_plot_draw(&plot, picture, error);
     for (size_t i = 0; i < plot.panel_count; i++) {
         text_free(&titles[i]);
         free(values[i]);
+        problem_destroy(problems[i]);
     }
     return status;
 }

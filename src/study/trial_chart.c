@@ -99,7 +99,10 @@ static ChartPanel fill_panel(const TrialChart *request, const ChartStorage *stor
     const int order = MEASURES[measure].order;
     const int sign = order > 0 ? refinement_sign(axis) : 0;
     const int highest = sign < 0 ? order : 2; /* in time, that of BDF2 */
-    return (ChartPanel){MEASURES[measure].label, y, order > 0, {sign * (highest - 1), sign * highest}};
+    return (ChartPanel){.label = MEASURES[measure].label,
+                        .y = y,
+                        .logarithmic = order > 0,
+                        .slopes = {sign * (highest - 1), sign * highest}};
 }
 
 static efr_status draw(const TrialChart *request, ChartStorage *storage, Picture *picture, efr_error *error) {
