@@ -164,30 +164,54 @@ efr_status recorder_record(Recorder *recorder, efr_error *error) {
                : EFR_OK;
 }
 
-static efr_status draw_pictures(Recorder *recorder, efr_error *error) {
+static const struct {
+    const char *name;
+    unsigned part;
+} PICTURES[] = {{SOLUTION_PICTURE, PART_COMMON},
+                {INDICATOR_PICTURE, PART_INDICATOR},
+                {LINE_PICTURE, PART_LINE},
+                {PROBES_PICTURE, PART_PROBES},
+                {ANIMATION_PICTURE, PART_ANIMATION}};
+enum { PICTURE_COUNT = sizeof PICTURES / sizeof *PICTURES };
+
+static efr_status start_picture(Recorder *recorder, unsigned part, Picture *picture, efr_error *error) {
     Simulation *simulation = recorder->simulation;
     const Problem *problem = simulation_problem(simulation);
-    const char *path = recorder->directory.path.text;
-    Picture solution = {.directory = path, .name = SOLUTION_PICTURE};
-    TRY(problem->dim == 1
-            ? profiles_draw(&recorder->csv[CSV_PROFILES], simulation, LINE_OF_NODES, &solution, error)
-            : plot_field(simulation, EFR_SOLUTION, &solution, error));
-    if (writes(recorder, PART_INDICATOR))
-        TRY(plot_field(simulation, EFR_INDICATOR, &(Picture){.directory = path, .name = INDICATOR_PICTURE},
-                       error));
-    if (writes(recorder, PART_LINE))
-        TRY(profiles_draw(&recorder->csv[CSV_LINE_PROFILES], simulation, LINE_OF_CASE,
-                          &(Picture){.directory = path, .name = LINE_PICTURE}, error));
-    if (writes(recorder, PART_PROBES))
-        TRY(probes_draw(&recorder->csv[CSV_PROBES], problem, NULL,
-                        &(Picture){.directory = path, .name = PROBES_PICTURE}, error));
-    if (writes(recorder, PART_ANIMATION))
-        TRY(plot_animation(&recorder->series, problem,
-                           &(Picture){.directory = path, .name = ANIMATION_PICTURE}, error));
-    recorder->note = !solution.drawn                 ? GNUPLOT_MISSING
+    const Journal *csv = recorder->csv;
+    switch (part) {
+    case PART_INDICATOR:
+        return plot_field(simulation, EFR_INDICATOR, picture, error);
+    case PART_LINE:
+        return profiles_draw(&csv[CSV_LINE_PROFILES], simulation, LINE_OF_CASE, picture, error);
+    case PART_PROBES:
+        return probes_draw(&csv[CSV_PROBES], problem, NULL, picture, error);
+    case PART_ANIMATION:
+        return plot_animation(&recorder->series, problem, picture, error);
+    default:
+        return problem->dim == 1
+                   ? profiles_draw(&csv[CSV_PROFILES], simulation, LINE_OF_NODES, picture, error)
+                   : plot_field(simulation, EFR_SOLUTION, picture, error);
+    }
+}
+
+/* Side by side, as gnuplot takes longer than a small run. */
+static efr_status draw_pictures(Recorder *recorder, efr_error *error) {
+    Picture pictures[PICTURE_COUNT];
+    efr_status status = EFR_OK;
+    for (size_t i = 0; i < PICTURE_COUNT; i++) {
+        pictures[i] = (Picture){
+            .directory = recorder->directory.path.text, .name = PICTURES[i].name, .in_background = true};
+        if (status == EFR_OK && writes(recorder, PICTURES[i].part))
+            status = start_picture(recorder, PICTURES[i].part, &pictures[i], error);
+    }
+    for (size_t i = 0; i < PICTURE_COUNT; i++) {
+        const efr_status waited = picture_wait(&pictures[i], status == EFR_OK ? error : NULL);
+        status = status == EFR_OK ? waited : status;
+    }
+    recorder->note = !pictures[0].drawn              ? GNUPLOT_MISSING
                      : recorder->directory.remark[0] ? recorder->directory.remark
                                                      : NULL;
-    return EFR_OK;
+    return status;
 }
 
 /* The result follows all other data, so its presence marks a finished run. The last checkpoint lets a later

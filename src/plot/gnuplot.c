@@ -11,12 +11,6 @@
 /* Under an emulator or valgrind, posix_spawn tells of a missing program only by this exit status. */
 enum { NOT_STARTED = 127 };
 
-/* gnuplot's standard output and error. They are files without a name, which cannot fill up as a pipe would.
- */
-typedef struct {
-    int image, messages;
-} Capture;
-
 efr_status picture_path(const Picture *picture, const char *suffix, Path *path, efr_error *error) {
     char name[PATH_CAPACITY];
     number_format(name, sizeof name, "%s%s", picture->name, suffix);
@@ -83,13 +77,39 @@ void gnuplot_panel(Script *script, Frame frame) {
                 frame.top + frame.height, script->height);
 }
 
-/* Returns 0 or an error number. */
-static int start(const Picture *picture, Capture capture, int *child) {
+static void close_files(Drawing *drawing) {
+    if (drawing->image >= 0)
+        close(drawing->image);
+    if (drawing->messages >= 0)
+        close(drawing->messages);
+    *drawing = (Drawing){0};
+}
+
+/* An older picture would not show the data beside it. */
+static efr_status do_without(const Picture *picture, efr_error *error) {
+    Path path;
+    TRY(picture_path(picture, suffix_of(picture), &path, error));
+    (void)unlink(path.text);
+    return EFR_OK;
+}
+
+static efr_status start(Picture *picture, efr_error *error) {
     char script[PATH_CAPACITY];
     number_format(script, sizeof script, "./%s.gp", picture->name);
     char words[][20] = {"gnuplot", "--default-settings", "-e", "to_stdout = 1"};
     char *const arguments[] = {words[0], words[1], words[2], words[3], script, NULL};
-    return platform_spawn(arguments, picture->directory, capture.image, capture.messages, child);
+    Drawing *drawing = &picture->drawing;
+    *drawing = (Drawing){0, platform_scratch_file(), platform_scratch_file()};
+    const bool has_files = drawing->image >= 0 && drawing->messages >= 0;
+    const int failure = has_files ? platform_spawn(arguments, picture->directory, drawing->image,
+                                                   drawing->messages, &drawing->child)
+                                  : errno;
+    if (has_files && !failure)
+        return EFR_OK;
+    close_files(drawing);
+    return has_files && (failure == ENOENT || failure == EACCES)
+               ? do_without(picture, error)
+               : FAIL_FILE(error, "start", "gnuplot", failure);
 }
 
 /* The exit status, or -1 after a signal. */
@@ -123,24 +143,26 @@ static efr_status save_image(int image, const char *path, efr_error *error) {
     return file_end(&draft, count < 0 ? FAIL_FILE(error, "write", path, errno) : EFR_OK, error);
 }
 
-static efr_status draw(Picture *picture, Capture capture, efr_error *error) {
+static efr_status collect(Picture *picture, efr_error *error) {
+    const Drawing *drawing = &picture->drawing;
+    const int exit_status = wait_for(drawing->child);
+    if (exit_status == NOT_STARTED && lseek(drawing->messages, 0, SEEK_END) == 0)
+        return do_without(picture, error);
     Path path;
     TRY(picture_path(picture, suffix_of(picture), &path, error));
-    int child = 0;
-    const int failure = start(picture, capture, &child);
-    const int exit_status = failure ? 0 : wait_for(child);
-    if (failure == ENOENT || failure == EACCES ||
-        (exit_status == NOT_STARTED && lseek(capture.messages, 0, SEEK_END) == 0)) {
-        (void)unlink(path.text); /* an older picture would not show the data beside it */
-        return EFR_OK;
-    }
-    if (failure)
-        return FAIL_FILE(error, "start", "gnuplot", failure);
-    if (exit_status != 0 || lseek(capture.image, 0, SEEK_END) <= 0)
-        return describe_failure(capture.messages, path.text, error);
-    TRY(save_image(capture.image, path.text, error));
+    if (exit_status != 0 || lseek(drawing->image, 0, SEEK_END) <= 0)
+        return describe_failure(drawing->messages, path.text, error);
+    TRY(save_image(drawing->image, path.text, error));
     picture->drawn = true;
     return EFR_OK;
+}
+
+efr_status picture_wait(Picture *picture, efr_error *error) {
+    if (!picture->drawing.child)
+        return EFR_OK;
+    const efr_status status = collect(picture, error);
+    close_files(&picture->drawing);
+    return status;
 }
 
 static efr_status write_script(const Script *script, const Picture *picture, efr_error *error) {
@@ -153,17 +175,9 @@ static efr_status write_script(const Script *script, const Picture *picture, efr
 efr_status gnuplot_finish(Script *script, Picture *picture, efr_error *error) {
     picture->drawn = false;
     text_append(&script->text, picture->is_animated ? "\nunset output\n" : "\nunset multiplot\n");
-    efr_status status = write_script(script, picture, error);
+    const efr_status status = write_script(script, picture, error);
     text_free(&script->text);
-    if (status != EFR_OK)
-        return status;
-
-    const Capture capture = {platform_scratch_file(), platform_scratch_file()};
-    status = capture.image >= 0 && capture.messages >= 0 ? draw(picture, capture, error)
-                                                         : FAIL_FILE(error, "start", "gnuplot", errno);
-    if (capture.image >= 0)
-        close(capture.image);
-    if (capture.messages >= 0)
-        close(capture.messages);
-    return status;
+    TRY(status);
+    TRY(start(picture, error));
+    return picture->in_background ? EFR_OK : picture_wait(picture, error);
 }

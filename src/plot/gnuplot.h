@@ -10,11 +10,20 @@
 
 enum { LETTER_WIDTH = 9 }; /* in pixels */
 
+/* A gnuplot at work. Its output and its messages go to files without a name, which cannot fill up as a pipe
+ * would. */
+typedef struct {
+    int child; /* 0 if there is none */
+    int image, messages;
+} Drawing;
+
 /* A picture NAME.png, which `gnuplot NAME.gp` draws again in its directory. */
 typedef struct {
     const char *directory, *name;
-    bool drawn;       /* set on return; false, without a failure, where gnuplot is not installed */
-    bool is_animated; /* it is NAME.gif, and each panel is a frame */
+    bool drawn;         /* set on return; false, without a failure, where gnuplot is not installed */
+    bool is_animated;   /* it is NAME.gif, and each panel is a frame */
+    bool in_background; /* drawing it only starts gnuplot, and picture_wait must follow */
+    Drawing drawing;
 } Picture;
 
 /* A rectangle of the picture, in pixels from its top left corner. */
@@ -46,5 +55,8 @@ void gnuplot_panel(Script *script, Frame frame);
 
 /* Writes the script, releases it, and runs gnuplot on it, without a shell. */
 efr_status gnuplot_finish(Script *script, Picture *picture, efr_error *error);
+
+/* Waits for the picture's gnuplot, if one was started, and saves what it drew. */
+efr_status picture_wait(Picture *picture, efr_error *error);
 
 #endif
