@@ -13,17 +13,16 @@ static void note(void *progress, const char *line) {
     console_note("%s", line);
 }
 
-static void begin(void *context, size_t runs) {
+static void begin(void *context) {
     Progress *progress = context;
     interrupt_catch();
-    *progress = progress_start("run", 0, (int64_t)runs, !progress->enabled);
+    *progress = progress_start(0, !progress->enabled);
 }
 
-static void advance(void *context, size_t runs_done) {
-    Progress *progress = context;
-    progress_update(progress, (int64_t)runs_done);
-    if ((int64_t)runs_done == progress->total)
-        progress_clear(progress);
+static void advance(void *context, size_t runs_done, size_t runs) {
+    progress_update(context, (double)runs_done / (double)runs, "run %zu of %zu", runs_done, runs);
+    if (runs_done == runs)
+        progress_clear(context);
 }
 
 Job audience_job(const Arguments *arguments, Progress *progress) {

@@ -76,15 +76,17 @@ bool interrupt_requested(void);
 
 /* A bar with the time left, on standard error if that is a terminal. One thread at a time may use it. */
 typedef struct {
-    const char *unit;
-    int64_t first, total;
+    double first;          /* the share that was done at the start */
     double started, drawn; /* on the clock */
     bool enabled, visible;
 } Progress;
 
-/* unit is what is counted, such as "step"; done of the total were finished earlier. */
-Progress progress_start(const char *unit, int64_t done, int64_t total, bool quiet);
-void progress_update(Progress *progress, int64_t done);
+/* This share of the work, from 0 to 1, was done earlier. */
+Progress progress_start(double share, bool quiet);
+
+/* The words follow the bar, as in "step 3 of 12". */
+void progress_update(Progress *progress, double share, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
 
 /* Wipes the bar before other text is printed, and at the end. The next update draws it again. */
 void progress_clear(Progress *progress);

@@ -1,8 +1,8 @@
 #include "cli/cli.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <omp.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -10,14 +10,13 @@
 enum { BAR_WIDTH = 24, USUAL_COLUMNS = 80 };
 static const double REDRAW_SECONDS = 0.1;
 
-Progress progress_start(const char *unit, int64_t done, int64_t total, bool quiet) {
+/* A longer forecast, as the tiny first steps of a run give, is not shown. */
+static const double MOST_SECONDS_LEFT = 1000 * 3600;
+
+Progress progress_start(double share, bool quiet) {
     const double now = omp_get_wtime();
-    return (Progress){.unit = unit,
-                      .first = done,
-                      .total = total,
-                      .started = now,
-                      .drawn = now,
-                      .enabled = !quiet && total > 0 && isatty(STDERR_FILENO)};
+    return (Progress){
+        .first = share, .started = now, .drawn = now, .enabled = !quiet && isatty(STDERR_FILENO)};
 }
 
 static int terminal_columns(void) {
@@ -25,25 +24,32 @@ static int terminal_columns(void) {
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : USUAL_COLUMNS;
 }
 
-static void draw(const Progress *progress, int64_t done, double elapsed) {
+static void draw(const Progress *progress, double share, const char *words, double elapsed) {
     char bar[BAR_WIDTH + 1] = "";
     for (int i = 0; i < BAR_WIDTH; i++)
-        bar[i] = (i + 1) * progress->total <= BAR_WIDTH * done ? '#' : '.';
-    const long long left =
-        llround(elapsed * (double)(progress->total - done) / (double)(done - progress->first));
-    char line[128];
-    snprintf(line, sizeof line, "[%s] %s %" PRId64 " of %" PRId64 ", %lld:%02lld:%02lld left", bar,
-             progress->unit, done, progress->total, left / 3600, left / 60 % 60, left % 60);
+        bar[i] = i + 1 <= BAR_WIDTH * share + 1e-9 ? '#' : '.';
+    char line[200];
+    const double seconds = elapsed * (1 - share) / (share - progress->first);
+    const long long left = seconds < MOST_SECONDS_LEFT ? llround(seconds) : -1;
+    const int length = snprintf(line, sizeof line, "[%s] %s", bar, words);
+    if (left >= 0)
+        snprintf(line + length, sizeof line - (size_t)length, ", %lld:%02lld:%02lld left", left / 3600,
+                 left / 60 % 60, left % 60);
     fprintf(stderr, "\r%.*s\033[K", terminal_columns() - 1, line); /* a wrapped line could not be redrawn */
 }
 
-void progress_update(Progress *progress, int64_t done) {
-    if (!progress->enabled || done <= progress->first)
+void progress_update(Progress *progress, double share, const char *format, ...) {
+    if (!progress->enabled || !(share > progress->first))
         return;
     const double now = omp_get_wtime();
     if (progress->visible && now - progress->drawn < REDRAW_SECONDS)
         return;
-    draw(progress, done, now - progress->started);
+    char words[100];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(words, sizeof words, format, arguments);
+    va_end(arguments);
+    draw(progress, share, words, now - progress->started);
     progress->drawn = now;
     progress->visible = true;
 }

@@ -61,6 +61,22 @@ static int give_up(const RunState *run, efr_status status, const efr_error *erro
     return console_report(status, error);
 }
 
+static double share_done(const efr_solver *solver) {
+    const double t_end = efr_solver_plan(solver)->t_end;
+    return t_end > 0 ? efr_solver_time(solver) / t_end : 0;
+}
+
+static void show_step(RunState *run) {
+    const efr_plan *plan = efr_solver_plan(run->solver);
+    const int64_t done = efr_solver_steps_done(run->solver);
+    if (plan->steps > 0)
+        progress_update(&run->progress, share_done(run->solver), "step %" PRId64 " of %" PRId64, done,
+                        plan->steps);
+    else
+        progress_update(&run->progress, share_done(run->solver), "step %" PRId64 ", t = %.3g of %g", done,
+                        efr_solver_time(run->solver), plan->t_end);
+}
+
 typedef struct {
     RunState *run;
     efr_status status;
@@ -73,14 +89,13 @@ static bool take_step(void *context) {
     if (efr_solver_finished(run->solver) || interrupt_requested())
         return false;
     stepping->status = step(run, stepping->error);
-    progress_update(&run->progress, efr_solver_steps_done(run->solver));
+    show_step(run);
     return stepping->status == EFR_OK;
 }
 
 /* Steps until the end, a failure or an interrupt. */
 static efr_status advance(RunState *run, efr_error *error) {
-    run->progress = progress_start("step", efr_solver_steps_done(run->solver),
-                                   efr_solver_plan(run->solver)->steps, run->arguments->quiet);
+    run->progress = progress_start(share_done(run->solver), run->arguments->quiet);
     Stepping stepping = {run, EFR_OK, error};
     team_keep(efr_solver_threads(run->solver), take_step, &stepping);
     progress_clear(&run->progress);

@@ -15,6 +15,8 @@
 /* In unknowns. A tiny run gains little from threads; large ones would crowd each other out of the cache. */
 enum { TINY_RUN = 20000, LARGE_RUN = 200000 };
 
+static const double STOP_CHECK_SECONDS = 0.05;
+
 /* While runs go side by side, all but `stopped` is written only in the critical section. */
 typedef struct {
     const TrialBatch *batch;
@@ -64,17 +66,22 @@ static void warn_once(Runner *runner, const Trial *trial, const char *warning) {
     text_free(&settings);
 }
 
-/* Returns EFR_OK with an unfinished solver when the batch is stopped. */
+static int hear_solver(const efr_progress *progress, void *runner) {
+    (void)progress;
+    return should_stop(runner);
+}
+
+/* EFR_INTERRUPTED when the batch is stopped. */
 static efr_status solve(Runner *runner, const Trial *trial, int threads, efr_solver **solver,
                         efr_error *error) {
     efr_case *input = NULL;
     efr_status status = trial_case(trial, &input, error);
     if (status == EFR_OK)
+        status = efr_case_set_callback(input, hear_solver, runner, STOP_CHECK_SECONDS, error);
+    if (status == EFR_OK)
         status = efr_solver_create(input, threads, solver, error);
     efr_case_destroy(input);
-    while (status == EFR_OK && !efr_solver_finished(*solver) && !should_stop(runner))
-        status = efr_solver_step(*solver, error);
-    return status;
+    return status == EFR_OK ? efr_solver_run(*solver, error) : status;
 }
 
 static efr_status file_run(Runner *runner, Trial *trial, efr_solver *solver, const TrialOutcome *outcome,
@@ -87,7 +94,7 @@ static efr_status file_run(Runner *runner, Trial *trial, efr_solver *solver, con
     const bool has_succeeded = solver && outcome->status == EFR_OK;
     TRY(conclude(runner, trial, outcome, has_succeeded ? messages_first_warning(solver->simulation) : reason,
                  error));
-    runner->job->audience.progress(runner->job->audience.context, ++runner->done);
+    runner->job->audience.progress(runner->job->audience.context, ++runner->done, runner->pending_count);
     return EFR_OK;
 }
 
@@ -98,11 +105,11 @@ static void run_trial(Runner *runner, Trial *trial, int threads) {
     efr_solver *solver = NULL;
     TrialOutcome outcome = outcome_unknown(EFR_OK);
     efr_status status = solve(runner, trial, threads, &solver, &failure);
-    if (status != EFR_OK || efr_solver_finished(solver)) {
-        if (status == EFR_OK)
-            status = outcome_measure(solver, &outcome, &failure);
+    if (status == EFR_OK)
+        status = outcome_measure(solver, &outcome, &failure);
+    if (status != EFR_INTERRUPTED) {
         outcome.status = status;
-        outcome.dofs = (double)trial->plan.dofs;
+        outcome.dofs = (double)(solver ? efr_solver_plan(solver) : &trial->plan)->dofs;
 #pragma omp critical(batch)
         {
             efr_error error = {0};
@@ -240,7 +247,7 @@ efr_status batch_run(const TrialBatch *batch, JobTally *tally, efr_error *error)
     efr_status status = runner.pending ? find_pending(&runner, error) : EFR_NO_MEMORY;
     if (status == EFR_OK) {
         tell_of_reuse(&runner);
-        batch->job->audience.begin(batch->job->audience.context, runner.pending_count);
+        batch->job->audience.begin(batch->job->audience.context);
         run_pending(&runner);
         status = atomic_load(&runner.stopped) ? error->status : EFR_OK;
     }

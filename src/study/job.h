@@ -10,8 +10,8 @@ typedef struct {
     void *context;
     efr_status (*print)(void *context, const char *lines, efr_error *error); /* the results */
     void (*note)(void *context, const char *line);
-    void (*begin)(void *context, size_t runs); /* from here on there is work to lose */
-    void (*progress)(void *context, size_t runs_done);
+    void (*begin)(void *context); /* from here on there is work to lose */
+    void (*progress)(void *context, size_t runs_done, size_t runs);
     bool (*should_stop)(void);
 } Audience;
 
