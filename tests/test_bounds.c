@@ -53,9 +53,14 @@ static void derived_bounds_are_those_that_the_data_prove(void **state) {
         {"f=-(abs(x-0.33)<0.02)", -none, 3},
         {"dirichlet=left g=-right", -none, 3},
         {"dirichlet=none g=2-u", 1, 3},
-        {"dirichlet=none g=5-u", 1, none},
+        {"dirichlet=none g=5-u", 1, 5},
         {"f=u*(3-u)", 1, 3},
-        {"f=u*(4-u)", 1, none},
+        {"f=u*(4-u)", 1, 4},
+        {"f=(300-u)*(x>0.3) u0=301 u_d=301", 300, 301},
+        {"sigma=4*(x>0.3) f=8*(x>0.3)", 1, 3},
+        {"bx=0.5-x advection=convective", 1, 3},
+        {"scheme=steady dirichlet=none g=300+left-u", 300, 301},
+        {"scheme=steady u0=2 f=-(u-0.5)/(u-0.45)", 0.5, 2},
         {"f=-u^2", 0, 3},
         {"f=(exp(x)*exp(y)-exp(x+y))", 1, 3},
         {"lower=none", -none, 3},
@@ -120,16 +125,16 @@ static void derived_bounds_survive_any_resume(void **state) {
     }
 }
 
-/* With M = [4 2 -1; 2 16 2; -1 2 4] and weights (1, 4, 1), the change (0.3, c, -0.3 - 4 c) keeps the
- * integral, and its square is least for c = -0.09375. */
-static void the_projection_finds_the_nearest_field(void **state) {
+/* The weights are (1, 4, 1), so cutting off -0.3 adds 0.3. The others pay by their room, 4 and 1, times the
+ * spread's 2/3 and 1/3. */
+static void the_mass_of_a_ripple_comes_from_its_neighbours(void **state) {
     (void)state;
     efr_solver *solver = solver_from_text(FRONT, "dim=1 cells=1 dirichlet=none u0=1 lower=0", "");
     assert_ok(efr_solver_restart(solver, (const double[]){-0.3, 1, 1}, &error), error);
     double *values = solver_values(solver, EFR_SOLUTION);
     assert_close(values[0], 0, 0);
-    assert_close(values[1], 1 - 0.09375, 1e-5);
-    assert_close(values[2], 1 + 0.075, 1e-5);
+    assert_close(values[1], 1 - 0.2 / 3, 1e-12);
+    assert_close(values[2], 1 - 0.1 / 3, 1e-12);
     free(values);
     efr_solver_destroy(solver);
 }
@@ -254,7 +259,7 @@ int main(void) {
         cmocka_unit_test(derived_bounds_see_a_step_in_a_table),
         cmocka_unit_test(derived_bounds_follow_a_host),
         cmocka_unit_test(derived_bounds_survive_any_resume),
-        cmocka_unit_test(the_projection_finds_the_nearest_field),
+        cmocka_unit_test(the_mass_of_a_ripple_comes_from_its_neighbours),
         cmocka_unit_test(every_method_reports_within_its_bounds_and_feeds_nothing_back),
         cmocka_unit_test(bounds_that_cannot_hold_are_refused),
         cmocka_unit_test(a_solution_far_outside_its_bounds_is_not_flattened),

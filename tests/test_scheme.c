@@ -133,7 +133,7 @@ static void test_an_indefinite_filter_is_solved_with_a_warning(void **state) {
     (void)state;
     Simulation *simulation =
         run_start(problem_from_text(PLAIN, "cells=4 delta=20*hmin u0=(abs(x-0.5)+abs(y-0.5)<0.01)"), 1);
-    assert_null(simulation_next_warning(simulation));
+    assert_contains(simulation_next_warning(simulation), "too narrow for the cells");
     filter_in_place(simulation);
     const char *warning = simulation_next_warning(simulation);
     assert_non_null(warning);

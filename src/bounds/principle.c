@@ -1,5 +1,6 @@
 #include "bounds/principle.h"
 
+#include "bounds/barrier.h"
 #include "bounds/peaks.h"
 #include "bounds/terms.h"
 #include "equation/curve.h"
@@ -9,7 +10,7 @@
 static const double ROUNDING = 1e-10;
 
 bool principle_follows(const Problem *problem, Bound bound) {
-    return bound.kind != BOUND_NONE || (problem->scheme != SCHEME_STEADY && has_curved_terms(problem));
+    return bound.kind != BOUND_NONE || has_curved_terms(problem);
 }
 
 bool principle_is_needed(const Problem *problem) {
@@ -39,8 +40,7 @@ static double box_length(const Grid *grid) {
                  grid->high[2] - grid->low[2]);
 }
 
-/* The slowest rate that matters, times the capacity. */
-static double slowest_rate(const Moment *moment) {
+double principle_slowest_rate(const Moment *moment) {
     const Problem *problem = moment->problem;
     if (problem->scheme != SCHEME_STEADY)
         return terms_range(moment, problem->equation.capacity, 0).upper / problem->t_end;
@@ -67,43 +67,57 @@ static void update_source(Principle *principle, const Moment *moment) {
                                  limits_most(principle->source_shape, factor)};
 }
 
-/* Which of the header's conditions have to be tested again. */
+/* Which of a barrier's conditions may have changed since the last step. */
 typedef struct {
     bool inside, fluxes;
-} Doubts;
+} Changes;
 
-/* Whether the solution stays on its side of k: below for sign = 1, above for sign = -1. */
-static bool is_barrier(const Principle *principle, const Moment *moment, const Boundary *boundary,
-                       double sign, double k, Doubts doubts) {
-    const Problem *problem = moment->problem;
-    const double rounding = principle->slack * limits_magnitude(principle->data);
-    if (doubts.inside && !(limits_most(principle->source, sign) + limits_most(principle->decay, -sign * k) +
-                               limits_most(terms_range(moment, problem->equation.reaction, k), sign) <=
-                           rounding))
-        return false;
-    const FluxSum flux = {
-        {problem->equation.g, problem->equation.g_total}, problem->equation.exchange, k, {0, k}};
-    return !doubts.fluxes ||
-           limits_most(terms_flux(moment, boundary, &flux), sign) <= rounding * box_length(moment->grid);
+/* The sum of the terms' extremes often settles it, without a look at each point. */
+static bool holds(const Principle *principle, const Barrier *barrier, double k, Changes changed) {
+    const Equation *equation = &barrier->moment->problem->equation;
+    const double sign = barrier->sign;
+    const bool is_plain =
+        !changed.inside || limits_most(principle->source, sign) + limits_most(principle->decay, -sign * k) +
+                                   limits_most(terms_range(barrier->moment, equation->supply, 0), sign) +
+                                   limits_most(terms_range(barrier->moment, equation->reaction, k), sign) <=
+                               barrier->rounding;
+    return (is_plain || barrier_holds_inside(barrier, k)) &&
+           (!changed.fluxes || barrier_holds_on_sides(barrier, k));
 }
 
-/* The bound after this step, given the one before it and the Dirichlet values' extreme. */
-static double next_bound(const Principle *principle, const Moment *moment, const Boundary *boundary,
-                         double sign, double before, double extreme, Doubts doubts) {
-    const Doubts all = {true, true};
+/* The bound after this step, given the one before it and the data's extreme. Terms that change in time could
+ * ask for a search at every step, so after the first they get only one more try, at 0. */
+static double next_bound(const Principle *principle, const Moment *moment, const Space *space, double sign,
+                         Changes changed) {
+    const Barrier barrier = {moment, space, sign, principle->slack * limits_magnitude(principle->data),
+                             box_length(moment->grid)};
+    const Changes all = {true, true};
+    const double before = sign > 0 ? principle->proven.upper : principle->proven.lower;
+    const double extreme = sign > 0 ? principle->data.upper : principle->data.lower;
     const double k = sign * extreme > sign * before ? extreme : before;
-    if (isinf(k) || is_barrier(principle, moment, boundary, sign, k, k == before ? doubts : all))
+    const bool is_free = moment->problem->scheme == SCHEME_STEADY && space->boundary.given.count == 0 &&
+                         !has_curved_terms(moment->problem);
+    if (isinf(k) || (!is_free && holds(principle, &barrier, k, k == before ? changed : all)))
         return k;
-    return sign * k < 0 && is_barrier(principle, moment, boundary, sign, 0, all) ? 0 : sign * HUGE_VAL;
+    const double span = principle->data.upper - principle->data.lower;
+    const double found = principle->is_current && (changed.inside || changed.fluxes)
+                             ? sign * HUGE_VAL
+                             : barrier_find(&barrier, k,
+                                            span > 0 ? span
+                                            : k != 0 ? fabs(k)
+                                                     : 1,
+                                            is_free);
+    return isinf(found) && sign * k <= 0 && holds(principle, &barrier, 0, all) ? 0 : found;
 }
 
 /* A steady problem obeys the principle only if nothing in it can grow: either no constant does, or no
- * integral. A term that is not linear in u may allow several solutions. */
+ * integral. Terms that are not linear in u are held between the barriers, which picks one of their solutions.
+ */
 static bool is_stable(const Principle *principle, const Moment *moment, const Boundary *boundary) {
     const Problem *problem = moment->problem;
     const Formula *slope = problem->equation.reaction_slope, *exchange = problem->equation.exchange_slope;
     if (has_curved_terms(problem))
-        return false;
+        return true;
     const double growth = terms_range(moment, slope, 0).upper - principle->slack;
     const double rounding = principle->slack * box_length(moment->grid);
     const FluxSum of_constant = {.exchange = exchange, .outflow = {0, 1}};
@@ -118,49 +132,55 @@ static bool is_away_from_zero(double bound) {
     return isfinite(bound) && bound != 0;
 }
 
-void principle_advance(Principle *principle, const Moment *moment, const Boundary *boundary, Step step) {
+void principle_advance(Principle *principle, const Moment *moment, const Space *space, Step step) {
     const Problem *problem = moment->problem;
-    const bool is_steady = problem->scheme == SCHEME_STEADY, is_new = !principle->is_current;
+    const Boundary *boundary = &space->boundary;
+    const bool is_steady = problem->scheme == SCHEME_STEADY, is_new = is_steady || !principle->is_current;
+    principle->is_current = !is_new;
     if (is_steady ? !principle_is_needed(problem) : !principle_proves_anything(principle))
         return;
     if (is_steady) {
         const Limits dirichlet = peaks_of_dirichlet(moment, boundary, 0, LIMITS_EMPTY);
-        principle->data = boundary->given.count > 0 ? dirichlet : (Limits){0, 0};
+        const bool uses_u0 =
+            has_curved_terms(problem) && (problem_is_given(problem, "u0") || boundary->given.count == 0);
+        principle->data = uses_u0                     ? limits_join(principle->data, dirichlet)
+                          : boundary->given.count > 0 ? dirichlet
+                                                      : (Limits){0, 0};
         principle->proven = followed_ends(problem, principle->data);
     } else if (is_new || changes(problem->equation.u_d)) {
-        principle->data =
-            peaks_of_dirichlet(moment, boundary, step_time(problem, step.number - 1), principle->data);
+        principle->data = peaks_of_dirichlet(moment, boundary, step.start, principle->data);
     }
 
     if (is_new)
-        principle->slack = ROUNDING * slowest_rate(moment);
+        principle->slack = ROUNDING * principle_slowest_rate(moment);
     if (is_new || changes(problem->equation.f.whole))
         update_source(principle, moment);
     const Limits tried = limits_join(principle->proven, principle->data);
     const bool decay_changes = problem_flow_changes(problem) || changes(problem->equation.sigma);
     if (is_new || (decay_changes && (is_away_from_zero(tried.lower) || is_away_from_zero(tried.upper))))
-        principle->decay = terms_decay(moment, problem->equation.sigma, step);
+        principle->decay = terms_decay(moment, step);
 
-    const Doubts doubts = {.inside = is_new || decay_changes || changes(problem->equation.f.whole) ||
-                                     changes(problem->equation.reaction),
-                           .fluxes =
-                               is_new || changes(problem->equation.g) || changes(problem->equation.g_total) ||
-                               changes(problem->equation.exchange) ||
-                               (problem_flow_changes(problem) && boundary->count[FACET_TOTAL_FLUX] > 0)};
-    if (doubts.fluxes)
+    const Changes changed = {
+        .inside = is_new || decay_changes || changes(problem->equation.f.whole) ||
+                  changes(problem->equation.supply) || changes(problem->equation.reaction),
+        .fluxes = is_new || changes(problem->equation.g) || changes(problem->equation.g_total) ||
+                  changes(problem->equation.exchange) ||
+                  (problem_flow_changes(problem) && boundary->count[FACET_TOTAL_FLUX] > 0)};
+    if (changed.fluxes)
         principle->flux = terms_flux(moment, boundary,
                                      &(FluxSum){.data = {problem->equation.g, problem->equation.g_total}});
-    const Limits proven = principle->proven, data = principle->data;
-    principle->proven =
-        is_steady && !is_stable(principle, moment, boundary)
-            ? LIMITS_NONE
-            : (Limits){next_bound(principle, moment, boundary, -1, proven.lower, data.lower, doubts),
-                       next_bound(principle, moment, boundary, 1, proven.upper, data.upper, doubts)};
+
+    principle->proven = is_steady && !is_stable(principle, moment, boundary)
+                            ? LIMITS_NONE
+                            : (Limits){next_bound(principle, moment, space, -1, changed),
+                                       next_bound(principle, moment, space, 1, changed)};
     principle->is_current = true;
 }
 
-void principle_confirm(Principle *principle, const Grid *grid, double source, double flux) {
-    if (!principle->is_current)
+void principle_confirm(Principle *principle, const Moment *moment, double source, double flux) {
+    const Problem *problem = moment->problem;
+    const Grid *grid = moment->grid;
+    if (!principle->is_current || problem->equation.supply)
         return;
     const double rounding = principle->slack * limits_magnitude(principle->data);
     const double noticeable = 10 * rounding * grid_cell_volume(grid) * (double)grid->cell_count;

@@ -1,17 +1,14 @@
 /* The bounds that the maximum principle proves from the data.
  *
- * A solution that starts below a constant k stays below it, as long as k is at least u_d, and
- *
- *     f(k) - (sigma + div b) k <= 0   inside,
- *     g(k) <= 0                       where the diffusive flux is given,
- *     g(k) + b.n k <= 0               where the total flux is given.
- *
- * Each step tries the largest value of u0 and u_d so far for k, and then 0. Likewise from below. */
+ * A solution that starts below a barrier (barrier.h) stays below it, as long as u_d does. Each step tries the
+ * largest value of u0 and u_d so far, and then looks for the nearest barrier above that. Likewise from below.
+ * A steady problem has a solution between two barriers that enclose u_d. */
 #ifndef EFR_BOUNDS_PRINCIPLE_H
 #define EFR_BOUNDS_PRINCIPLE_H
 
 #include "base/limits.h"
 #include "equation/data.h"
+#include "field/space.h"
 
 typedef struct {
     Limits data;   /* of the initial and the Dirichlet values */
@@ -22,10 +19,12 @@ typedef struct {
     Limits source, source_shape, flux, decay;
 } Principle;
 
-/* Whether the end of the range that has this bound is derived. Time steps of a term that is not linear in u
- * need both. */
+/* Whether the end of the range that has this bound is derived. A term that is not linear in u needs both. */
 bool principle_follows(const Problem *problem, Bound bound);
 bool principle_is_needed(const Problem *problem);
+
+/* The slowest rate that matters, times the capacity. */
+double principle_slowest_rate(const Moment *moment);
 
 /* Starts from initial values with this range. */
 void principle_start(Principle *principle, const Problem *problem, Limits initial);
@@ -34,11 +33,11 @@ void principle_start(Principle *principle, const Problem *problem, Limits initia
 void principle_widen(Principle *principle, Limits values);
 
 /* Follows the data through a step. The moment and the boundary are those of its end. */
-void principle_advance(Principle *principle, const Moment *moment, const Boundary *boundary, Step step);
+void principle_advance(Principle *principle, const Moment *moment, const Space *space, Step step);
 
 /* The load looks closer than the samples do. Drops a bound if the step's integral of f or of g, without
  * their terms in u, has a sign that no sample has. */
-void principle_confirm(Principle *principle, const Grid *grid, double source, double flux);
+void principle_confirm(Principle *principle, const Moment *moment, double source, double flux);
 
 static inline bool principle_proves_anything(const Principle *principle) {
     return isfinite(principle->proven.lower) || isfinite(principle->proven.upper);

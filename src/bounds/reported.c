@@ -33,12 +33,8 @@ static Limits given_limits(const Problem *problem) {
 double reported_bytes(const Problem *problem, const Grid *grid) {
     if (!reported_has_bounds(problem) && problem->numerics.outflow == OUTFLOW_STRONG)
         return 0;
-    /* With plain Jacobi the solvers have no vectors in single to lend. */
-    const size_t singles =
-        problem->numerics.preconditioner == PRECONDITIONER_JACOBI ? NEAREST_FIELDS : NEAREST_OWN_FIELDS;
-    const size_t copy_and_weights = 2 * sizeof(double);
-    return (double)(grid->size *
-                    (copy_and_weights + (reported_has_bounds(problem) ? singles * sizeof(float) : 0)));
+    const size_t copy_and_weights = 2;
+return (double)(grid->size * sizeof(double) * (copy_and_weights + (reported_has_bounds(problem) ? CLIP_ARRAYS : 0)));
 }
 
 efr_status reported_check_dirichlet(const Moment *moment, const Boundary *boundary, efr_error *error) {
@@ -69,10 +65,10 @@ efr_status reported_check_dirichlet(const Moment *moment, const Boundary *bounda
                 boundary->value[at], point_text(moment->grid->dim, point).text, moment->time, key);
 }
 
-efr_status reported_init(Reported *reported, const Problem *problem, Mass *mass, Workspace *workspace,
-                         efr_error *error) {
+efr_status reported_init(Reported *reported, const Problem *problem, Principle *principle, Mass *mass, efr_error *error) {
     Space *space = mass->space;
-    *reported = (Reported){.problem = problem, .mass = mass, .nearest.workspace = workspace};
+    *reported =
+        (Reported){.problem = problem, .principle = principle, .mass = mass};
     if (problem->numerics.outflow == OUTFLOW_WEAK && space->boundary.given.count > 0)
         TRY_ALLOCATE(reported->given, space->boundary.given.count, &space->arena, error);
     return EFR_OK;
@@ -99,7 +95,7 @@ void reported_forget(Reported *reported) {
 
 Limits reported_limits(const Reported *reported) {
     const Problem *problem = reported->problem;
-    const Limits given = given_limits(problem), proven = reported->principle.proven;
+    const Limits given = given_limits(problem), proven = reported->principle->proven;
     /* A derived bound gives way to a given one on the other side. */
     return (Limits){
         problem->equation.lower.kind == BOUND_AUTO ? fmin(proven.lower, given.upper) : given.lower,
@@ -109,7 +105,7 @@ Limits reported_limits(const Reported *reported) {
 efr_status reported_check_room(Reported *reported, const Request *request, Field field, efr_error *error) {
     const Problem *problem = reported->problem;
     /* A bound that the data prove is right. It is ripples that leave it no room, as when a front has left. */
-    const Limits given = given_limits(problem), proven = reported->principle.proven;
+    const Limits given = given_limits(problem), proven = reported->principle->proven;
     const Limits limits = {given.lower > proven.lower ? given.lower : -HUGE_VAL,
                            given.upper < proven.upper ? given.upper : HUGE_VAL};
     if ((isinf(limits.lower) && isinf(limits.upper)) ||
@@ -150,7 +146,7 @@ static efr_status copy_raw(Reported *reported, Field raw, efr_error *error) {
 /* range is that of the field before its mending. */
 static bool is_ripple(const Reported *reported, Limits limits, Limits range, Mending mending) {
     const Grid *grid = &reported->mass->space->grid;
-    const Limits data = reported->principle.data;
+    const Limits data = reported->principle->data;
     const Limits all =
         limits_join(data, (Limits){fmax(range.lower, limits.lower), fmin(range.upper, limits.upper)});
     const double span = fmax(all.upper - all.lower, 1e-4 * limits_magnitude(all));
@@ -158,15 +154,14 @@ static bool is_ripple(const Reported *reported, Limits limits, Limits range, Men
                  cells = pow((double)grid->cell_count, 1.0 / grid->dim);
     const bool cuts_data =
         reported->problem->scheme != SCHEME_STEADY && limits_excess(limits, data) > 2 * RIPPLE_FLOOR * span;
-    const bool is_proven = limits_excess(limits, reported->principle.proven) <= 0;
+    const bool is_proven = limits_excess(limits, reported->principle->proven) <= 0;
     const bool is_small = mending.change <= RIPPLE_SHARE * mending.deviation ||
                           (is_proven && mending.change <= RIPPLE_LAYER * span / cells);
     return height <= RIPPLE_FLOOR * span || (height <= RIPPLE_HEIGHT * span && is_small && !cuts_data);
 }
 
-/* The bounds would leave a constant, which says nothing of a solution that passes them by more than ripples.
- */
-static efr_status refuse_flattening(Reported *reported, const Request *request, Limits limits, Limits range,
+/* Cutting off says nothing of a solution whose very mean is beyond the bounds. */
+static efr_status refuse_stray_mean(Reported *reported, const Request *request, Limits limits, Limits range,
                                     efr_error *error) {
     double content, volume;
     TRY(mass_content(reported->mass, request->raw, &content, error));
@@ -196,12 +191,12 @@ static efr_status bound(Reported *reported, const Request *request, efr_error *e
         TRY(copy_raw(reported, request->raw, error));
     Mending mending;
     reported->has_statistics = false;
-    TRY(nearest_find(&reported->nearest, reported->mass, limits, range, reported->copy, &mending, error));
+    TRY(clip_field(&reported->clip, reported->mass, limits, reported->copy, &mending, error));
     reported->excess = is_ripple(reported, limits, range, mending) ? 0 : violation;
     /* Where a method is known to oscillate as it marches, the warning says enough. */
     const Problem *problem = reported->problem;
     if (reported->excess > 0 && (problem->scheme == SCHEME_STEADY || problem_is_accurate(problem)))
-        TRY(refuse_flattening(reported, request, limits, range, error));
+        TRY(refuse_stray_mean(reported, request, limits, range, error));
     return EFR_OK;
 }
 
@@ -254,23 +249,20 @@ void reported_undo_imposing(const Reported *reported, Field raw, Field field) {
             field_set(field, given->offset[k], field_get(raw, given->offset[k]));
 }
 
-/* Brings the boundary to the end of each step from `first` to `last`, and with `proves` follows the data. */
-static efr_status replay(Reported *reported, int64_t first, int64_t last, bool proves, efr_error *error) {
-    const Problem *problem = reported->problem;
+/* Brings the boundary to the end of a step, and with `proves` follows the data. */
+static efr_status replay(Reported *reported, Step step, bool proves, efr_error *error) {
     Space *space = reported->mass->space;
-    for (int64_t number = first; number <= last; number++) {
-        const Step step = step_make(problem, number, 0);
-        const Moment moment = {problem, &space->grid, space->pipeline.threads, step.time, EFR_BAD_INPUT};
-        TRY(conditions_update_values(&moment, &space->boundary, error));
-        if (proves)
-            principle_advance(&reported->principle, &moment, &space->boundary, step);
-    }
+    const Moment moment = {reported->problem, &space->grid, space->pipeline.threads, step.time,
+                           EFR_BAD_INPUT};
+    TRY(conditions_update_values(&moment, &space->boundary, error));
+    if (proves)
+        principle_advance(reported->principle, &moment, space, step);
     return EFR_OK;
 }
 
-efr_status reported_pass_state(Reported *reported, const Route *route, int64_t steps, bool is_hosted) {
+efr_status reported_pass_state(Reported *reported, const Route *route, Step last, bool is_hosted) {
     const Problem *problem = reported->problem;
-    Principle *principle = &reported->principle;
+    Principle *principle = reported->principle;
     const bool wants[2] = {principle_follows(problem, problem->equation.lower),
                            principle_follows(problem, problem->equation.upper)};
     /* A checkpoint serves any choice of bounds, so it says which ones were derived. */
@@ -290,16 +282,17 @@ efr_status reported_pass_state(Reported *reported, const Route *route, int64_t s
         return FAIL(route->error, EFR_BAD_INPUT, "the checkpoint is damaged: its bounds are out of order");
 
     const bool is_known = has_record && record[DERIVED] >= wants[0] && record[DERIVED + 1] >= wants[1];
-    if (is_known || is_hosted) {
+    if (is_known || is_hosted || problem->scheme == SCHEME_ESDIRK) {
         principle->proven = (Limits){is_known && wants[0] ? record[PROVEN] : -HUGE_VAL,
                                      is_known && wants[1] ? record[PROVEN + 1] : HUGE_VAL};
         principle->data = (Limits){record[DATA], record[DATA + 1]};
     } else if (wants[0] || wants[1]) {
-        TRY(replay(reported, 1, steps, true, route->error));
+        for (int64_t number = 1; number <= last.number; number++)
+            TRY(replay(reported, step_make(problem, number, 0), true, route->error));
     }
     principle->is_current = false;
-    if (reported->given && steps > 0)
-        TRY(replay(reported, steps, steps, false, route->error));
+    if (reported->given && last.number > 0)
+        TRY(replay(reported, last, false, route->error));
     keep_given(reported);
     reported_forget(reported);
     return EFR_OK;

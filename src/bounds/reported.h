@@ -3,7 +3,7 @@
 #ifndef EFR_BOUNDS_REPORTED_H
 #define EFR_BOUNDS_REPORTED_H
 
-#include "bounds/nearest.h"
+#include "bounds/clip.h"
 #include "bounds/principle.h"
 #include "field/route.h"
 
@@ -18,9 +18,9 @@ typedef struct {
 typedef struct {
     const Problem *problem;
     Mass *mass;
-    Principle principle;
-    double *given; /* [given.count], with outflow = weak: u_d at the last step */
-    Nearest nearest;
+    Principle *principle; /* only restoring a state changes it */
+    double *given;        /* [given.count], with outflow = weak: u_d at the last step */
+    Clip clip;
     Field copy; /* allocated when a field first differs from the raw one */
     /* The answer to the last request: */
     Request request;
@@ -39,8 +39,7 @@ double reported_bytes(const Problem *problem, const Grid *grid);
 /* Refuses Dirichlet values that lie beyond a given bound. */
 efr_status reported_check_dirichlet(const Moment *moment, const Boundary *boundary, efr_error *error);
 
-efr_status reported_init(Reported *reported, const Problem *problem, Mass *mass, Workspace *workspace,
-                         efr_error *error);
+efr_status reported_init(Reported *reported, const Problem *problem, Principle *principle, Mass *mass, efr_error *error);
 
 /* Takes note of a step that has been solved. The moment and the boundary are those of its end. */
 efr_status reported_advance(Reported *reported, const Moment *moment, efr_error *error);
@@ -66,7 +65,8 @@ efr_status reported_imposed(Reported *reported, Field raw, double by_side[MAX_SI
 /* Where a host's field still has the u_d that was reported to it, puts the raw value back. */
 void reported_undo_imposing(const Reported *reported, Field raw, Field field);
 
-/* For a state after this many steps. If a host has set none of it, the data alone can give it again. */
-efr_status reported_pass_state(Reported *reported, const Route *route, int64_t steps, bool is_hosted);
+/* For the state after a step, whose number is 0 at the start. If a host has set none of it, the data alone
+ * can give it again. */
+efr_status reported_pass_state(Reported *reported, const Route *route, Step last, bool is_hosted);
 
 #endif

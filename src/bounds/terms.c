@@ -2,13 +2,14 @@
 
 #include "equation/conditions.h"
 
+#include <float.h>
 #include <string.h>
 
-/* Central differences over this share of a cell are good to about 1e-9 of |b| / h. */
-static const double DIFFERENCE = 1e-4;
+/* A sum that is below this share of its terms is their rounding. */
+static const double TERM_NOISE = 1e-12;
 
-/* A sum that is below these shares of its terms, or of |b| / h, is their error. */
-static const double TERM_NOISE = 1e-7, SPEED_NOISE = 1e-9;
+/* Of the largest sum of |db_i/dx_i|: the divergence that sampling can give a flow without any. */
+static const double SAMPLING_NOISE = 0.1;
 
 /* A flow that changes in time is sampled on a coarser grid, but on the whole one every so many steps. */
 enum { COARSE_CELLS = 16, COARSENING = 4, THOROUGH_EVERY = 16 };
@@ -57,60 +58,107 @@ static void velocity_beside(const Moment *moment, const FormulaInput *input, int
     formula_evaluate(moment->problem->equation.b[axis], &beside, count, values);
 }
 
-/* Whether a change may hide between two samples. */
-static bool may_be_abrupt(const Formula *formula) {
-    return formula_may_jump(formula) || formula_is_sampled(formula);
-}
-
-typedef struct {
-    const Moment *moment;
-    const Formula *sigma;
-} Decay;
-
-static void decay_values(const void *context, const FormulaInput *input, size_t count, double *values) {
-    const Decay *decay = context;
-    const Moment *moment = decay->moment;
-    double noise[SURVEY_BATCH], x[2][SURVEY_BATCH], b[2][SURVEY_BATCH];
-    memset(values, 0, count * sizeof *values);
-    if (decay->sigma)
-        formula_evaluate(decay->sigma, input, count, values);
-    memset(noise, 0, count * sizeof *noise);
+/* values += div b, and sizes += the magnitudes of its terms. Differences over whole cells leave no gap for a
+ * jump to hide in. */
+static void add_differences(const Moment *moment, const FormulaInput *input, size_t count, double *values,
+                            double *sizes) {
+    double x[2][SURVEY_BATCH], b[2][SURVEY_BATCH];
     for (int axis = 0; axis < moment->grid->dim; axis++) {
-        const Formula *component = moment->problem->equation.b[axis];
-        if (!formula_uses(component, (Variable)(VAR_X + axis)))
+        if (!formula_uses(moment->problem->equation.b[axis], (Variable)(VAR_X + axis)))
             continue;
-        /* Differences over whole cells leave no gap for a jump to hide in. */
-        const double edge = moment->grid->edge[axis], reach = may_be_abrupt(component) ? 1 : DIFFERENCE;
         for (int end = 0; end < 2; end++)
-            velocity_beside(moment, input, axis, (end - 0.5) * reach * edge, count, x[end], b[end]);
+            velocity_beside(moment, input, axis, (end - 0.5) * moment->grid->edge[axis], count, x[end],
+                            b[end]);
         for (size_t i = 0; i < count; i++) {
             const double slope = (b[1][i] - b[0][i]) / (x[1][i] - x[0][i]);
             values[i] += slope;
-            noise[i] += TERM_NOISE * fabs(slope) + SPEED_NOISE / edge * fabs(b[0][i]);
+            sizes[i] += fabs(slope);
         }
     }
-    for (size_t i = 0; i < count; i++)
-        values[i] = fabs(values[i]) < noise[i] ? 0 : values[i];
 }
 
-Limits terms_decay(const Moment *moment, const Formula *sigma, Step step) {
+static void divergence_values(const void *context, const FormulaInput *input, size_t count, double *values) {
+    const Moment *moment = context;
+    const Formula *divergence = moment->problem->equation.divergence;
+    double sizes[SURVEY_BATCH] = {0};
+    memset(values, 0, count * sizeof *values);
+    if (divergence) {
+        formula_evaluate(divergence, input, count, values);
+        formula_evaluate(moment->problem->equation.divergence_terms, input, count, sizes);
+    } else {
+        add_differences(moment, input, count, values, sizes);
+    }
+    for (size_t i = 0; i < count; i++)
+        values[i] = fabs(values[i]) < TERM_NOISE * sizes[i] ? 0 : values[i];
+}
+
+static void stretching_values(const void *moment, const FormulaInput *input, size_t count, double *values) {
+    double divergence[SURVEY_BATCH] = {0};
+    memset(values, 0, count * sizeof *values);
+    add_differences(moment, input, count, divergence, values);
+}
+
+bool terms_has_divergence(const Moment *moment) {
+    const Equation *equation = &moment->problem->equation;
+    if (equation->advection == ADVECTION_CONVECTIVE || equation->divergence)
+        return equation->advection != ADVECTION_CONVECTIVE && !formula_is_zero(equation->divergence);
+    for (int axis = 0; axis < moment->grid->dim; axis++)
+        if (formula_may_jump(equation->b[axis]))
+            return true;
+    return !(limits_magnitude(survey_limits(moment, moment->grid, divergence_values, moment, PER_SIMPLEX)) <=
+             SAMPLING_NOISE *
+                 survey_limits(moment, moment->grid, stretching_values, moment, PER_SIMPLEX).upper);
+}
+
+static void decay_values(const void *context, const FormulaInput *input, size_t count, double *values) {
+    const Moment *moment = context;
+    double sigma[SURVEY_BATCH];
+    divergence_values(moment, input, count, values);
+    formula_evaluate(moment->problem->equation.sigma, input, count, sigma);
+    for (size_t i = 0; i < count; i++)
+        values[i] = fabs(values[i] + sigma[i]) < TERM_NOISE * fabs(sigma[i]) ? 0 : values[i] + sigma[i];
+}
+
+Limits terms_decay(const Moment *moment, Step step) {
     const Grid *grid = moment->grid;
-    bool diverges = false;
+    const Equation *equation = &moment->problem->equation;
+    if (!terms_has_divergence(moment))
+        return terms_range(moment, equation->sigma, 0);
+    if (step.number % THOROUGH_EVERY == 1 || step.is_last || !equation->divergence ||
+        formula_varies_in_space(equation->sigma) ||
+        !(problem_flow_changes(moment->problem) || formula_varies_in_time(equation->sigma)))
+        return limits_join(survey_limits(moment, grid, decay_values, moment, PER_SIMPLEX),
+                           survey_limits(moment, grid, decay_values, moment, AT_NODES));
     int cells[MAX_DIM] = {0};
-    bool is_thorough = step.number % THOROUGH_EVERY == 1 || step.number == moment->problem->steps ||
-                       (sigma && formula_varies_in_space(sigma)) ||
-                       !(problem_flow_changes(moment->problem) || (sigma && formula_varies_in_time(sigma)));
-    for (int axis = 0; axis < grid->dim; axis++) {
-        diverges |= formula_uses(moment->problem->equation.b[axis], (Variable)(VAR_X + axis));
-        is_thorough |= may_be_abrupt(moment->problem->equation.b[axis]);
+    for (int axis = 0; axis < grid->dim; axis++)
         cells[axis] =
             (int)fmin(grid->cells[axis], fmax(COARSE_CELLS, (double)grid->cells[axis] / COARSENING));
-    }
-    if (!diverges)
-        return terms_range(moment, sigma, 0);
     const Grid coarse = grid_make(grid->dim, cells, grid->low, grid->high);
-    return survey_limits(moment, is_thorough ? grid : &coarse, decay_values, &(Decay){moment, sigma},
-                         PER_SIMPLEX);
+    return survey_limits(moment, &coarse, decay_values, moment, PER_SIMPLEX);
+}
+
+void terms_push(const void *context, const FormulaInput *input, size_t count, double *values) {
+    const Push *push = context;
+    const Equation *equation = &push->moment->problem->equation;
+    const Formula *const sources[] = {equation->f.whole, equation->supply, equation->reaction};
+    double part[SURVEY_BATCH], sizes[SURVEY_BATCH];
+    if (push->has_divergence)
+        decay_values(push->moment, input, count, values);
+    else
+        formula_evaluate(equation->sigma, input, count, values);
+    for (size_t i = 0; i < count; i++) {
+        values[i] *= -push->u;
+        sizes[i] = fabs(values[i]);
+    }
+    for (size_t k = 0; k < sizeof sources / sizeof sources[0]; k++) {
+        if (!sources[k])
+            continue;
+        term_values(&(Term){sources[k], push->u}, input, count, part);
+        for (size_t i = 0; i < count; i++)
+            values[i] += part[i];
+    }
+    for (size_t i = 0; i < count; i++)
+        values[i] = fabs(values[i]) < 4 * DBL_EPSILON * sizes[i] ? 0 : push->sign * values[i];
 }
 
 /* Points on facets of one side and one kind. */
@@ -167,7 +215,7 @@ Limits terms_flux(const Moment *moment, const Boundary *boundary, const FluxSum 
                             !sum->exchange && sum->outflow[is_total] == 0;
     Limits limits = {0, 0};
     FacetPoints points = {.count = 0};
-    for (size_t k = 0; k < boundary->facet_count; k++) {
+    for (size_t k = 0; k < boundary->facet_count; k += 1 + sum->skipped) {
         const Facet *facet = &boundary->facet[k];
         if ((facet->kind != FACET_FLUX && facet->kind != FACET_TOTAL_FLUX) ||
             is_zero[facet->kind == FACET_TOTAL_FLUX])

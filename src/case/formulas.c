@@ -98,12 +98,28 @@ static efr_status compile_flux(Resolver *resolver, Problem *problem) {
                    &problem->equation.g_total);
 }
 
+/* Takes those terms out of f that share a jump with sigma. */
+static efr_status compile_supply(Resolver *resolver, Problem *problem, Expr *f) {
+    Graph *graph = &resolver->graph;
+    problem->equation.supply = NULL;
+    if (!problem_is_accurate(problem) || !formula_may_jump(problem->equation.sigma))
+        return EFR_OK;
+    const Expr loss = expr_multiply(graph, resolver->values[KEY_SIGMA].expr, graph_variable(graph, VAR_U));
+    const SortedTerms terms = expr_sort_terms(graph, expr_subtract(graph, *f, loss));
+    if (terms.without == *f)
+        return EFR_OK;
+    *f = terms.without;
+    return compile(resolver, problem, KEY_F, expr_substitute(graph, terms.with, VAR_U, EXPR_ZERO),
+                   &problem->equation.supply);
+}
+
 static efr_status compile_source(Resolver *resolver, Problem *problem) {
     Interval ranges[VAR_COUNT];
     problem_ranges(problem, ranges);
     Expr f = EXPR_ZERO;
     TRY(compile_terms_with_u(resolver, problem, KEY_F, &problem->equation.reaction,
                              &problem->equation.reaction_slope, &f));
+    TRY(compile_supply(resolver, problem, &f));
     f = expr_guard_tables(&resolver->graph, f, ranges); /* as a whole: a factor may be needed only in part */
     const Split split = split_expression(&resolver->graph, f, ranges);
     SplitFormula *formula = &problem->equation.f;
@@ -121,7 +137,7 @@ static efr_status compile_source(Resolver *resolver, Problem *problem) {
 static efr_status compile_divergence(Resolver *resolver, Problem *problem) {
     Graph *graph = &resolver->graph;
     Equation *equation = &problem->equation;
-    Expr sum = EXPR_ZERO;
+    Expr sum = EXPR_ZERO, terms = EXPR_ZERO;
     equation->divergence = NULL;
     for (int axis = 0; axis < problem->dim; axis++) {
         const Formula *component = equation->b[axis];
@@ -131,7 +147,9 @@ static efr_status compile_divergence(Resolver *resolver, Problem *problem) {
             return EFR_OK;
         const Expr slope = expr_derivative(graph, resolver->values[KEY_BX + axis].expr, VAR_X + axis);
         sum = expr_collect_sum(graph, OP_ADD, sum, slope);
+        terms = expr_add(graph, terms, expr_unary(graph, OP_ABS, slope));
     }
+    TRY(compile_as_is(resolver, problem, KEY_BX, terms, &equation->divergence_terms));
     const Expr is_finite =
         expr_binary(graph, OP_LESS, expr_unary(graph, OP_ABS, sum), graph_constant(graph, DBL_MAX));
     return compile_as_is(resolver, problem, KEY_BX, expr_if(graph, is_finite, sum, EXPR_ZERO),

@@ -8,7 +8,7 @@
 #include "formula/formula.h"
 #include "mesh/spacing.h"
 
-typedef enum { SCHEME_EULER, SCHEME_BDF2, SCHEME_STEADY } TimeScheme;
+typedef enum { SCHEME_EULER, SCHEME_BDF2, SCHEME_STEADY, SCHEME_ESDIRK } TimeScheme;
 typedef enum { NORMALIZE_ABOVE_ONE, NORMALIZE_ALWAYS } Normalization;
 typedef enum { TEST_SPATIAL, TEST_TIME_DISCRETE } TestOperator;
 typedef enum { LOAD_ADAPTIVE, LOAD_P3 } LoadRule;
@@ -22,6 +22,7 @@ typedef enum {
 typedef enum { FILTER_NONLINEAR, FILTER_HIGH_ORDER } FilterKind;
 typedef enum { OUTFLOW_STRONG, OUTFLOW_WEAK } Outflow;
 typedef enum { ADVECTION_CONSERVATIVE, ADVECTION_CONVECTIVE } Advection;
+typedef enum { INITIAL_INTERPOLATED, INITIAL_PROJECTED } InitialRule;
 typedef enum { BOUND_NONE, BOUND_AUTO, BOUND_GIVEN } BoundKind;
 
 typedef struct {
@@ -36,6 +37,7 @@ typedef struct {
     const Formula *capacity, *sigma, *b[3];
     const Formula
         *divergence; /* div b; null if b is sampled or may jump, as then only its interpolant has one */
+    const Formula *divergence_terms; /* the sum of their magnitudes, which its rounding scales with */
     Advection advection;
     const Formula *mu;                     /* with a tensor, a bound of its largest eigenvalue */
     bool has_tensor;                       /* the diffusion is not the same in all directions */
@@ -47,6 +49,7 @@ typedef struct {
     /* The terms of f and g without u. g_total takes the place of g on the facets of total_flux. */
     SplitFormula f;
     const Formula *g, *g_total;
+    const Formula *supply; /* null, or terms that f leaves to equation/supply.h */
     /* Their terms with u, and the derivatives of those by u. Null when there are none. */
     const Formula *reaction, *reaction_slope;
     const Formula *exchange, *exchange_slope;
@@ -65,7 +68,8 @@ typedef struct {
     int deconv_order;
     Normalization normalize;
 
-    LoadRule load;
+    InitialRule initial;
+LoadRule load;
     NormRule norms;
     double rtol;
     int max_iterations, restart;
@@ -90,7 +94,8 @@ typedef struct {
     Geometry geometry;
 
     TimeScheme scheme;
-    int64_t steps; /* 0 when steady */
+    bool has_auto_dt; /* the solver chooses the steps */
+    int64_t steps;    /* 0 when steady, and with has_auto_dt. So is dt */
     double dt, t_end;
 
     Equation equation;

@@ -1,9 +1,11 @@
 #include "equation/curve.h"
 
+#include "base/status.h"
 #include "base/team.h"
 #include "field/join.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { BATCH = 128, MOST_HALVINGS = 60 };
 
@@ -26,20 +28,68 @@ void curve_evaluate(const Curve *curve, const FormulaInput *input, size_t count,
     const double *u = input->array[VAR_U];
     double inside[SURVEY_BATCH], at_end[SURVEY_BATCH];
     formula_evaluate(curve->value, input, count, value);
-    formula_evaluate(curve->derivative, input, count, slope);
+    if (slope)
+        formula_evaluate(curve->derivative, input, count, slope);
     if (!u || !clamp_to_range(curve->range, u, count, inside))
         return;
     FormulaInput clamped = *input;
     clamped.array[VAR_U] = inside;
     formula_evaluate(curve->value, &clamped, count, at_end);
-#pragma omp simd
+    double mirrored[SURVEY_BATCH], at_mirror[SURVEY_BATCH], mirror_slope[SURVEY_BATCH];
+    for (size_t i = 0; i < count; i++)
+        mirrored[i] = 2 * inside[i] - u[i];
+    clamped.array[VAR_U] = mirrored;
+    formula_evaluate(curve->value, &clamped, count, at_mirror);
+    formula_evaluate(curve->derivative, &clamped, count, mirror_slope);
     for (size_t i = 0; i < count; i++) {
-        const bool is_harmless =
-            ((u[i] >= inside[i]) | (value[i] >= at_end[i])) & ((u[i] <= inside[i]) | (value[i] <= at_end[i]));
-        const bool is_kept = is_harmless | (slope[i] > curve->steepest);
-        value[i] = is_kept ? value[i] : at_end[i];
-        slope[i] = is_kept ? slope[i] : 0;
+        const double beyond = u[i] - inside[i], turned = 2 * at_end[i] - at_mirror[i];
+        if (beyond == 0 || (value[i] - at_end[i]) * beyond <= 0)
+            continue;
+        const bool is_turned = (turned - at_end[i]) * beyond < 0 && isfinite(turned);
+        value[i] = is_turned ? turned : at_end[i];
+        if (slope)
+            slope[i] = is_turned ? mirror_slope[i] : 0;
     }
+}
+
+static void steepen(const Curve *curve, const FormulaInput *input, size_t count, const double *value,
+                    double *slope) {
+    const double *u = input->array[VAR_U];
+    double end[SURVEY_BATCH], at_end[SURVEY_BATCH];
+    for (size_t i = 0; i < count; i++) {
+        end[i] = value[i] > 0 ? curve->range.upper : curve->range.lower;
+        end[i] = isfinite(end[i]) ? end[i] : u[i];
+    }
+    FormulaInput moved = *input;
+    moved.array[VAR_U] = end;
+    formula_evaluate(curve->value, &moved, count, at_end);
+    for (size_t i = 0; i < count; i++) {
+        const double chord = (at_end[i] - value[i]) / (u[i] - end[i]);
+        slope[i] = fmax(fabs(slope[i]), isfinite(chord) ? chord : 0);
+    }
+}
+
+/* Where the tangent is upright, as that of sqrt(u) at 0, a level line takes its place. */
+void curve_tangent(const Curve *curve, const FormulaInput *input, size_t count, double *intercept,
+                   double *slope) {
+    curve_evaluate(curve, input, count, intercept, slope);
+    for (size_t i = 0; i < count; i++)
+        slope[i] = fabs(slope[i]) < HUGE_VAL ? -slope[i] : 0;
+    if (curve->is_cautious)
+        steepen(curve, input, count, intercept, slope);
+    for (size_t i = 0; i < count && input->array[VAR_U]; i++)
+        intercept[i] += slope[i] * input->array[VAR_U][i];
+}
+
+efr_status curve_refuse(const Moment *moment, const char *key, const Formula *formula, FormulaInput point,
+                        efr_error *error) {
+    const efr_status status = data_refuse_not_finite(moment, key, formula, point, error);
+    if (error)
+        error_describe(error, status,
+                       "%s, for the u there. u can dip a little below its range, so guard a root or a "
+                       "logarithm, as sqrt(max(u, 0)) does",
+                       error->message);
+    return status;
 }
 
 /* Values of u at some nodes, and the curve there. */

@@ -8,15 +8,15 @@
 typedef struct {
     const Formula *value, *derivative; /* null if the case has no such term */
     Limits range;                      /* that the true solution is known to keep to */
-    double steepest;                   /* the largest derivative that a step can follow */
+    bool is_cautious;                  /* for curve_tangent */
 } Curve;
 
 static inline Curve reaction_of(const Problem *problem) {
-    return (Curve){problem->equation.reaction, problem->equation.reaction_slope, LIMITS_NONE, 0};
+    return (Curve){problem->equation.reaction, problem->equation.reaction_slope, LIMITS_NONE, false};
 }
 
 static inline Curve exchange_of(const Problem *problem) {
-    return (Curve){problem->equation.exchange, problem->equation.exchange_slope, LIMITS_NONE, 0};
+    return (Curve){problem->equation.exchange, problem->equation.exchange_slope, LIMITS_NONE, false};
 }
 
 /* Whether it is linear in u. */
@@ -29,10 +29,21 @@ static inline bool has_curved_terms(const Problem *problem) {
 }
 
 /* The curve and its derivative at up to SURVEY_BATCH points. Only ripples leave the range, and the term must
- * not feed them: where it is undefined there, or pushes further out than at the range's end, it keeps the
- * value that it has at that end. Where it is too steep it stays as it is, so that a bad step still fails. */
+ * not feed them: where it is undefined there, or pushes further out than at the range's end, it is mirrored
+ * in that end, so that -u^2 becomes -u |u|. If that does not push back either, it keeps the end's value. The
+ * slope may be null. */
 void curve_evaluate(const Curve *curve, const FormulaInput *input, size_t count, double *value,
                     double *slope);
+
+/* The line intercept - slope u that touches the curve at the input's u. A cautious line only meets it there,
+ * and falls at least as steeply as the tangent rises or falls, and as the chord to the end of the range that
+ * the curve pushes towards. Iterating with it is slow, but does not overshoot. */
+void curve_tangent(const Curve *curve, const FormulaInput *input, size_t count, double *intercept,
+                   double *slope);
+
+/* Refuses a value of the key's terms with u that is not finite. */
+efr_status curve_refuse(const Moment *moment, const char *key, const Formula *formula, FormulaInput point,
+                        efr_error *error);
 
 /* A curve like u / (K + u) has a second branch beyond its pole, with roots that mean nothing. Moves each node
  * of v back towards `from` until no pole lies between them, and returns whether any had to move. The fields

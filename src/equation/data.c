@@ -80,7 +80,8 @@ const Formula *coefficient_formula(const Problem *problem, CoefficientName name)
                                  [SIGMA] = problem->equation.sigma,
                                  [TAU] = has_tau ? problem->numerics.tau : NULL,
                                  [CAPACITY] = problem->equation.capacity,
-                                 [SLOPE] = NULL};
+                                 [SLOPE] =
+                                     problem->equation.supply /* the form has no formula under this name */};
     return formulas[name];
 }
 

@@ -4,10 +4,11 @@
 #include "equation/conditions.h"
 #include "field/join.h"
 #include "field/vector.h"
+#include "equation/step.h"
 
 /* A term is worth a field of its own only if it is used again. */
 static bool keeps_terms(const Problem *problem) {
-    return problem->steps > 1;
+    return planned_steps(problem) > 1;
 }
 
 static bool has_flux_data(const Problem *problem) {
@@ -109,9 +110,11 @@ static void add_flux(const Load *load, const Problem *problem, double scale, dou
         const Facet *facet = &boundary->facet[k];
         for (int node = 0; facet_flux(problem, facet) && node < load->facet_projector.nodes; node++) {
             const double share = scale * facet_area(grid, facet) * load->flux[k][node];
-            rhs[facet_node_offset(grid, facet, node)] += share;
-            rates->inflow[facet->side] += share;
             rates->given_flux += share;
+if (problem->equation.exchange) /* which adds all of g */
+continue;
+rhs[facet_node_offset(grid, facet, node)] += share;
+rates->inflow[facet->side] += share;
         }
     }
 }

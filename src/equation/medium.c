@@ -119,7 +119,7 @@ static efr_status sample_materials(Medium *medium, const Moment *moment, efr_err
         medium->capacity_unit * (form->has_capacity ? form->coefficient[CAPACITY].least : 1);
     const bool is_steady = problem->scheme == SCHEME_STEADY;
     const double per_run = is_steady ? 0 : capacity / problem->t_end,
-                 per_step = is_steady ? 0 : capacity / problem->dt;
+                 per_step = is_steady ? 0 : capacity / planned_dt(problem);
 
     Material mu = diffusivity_of(problem);
     mu.exponent = -medium->rate_exponent - 2 * form->length_exponent;
@@ -239,4 +239,15 @@ efr_status medium_check(const Moment *moment, Step step, efr_error *error) {
                     "%s: test_operator = time-discrete needs a constant capacity; use spatial",
                     problem_origin(problem, "test_operator"));
     return check_stability(moment, step.rate, error);
+}
+
+Form form_without_diffusion(const Form *form) {
+    Form rest = *form;
+    if (form->term == TERM_RESIDUAL && form->test.diffusion != 0) /* W needs it */
+        return rest;
+    rest.has_tensor = false;
+    for (CoefficientName name = 0; name < COEFFICIENTS; name++)
+        if (name == MU || (name >= MU_XX && name <= MU_YZ))
+            rest.coefficient[name] = (Coefficient){0};
+    return rest;
 }

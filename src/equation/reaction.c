@@ -1,21 +1,16 @@
 #include "equation/reaction.h"
 
-#include "equation/conditions.h"
 #include "field/integral.h"
-#include "field/join.h"
 #include "field/vector.h"
 
 #include <math.h>
-#include <string.h>
+
+/* A node at the end of a cell stands for a sixth of it. With this, it takes half of what comes in at most. */
+static const double MOST_SUPPLIED = 3;
 
 double reaction_bytes(const Problem *problem, const Grid *grid) {
-    const double field = (double)(grid->size * sizeof(double));
-    const double of_f = problem->equation.reaction
-                            ? field + 2 * storage_bytes(grid, data_sites(problem->equation.reaction))
-                            : 0;
-    const double of_g =
-        problem->equation.exchange ? (double)(boundary_facet_count(grid) * sizeof(FacetValues)) : 0;
-    return of_f + of_g > 0 ? of_f + of_g + field : 0;
+    const Formula *f = problem->equation.reaction;
+    return f ? 2 * ((double)(grid->size * sizeof(double)) + storage_bytes(grid, data_sites(f))) : 0;
 }
 
 efr_status reaction_init(Reaction *reaction, Medium *medium, const Operator *test, efr_error *error) {
@@ -23,64 +18,65 @@ efr_status reaction_init(Reaction *reaction, Medium *medium, const Operator *tes
     Space *space = medium->space;
     reaction->medium = medium;
     reaction->test = test;
-    reaction->is_present = problem->equation.reaction || problem->equation.exchange;
     reaction->of_f = reaction_of(problem);
-    reaction->is_linear = !has_curved_terms(problem);
-    reaction->changes = (problem->equation.reaction && formula_varies_in_time(problem->equation.reaction)) ||
-                        (problem->equation.exchange && formula_varies_in_time(problem->equation.exchange));
-    if (reaction->is_present && !reaction->load.data)
+    if (problem->equation.reaction && !reaction->load.data)
         TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &reaction->load, error));
-    if (problem->equation.exchange && !reaction->robin) {
-        TRY_ALLOCATE(reaction->robin, space->boundary.facet_count, &space->arena, error);
-        memset(reaction->robin, 0, space->boundary.facet_count * sizeof *reaction->robin);
-    }
-    if (problem->equation.reaction && formula_may_jump(problem->equation.reaction) && !reaction->ones.data) {
-        TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &reaction->ones, error));
-        vector_fill(&space->pipeline, reaction->ones, 1);
-    }
     return EFR_OK;
 }
 
-void reaction_confine(Reaction *reaction, Limits range) {
-    const Medium *medium = reaction->medium;
-    reaction->of_f.range = reaction->is_linear ? LIMITS_NONE : range;
-    reaction->of_f.steepest = medium->form.rate / medium_rate_factor(medium) / 2;
-}
-
-/* Where the tangent is upright, as that of sqrt(u) at 0, a level line takes its place. */
-static void find_tangent(const Curve *curve, const FormulaInput *input, size_t count, double *intercept,
-                         double *slope) {
-    curve_evaluate(curve, input, count, intercept, slope);
-    for (size_t i = 0; i < count; i++)
-        slope[i] = fabs(slope[i]) < HUGE_VAL ? -slope[i] : 0;
-    for (size_t i = 0; i < count && input->array[VAR_U]; i++)
-        intercept[i] += slope[i] * input->array[VAR_U][i];
-}
-
 static void value_quantity(const void *curve, const FormulaInput *input, size_t count, double *values) {
-    double slope[SURVEY_BATCH];
-    curve_evaluate(curve, input, count, values, slope);
+    curve_evaluate(curve, input, count, values, NULL);
 }
 
 static void slope_quantity(const void *curve, const FormulaInput *input, size_t count, double *values) {
     double intercept[SURVEY_BATCH];
-    find_tangent(curve, input, count, intercept, values);
+    curve_tangent(curve, input, count, intercept, values);
 }
 
 static void intercept_quantity(const void *curve, const FormulaInput *input, size_t count, double *values) {
     double slope[SURVEY_BATCH];
-    find_tangent(curve, input, count, values, slope);
+    curve_tangent(curve, input, count, values, slope);
 }
 
-static efr_status refuse(const Moment *moment, const char *key, const Formula *formula, FormulaInput point,
-                         efr_error *error) {
-    const efr_status status = data_refuse_not_finite(moment, key, formula, point, error);
-    if (error)
-        error_describe(error, status,
-                       "%s, for the u there. u can dip a little below its range, so guard a root or a "
-                       "logarithm, as sqrt(max(u, 0)) does",
-                       error->message);
-    return status;
+/* How fast a cell's neighbours can bring it what it consumes, in the case's units. */
+static double supply_rate(const Medium *medium, const Moment *moment, const FormulaInput *point) {
+    const Equation *equation = &moment->problem->equation;
+    double mu, b,
+        rate = formula_varies_in_time(equation->u_d) ? medium->form.rate / medium_rate_factor(medium) : 0;
+    formula_evaluate(equation->mu, point, 1, &mu);
+    for (int axis = 0; axis < moment->grid->dim; axis++) {
+        const double h = grid_width_at(moment->grid, axis, point->value[VAR_X + axis]);
+        formula_evaluate(equation->b[axis], point, 1, &b);
+        rate += (fabs(b) + 4 * mu / h) / h;
+    }
+    return rate;
+}
+
+/* A fixed node can hold u where the reaction is so fast that it lives only in a layer far thinner than a
+ * cell. Spread over the cell, it would consume more than comes in. So the push p = f - sigma u at such a node
+ * becomes p / (1 + (p / most)^4)^(1/4), which a resolved solution does not notice. */
+static void limit_fixed_nodes(const Reaction *reaction, const Moment *moment, double *values) {
+    const Boundary *boundary = &reaction->medium->space->boundary;
+    const Equation *equation = &moment->problem->equation;
+    const Limits range = reaction->of_f.range;
+    for (size_t k = 0; k < boundary->fixed.count; k++) {
+        int node[MAX_DIM];
+        FormulaInput point = {
+            .value = {[VAR_T] = moment->time, [VAR_U] = boundary->value[boundary->given_index[k]]}};
+        grid_node_stored_at(moment->grid, boundary->fixed.offset[k], node);
+        for (int axis = 0; axis < moment->grid->dim; axis++)
+            point.value[VAR_X + axis] = grid_coordinate(moment->grid, axis, node[axis] / 2.0);
+        double f, source, sigma;
+        formula_evaluate(equation->reaction, &point, 1, &f);
+        formula_evaluate(equation->f.whole, &point, 1, &source);
+        formula_evaluate(equation->sigma, &point, 1, &sigma);
+        const double push = f + source - sigma * point.value[VAR_U];
+        const double way = fabs((push > 0 ? range.upper : range.lower) - point.value[VAR_U]);
+        const double ratio = push / (MOST_SUPPLIED * way * supply_rate(reaction->medium, moment, &point));
+        if (isfinite(ratio) && fabs(f) >= fabs(push) / 2)
+            values[boundary->fixed.offset[k]] +=
+                medium_rate_factor(reaction->medium) * push * (1 / sqrt(hypot(1, ratio * ratio)) - 1);
+    }
 }
 
 /* Stores a quantity of f in `values`. */
@@ -91,8 +87,12 @@ static efr_status sample_values(Reaction *reaction, const Moment *moment, Survey
     TRY(storage_attach(&reaction->values, reaction->medium->space, survey.sites, 1, values, error));
     survey.store[0] = values->field[DOUBLE_PRECISION];
     const SurveyRange range = data_range(moment, survey, true);
+    if (survey.sites == AT_NODES && problem_is_accurate(moment->problem) &&
+        !curve_is_straight(reaction->of_f))
+        limit_fixed_nodes(reaction, moment, survey.store[0].data);
     const FormulaInput point = {.value = {range.where[0], range.where[1], range.where[2]}};
-    return range.finite ? EFR_OK : refuse(moment, "f", moment->problem->equation.reaction, point, error);
+    return range.finite ? EFR_OK
+                        : curve_refuse(moment, "f", moment->problem->equation.reaction, point, error);
 }
 
 static efr_status sample_slope(Medium *medium, const Moment *moment, const Curve *curve, Field v,
@@ -116,7 +116,7 @@ static efr_status sample_slope(Medium *medium, const Moment *moment, const Curve
     return EFR_OK;
 }
 
-static efr_status linearize_source(Reaction *reaction, const Moment *moment, Field v, efr_error *error) {
+efr_status reaction_linearize(Reaction *reaction, const Moment *moment, Field v, efr_error *error) {
     Space *space = reaction->medium->space;
     const Curve *curve = &reaction->of_f;
     Coefficient intercept = {0};
@@ -128,54 +128,17 @@ static efr_status linearize_source(Reaction *reaction, const Moment *moment, Fie
                               reaction->load);
         return EFR_OK;
     }
-    Form form = reaction->test->form;
+    return reaction_test_broken(space, reaction->test, &intercept, &reaction->broken, reaction->load, error);
+}
+
+efr_status reaction_test_broken(Space *space, const Operator *test, const Coefficient *values, Operator *room,
+                                Field load, efr_error *error) {
+    Form form = test->form;
     form.has_capacity = true;
-    form.coefficient[CAPACITY] = intercept;
-    operator_init(&reaction->broken, &space->boundary, &form);
-    operator_multiply_all(&space->pipeline, &reaction->broken, reaction->ones, reaction->load);
-    return EFR_OK;
-}
-
-static efr_status linearize_facet(Reaction *reaction, const Moment *moment, size_t k, Field v,
-                                  efr_error *error) {
-    const Medium *medium = reaction->medium;
-    const Grid *grid = moment->grid;
-    const Facet *facet = &medium->space->boundary.facet[k];
-    const Curve curve = exchange_of(moment->problem);
-    const int nodes = nodes_per_simplex(grid->dim - 1);
-    FacetValues x[MAX_DIM], slope, intercept;
-    FormulaInput input = facet_points(moment, facet, x);
-    const FacetValues u =
-        facet_coefficient(&(Coefficient){.value = v.data != NULL, .field = {v}}, grid, facet);
-    input.array[VAR_U] = (const double *)&u;
-    find_tangent(&curve, &input, FACET_POINTS, (double *)&intercept, (double *)&slope);
-    for (size_t q = 0; q < FACET_POINTS; q++)
-        if (!isfinite(intercept[q]))
-            return refuse(moment, "g", curve.value, single_point(&input, q), error);
-
-    reaction->robin[k] = ldexp(medium_rate_factor(medium), -medium->form.length_exponent) * slope;
-    double means[MAX_NODES], *load = reaction->load.data;
-    facet_means(grid->dim, medium_rate_factor(medium) * facet_area(grid, facet) * intercept, means);
-    for (int node = 0; node < nodes; node++) {
-        load[facet_node_offset(grid, facet, node)] += means[node];
-        reaction->inflow[facet->side] += means[node];
-    }
-    return EFR_OK;
-}
-
-efr_status reaction_linearize(Reaction *reaction, const Moment *moment, Field v, efr_error *error) {
-    Space *space = reaction->medium->space;
-    if (moment->problem->equation.reaction)
-        TRY(linearize_source(reaction, moment, v, error));
-    else
-        vector_fill(&space->pipeline, reaction->load, 0);
-    pipeline_run(&space->pipeline);
-    memset(reaction->inflow, 0, sizeof reaction->inflow);
-    field_split(moment->grid, reaction->load);
-    for (size_t k = 0; reaction->robin && k < space->boundary.facet_count; k++)
-        if (facet_flux(moment->problem, &space->boundary.facet[k]))
-            TRY(linearize_facet(reaction, moment, k, v, error));
-    field_join(moment->grid, reaction->load);
+    form.coefficient[CAPACITY] = *values;
+    TRY(space_make_ones(space, error));
+    operator_init(room, &space->boundary, &form);
+    operator_multiply_all(&space->pipeline, room, space->ones, load);
     return EFR_OK;
 }
 
@@ -195,8 +158,7 @@ static double broken_integral(const Grid *grid, const double *values) {
 
 efr_status reaction_add_rates(Reaction *reaction, const Moment *moment, Field v, Rates *rates,
                               efr_error *error) {
-    for (int side = 0; side < MAX_SIDES; side++)
-        rates->inflow[side] += reaction->inflow[side];
+
     if (!moment->problem->equation.reaction)
         return EFR_OK;
     Pipeline *pipeline = &reaction->medium->space->pipeline;

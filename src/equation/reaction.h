@@ -1,12 +1,10 @@
-/* The terms of f and g that use u, replaced by their tangents at a field v:
+#ifndef EFR_EQUATION_REACTION_H
+#define EFR_EQUATION_REACTION_H
+/* The terms of f that use u, replaced by their tangent at a field v, and interpolated on each simplex:
  *
  *     f(u) = intercept - slope u,    with slope = -f'(v) and intercept = f(v) + slope v
  *
- * The slopes join the operator, and the intercepts the right-hand side. f is interpolated on each simplex,
- * and g is taken at the facets' quadrature points. */
-#ifndef EFR_EQUATION_REACTION_H
-#define EFR_EQUATION_REACTION_H
-
+ * The slope joins the operator, and the intercept the right-hand side. */
 #include "equation/curve.h"
 #include "equation/load.h"
 #include "equation/medium.h"
@@ -15,14 +13,10 @@ typedef struct {
     Medium *medium;
     const Operator *test; /* its form has the test functions */
     Curve of_f;
-    bool is_present, is_linear;
-    bool changes;             /* it depends on time */
-    Field load;               /* the intercepts, tested */
-    double inflow[MAX_SIDES]; /* the integral of g's intercept */
-    FacetValues *robin;       /* [facet]: g's slope; null if g does not use u */
-    Storage values;           /* f or its intercept */
-    Field ones;
-    Operator broken; /* tests values that may jump, as a capacity */
+    Field load;     /* the intercept, tested; without data if f does not use u */
+    Storage values; /* f or its intercept */
+
+    Operator broken;
 } Reaction;
 
 efr_status reaction_init(Reaction *reaction, Medium *medium, const Operator *test, efr_error *error);
@@ -30,14 +24,15 @@ efr_status reaction_init(Reaction *reaction, Medium *medium, const Operator *tes
 /* The memory that a reaction takes. */
 double reaction_bytes(const Problem *problem, const Grid *grid);
 
-/* Tells f the range that the true solution keeps to: see curve_evaluate. */
-void reaction_confine(Reaction *reaction, Limits range);
-
-/* Sets the medium's SLOPE, robin, load and inflow. A linear reaction needs no v. Leaves the pipeline idle. */
+/* Sets the medium's SLOPE, and queues the load. A linear reaction needs no v. The pipeline must be idle. */
 efr_status reaction_linearize(Reaction *reaction, const Moment *moment, Field v, efr_error *error);
 
-/* Adds the integral of f(v), and the intercept's part of g(v), to rates in the form's units. */
+/* Adds the integral of f(v) to rates in the form's units. */
 efr_status reaction_add_rates(Reaction *reaction, const Moment *moment, Field v, Rates *rates,
                               efr_error *error);
+
+/* Queues load = (values, w + tau W), for values that may jump between simplices. */
+efr_status reaction_test_broken(Space *space, const Operator *test, const Coefficient *values, Operator *room,
+                                Field load, efr_error *error);
 
 #endif

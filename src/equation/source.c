@@ -188,7 +188,7 @@ double source_sampling_error(const Problem *problem, const Grid *grid) {
     projector_init(&accurate, grid->dim, true);
     accurate.adaptive.max_depth = 0;
     /* An odd moment, at which no usual time factor vanishes. */
-    const FormulaInput fixed = {.value[VAR_T] = 0.618 * step_time(problem, problem->steps)};
+    const FormulaInput fixed = {.value[VAR_T] = 0.618 * problem->t_end};
     double size = 0, difference = 0;
     for (int k = 0; k < CHECKED_ELEMENTS; k++) {
         int cell[MAX_DIM];

@@ -1,15 +1,19 @@
-/* One step of the time scheme. */
+/* One implicit solve of the time scheme: a step, or a stage of one. */
 #ifndef EFR_EQUATION_STEP_H
 #define EFR_EQUATION_STEP_H
 
 #include "case/problem.h"
 
+/* In it, du/dt = rate v - past / dt, for the unknown v and a known field `past`. */
 typedef struct {
-    int64_t number; /* counts from 1 */
-    double time;    /* at its end */
-    int order;      /* 0 when steady, 1 for Euler, 2 for BDF2 */
-    double rate;    /* the factor r of the new solution in du/dt */
-    bool is_turn;   /* the step before had another rate, or there was none */
+    int64_t number; /* of the step, from 1 */
+    double start;   /* the time of the last solve before it */
+    double time;    /* that of v */
+    double dt;
+    int order;      /* 0 when steady, 1 for Euler or a stage, 2 for BDF2 */
+    double rate;
+    bool is_turn;   /* the rate is not that of the solve before, or there was none */
+    bool is_last;
 } Step;
 
 static inline bool problem_flow_changes(const Problem *problem) {
@@ -24,22 +28,34 @@ static inline bool problem_flow_is_affine(const Problem *problem) {
     return is_affine;
 }
 
-/* The time at the end of a step. */
+/* The steps at which the data are looked at ahead of the run. With dt = auto they are only a sample. */
+static inline int64_t planned_steps(const Problem *problem) {
+    return problem->has_auto_dt ? 1024 : problem->steps;
+}
+
+static inline double planned_dt(const Problem *problem) {
+    return problem->has_auto_dt ? problem->t_end / (double)planned_steps(problem) : problem->dt;
+}
+
+/* The time at the end of a planned step. */
 static inline double step_time(const Problem *problem, int64_t number) {
     if (problem->scheme == SCHEME_STEADY)
         return 0;
-    return number == problem->steps ? problem->t_end : (double)number * problem->dt;
+    return number == planned_steps(problem) ? problem->t_end : (double)number * planned_dt(problem);
 }
 
 /* The scheme started after step `start`, which is 0 unless a host restarted it. BDF2 opens with Euler. */
 static inline Step step_make(const Problem *problem, int64_t number, int64_t start) {
-    const int highest = problem->scheme == SCHEME_STEADY ? 0 : problem->scheme == SCHEME_EULER ? 1 : 2;
+    const int highest = problem->scheme == SCHEME_STEADY ? 0 : problem->scheme == SCHEME_BDF2 ? 2 : 1;
     const int order = number - start < highest ? 1 : highest;
     return (Step){.number = number,
+                  .start = step_time(problem, number - 1),
                   .time = step_time(problem, number),
+                  .dt = planned_dt(problem),
                   .order = order,
-                  .rate = order == 0 ? 0 : (order == 2 ? 1.5 : 1) / problem->dt,
-                  .is_turn = number == 1 || (highest == 2 && number - start <= 2)};
+                  .rate = order == 0 ? 0 : (order == 2 ? 1.5 : 1) / planned_dt(problem),
+                  .is_turn = number == 1 || (highest == 2 && number - start <= 2),
+                  .is_last = number >= planned_steps(problem)};
 }
 
 #endif

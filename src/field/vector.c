@@ -164,7 +164,7 @@ static double noise(uint64_t seed) {
     return (double)(hash_add(seed, 0) >> 11) * 0x1p-52 - 1;
 }
 
-enum { FILL_CONSTANT, FILL_NOISE };
+enum { FILL_CONSTANT, FILL_NOISE, FILL_CLIPPED };
 
 static void fill_slab(const Stage *stage, const Turn *turn) {
     const Grid *grid = turn->grid;
@@ -177,7 +177,10 @@ static void fill_slab(const Stage *stage, const Turn *turn) {
         const size_t nodes = grid_line_nodes(grid, cell, plane);
         for (size_t i = 0; i < nodes; i++)
             field_set(stage->out, at + i,
-                      stage->mode == FILL_NOISE ? noise((uint64_t)line << 32 | i) : stage->weight[0]);
+                      stage->mode == FILL_NOISE ? noise((uint64_t)line << 32 | i)
+                      : stage->mode == FILL_CONSTANT
+                          ? stage->weight[0]
+                          : fmin(fmax(field_get(stage->in[0], at + i), stage->weight[0]), stage->weight[1]));
         for (size_t i = nodes; i < grid->width; i++)
             field_set(stage->out, at + i, 0);
     }
@@ -185,6 +188,17 @@ static void fill_slab(const Stage *stage, const Turn *turn) {
 
 void vector_fill(Pipeline *pipeline, Field out, double value) {
     queue(pipeline, &(Stage){.run = fill_slab, .mode = FILL_CONSTANT, .out = out, .weight = {value}}, 0);
+}
+
+void vector_clip(Pipeline *pipeline, Field out, Field x, double lower, double upper) {
+    queue(pipeline,
+          &(Stage){.run = fill_slab,
+                   .mode = FILL_CLIPPED,
+                   .inputs = 1,
+                   .in = {x},
+                   .out = out,
+                   .weight = {lower, upper}},
+          0);
 }
 
 void vector_noise(Pipeline *pipeline, Field out) {

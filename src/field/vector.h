@@ -32,4 +32,7 @@ void vector_fill(Pipeline *pipeline, Field out, double value);
 /* out = a number in [-1, 1] that depends only on the node, and looks random. */
 void vector_noise(Pipeline *pipeline, Field out);
 
+/* out = the nearest value to x from lower to upper, at every node. Both are in double. */
+void vector_clip(Pipeline *pipeline, Field out, Field x, double lower, double upper);
+
 #endif

@@ -78,7 +78,7 @@ static void check_size(Filter *filter, const FilterCall *call, Field v) {
 /* An error in the filtered field reaches the solution only times chi, so full accuracy is needed only where
  * that field is itself reported. */
 static double tolerance(const Problem *problem, const FilterCall *call) {
-    const bool is_reported = call->is_hosts || call->step.number == problem->steps;
+    const bool is_reported = call->is_hosts || call->step.is_last;
     return is_reported ? problem->numerics.rtol
                        : problem->numerics.rtol / fmax(relaxation(problem), LEAST_CHI);
 }

@@ -14,6 +14,9 @@ static const double VISCOSITY = 0.01;
 static const double NEAR_SIDES = 2;
 enum { NEAR_CELLS = 3 };
 
+/* Below this share of the largest capacity, nu falls with it. Without a mass term, S would flatten u. */
+static const double LEAST_CAPACITY = 0.01;
+
 /* What a good guess leaves of the residual has little of the lowest modes. CG sees to those. */
 static const double ABOVE_LEAST_EIGENVALUE = 1.3;
 
@@ -79,9 +82,11 @@ static void profile_slab(const Stage *stage, const Turn *turn) {
                     profile[i] =
                         (axis > 0 ? profile[i] : 0) + b[i] * stage->weight[0] * b[i] * stage->weight[0];
             }
+formula_evaluate(filter->problem->equation.capacity, &input, count, b);
 #pragma omp simd reduction(max : top)
-            for (size_t i = 0; i < count; i++) {
-                const double factor = row_is_near || is_near_side(grid, 0, first + (int)i) ? NEAR_SIDES : 1;
+for (size_t i = 0; i < count; i++) {
+const double stored = b[i] * stage->weight[1] < 1 ? b[i] * stage->weight[1] : 1;
+const double factor = stored * (row_is_near || is_near_side(grid, 0, first + (int)i) ? NEAR_SIDES : 1);
                 profile[i] = isfinite(profile[i]) ? factor * sqrt(profile[i]) : HUGE_VAL;
                 single[i] = (float)profile[i];
                 top = profile[i] > top ? profile[i] : top;
@@ -102,7 +107,7 @@ static efr_status update_profile(HighOrder *filter, Step step, efr_error *error)
                                       .inputs = 2,
                                       .in = {vertices[DOUBLE_PRECISION], vertices[SINGLE_PRECISION]},
                                       .out = vertices[DOUBLE_PRECISION],
-                                      .weight = {filter->problem->dt / grid_shortest_edge(grid) / capacity},
+                                      .weight = {planned_dt(filter->problem) / grid_shortest_edge(grid) / capacity, 1 / (LEAST_CAPACITY * capacity)},
                                       .results = 1,
                                       .takes_maxima = true,
                                       .result = &filter->top_courant});
@@ -133,7 +138,7 @@ efr_status high_order_prepare(HighOrder *filter, Step step, bool is_new, efr_err
     filter->rate = step.rate;
     for (int axis = 0; axis < grid->dim; axis++)
         filter->op.viscosity[axis] =
-            VISCOSITY * (grid_shortest_edge(grid) / grid->edge[axis]) / (step.rate * problem->dt);
+            VISCOSITY * (grid_shortest_edge(grid) / grid->edge[axis]) / (step.rate * planned_dt(problem));
     const Field inverse = filter->sweeps.inverse_diagonal;
     fluctuation_queue(pipeline, &filter->op, &(Product){.kind = PRODUCT_DIAGONAL, .y = inverse});
     pipeline_queue(pipeline, &(Stage){.run = invert_slab, .inputs = 1, .in = {inverse}, .out = inverse});

@@ -106,6 +106,25 @@ efr_status simulation_budget(Simulation *sim, efr_budget *budget, efr_error *err
     return EFR_OK;
 }
 
+efr_status simulation_check_budget(Simulation *sim, efr_error *error) {
+    efr_budget budget;
+    double volume;
+    if (sim->is_hosted)
+        return EFR_OK;
+    const efr_status status = simulation_budget(sim, &budget, error);
+    if (status != EFR_OK)
+        return status == EFR_NO_MEMORY ? status : EFR_OK;
+    TRY(mass_volume(&sim->mass, &volume, error));
+    /* All terms may be 0 where signs cancel. */
+    const efr_statistics u = reported_statistics(&sim->reported);
+    const Moment now = simulation_moment(sim, simulation_time(sim), EFR_NOT_FINITE);
+    const double per_value =
+        sim->problem->scheme == SCHEME_STEADY ? grid_volume(now.grid) * principle_slowest_rate(&now) : volume;
+    advice_on_defect(&sim->advice, sim->problem, &budget,
+                     per_value * (0.1 * (u.max - u.min) + 1e-4 * fmax(u.max, -u.min)));
+    return EFR_OK;
+}
+
 void simulation_bounds(const Simulation *sim, double *lower, double *upper) {
     const Limits limits = reported_limits(&sim->reported);
     *lower = limits.lower;

@@ -1,12 +1,11 @@
-/* One implicit step of the equation, with whatever the method adds to the Galerkin form. */
 #ifndef EFR_SCHEME_EVOLVE_H
 #define EFR_SCHEME_EVOLVE_H
-
+/* One implicit solve of the equation, with whatever the method adds to the Galerkin form. */
 #include "equation/losses.h"
-#include "equation/reaction.h"
+#include "equation/supply.h"
+#include "equation/velocity.h"
 #include "krylov/guess.h"
-#include "scheme/background.h"
-#include "solver/solver.h"
+#include "scheme/tangent.h"
 #include "validate/growth.h"
 
 enum { EVOLVE_HISTORY = 4 };
@@ -15,21 +14,19 @@ typedef struct {
     const Problem *problem;
     Space *space;
     Medium medium;
-    Reaction reaction;
-    FacetTerm facets;
-    Operator op;
+    Velocity velocity;
     Operator mass, test; /* (capacity v, w + tau W), and the same without the capacity */
-    System system;
-    History history;
     Load load;
-    Background background;
+    Supply supply;
+    Tangent tangent;
     Losses losses;
-    Field newton_rhs, newton_start; /* for a reaction that is not linear */
-    bool is_ready;                  /* the operators have been built */
-    bool changes;                   /* a coefficient depends on time */
-    Rates pending;                  /* of the step under way, in the form's units */
-    Rates rates;                    /* of the last step, in the case's */
-    char warning[WARNING_SIZE];     /* empty, or what the user should know of the step's length */
+    History history;            /* for Euler and BDF2 */
+    bool is_ready;              /* the operators have been built */
+    double built_rate;          /* and for this rate */
+    double level;               /* the constant c of velocity.h */
+    Rates pending;              /* of the solve under way, in the form's units */
+    Rates rates;                /* of the last one, in the case's */
+    char warning[WARNING_SIZE]; /* empty, or what the user should know of the step's length */
 } Evolve;
 
 efr_status evolve_init(Evolve *evolve, const Problem *problem, Space *space, Workspace *workspace,
@@ -45,12 +42,13 @@ efr_status evolve_forget(Evolve *evolve, efr_error *error);
  */
 const Coefficient *evolve_capacity(const Evolve *evolve);
 
-/* Brings the coefficients to the coming step, and forms its right-hand side from the last two solutions.
- * u_before is read only by BDF2. Overwrites spare. */
-efr_status evolve_load(Evolve *evolve, Step step, Field u, Field u_before, Field rhs, Field spare,
-                       efr_error *error);
+/* Brings the coefficients to a solve, and forms its right-hand side. u is the solution at the step's start,
+ * and `past` is that of step.h. */
+efr_status evolve_load(Evolve *evolve, Step step, Field u, Field past, Field rhs, efr_error *error);
 
-efr_status evolve_solve(Evolve *evolve, Step step, Field u, Field rhs, Field v, efr_error *error);
+/* Solves for v, whose true values are known to lie in a range. A stage of a Runge-Kutta step starts from the
+ * guess in v. */
+efr_status evolve_solve(Evolve *evolve, Step step, Limits known, Field u, Field v, efr_error *error);
 
 /* Does all that a step from u does before its first solve, to learn whether the terms in u allow it. */
 efr_status evolve_rehearse(Evolve *evolve, Step step, Field u, Field rhs, Field v, efr_error *error);

@@ -67,7 +67,7 @@ efr_status simulation_set_solution(Simulation *sim, const double *values, efr_er
     if (sim->problem->scheme == SCHEME_BDF2 && !is_correction(sim, values))
         return simulation_restart(sim, values, error);
     adopt_import(sim);
-    principle_widen(&sim->reported.principle, range_of(sim, values));
+    principle_widen(&sim->principle, range_of(sim, values));
     return EFR_OK;
 }
 
@@ -86,7 +86,7 @@ efr_status simulation_filter_relax(Simulation *sim, double *values, efr_error *e
 
 efr_status simulation_reread_data(Simulation *sim, efr_error *error) {
     sim->is_hosted = true;
-    sim->reported.principle.is_current = false;
+    sim->principle.is_current = false;
     return evolve_forget(&sim->evolve, error);
 }
 

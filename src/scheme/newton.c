@@ -1,11 +1,12 @@
 #include "scheme/newton.h"
 
+#include "base/status.h"
+#include "field/fixed.h"
 #include "field/vector.h"
-#include "scheme/evolve_system.h"
 
 #include <math.h>
 
-enum { NEWTON_ITERATIONS = 100, MOST_HALVINGS = 30, START_EXPONENTS = 20 };
+enum { NEWTON_ITERATIONS = 100, CAUTIOUS_ITERATIONS = 400, MOST_HALVINGS = 30, START_EXPONENTS = 20 };
 
 /* The share of the promised decrease that a damped step must deliver (Armijo's rule). */
 static const double SUFFICIENT_DECREASE = 1e-4;
@@ -13,21 +14,15 @@ static const double SUFFICIENT_DECREASE = 1e-4;
 /* A change below this many times rtol is the linear solver's own error. */
 static const double SETTLED_CHANGE = 10;
 
-/* Takes the tangent at v, for which newton_rhs - A v is the residual of the nonlinear system. */
-static efr_status linearize(Evolve *evolve, const Moment *moment, bool is_new, Field rhs, Field v,
-                            double *residual, efr_error *error) {
-    Pipeline *pipeline = &evolve->space->pipeline;
-    pipeline_run(pipeline);
-    TRY(reaction_linearize(&evolve->reaction, moment, v, error));
-    TRY(evolve_build_system(evolve, is_new, error));
-    const Field r = evolve->reaction.load;
-    double square;
-    vector_add(pipeline, evolve->newton_rhs, 1, rhs, 1, r);
-    operator_queue(pipeline, &evolve->op,
-                   &(Product){.kind = PRODUCT_RESIDUAL, .x = v, .b = evolve->newton_rhs, .y = r, .scale = 1});
-    vector_square(pipeline, r, &square);
-    pipeline_run(pipeline);
-    *residual = sqrt(square);
+/* Cautious iterations hand over to Newton's method when they change v by less than this share. */
+static const double NEAR_ROOT = 1e-4;
+
+/* Takes the tangent at v, and finds the residual of the nonlinear step there. */
+static efr_status linearize(Tangent *tangent, const Attempt *attempt, bool is_new, double *residual,
+                            efr_error *error) {
+    TRY(tangent_take(tangent, &attempt->moment, attempt->v, is_new, error));
+    tangent_load(tangent);
+    tangent_residual(tangent, attempt->v, residual);
     return EFR_OK;
 }
 
@@ -43,105 +38,159 @@ static const char *newton_advice(const Problem *problem, Step step) {
            "does. The solution may also blow up near this time";
 }
 
-static efr_status newton_failure(const Evolve *evolve, Step step, const char *what, efr_error *error) {
+static efr_status fail(const Attempt *attempt, const char *what, efr_error *error) {
+    const Problem *problem = attempt->moment.problem;
+    const Step step = attempt->step;
     return FAIL(error, EFR_NOT_CONVERGED, "step %lld (t = %g): Newton's method for %s %s. %s",
                 (long long)step.number, step.time,
-                evolve->problem->equation.reaction ? "the reaction in f" : "the exchange in g", what,
-                newton_advice(evolve->problem, step));
+                problem->equation.reaction ? "the reaction in f" : "the exchange in g", what,
+                newton_advice(problem, step));
 }
 
-/* Moves v back towards the iteration's start until the residual has shrunk. */
-static efr_status damp(Evolve *evolve, const Moment *moment, Step step, Field rhs, Field v, double *residual,
-                       efr_error *error) {
+/* Moves v back towards where it was before the update, until the residual has shrunk. */
+static efr_status damp(Tangent *tangent, const Attempt *attempt, double *residual, efr_error *error) {
     const double before = *residual;
     efr_status status = EFR_OK;
     for (int halvings = 0; halvings < MOST_HALVINGS; halvings++) {
-        status = linearize(evolve, moment, step.order == 0, rhs, v, residual, error);
+        status = linearize(tangent, attempt, attempt->step.order == 0, residual, error);
         if (status == EFR_NO_MEMORY ||
             (status == EFR_OK && *residual <= (1 - ldexp(SUFFICIENT_DECREASE, -halvings)) * before))
             return status;
-        vector_add(&evolve->space->pipeline, v, 0.5, v, 0.5, evolve->newton_start);
+        vector_add(&tangent->space->pipeline, attempt->v, 0.5, attempt->v, 0.5, tangent->work[1]);
     }
-    return status != EFR_OK ? status
-                            : newton_failure(evolve, step, "found no step that reduces the residual", error);
+    return status != EFR_OK ? status : fail(attempt, "found no step that reduces the residual", error);
 }
 
-/* Whether the last solve moved v by no more than its own error. */
-static bool has_settled(Evolve *evolve, Field v) {
-    Pipeline *pipeline = &evolve->space->pipeline;
-    const Field change = evolve->reaction.load;
+/* Solves with the present tangent, and keeps the old v in work[1]. *change is how far v has moved, as a share
+ * of its size, and 0 if that is the linear solver's own error. */
+static efr_status update(Tangent *tangent, const Attempt *attempt, double *change, efr_error *error) {
+    Pipeline *pipeline = &tangent->space->pipeline;
+    SolveReport report = {0};
+    vector_scale(pipeline, tangent->work[1], 1, attempt->v);
+    const efr_status status = tangent_solve(tangent, attempt, &report, error);
+    if (status == EFR_NOT_CONVERGED || status == EFR_NOT_FINITE)
+        return fail(attempt, "met a linear system that could not be solved", error);
+    TRY(status);
+    *change = 0;
+    if (report.iterations == 0)
+        return EFR_OK;
+
     double moved, size;
-    vector_add(pipeline, change, 1, v, -1, evolve->newton_start);
-    vector_peak(pipeline, change, &moved);
-    vector_peak(pipeline, v, &size);
+    vector_add(pipeline, tangent->work[0], 1, attempt->v, -1, tangent->work[1]);
+    vector_peak(pipeline, tangent->work[0], &moved);
+    if (attempt->offset != 0) {
+        TRY(space_make_ones(tangent->space, error));
+        vector_add(pipeline, tangent->work[0], 1, attempt->v, -attempt->offset, tangent->space->ones);
+    }
+    vector_peak(pipeline, attempt->offset != 0 ? tangent->work[0] : attempt->v, &size);
     pipeline_run(pipeline);
-    return moved <= SETTLED_CHANGE * fmax(evolve->problem->numerics.rtol, 1e-13) * size;
+    const double noise = fmax(attempt->rtol * size, 1e-13 * (size + fabs(attempt->offset)));
+    *change = moved <= SETTLED_CHANGE * noise ? 0 : moved / size;
+    return EFR_OK;
 }
 
-static bool keep_branch(Evolve *evolve, const Moment *moment, Field from, Field v) {
-    Space *space = evolve->space;
+static bool keep_branch(Tangent *tangent, const Attempt *attempt, Field from) {
+    Space *space = tangent->space;
     pipeline_run(&space->pipeline);
-    if (!curve_keep_branch(evolve->reaction.of_f, moment, from, v))
+    if (!curve_keep_branch(tangent->reaction.of_f, &attempt->moment, from, attempt->v))
         return false;
-    boundary_impose(&space->pipeline, &space->boundary, 1, v);
+    boundary_impose(&space->pipeline, &space->boundary, 1, attempt->v);
     return true;
 }
 
-static efr_status iterate(Evolve *evolve, const Moment *moment, Step step, Field u, Field rhs, Field v,
-                          efr_error *error) {
-    Space *space = evolve->space;
-    const Form *form = &evolve->medium.form;
-    double residual;
-    /* The predicted v may lie where f is not defined, or nearer to a root that the solution cannot reach. */
-    if (step.order > 0)
-        keep_branch(evolve, moment, u, v);
-    if (linearize(evolve, moment, step.is_turn, rhs, v, &residual, error) != EFR_OK ||
-        (step.order > 0 && coefficient_least(&form->coefficient[SLOPE]) < -form->rate / 2)) {
-        vector_scale(&space->pipeline, v, 1, u);
-        boundary_impose(&space->pipeline, &space->boundary, 1, v);
-        TRY(linearize(evolve, moment, step.is_turn, rhs, v, &residual, error));
-    }
+/* v = the nearest field to u within the known range, with its Dirichlet values. */
+static void start_from_u(Tangent *tangent, const Attempt *attempt) {
+    Space *space = tangent->space;
+    vector_clip(&space->pipeline, attempt->v, attempt->u, attempt->known.lower, attempt->known.upper);
+    boundary_impose(&space->pipeline, &space->boundary, 1, attempt->v);
+}
+
+/* From a v that has been linearized, with this residual. */
+static efr_status iterate(Tangent *tangent, const Attempt *attempt, double residual, efr_error *error) {
     for (int iteration = 0; iteration < NEWTON_ITERATIONS; iteration++) {
-        SolveReport report = {0};
-        vector_scale(&space->pipeline, evolve->newton_start, 1, v);
-        const efr_status status = evolve_solve_linear(evolve, step, evolve->newton_rhs, v, &report, error);
-        if (status == EFR_NOT_CONVERGED || status == EFR_NOT_FINITE)
-            return newton_failure(evolve, step, "met a linear system that could not be solved", error);
-        TRY(status);
-        if (report.iterations == 0 || has_settled(evolve, v))
+        double change;
+        TRY(update(tangent, attempt, &change, error));
+        if (change == 0)
             return EFR_OK;
         /* An update that a pole has cut short is taken whatever its residual. */
-        if (keep_branch(evolve, moment, evolve->newton_start, v))
+        if (keep_branch(tangent, attempt, tangent->work[1]))
             residual = HUGE_VAL;
-        TRY(damp(evolve, moment, step, rhs, v, &residual, error));
+        TRY(damp(tangent, attempt, &residual, error));
     }
-    return newton_failure(evolve, step, "did not converge", error);
+    return fail(attempt, "did not converge", error);
+}
+
+static efr_status iterate_from_guess(Tangent *tangent, const Attempt *attempt, efr_error *error) {
+    const Form *form = &tangent->medium->form;
+    const Step step = attempt->step;
+    double residual;
+    /* A predicted v may lie where f is not defined, or nearer to a root that the solution cannot reach. */
+    if (step.order > 0)
+        keep_branch(tangent, attempt, attempt->u);
+    if (linearize(tangent, attempt, step.is_turn, &residual, error) != EFR_OK ||
+        (step.order > 0 && coefficient_least(&form->coefficient[SLOPE]) < -form->rate / 2)) {
+        start_from_u(tangent, attempt);
+        TRY(linearize(tangent, attempt, step.is_turn, &residual, error));
+    }
+    return iterate(tangent, attempt, residual, error);
+}
+
+/* Iterates with the cautious lines of curve_tangent, until v changes by no more than this share. */
+static efr_status creep(Tangent *tangent, const Attempt *attempt, double enough, efr_error *error) {
+    efr_status status = EFR_OK;
+    double change = HUGE_VAL, residual;
+    tangent->reaction.of_f.is_cautious = true;
+    for (int k = 0; k < CAUTIOUS_ITERATIONS && change > enough && status == EFR_OK; k++) {
+        status = linearize(tangent, attempt, true, &residual, error);
+        if (status == EFR_OK)
+            status = update(tangent, attempt, &change, error);
+    }
+    tangent->reaction.of_f.is_cautious = false;
+    return status != EFR_OK || change <= enough ? status : fail(attempt, "did not converge", error);
+}
+
+/* Where Newton's method has lost its way. At a kink of f it may fail even near the root. */
+static efr_status iterate_cautiously(Tangent *tangent, const Attempt *attempt, efr_error *error) {
+    double residual;
+    start_from_u(tangent, attempt);
+    TRY(creep(tangent, attempt, NEAR_ROOT, error));
+    TRY(linearize(tangent, attempt, true, &residual, error));
+    const efr_status status = iterate(tangent, attempt, residual, error);
+    return status == EFR_NOT_CONVERGED ? creep(tangent, attempt, 0, error) : status;
 }
 
 /* Sets v to the power of 2 that leaves the least residual. Returns false if none leaves a finite one. */
-static bool find_uniform_start(Evolve *evolve, const Moment *moment, Field rhs, Field v) {
-    Space *space = evolve->space;
+static bool find_uniform_start(Tangent *tangent, const Attempt *attempt) {
+    Space *space = tangent->space;
     double least = HUGE_VAL, best = 0;
     for (int exponent = -START_EXPONENTS; exponent <= START_EXPONENTS; exponent++) {
         double residual = HUGE_VAL;
-        vector_fill(&space->pipeline, v, ldexp(1, exponent));
-        boundary_impose(&space->pipeline, &space->boundary, 1, v);
-        if (linearize(evolve, moment, true, rhs, v, &residual, NULL) == EFR_OK && residual < least) {
+        vector_fill(&space->pipeline, attempt->v, ldexp(1, exponent));
+        boundary_impose(&space->pipeline, &space->boundary, 1, attempt->v);
+        if (linearize(tangent, attempt, true, &residual, NULL) == EFR_OK && residual < least) {
             least = residual;
             best = ldexp(1, exponent);
         }
     }
-    vector_fill(&space->pipeline, v, best);
-    boundary_impose(&space->pipeline, &space->boundary, 1, v);
+    vector_fill(&space->pipeline, attempt->v, best);
+    boundary_impose(&space->pipeline, &space->boundary, 1, attempt->v);
     return best > 0;
 }
 
-efr_status newton_solve(Evolve *evolve, const Moment *moment, Step step, Field u, Field rhs, Field v,
-                        efr_error *error) {
-    const efr_status status = iterate(evolve, moment, step, u, rhs, v, error);
+efr_status newton_solve(Tangent *tangent, const Attempt *attempt, efr_error *error) {
+    const Equation *equation = &tangent->problem->equation;
+    efr_status status = iterate_from_guess(tangent, attempt, error);
+    /* A step that the solver has chosen is better made shorter. The first failure says most about the cause.
+     */
+    if (status == EFR_NOT_CONVERGED && equation->reaction && !tangent->problem->has_auto_dt) {
+        efr_error second;
+        const efr_status cautious = iterate_cautiously(tangent, attempt, &second);
+        if (cautious != EFR_NOT_CONVERGED && cautious != EFR_NOT_FINITE)
+            return cautious == EFR_OK ? EFR_OK : FAIL(error, cautious, "%s", second.message);
+    }
     /* The default u0 = 0 is a poor start where the tangent is level there, as that of radiation is. */
-    if (status == EFR_NOT_CONVERGED && step.order == 0 && formula_is_zero(evolve->problem->equation.u0) &&
-        find_uniform_start(evolve, moment, rhs, v))
-        return iterate(evolve, moment, step, u, rhs, v, error);
+    if (status == EFR_NOT_CONVERGED && attempt->step.order == 0 && formula_is_zero(equation->u0) &&
+        find_uniform_start(tangent, attempt))
+        status = iterate_from_guess(tangent, attempt, error);
     return status;
 }

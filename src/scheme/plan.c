@@ -45,6 +45,7 @@ static double bytes_needed(const Problem *problem, const Grid *grid, int threads
 efr_status plan_space(const Problem *problem, int threads, Space *space, efr_plan *plan, efr_error *error) {
     space->grid = data_grid(problem);
     const Grid *grid = &space->grid;
+node_sample_init(&space->sample, grid);
     *plan = (efr_plan){.dim = problem->dim,
                        .dofs = grid->nodes,
                        .steps = problem->steps,

@@ -18,7 +18,7 @@ int simulation_useful_threads(const Problem *problem, int wanted) {
 static efr_status rehearse(Simulation *sim, efr_error *error) {
     const Problem *problem = sim->problem;
     TRY(evolve_rehearse(&sim->evolve, step_make(problem, 1, 0), sim->u, sim->rhs, sim->v, error));
-    if (problem->steps <= 1 || !sim->evolve.reaction.is_linear)
+    if (problem->steps <= 1 || !sim->evolve.tangent.is_exact)
         return EFR_OK;
     return evolve_rehearse(&sim->evolve, step_make(problem, problem->steps, 0), sim->u, sim->rhs, sim->v,
                            error);
@@ -58,7 +58,7 @@ efr_status simulation_plan(const Problem *problem, bool whole_run, efr_plan *pla
 
 efr_status simulation_start(Simulation *sim, Limits range, efr_error *error) {
     sim->start = sim->steps_done;
-    principle_start(&sim->reported.principle, sim->problem, range);
+    principle_start(&sim->principle, sim->problem, range);
     reported_forget(&sim->reported);
     if (sim->steps_done > 0)
         return EFR_OK;
@@ -103,7 +103,7 @@ static efr_status set_up(Simulation *sim, const Problem *problem, int threads, e
     mass_init(&sim->mass, space, evolve_capacity(&sim->evolve), sim->evolve.medium.capacity_unit);
     if (problem->numerics.method->filters)
         TRY(filter_init(&sim->filter, problem, &sim->mass, &sim->workspace, error));
-    TRY(reported_init(&sim->reported, problem, &sim->mass, &sim->workspace, error));
+    TRY(reported_init(&sim->reported, problem, &sim->principle, &sim->mass, error));
     pipeline_run(pipeline);
     const Moment start = simulation_moment(sim, 0, EFR_BAD_INPUT);
     advice_at_start(&sim->advice, &start, &space->boundary, &sim->plan);

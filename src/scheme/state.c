@@ -32,7 +32,7 @@ static efr_status pass_all(Simulation *sim, const Route *route) {
         TRY(filter_pass_state(&sim->filter, route));
     TRY(pass_host(sim, route));
     TRY(budget_pass_state(&sim->budget, route));
-    TRY(reported_pass_state(&sim->reported, route, sim->steps_done, sim->is_hosted));
+    TRY(reported_pass_state(&sim->reported, route, step_make(problem, sim->steps_done, 0), sim->is_hosted));
     return advice_pass_state(&sim->advice, route);
 }
 

@@ -20,6 +20,7 @@ struct Simulation {
     int64_t steps_done;
     int64_t start;  /* the step after which the scheme last started */
     bool is_hosted; /* a host has changed the solution or the data */
+    Principle principle;
     Evolve evolve;
     Filter filter;
     Field u, u_before; /* the solution, and for BDF2 the one before it */
@@ -43,5 +44,8 @@ efr_status simulation_filter(Simulation *sim, const FilterCall *call, efr_error 
 
 /* Makes sim->u the state that the scheme starts from. `range` is that of the function which it stands for. */
 efr_status simulation_start(Simulation *sim, Limits range, efr_error *error);
+
+/* Warns of a large defect. Bounds that cannot be met are left to fail when the solution is read. */
+efr_status simulation_check_budget(Simulation *sim, efr_error *error);
 
 #endif

@@ -1,4 +1,5 @@
 /* The time step: evolve, filter, relax. */
+#include "field/vector.h"
 #include "scheme/state.h"
 #include "validate/checks.h"
 
@@ -49,27 +50,45 @@ efr_status simulation_filter(Simulation *sim, const FilterCall *call, efr_error 
 }
 
 static efr_status evolve(Simulation *sim, Step step, efr_error *error) {
+    if (step.order == 2)
+        vector_add(&sim->space.pipeline, sim->v, 2, sim->u, -0.5, sim->u_before);
     TRY_REGION(sim, EFR_REGION_LOAD,
-               evolve_load(&sim->evolve, step, sim->u, sim->u_before, sim->rhs, sim->v, error));
+               evolve_load(&sim->evolve, step, sim->u, step.order == 2 ? sim->v : sim->u, sim->rhs, error));
     const Moment moment = simulation_moment(sim, step.time, EFR_NOT_FINITE);
-    principle_advance(&sim->reported.principle, &moment, &sim->space.boundary, step);
-    reaction_confine(&sim->evolve.reaction, sim->reported.principle.proven);
-    TRY_REGION(sim, EFR_REGION_EVOLVE, evolve_solve(&sim->evolve, step, sim->u, sim->rhs, sim->v, error));
+    principle_advance(&sim->principle, &moment, &sim->space, step);
+    TRY_REGION(sim, EFR_REGION_EVOLVE,
+               evolve_solve(&sim->evolve, step, sim->principle.proven, sim->u, sim->v, error));
     return EFR_OK;
 }
 
-/* After a steep fall BDF2's past is negative, and a stiff reaction may then have no root. Euler's step has.
- */
+/* After a stiff reaction's steep fall, BDF2's past (4 u - u_before) / 3 lies beyond the range that u keeps
+ * to. */
+static bool past_overshoots(const Simulation *sim) {
+    const NodeSample *sample = &sim->space.sample;
+    const Form *form = &sim->evolve.medium.form;
+    if (coefficient_most(&form->coefficient[SLOPE]) < form->rate / 4)
+        return false;
+    double beyond = 0, change = 0;
+    for (int k = 0; k < sample->count; k++) {
+        const double u = field_get(sim->u, sample->offset[k]),
+                     fall = u - field_get(sim->u_before, sample->offset[k]);
+        beyond += fmax(limits_excess(sim->principle.proven, (Limits){u + fall / 3, u + fall / 3}), 0);
+        change += fabs(fall);
+    }
+    return beyond > change / 20;
+}
+
+/* Euler's step has a solution within the range where BDF2's may have none. */
 static efr_status evolve_or_fall_back(Simulation *sim, Step *step, efr_error *error) {
-    const efr_status status = evolve(sim, *step, error);
-    if (status != EFR_NOT_CONVERGED || step->order < 2 || sim->evolve.reaction.is_linear)
+    const bool may_fall_back = step->order == 2 && !sim->evolve.tangent.is_exact;
+    const efr_status status =
+        may_fall_back && past_overshoots(sim) ? EFR_NOT_CONVERGED : evolve(sim, *step, error);
+    if (status != EFR_NOT_CONVERGED || !may_fall_back)
         return status;
     *step = step_make(sim->problem, step->number, step->number - 1);
-    const efr_status retried = evolve(sim, *step, error);
-    sim->evolve.is_ready = false; /* the next step has BDF2's rate again */
-    if (retried == EFR_OK)
-        advice_on_euler_step(&sim->advice, *step);
-    return retried;
+    TRY(evolve(sim, *step, error));
+    advice_on_euler_step(&sim->advice, *step);
+    return EFR_OK;
 }
 
 /* f and g are not tested at every step. When a solve has met a NaN, this finds out whether it is theirs. */
@@ -86,8 +105,7 @@ static efr_status blame_data(Simulation *sim, Step step, efr_status status, efr_
 static efr_status account(Simulation *sim, Step step, efr_error *error) {
     const Moment moment = simulation_moment(sim, step.time, EFR_NOT_FINITE);
     TRY(reported_advance(&sim->reported, &moment, error));
-    principle_confirm(&sim->reported.principle, moment.grid, sim->evolve.rates.source,
-                      sim->evolve.rates.given_flux);
+    principle_confirm(&sim->principle, &moment, sim->evolve.rates.source, sim->evolve.rates.given_flux);
     double rates[GAINS] = {
         [GAIN_SOURCE] = sim->evolve.rates.source, [GAIN_REACTION] = sim->evolve.rates.reaction};
     double passed[MAX_SIDES] = {0};
@@ -96,8 +114,17 @@ static efr_status account(Simulation *sim, Step step, efr_error *error) {
     if (sim->problem->numerics.method->filters)
         filter_passed(&sim->filter, passed);
     budget_add(&sim->budget, step, sim->problem->dt, rates, passed);
-    advice_on_reaction(&sim->advice, sim->problem, step, sim->evolve.reaction.of_f.range,
-                       &sim->space.pipeline, sim->v);
+    const Evolve *evolve = &sim->evolve;
+    const Limits data = sim->principle.data;
+    advice_on_fast_reaction(&sim->advice, sim->problem, &sim->space, step, data.upper - data.lower, sim->u,
+                            sim->v);
+    if (evolve->velocity.stray > 0) {
+        const Limits range = limits_join(level_range(&sim->space.sample, sim->v), data);
+        advice_on_stray_flow(&sim->advice, sim->problem, fabs(evolve->level) * evolve->velocity.stray,
+                             range.upper - range.lower);
+    }
+    advice_on_reaction(&sim->advice, step, sim->evolve.tangent.reaction.of_f.range, &sim->space.pipeline,
+                       sim->v);
     advice_pass_on(&sim->advice, ADVICE_GROWTH, sim->evolve.warning);
     advice_on_inflow(&sim->advice, &moment, &sim->space.boundary, step);
     return EFR_OK;
@@ -126,5 +153,5 @@ efr_status simulation_step(Simulation *sim, efr_error *error) {
     sim->u = sim->v;
     sim->v = unused;
     sim->steps_done++;
-    return EFR_OK;
+    return step.is_last ? simulation_check_budget(sim, error) : EFR_OK;
 }

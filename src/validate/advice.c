@@ -2,10 +2,12 @@
 
 #include "base/number.h"
 #include "equation/conditions.h"
+#include "equation/curve.h"
 #include "equation/medium.h"
 #include "equation/source.h"
 #include "measure/budget.h"
 #include "measure/statistics.h"
+#include "validate/resolution.h"
 
 #include <limits.h>
 #include <math.h>
@@ -13,11 +15,15 @@
 /* The error of the load, and the share of the variance lost to the filter, that are worth a warning. */
 static const double SAMPLING_ERROR = 0.1, STRONG_SMOOTHING = 0.2;
 
-/* Ripples keep more of a solution's span than this share within the range that the data allow. */
-static const double STRAYING = 0.5;
+/* Ripples leave the range that the data allow by less than this share of a solution's span. */
+static const double STRAYING = 0.25;
 
 /* Less than this share of the top speed is no inflow. */
 static const double SLIGHT_INFLOW = 1e-6;
+
+/* Worth a warning, as shares of the range of u: the mean change that a step only guesses, and what a flow's
+ * divergence makes in a cell. And a defect, as a share of the budget's largest term. */
+static const double GUESSED_CHANGE = 0.1, STRAY_SHARE = 0.01, LARGE_DEFECT = 0.005;
 
 enum {
     INFLOW_CHECKS = 32, /* in a run whose flow changes */
@@ -84,6 +90,15 @@ static bool uses_papers_filter(const Problem *problem) {
            problem->numerics.chi > 0;
 }
 
+static void advise_on_miss(Advice *advice, const Problem *problem, AdviceKind kind, Miss miss) {
+    if (miss.key)
+        GIVE(advice, kind,
+             "%s: %s has a feature near %c = %g that is too %s, which see about %.0f %% of it. Use %s",
+             problem_origin(problem, miss.key), miss.key, "xyzt"[miss.along], miss.where,
+             miss.along == VAR_T ? "short for the steps" : "narrow for the cells", 100 * miss.seen,
+             miss.along == VAR_T ? "dt = auto, or a smaller dt" : "more cells there");
+}
+
 void advice_at_start(Advice *advice, const Moment *start, const Boundary *boundary, const efr_plan *plan) {
     const Problem *problem = start->problem;
     const double error = problem->numerics.load == LOAD_P3 && !formula_is_zero(problem->equation.f.whole)
@@ -94,6 +109,8 @@ void advice_at_start(Advice *advice, const Moment *start, const Boundary *bounda
              "load = p3 under-samples f on this mesh: the load is off by about %.0f %%, which can outweigh "
              "the method's own error. load = adaptive integrates f accurately",
              100 * error);
+    advise_on_miss(advice, problem, ADVICE_MISSED_IN_SPACE, resolution_in_space(problem, start->grid));
+    advise_on_miss(advice, problem, ADVICE_MISSED_IN_TIME, resolution_in_time(problem));
     if (problem->numerics.filter == FILTER_HIGH_ORDER && problem->numerics.chi != 1)
         GIVE(advice, ADVICE_UNUSED, "%s: chi = %g has no effect with filter = high-order",
              problem_origin(problem, "chi"), problem->numerics.chi);
@@ -150,14 +167,13 @@ void advice_on_inflow(Advice *advice, const Moment *moment, const Boundary *boun
     }
 }
 
-static bool is_watched(const Problem *problem, Step step) {
+static bool is_watched(Step step) {
     const bool is_power_of_two = (step.number & (step.number - 1)) == 0;
-    return is_power_of_two || step.number % WATCH_EVERY == 0 || step.number == problem->steps;
+    return is_power_of_two || step.number % WATCH_EVERY == 0 || step.is_last;
 }
 
-void advice_on_reaction(Advice *advice, const Problem *problem, Step step, Limits known, Pipeline *pipeline,
-                        Field v) {
-    if ((isinf(known.lower) && isinf(known.upper)) || !is_watched(problem, step) ||
+void advice_on_reaction(Advice *advice, Step step, Limits known, Pipeline *pipeline, Field v) {
+    if ((isinf(known.lower) && isinf(known.upper)) || !is_watched(step) ||
         is_given(advice, ADVICE_UNRESOLVED))
         return;
     const efr_statistics statistics = field_statistics(pipeline, v);
@@ -168,6 +184,63 @@ void advice_on_reaction(Advice *advice, const Problem *problem, Step step, Limit
              "at t = %g the solution runs from %.3g to %.3g, far outside the range that its data allow. The "
              "reaction is too fast for this mesh or step: use more cells, and a smaller dt",
              step.time, range.lower, range.upper);
+}
+
+/* The step takes f's tangent at v for the whole way from u. Where dt times its miss at u is as large as the
+ * change itself, that change is a guess. */
+void advice_on_fast_reaction(Advice *advice, const Problem *problem, const Space *space, Step step,
+                             double span, Field u, Field v) {
+    if (problem->steps == 0 || curve_is_straight(reaction_of(problem)) || !is_watched(step) ||
+        is_given(advice, ADVICE_FAST_REACTION))
+        return;
+    const NodeSample *sample = &space->sample;
+    const size_t count = (size_t)sample->count;
+    double ends[2][MOST_SAMPLED_NODES], f[2][MOST_SAMPLED_NODES], slope[MOST_SAMPLED_NODES],
+        capacity[MOST_SAMPLED_NODES];
+    FormulaInput input = {.array = {sample->x[0], sample->x[1], sample->x[2]}, .value[VAR_T] = step.time};
+    for (int end = 0; end < 2; end++) {
+        for (size_t k = 0; k < count; k++)
+            ends[end][k] = field_get(end ? v : u, sample->offset[k]);
+        input.array[VAR_U] = ends[end];
+        formula_evaluate(problem->equation.reaction, &input, count, f[end]);
+    }
+    formula_evaluate(problem->equation.reaction_slope, &input, count, slope);
+    formula_evaluate(problem->equation.capacity, &input, count, capacity);
+    double guessed = 0;
+    for (size_t k = 0; k < count; k++) {
+        const double change = ends[1][k] - ends[0][k];
+        const double miss = step.dt * fabs(f[1][k] - f[0][k] - slope[k] * change) / capacity[k];
+        guessed += isfinite(miss) ? fmin(miss, fabs(change)) / (double)count : 0;
+    }
+    const Limits range = limits_join(level_range(sample, u), level_range(sample, v));
+    if (guessed > GUESSED_CHANGE * fmax(span, range.upper - range.lower) + 1e-9 * limits_magnitude(range))
+        GIVE(advice, ADVICE_FAST_REACTION,
+             "at t = %g the reaction changes its rate by far within one step, which cannot follow that. Use "
+             "dt = auto, or a smaller dt",
+             step.time);
+}
+
+void advice_on_stray_flow(Advice *advice, const Problem *problem, double made, double spread) {
+    if (made > STRAY_SHARE * spread && !is_given(advice, ADVICE_STRAY_FLOW))
+        GIVE(advice, ADVICE_STRAY_FLOW,
+             "%s: the flow is sampled or jumps, and its divergence on this mesh acts as a source: it changes "
+             "a uniform u by up to %.2g "
+             "in a cell. If the flow is meant to have no divergence, set advection = convective",
+             problem_origin(problem, "bx"), made);
+}
+
+void advice_on_defect(Advice *advice, const Problem *problem, const efr_budget *budget, double size) {
+    size = fmax(size, fmax(fabs(budget->source), fabs(budget->reaction)));
+    if (problem->scheme != SCHEME_STEADY)
+        size = fmax(size, fmax(fabs(budget->initial), fabs(budget->final)));
+    for (int side = 0; side < MAX_SIDES; side++)
+        size = fmax(size, fabs(budget->inflow[side]));
+    if (fabs(budget->defect) > LARGE_DEFECT * size)
+        GIVE(
+            advice, ADVICE_DEFECT,
+            "the budget does not close: its defect is %.3g, or %.2g %% of its largest term. Try %smore cells",
+            budget->defect, 100 * fabs(budget->defect) / size,
+            problem_is_accurate(problem) ? "a smaller rtol, or " : "method = auto, or ");
 }
 
 void advice_on_euler_step(Advice *advice, Step step) {
@@ -203,7 +276,7 @@ static void smoothing_slab(const Stage *stage, const Turn *turn) {
 
 bool advice_watch_smoothing(Advice *advice, const Problem *problem, Step step, Pipeline *pipeline, Field v,
                             Field filtered) {
-    if (!is_watched(problem, step) || !uses_papers_filter(problem) || is_given(advice, ADVICE_SMOOTHING) ||
+    if (!is_watched(step) || !uses_papers_filter(problem) || is_given(advice, ADVICE_SMOOTHING) ||
         (problem_is_given(problem, "method") && problem_is_given(problem, "chi")))
         return false;
     pipeline_queue(pipeline, &(Stage){.run = smoothing_slab,

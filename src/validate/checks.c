@@ -5,6 +5,7 @@
 #include "equation/medium.h"
 #include "validate/growth.h"
 #include "validate/steady.h"
+#include "equation/velocity.h"
 
 #include <math.h>
 
@@ -38,38 +39,12 @@ static efr_status check_flux(const Moment *moment, const Facet *facet, efr_error
     return EFR_OK;
 }
 
-/* What leaves through one periodic side must come in through the other. Their facets are in the same order.
- */
-static efr_status check_periodic_flow(const Moment *moment, const Boundary *boundary, efr_error *error) {
-    const Grid *grid = moment->grid;
-    /* On a coarse mesh all nodes may lie where b is 0. */
-    double speed = boundary->count[FACET_JOINED] > 0 ? data_top_speed(moment) : 0;
-    for (int axis = 0; axis < grid->dim && boundary->count[FACET_JOINED] > 0; axis++) {
-        const Survey centroids = {
-            .quantity = formula_quantity, .context = moment->problem->equation.b[axis], .sites = PER_SIMPLEX};
-        const SurveyRange range = data_range(moment, centroids, formula_varies_in_space(centroids.context));
-        speed = fmax(speed, fmax(range.max, -range.min));
-    }
-    for (const Facet *low = boundary->facet; low < boundary->facet + boundary->facet_count; low++) {
-        if (low->kind != FACET_JOINED || low->side % 2)
-            continue;
-        const int axis = low->side / 2;
-        const Facet *high = low + grid->cell_count / grid->cells[axis] * simplices_per_cell(grid->dim - 1);
-        const FormulaInput centroid = facet_input(grid, low);
-        if (fabs(facet_outflow(moment, low) + facet_outflow(moment, high)) > 1e-6 * speed)
-            return data_refuse(moment, coefficient_key((CoefficientName)(BX + axis)),
-                               "not the same on the two periodic sides, so mass would be lost",
-                               &centroid.value[VAR_X], error);
-    }
-    return EFR_OK;
-}
-
 efr_status validate_step(Moment moment, Boundary *boundary, int64_t number, efr_error *error) {
     const Problem *problem = moment.problem;
     moment.time = step_time(problem, number);
     if (number == 1 || medium_changes(problem)) {
         TRY(medium_check(&moment, step_make(problem, problem->steps, 0), error));
-        TRY(check_periodic_flow(&moment, boundary, error));
+        TRY(velocity_check_periodic(&moment, boundary, error));
         TRY(growth_check(&moment, boundary, (const double[]){0, problem->equation.reaction ? HUGE_VAL : 0},
                          (char[WARNING_SIZE]){0}, error));
     }

@@ -16,7 +16,8 @@ void absorption_at(const Moment *moment, const FormulaInput *points, double valu
     formula_evaluate(moment->problem->equation.sigma, points, SCATTERED, values);
     for (int k = 0; k < SCATTERED; k++)
         sizes[k] = fabs(values[k]);
-    for (int axis = 0; axis < moment->grid->dim; axis++) {
+    for (int axis = 0;
+         axis < moment->grid->dim && moment->problem->equation.advection != ADVECTION_CONVECTIVE; axis++) {
         const double edge = moment->grid->edge[axis], step = DIFFERENCE * edge;
         double moved[SCATTERED], b[2][SCATTERED];
         FormulaInput input = *points;
@@ -32,6 +33,13 @@ void absorption_at(const Moment *moment, const FormulaInput *points, double valu
             sizes[k] += fabs(slope) + DIFFERENCE * fabs(b[0][k]) / edge;
         }
     }
+}
+
+static bool has_open_inflow(const Moment *moment, const Boundary *boundary) {
+    for (size_t k = 0; k < boundary->facet_count; k++)
+        if (boundary->facet[k].kind == FACET_FLUX && facet_outflow(moment, &boundary->facet[k]) < 0)
+            return true;
+    return false;
 }
 
 /* More than the boundary can take from the smoothest mode, by diffusion and by flushing. */
@@ -104,11 +112,14 @@ static bool exchange_growth(const Moment *moment, const Boundary *boundary, doub
 efr_status growth_check(const Moment *moment, const Boundary *boundary, const double slope[2],
                         char warning[WARNING_SIZE], efr_error *error) {
     const Problem *problem = moment->problem;
-    if (problem->scheme == SCHEME_STEADY)
+    if (problem->scheme == SCHEME_STEADY || problem->has_auto_dt)
         return EFR_OK;
-    double x[MAX_DIM][SCATTERED], absorption[SCATTERED], sizes[SCATTERED], capacity[SCATTERED];
+    double x[MAX_DIM][SCATTERED], absorption[SCATTERED], capacity[SCATTERED];
     const FormulaInput points = survey_scattered(moment->grid, moment->time, x);
-    absorption_at(moment, &points, absorption, sizes);
+    if (has_open_inflow(moment, boundary))
+        absorption_at(moment, &points, absorption, (double[SCATTERED]){0});
+    else
+        formula_evaluate(problem->equation.sigma, &points, SCATTERED, absorption);
     formula_evaluate(problem->equation.capacity, &points, SCATTERED, capacity);
     double most = 0, least_excess = HUGE_VAL; /* of the growth, and of capacity (growth - 1/dt) */
     for (int k = 0; k < SCATTERED; k++) {

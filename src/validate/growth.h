@@ -1,5 +1,6 @@
 /* An implicit step cannot follow a solution that grows by a large factor within it. Euler's step multiplies
- * u by 1 / (1 - growth dt), which is far too much from growth dt = 1/2 on, and negative beyond 1. */
+ * u by 1 / (1 - growth dt), which is far too much from growth dt = 1/2 on, and negative beyond 1.
+ * A flow that converges only gathers what is there, unless it draws more in through an open side. */
 #ifndef EFR_VALIDATE_GROWTH_H
 #define EFR_VALIDATE_GROWTH_H
 
