@@ -202,10 +202,10 @@ efr_status efr_case_set_table(efr_case *input, const char *name, const size_t co
                               const double *const points[4], const double *values, const char *options,
                               efr_error *error);
 
-/* Solvers made from this case, or from a copy, call `callback` while they are created and while they step:
- * on the caller's thread, between two iterations or steps, and with at least `seconds` between two calls.
- * It must not use that solver. If it says stop, the call gives EFR_INTERRUPTED. The solver is then at its
- * last complete step, and may go on. A null callback removes it, and `context` may be null. */
+/* Solvers made from this case, or from a copy, call `callback` while they are created, step or measure
+ * errors: on the caller's thread, between two iterations or steps, and with at least `seconds` between two
+ * calls. It must not use that solver. If it says stop, the call gives EFR_INTERRUPTED. The solver is then at
+ * its last complete step, and may go on. A null callback removes it, and `context` may be null. */
 efr_status efr_case_set_callback(efr_case *input, efr_callback *callback, void *context, double seconds,
                                  efr_error *error);
 

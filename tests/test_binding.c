@@ -91,9 +91,11 @@ static void stop_everywhere(const char *text, const char *settings) {
 static void a_stopped_solver_goes_on(void **state) {
     (void)state;
     static const char CASE[] = "cells = 4\nmu = 0.1\nbx = 1\nf = 1\nu0 = x*(1 - x)*y*(1 - y)\n";
-    stop_everywhere(CASE, "scheme=steady lower=none upper=none");
-    stop_everywhere(CASE, "scheme=steady f=1-u^3 preconditioner=jacobi lower=none upper=none");
-    stop_everywhere(CASE, "dt=0.1 t_end=0.3");
+    stop_everywhere(CASE, "scheme=steady");
+    stop_everywhere(CASE, "scheme=steady f=1-u^3 preconditioner=jacobi");
+    stop_everywhere(CASE, "dt=0.1 t_end=0.3 f=x*y+sin(x*t)");
+    stop_everywhere(CASE, "dt=0.1 t_end=0.3 method=auto bx=sin(3*x) by=y^3 u0=5+x u_d=5");
+    stop_everywhere(CASE, "dt=0.1 t_end=0.3 method=auto u0=5+x u_d=5");
     stop_everywhere(CASE, "dt=0.1 t_end=0.3 filter=high-order");
 }
 

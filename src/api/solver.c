@@ -203,7 +203,8 @@ efr_status efr_solver_statistics(efr_solver *solver, efr_field field, efr_statis
 
 efr_status efr_solver_errors(efr_solver *solver, efr_field field, efr_norms *norms, efr_error *error) {
     ENTER(solver, norms);
-    return simulation_errors(solver->simulation, field, norms, error);
+    callback_begin(&solver->callback);
+    return callback_end(&solver->callback, simulation_errors(solver->simulation, field, norms, error), error);
 }
 
 static efr_status measure(efr_solver *solver, efr_field field, efr_measures *measures, efr_error *error) {

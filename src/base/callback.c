@@ -35,6 +35,12 @@ bool callback_stops(void) {
     return callback->has_stopped;
 }
 
+bool callback_stops_team(_Atomic bool *is_stopped) {
+    if (callback_stops())
+        *is_stopped = true;
+    return *is_stopped;
+}
+
 efr_status callback_check(efr_error *error) {
     return callback_stops() ? FAIL(error, EFR_INTERRUPTED, "the host's callback has stopped the work")
                             : EFR_OK;

@@ -28,6 +28,9 @@ void callback_report(efr_progress progress);
 /* Calls the host if that is due. Once it has said stop, this stays true until callback_end. */
 bool callback_stops(void);
 
+/* The same within a job, where only the calling thread can ask: it tells the others through a flag. */
+bool callback_stops_team(_Atomic bool *is_stopped);
+
 /* The same as a status: EFR_INTERRUPTED or EFR_OK. */
 efr_status callback_check(efr_error *error);
 

@@ -1,10 +1,11 @@
 #include "equation/load.h"
 
+#include "base/callback.h"
 #include "base/team.h"
 #include "equation/conditions.h"
+#include "equation/step.h"
 #include "field/join.h"
 #include "field/vector.h"
-#include "equation/step.h"
 
 /* A term is worth a field of its own only if it is used again. */
 static bool keeps_terms(const Problem *problem) {
@@ -28,12 +29,9 @@ efr_status load_prepare(Load *load, const Problem *problem, Space *space, const 
     load->has_terms = load->has_flux = false;
     if ((test_functions_change || !keeps_terms(problem)) && load->f.terms > 0)
         load->f = (SplitFormula){.whole = problem->equation.f.whole, .rest = problem->equation.f.whole};
-    for (int k = 0; k < load->f.terms; k++) {
-        if (load->term[k].data)
-            vector_fill(&space->pipeline, load->term[k], 0);
-        else
+    for (int k = 0; k < load->f.terms; k++)
+        if (!load->term[k].data)
             TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &load->term[k], error));
-    }
     if ((load->f.terms > 0 || load->f.rest) && !load->test) {
         TRY(source_init(&load->source, problem, space, test, error));
         load->test = test;
@@ -111,21 +109,23 @@ static void add_flux(const Load *load, const Problem *problem, double scale, dou
         for (int node = 0; facet_flux(problem, facet) && node < load->facet_projector.nodes; node++) {
             const double share = scale * facet_area(grid, facet) * load->flux[k][node];
             rates->given_flux += share;
-if (problem->equation.exchange) /* which adds all of g */
-continue;
-rhs[facet_node_offset(grid, facet, node)] += share;
-rates->inflow[facet->side] += share;
+            if (problem->equation.exchange) /* which adds all of g */
+                continue;
+            rhs[facet_node_offset(grid, facet, node)] += share;
+            rates->inflow[facet->side] += share;
         }
     }
 }
 
 static void integrate_terms(Load *load) {
+    for (int k = 0; k < load->f.terms; k++)
+        vector_fill(&load->space->pipeline, load->term[k], 0);
     pipeline_run(&load->space->pipeline);
     for (int k = 0; k < load->f.terms; k++) {
         load->term_integral[k] = source_add(&load->source, load->f.space[k], 0, 1, load->term[k]);
         field_join(&load->space->grid, load->term[k]);
     }
-    load->has_terms = true;
+    load->has_terms = !callback_stops();
 }
 
 void load_add(Load *load, const Moment *moment, double weight, double scale, Field rhs, Rates *rates) {

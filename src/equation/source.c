@@ -1,5 +1,6 @@
 #include "equation/source.h"
 
+#include "base/callback.h"
 #include "base/team.h"
 #include "field/integral.h"
 #include "field/survey.h"
@@ -114,17 +115,30 @@ static void scatter_row(const Grid *grid, const int cell[MAX_DIM], double scale,
     }
 }
 
+typedef struct {
+    const SourceIntegrator *source;
+    const Formula *formula;
+    double time, scale, *load;
+    _Atomic size_t points;
+    _Atomic bool is_stopped;
+} SourceJob;
+
 /* A thread writes only to its own band, and so also integrates over the slab of cells below it. */
-static size_t add_band(const SourceIntegrator *source, int thread, int threads, double scale, double *load) {
+static void add_band(void *context, Seat seat) {
+    SourceJob *job = context;
+    const SourceIntegrator *source = job->source;
     const Grid *grid = &source->space->grid;
-    Sampler *sampler = &source->sampler[thread];
-    double *values = source->rows + (size_t)thread * row_values(grid);
-    const int low = band_start(grid->slabs, thread, threads),
-              high = band_start(grid->slabs, thread + 1, threads);
+    Sampler *sampler = &source->sampler[seat.thread];
+    double *values = source->rows + (size_t)seat.thread * row_values(grid);
+    sampler_start(sampler, job->formula, job->time);
+    const int low = band_start(grid->slabs, seat.thread, seat.threads),
+              high = band_start(grid->slabs, seat.thread + 1, seat.threads);
     const bool is_uniform = !formula_varies_in_space(sampler->formula);
     const double uniform = is_uniform ? formula_at_time(sampler->formula, sampler->time) : 0;
     size_t points = 0;
     for (int slab = low > 0 ? low - 1 : 0; slab < high && slab < cell_slabs(grid); slab++) {
+        if (callback_stops_team(&job->is_stopped))
+            break;
         points += is_uniform ? 0 : sampler_load(sampler, slab);
         double total = 0;
         for (int row = 0; row < cell_rows_per_slab(grid); row++) {
@@ -135,26 +149,13 @@ static size_t add_band(const SourceIntegrator *source, int thread, int threads, 
             points += is_uniform ? 0 : project_cells(source, sampler, row, values);
             total += broken_row_integral(grid, cell, values);
             operator_test_row(source->mass, cell, values);
-            scatter_row(grid, cell, scale, values, (size_t)low * grid->slab_size,
-                        (size_t)high * grid->slab_size, load);
+            scatter_row(grid, cell, job->scale, values, (size_t)low * grid->slab_size,
+                        (size_t)high * grid->slab_size, job->load);
         }
         if (slab >= low)
             source->totals[slab] = total;
     }
-    return points;
-}
-
-typedef struct {
-    const SourceIntegrator *source;
-    const Formula *formula;
-    double time, scale, *load;
-    _Atomic size_t points;
-} SourceJob;
-
-static void add_own_band(void *context, Seat seat) {
-    SourceJob *job = context;
-    sampler_start(&job->source->sampler[seat.thread], job->formula, job->time);
-    job->points += add_band(job->source, seat.thread, seat.threads, job->scale, job->load);
+    job->points += points;
 }
 
 double source_add(SourceIntegrator *source, const Formula *formula, double time, double scale, Field load) {
@@ -169,7 +170,7 @@ double source_add(SourceIntegrator *source, const Formula *formula, double time,
         projector_calibrate(projector, formula, &sample, SCATTERED);
     }
     SourceJob job = {.source = source, .formula = formula, .time = time, .scale = scale, .load = load.data};
-    team_run(pipeline->threads, add_own_band, &job);
+    team_run(pipeline->threads, add_band, &job);
     const int per_simplex =
         projector->nodes * (2 * varies * (1 + projector->is_adaptive) * projector->samples.count + 3);
     pipeline->work.double_flops += (double)job.points * formula_operations(formula) +

@@ -25,7 +25,7 @@ double source_bytes(const Grid *grid, int threads);
 
 /* load += scale (formula, w + tau W), at once: nothing may be queued. Returns scale times the formula's
  * integral. Both are divided by a cell's volume. Nodes that periodic sides join each get their own cells'
- * share. */
+ * share. If a host stops the work (base/callback.h), both are left incomplete. */
 double source_add(SourceIntegrator *source, const Formula *formula, double time, double scale, Field load);
 
 /* The relative error of f's load under load = p3, on a sample of the elements. */

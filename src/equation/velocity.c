@@ -1,5 +1,6 @@
 #include "equation/velocity.h"
 
+#include "base/callback.h"
 #include "base/status.h"
 #include "equation/conditions.h"
 #include "field/join.h"
@@ -120,6 +121,7 @@ static efr_status subtract_divergence(Velocity *velocity, const Moment *moment, 
             TRY(source_init(&velocity->integrator, moment->problem, medium->space, velocity->test, error));
         source_add(&velocity->integrator, divergence, moment->time, -medium_rate_factor(medium),
                    velocity->load);
+        TRY(callback_check(error));
     }
     double sum = 0, means[MAX_NODES];
     for (const Facet *facet = boundary->facet; facet < boundary->facet + boundary->facet_count; facet++) {

@@ -1,5 +1,6 @@
 #include "measure/norms.h"
 
+#include "base/callback.h"
 #include "equation/sampler.h"
 #include "field/survey.h"
 
@@ -34,6 +35,7 @@ static efr_status measure(const Problem *problem, const Space *space, const doub
         TRY(squares_p5(&comparison, squares, arena, error));
     else
         squares_adaptive(&comparison, squares);
+    TRY(callback_check(error));
     double value = 0, gradient = 0;
     for (int slab = 0; slab < slabs; slab++) {
         value += squares[slab][0] * simplex_volume(&space->grid);

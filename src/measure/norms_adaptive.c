@@ -1,4 +1,5 @@
 /* The error against the exact solution itself, by adaptive quadrature on each element. */
+#include "base/callback.h"
 #include "base/team.h"
 #include "element/projection.h"
 #include "measure/norms.h"
@@ -90,6 +91,7 @@ typedef struct {
     Adaptive *adaptive;
     double (*squares)[2];
     _Atomic int next_slab;
+    _Atomic bool is_stopped;
 } NormsJob;
 
 /* Slabs differ widely in their work, so each thread takes the next one that is left. */
@@ -99,6 +101,8 @@ static void add_slabs(void *context, Seat seat) {
     const Grid *grid = &job->comparison->space->grid;
     const int64_t per_slab = grid->cell_count * simplices_per_cell(grid->dim) / cell_slabs(grid);
     for (int slab = job->next_slab++; slab < cell_slabs(grid); slab = job->next_slab++) {
+        if (callback_stops_team(&job->is_stopped))
+            return;
         double sum[2] = {0};
         for (int64_t k = 0; k < per_slab; k++)
             add_element(job->comparison, job->adaptive, slab * per_slab + k, sum);

@@ -1,5 +1,6 @@
 #include "solver/solver.h"
 
+#include "base/callback.h"
 #include "precondition/diagonal.h"
 #include "precondition/strength.h"
 
@@ -207,6 +208,10 @@ static Rung next_rung(const System *system, Rung rung, const SolveReport *report
 
 static efr_status climb(System *system, Field b, Field x, double rtol, SolveReport *report,
                         efr_error *error) {
+    if (callback_stops()) { /* which may have left b incomplete */
+        pipeline_run(system->workspace->pipeline);
+        return callback_check(error);
+    }
     if (!system->has_diagonal)
         TRY(prepare_diagonal(system, error));
     const Rung first = first_rung(system);
