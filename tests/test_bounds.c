@@ -125,16 +125,15 @@ static void derived_bounds_survive_any_resume(void **state) {
     }
 }
 
-/* The weights are (1, 4, 1), so cutting off -0.3 adds 0.3. The others pay by their room, 4 and 1, times the
- * spread's 2/3 and 1/3. */
+/* The weights are (1, 4, 1), so cutting off -0.3 adds 0.3. The midpoint is near enough to pay it all. */
 static void the_mass_of_a_ripple_comes_from_its_neighbours(void **state) {
     (void)state;
     efr_solver *solver = solver_from_text(FRONT, "dim=1 cells=1 dirichlet=none u0=1 lower=0", "");
     assert_ok(efr_solver_restart(solver, (const double[]){-0.3, 1, 1}, &error), error);
     double *values = solver_values(solver, EFR_SOLUTION);
     assert_close(values[0], 0, 0);
-    assert_close(values[1], 1 - 0.2 / 3, 1e-12);
-    assert_close(values[2], 1 - 0.1 / 3, 1e-12);
+    assert_close(values[1], 1 - 0.3 / 4, 1e-12);
+    assert_close(values[2], 1, 1e-12);
     free(values);
     efr_solver_destroy(solver);
 }
@@ -253,6 +252,31 @@ static void the_budget_closes(void **state) {
     }
 }
 
+/* On a torus, a field that is moved by whole cells is clipped as it was, and keeps its integral. */
+static void clipping_reaches_across_periodic_sides(void **state) {
+    (void)state;
+    static const char TORUS[] =
+        "cells = 4\nmu = 0\ndt = 1\nt_end = 1\nmethod = galerkin\nlower = 0\nupper = 1\n"
+        "u0 = 0.3 + 0.9*cos(2*pi*(x - s))*cos(2*pi*(y - s) + 1)*cos(2*pi*(z - (dim > 2)*s))\n"
+        "[define]\ns = 0\n";
+    for (int dim = 2; dim <= 3; dim++) {
+        const char *box = dim == 2 ? "periodic=xy" : "dim=3 periodic=xyz";
+        efr_solver *solvers[] = {solver_from_text(TORUS, box, ""), solver_from_text(TORUS, box, "s=0.25")};
+        assert_close(solver_statistics(solvers[0], EFR_SOLUTION).integral, 0.3, 1e-7);
+        double *first = solver_values(solvers[0], EFR_SOLUTION),
+               *moved = solver_values(solvers[1], EFR_SOLUTION);
+        for (int node = 0; node < (dim == 2 ? 81 : 729); node++) {
+            const int there =
+                (node % 9 + 2) % 8 + (node / 9 % 9 + 2) % 8 * 9 + (dim == 3) * ((node / 81 + 2) % 8 * 81);
+            assert_close(moved[there], first[node], 1e-10);
+        }
+        free(first);
+        free(moved);
+        efr_solver_destroy(solvers[0]);
+        efr_solver_destroy(solvers[1]);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(derived_bounds_are_those_that_the_data_prove),
@@ -265,6 +289,7 @@ int main(void) {
         cmocka_unit_test(a_solution_far_outside_its_bounds_is_not_flattened),
         cmocka_unit_test(the_budget_has_the_known_terms),
         cmocka_unit_test(the_budget_closes),
+        cmocka_unit_test(clipping_reaches_across_periodic_sides),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,20 +1,25 @@
-#ifndef EFR_BOUNDS_CLIP_H
-#define EFR_BOUNDS_CLIP_H
 /* Brings the nodal values of a field within limits, and keeps the integral of capacity times u.
  *
- * A value beyond a limit is cut off. The mass that this adds is taken back from the nodes nearby, in proportion to
- * their room: their weight times their distance from the nearer limit. So a plateau at a limit stays as it is, and
- * so do the Dirichlet values. */
+ * A value beyond a limit is cut off. The mass that this adds, its debt, is taken back from the nodes nearby,
+ * in proportion to their room: their weight times their distance from the nearer limit. So a plateau at a
+ * limit stays as it is, and so do the Dirichlet values.
+ *
+ * The accounts are kept at the cells' vertices, which are few. A node between vertices has an equal part in
+ * each. */
+#ifndef EFR_BOUNDS_CLIP_H
+#define EFR_BOUNDS_CLIP_H
+
 #include "base/limits.h"
 #include "measure/mass.h"
 
-enum { CLIP_ARRAYS = 6 };
-
-/* Start from {0}. The arrays are in lattice order, without the high sides of periodic axes. */
+/* Start from {0}. The arrays of vertices are in lattice order, without the high sides of periodic axes. */
 typedef struct {
-    size_t size, nodes[MAX_DIM];
-    double *weight; /* of M 1, and 0 at a Dirichlet node */
-    double *u, *debt, *room, *share, *spare;
+    double *weight; /* a field: M 1, but 0 at a Dirichlet node and on the high side of a periodic axis */
+    size_t size, vertices[MAX_DIM];
+    double *debt, *room;
+    double *paid;          /* the share of its room that a vertex has given, from -1 to 1 */
+    double *share, *spare; /* work space */
+    double *line;          /* [4][cells[0] + 2], the same */
 } Clip;
 
 /* How much had to be mended, as means over the box. */
@@ -23,7 +28,10 @@ typedef struct {
     double deviation; /* of |u - its mean| */
 } Mending;
 
-/* Replaces u. Where there is no room nearby, the limits win. The result depends on nothing but the arguments. */
+double clip_bytes(const Grid *grid);
+
+/* Replaces u. Where there is no room nearby, the limits win. The result depends on nothing but the arguments.
+ */
 efr_status clip_field(Clip *clip, Mass *mass, Limits limits, Field u, Mending *mending, efr_error *error);
 
 #endif

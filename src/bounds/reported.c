@@ -34,7 +34,8 @@ double reported_bytes(const Problem *problem, const Grid *grid) {
     if (!reported_has_bounds(problem) && problem->numerics.outflow == OUTFLOW_STRONG)
         return 0;
     const size_t copy_and_weights = 2;
-return (double)(grid->size * sizeof(double) * (copy_and_weights + (reported_has_bounds(problem) ? CLIP_ARRAYS : 0)));
+    return (double)(grid->size * sizeof(double) * copy_and_weights) +
+           (reported_has_bounds(problem) ? clip_bytes(grid) : 0);
 }
 
 efr_status reported_check_dirichlet(const Moment *moment, const Boundary *boundary, efr_error *error) {
@@ -65,10 +66,10 @@ efr_status reported_check_dirichlet(const Moment *moment, const Boundary *bounda
                 boundary->value[at], point_text(moment->grid->dim, point).text, moment->time, key);
 }
 
-efr_status reported_init(Reported *reported, const Problem *problem, Principle *principle, Mass *mass, efr_error *error) {
+efr_status reported_init(Reported *reported, const Problem *problem, Principle *principle, Mass *mass,
+                         efr_error *error) {
     Space *space = mass->space;
-    *reported =
-        (Reported){.problem = problem, .principle = principle, .mass = mass};
+    *reported = (Reported){.problem = problem, .principle = principle, .mass = mass};
     if (problem->numerics.outflow == OUTFLOW_WEAK && space->boundary.given.count > 0)
         TRY_ALLOCATE(reported->given, space->boundary.given.count, &space->arena, error);
     return EFR_OK;
