@@ -8,7 +8,7 @@
 #include "support/comma.h"
 #include "support/problems.h"
 #include "support/testing.h"
-#include "table/csv.h"
+#include "table/parse.h"
 
 #include <glob.h>
 #include <iconv.h>
@@ -348,7 +348,7 @@ static void the_reference_follows_the_table_of_keys(void **state) {
         assert_documented(page, "`", BUILTINS[i], "`");
     const double limits[] = {CASE_MAX_BYTES >> 20,      CASE_MAX_DEFINES, NAME_SIZE - 1,
                              PARSE_MAX_DEPTH,           GRAPH_MAX_NODES,  PROGRAM_MAX_REGISTERS,
-                             CSV_MAX_BYTES >> 20,       CASE_MAX_PROBES,  CASE_MAX_STEPS,
+                             TABLE_MAX_BYTES >> 20,     CASE_MAX_PROBES,  CASE_MAX_STEPS,
                              KEYS[KEY_CELLS].range.high};
     for (size_t i = 0; i < COUNT(limits); i++)
         assert_documented(page, "| ", number_text(limits[i]).text, " ");

@@ -1,19 +1,14 @@
-/* The tables of [data]: read as people save them, interpolated, and refused with their place. */
+/* The tables of [data]: interpolated, called, enclosed, copied, and refused where they fall short. */
 #include "support/allocation.h"
 #include "support/problems.h"
 #include "support/scratch.h"
 #include "support/testing.h"
-#include "table/csv.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define CASE "cells = 4\nmu = 1\ndt = 0.25\nt_end = 1\n[data]\n"
-
-static efr_status parse(const char *text, const char *column, Table *table, efr_error *error) {
-    return csv_parse("a.csv", text, strlen(text), (TextSpan){column, column + strlen(column)}, table, error);
-}
 
 /* The case beside a.csv, which it calls a. */
 static Path write_case(const char *table) {
@@ -24,89 +19,6 @@ static Path write_case(const char *table) {
 
 static const Problem *problem_with(const char *table, const char *overrides) {
     return problem_from_file(write_case(table).text, overrides);
-}
-
-static void tables_read_as_people_save_them(void **state) {
-    (void)state;
-    static const char *const FILES[][2] = {
-        {"t,c\n0,-0.5\n2,1234.5\n", ""},
-        {"\uFEFFT;C\r\n0;-0,5\r\n;\r\n2;1234,5", ""},
-        {"c\tt\r1.2345E3\t2\r\r\u22120.5\t0\r", "C"},
-        {"Inlet at x = 0\nRun 5, May\n\n\"t\",\"c, dissolved\"\n\"0\",\"-0,5\"\n\"2\",\"1.234,5\"\n",
-         "c, dissolved"},
-        {"sep=;\nt (s);c [\xB5g/l];note;;\n0;-,5;\"a; \"\"b\"\"\";;\n2;1\xA0"
-         "234,5;;;\n",
-         "c"},
-        {"# t c\n0.0e+00   -5.0D-01\n# halfway\n  2 +1234.5\n", ""},
-        {",t,c\n0,0,-0.5\n1,2,\"1,234.5\"\n", ""},
-        {"t;TEMP\u00C9RATURE;p\n0;-0,5;1\n2;1234,5;1", "temp\u00E9rature"},
-        {"t, c\n[s], [mg/l]\n0, -0.5\n2, 1234.5\n", ""},
-    };
-    for (size_t i = 0; i < COUNT(FILES); i++) {
-        efr_error error;
-        Table table;
-        assert_ok(parse(FILES[i][0], FILES[i][1], &table, &error), error);
-        assert_true(table.size == 2 && table.counts[VAR_T] == 2 && table.points[VAR_T][1] == 2);
-        assert_true(table.values[0] == -0.5 && table.values[1] == 1234.5);
-        table_free(&table);
-    }
-}
-
-static void other_numbers_settle_a_doubtful_mark(void **state) {
-    (void)state;
-    static const struct {
-        const char *file;
-        double first;
-    } ROWS[] = {{"t,c\n0,1.001", 1.001},
-                {"t;c\n0;1,001", 1.001},
-                {"t\tc\n0\t1,001\n0,5\t0", 1.001},
-                {"t;c\n0;1.001\n0.5;0", 1.001},
-                {"t\tc\n0\t1,001\n1\t1,000.5", 1001},
-                {"t;c\n0;1.001\n1;1.000.000", 1001}};
-    for (size_t i = 0; i < COUNT(ROWS); i++) {
-        efr_error error;
-        Table table;
-        assert_ok(parse(ROWS[i].file, "", &table, &error), error);
-        assert_close(table.values[0], ROWS[i].first, 0);
-        table_free(&table);
-    }
-}
-
-static void a_bad_table_is_refused_with_its_line(void **state) {
-    (void)state;
-    static const char *const ROWS[][3] = {
-        {"\n", "", "a.csv:1: the table is empty"},
-        {"time,c\n0,1", "", "a.csv:1: found no header that names a column x, y, z or t"},
-        {"\nt,c\n", "", "a.csv:2: the table has no rows"},
-        {"t,T\n0,1", "", "a.csv:1: two columns are named t"},
-        {"x,t\n0,1", "", "a.csv:1: the table has no column of values"},
-        {"t,a,b\n0,1,2", "", "a.csv:1: the table has several columns of values ('a', 'b')"},
-        {"t,a,b\n0,1,2", "c", "a.csv:1: no column of values is named 'c'"},
-        {"t,a,A\n0,1,2", "a", "a.csv:1: more than one column of values is named 'a'"},
-        {"t,c\nzero,one\n1,2", "", "a.csv:2: 'zero' in the column 't' is not a finite number"},
-        {"t,c\n0,1\n#N/A,2", "", "a.csv:3: '#N/A' in the column 't'"},
-        {"t,c\n0,nan", "", "a.csv:2: 'nan' in the column 'c'"},
-        {"t,c\n0,1e999", "", "a.csv:2: '1e999'"},
-        {"t;c\n0;1.23,4", "", "a.csv:2: '1.23,4'"},
-        {"t,c\n0,1\n1,", "", "a.csv:3: the column 'c' has no value"},
-        {"t,c\n0,1\n0,5,1", "", "a.csv:3: this row has more cells than the 2 of the header"},
-        {"t a b\n0 1 2\n1   2", "a", "a.csv:3: this row has 2 cells, but the header has 3"},
-        {"t,c\n0,\"1\n2\"", "", "a.csv:2: a quote does not close"},
-        {"t;c\n0;0,5\n1;0.5", "", "a.csv:3: '0.5' has another decimal mark than '0,5' on line 2"},
-        {"t\tc\n0\t1,234", "", "a.csv:2: '1,234' is ambiguous"},
-        {"t;c\n0;0,5\n1;1.234", "", "a.csv:3: '1.234' is ambiguous"},
-        {"t,c\n0,1\n1,2\n0,1", "", "a.csv:4: the point t = 0 is repeated; it is first on line 2"},
-        {"x,y,c\n0,0,1\n1,0,1\n1,2,1", "", "a.csv:3: the grid has a gap: the point x = 0, y = 2 is missing"},
-        {"x,y,c\n0,0,1\n1,0,1\n0,2,1", "", "a.csv:4: the grid has a gap: the point x = 1, y = 2 is missing"},
-    };
-    for (size_t i = 0; i < COUNT(ROWS); i++) {
-        efr_error error = {0};
-        Table table;
-        const efr_status status = parse(ROWS[i][0], ROWS[i][1], &table, &error);
-        assert_contains(error.message, ROWS[i][2]);
-        assert_int_equal(status, EFR_BAD_INPUT);
-        table_free(&table);
-    }
 }
 
 /* Multilinear between the grid lines, one of which is its kink at x = 0.25. */
@@ -176,6 +88,83 @@ static void a_table_is_read_at_other_coordinates(void **state) {
     formula_evaluate(problem->equation.reaction_slope,
                      &(FormulaInput){.array[VAR_U] = (const double[]){0.5, 2}}, 2, slopes);
     assert_true(slopes[0] == -2 && isnan(slopes[1]));
+}
+
+static void steps_nearest_points_and_edges_have_their_values(void **state) {
+    (void)state;
+    static const char STEP[] = "t,c\n0,7\n0,1\n0.5,2\n0.5,4\n1,3\n1,9", MAP[] = "x,c\n0.25,1\n0.5,2\n0.875,4";
+    static const struct {
+        const char *file, *settings;
+        double at, value, slope;
+    } ROWS[] = {{STEP, "exact=a(x)", 0, 1, 2},
+                {STEP, "exact=a(x)", 0.5, 4, -2},
+                {STEP, "exact=a(x)", 1, 9, 0},
+                {STEP, "exact=a(x-1) a=a.csv,outside=hold", 0.5, 7, 0},
+                {MAP, "exact=a a=a.csv,outside=hold", 0.125, 1, 0},
+                {MAP, "exact=a a=a.csv,outside=hold", 0.375, 1.5, 4},
+                {MAP, "exact=a a=a.csv,outside=hold", 1, 4, 0},
+                {MAP, "exact=a xmin=0.125 a=a.csv,between=nearest", 0.37, 1, 0},
+                {MAP, "exact=a xmin=0.125 a=a.csv,between=nearest", 0.38, 2, 0},
+                {MAP, "exact=a xmin=0.125 a=a.csv,between=nearest", 1, 4, 0}};
+    for (size_t i = 0; i < COUNT(ROWS); i++) {
+        const Equation *equation = &problem_with(ROWS[i].file, ROWS[i].settings)->equation;
+        assert_close(formula_value_at(equation->exact, (const double[4]){ROWS[i].at}), ROWS[i].value, 1e-14);
+        assert_close(formula_value_at(equation->exact_gradient[0], (const double[4]){ROWS[i].at}),
+                     ROWS[i].slope, 1e-14);
+        assert_int_equal(formula_may_jump(equation->exact), ROWS[i].file == STEP || i >= 7);
+    }
+}
+
+/* Where a formula may not switch, it is a line. */
+static void enclosures_hold_all_values_and_show_all_switches(void **state) {
+    (void)state;
+    static const char STEP[] = "t,c\n0.1,7\n0.1,1\n0.4,-2\n0.4,4\n0.9,3\n0.9,9";
+    static const char FIELD[] = "x,t,c\n0,0,1\n1,0,5\n0,0.3,2\n1,0.3,-4\n0,0.3,8\n1,0.3,0\n0,1,3\n1,1,3";
+    static const char *const ROWS[][2] = {{STEP, "sigma=a a=a.csv,outside=hold"},
+                                          {STEP, "sigma=a(1.2-2*t) a=a.csv,outside=hold"},
+                                          {STEP, "sigma=a a=a.csv,outside=hold,between=nearest"},
+                                          {FIELD, "sigma=a"},
+                                          {FIELD, "sigma=a(t,x)"},
+                                          {FIELD, "sigma=a a=a.csv,between=nearest"}};
+    uint64_t seed = 1;
+    for (size_t i = 0; i < COUNT(ROWS); i++) {
+        const Formula *formula = problem_with(ROWS[i][0], ROWS[i][1])->equation.sigma;
+        int smooth = 0;
+        for (int trial = 0; trial < 200; trial++) {
+            const double x = random_uniform(&seed), from = 0.8 * random_uniform(&seed),
+                         length = 0.2 * random_uniform(&seed);
+            const Interval ranges[VAR_COUNT] = {[VAR_X] = {x, x}, [VAR_T] = {from, from + length}};
+            const Interval range = formula_enclose(formula, ranges);
+            double values[3];
+            for (int k = 0; k < 3; k++) {
+                values[k] = formula_value_at(formula, (const double[4]){x, 0, 0, from + length * k / 2});
+                assert_true(range.low - 1e-12 <= values[k] && values[k] <= range.high + 1e-12 &&
+                            range.high <= 9);
+            }
+            if (!formula_may_switch(formula, ranges, VAR_T) && ++smooth)
+                assert_true(fabs(values[0] - 2 * values[1] + values[2]) < 1e-11);
+        }
+        assert_true(smooth > 100);
+    }
+}
+
+static void doubts_about_tables_are_warnings(void **state) {
+    (void)state;
+    scratch_write("b.csv", "t,c\n2029-06-02,1\n2029-06-04,2");
+    static const char *const ROWS[][3] = {
+        {"t,c\n0,1\n0.5,-9999\n1,2", "f=a", "case.ini:7:5: the value -9999 on line 3"},
+        {"t,c\n5,1\n6,2", "f=a a=a.csv,outside=hold", "which the case never reaches"},
+        {"t,c\n2029-06-03,1\n2029-06-04,2", "f=a+b",
+         "t = 0 is 2029-06-03 00:00:00 in this table, but 2029-06-02 00:00:00 in b"},
+        {"t,c\n2029-06-01,1\n2029-06-04,2", "f=a+b a=a.csv,start=2029-06-02", NULL}};
+    for (size_t i = 0; i < COUNT(ROWS); i++) {
+        scratch_write("a.csv", ROWS[i][0]);
+        scratch_write("case.ini", CASE "b = b.csv\na = a.csv");
+        const Problem *problem = problem_from_file(scratch_path("case.ini").text, ROWS[i][1]);
+        assert_int_equal(problem_note_warns(problem, 0), ROWS[i][2] != NULL);
+        if (ROWS[i][2])
+            assert_contains(problem_note(problem, 0), ROWS[i][2]);
+    }
 }
 
 static efr_status resolve_file(const char *path, const char *overrides, efr_error *error) {
@@ -251,16 +240,18 @@ static void the_identity_follows_the_contents(void **state) {
 
 static void the_resolved_case_runs_from_any_folder(void **state) {
     (void)state;
-    scratch_write("case.ini", CASE "u = \"in \u2013 #1, new.csv\", u # east\n[equation]\nbx = u");
-    scratch_write("in \u2013 #1, new.csv", "t,u,v\n0,0.1,1\n1,1e-300,2");
+    scratch_write("case.ini", CASE "u = \"in \u2013 #1, new.csv\", u, t=\"#\", outside=hold, "
+                                   "between=nearest, missing=2 # east\n[equation]\nbx = u");
+    scratch_write("in \u2013 #1, new.csv", "#,u,v\n0,0.1,1\n0.5,,1\n0.5,,1\n0.7,1e-300,2");
     const Problem *problem = problem_from_file(scratch_path("case.ini").text, NULL);
+    assert_contains(
+        problem_text(problem),
+        "t in column '#' from 0 to 0.7 (3 points); values in column 'u' from 1e-300 to 2 (1 missing)");
     assert_int_equal(problem_identity(problem_from_text(problem_text(problem), NULL)),
                      problem_identity(problem));
     scratch_write("in \u2013 #1, new.csv", "gone");
-    Text copy = {0};
-    problem_append_table(problem, 0, &copy);
-    scratch_write(problem_table_file(problem, 0), copy.data);
-    text_free(&copy);
+    efr_error error;
+    assert_ok(problem_copy_tables(problem, scratch_path(".").text, false, &error), error);
     assert_null(problem_table_file(problem, 1));
     scratch_write("resolved.ini", problem_folder_text(problem));
     assert_int_equal(problem_identity(problem_from_file(scratch_path("resolved.ini").text, NULL)),
@@ -294,12 +285,13 @@ static void any_allocation_may_fail(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(tables_read_as_people_save_them),
-        cmocka_unit_test(other_numbers_settle_a_doubtful_mark),
-        cmocka_unit_test(a_bad_table_is_refused_with_its_line),
+
         cmocka_unit_test(values_between_shuffled_rows_are_multilinear),
         cmocka_unit_test(a_table_depends_on_its_axes_alone),
         cmocka_unit_test(a_table_is_read_at_other_coordinates),
+        cmocka_unit_test(steps_nearest_points_and_edges_have_their_values),
+        cmocka_unit_test(enclosures_hold_all_values_and_show_all_switches),
+        cmocka_unit_test(doubts_about_tables_are_warnings),
         cmocka_unit_test(a_table_must_reach_where_it_is_needed),
         cmocka_unit_test(a_request_outside_is_nan_and_explained),
         cmocka_unit_test(the_identity_follows_the_contents),

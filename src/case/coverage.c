@@ -87,6 +87,42 @@ static Expr is_needed(Resolver *resolver, KeyId key) {
                           : EXPR_ONE;
 }
 
+/* The axis along which all that is asked of a table lies beyond one of its ends, or -1. */
+static int axis_beyond(Enclosures *bounds, const Node *node) {
+    const Table *table = node->lookup.table;
+    for (int axis = 0; axis < TABLE_AXES; axis++) {
+        if (table->counts[axis] < 2 || bounds->graph->nodes[node->argument[axis]].variables == 0)
+            continue;
+        const Interval range = bounds_range(bounds, node->argument[axis]);
+        if (range.high <= table_reach(table, axis, 0) || range.low >= table_reach(table, axis, 1))
+            return axis;
+    }
+    return -1;
+}
+
+/* A table that holds its edges would hide that its coordinates have another origin or unit. */
+static bool warn_if_only_held(Resolver *resolver, const Problem *problem, KeyId key) {
+    Interval ranges[VAR_COUNT];
+    problem_ranges(problem, ranges);
+    Enclosures bounds = {.graph = &resolver->graph, .ranges = ranges};
+    Walk walk = walk_create(&resolver->graph, resolver->values[key].expr);
+    int axis = -1;
+    for (int i = 0; i < walk.count && axis < 0; i++) {
+        const Node *node = &resolver->graph.nodes[walk.order[i]];
+        const Table *table = node->lookup.table;
+        axis = table && table->holds_edges ? axis_beyond(&bounds, node) : -1;
+        if (axis >= 0)
+            record_warning(problem->record, resolver, resolver_origin(resolver, key),
+                           "the table %.200s has %c from %.10g to %.10g, which the case never reaches, so "
+                           "only the value at its edge is used",
+                           table->name, TABLE_AXIS_NAMES[axis], table->points[axis][0],
+                           table->points[axis][table->counts[axis] - 1]);
+    }
+    walk_destroy(&walk);
+    free(bounds.known);
+    return axis >= 0;
+}
+
 static efr_status check_key(Resolver *resolver, const Problem *problem, KeyId key) {
     Graph *graph = &resolver->graph;
     Demand demand = {.resolver = resolver, .problem = problem, .key = key};
@@ -110,10 +146,14 @@ static efr_status check_key(Resolver *resolver, const Problem *problem, KeyId ke
 }
 
 efr_status check_tables_cover(Resolver *resolver, const Problem *problem) {
+    warn_of_tables(resolver, problem);
+    bool has_warned = false;
     for (KeyId key = 0; key < KEY_COUNT && problem_table_file(problem, 0); key++) {
         const bool is_idle = key == KEY_TAU && problem->numerics.method->term == TERM_NONE;
-        if (KEYS[key].kind == KIND_FORMULA && key_dimension(key) <= problem->dim && !is_idle)
-            TRY(check_key(resolver, problem, key));
+        if (KEYS[key].kind != KIND_FORMULA || key_dimension(key) > problem->dim || is_idle)
+            continue;
+        TRY(check_key(resolver, problem, key));
+        has_warned = has_warned || warn_if_only_held(resolver, problem, key);
     }
     return EFR_OK;
 }

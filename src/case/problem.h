@@ -109,6 +109,7 @@ void problem_destroy(Problem *problem);
 
 /* What the user should know about how the case was read, or null past the last note. */
 const char *problem_note(const Problem *problem, size_t index);
+bool problem_note_warns(const Problem *problem, size_t index); /* that the answer may be wrong */
 
 /* A key or a defined name, as it was resolved. */
 typedef struct {
@@ -127,10 +128,14 @@ const char *problem_text(const Problem *problem);
 /* The same for a folder that also holds a copy of each table. */
 const char *problem_folder_text(const Problem *problem);
 
-/* The name of a table's copy, which follows from its contents, or null past the last one. And those contents.
- */
+/* The name of a table's copy, which follows from its contents, or null past the last one. */
 const char *problem_table_file(const Problem *problem, size_t index);
-void problem_append_table(const Problem *problem, size_t index, Text *text);
+
+/* Writes those copies into a folder. With `keeps`, only those that are not there yet. */
+efr_status problem_copy_tables(const Problem *problem, const char *folder, bool keeps, efr_error *error);
+
+/* The memory that the tables hold. With is_most, also what it took to read one. */
+double problem_table_bytes(const Problem *problem, bool is_most);
 
 /* For a formula that is not finite at a point: if that lies outside one of its tables, appends "; " and says
  * so. */

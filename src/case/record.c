@@ -2,21 +2,34 @@
 
 #include "base/memory.h"
 #include "base/number.h"
-#include "table/csv.h"
+#include "table/write.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+__attribute__((format(printf, 5, 0))) static void add_note(Record *record, const Resolver *resolver,
+                                                           int index, bool warns, const char *format,
+                                                           va_list arguments) {
+    char note[400];
+    number_vformat(note, sizeof note, format, arguments);
+    const Place place = resolver_place(resolver, index);
+    text_format(&record->notes, "%c%s: %s", warns ? 'w' : 'n', place.text, note);
+    text_append_bytes(&record->notes, "", 1);
+}
+
 void record_note(Record *record, const Resolver *resolver, int index, const char *format, ...) {
-    char note[256];
     va_list arguments;
     va_start(arguments, format);
-    number_vformat(note, sizeof note, format, arguments);
+    add_note(record, resolver, index, false, format, arguments);
     va_end(arguments);
-    const Place place = resolver_place(resolver, index);
-    text_format(&record->notes, "%s: %s", place.text, note);
-    text_append_bytes(&record->notes, "", 1);
+}
+
+void record_warning(Record *record, const Resolver *resolver, int index, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    add_note(record, resolver, index, true, format, arguments);
+    va_end(arguments);
 }
 
 static const char *setting_text(const Problem *problem, int index, double number) {
@@ -40,11 +53,16 @@ static void write_setting(Record *record, const ProblemSetting *setting, int ind
     Text *text = for_folder ? &record->folder_text : &record->text;
     const Entry *entry = &record->input->entries[index];
     const char *value = !entry->file ? setting->text
-                        : for_folder ? entry->file->copy_name
+                        : for_folder ? entry->file->in_folder.data
                                      : entry->file->absolute.data;
     if (setting == record->settings || strcmp(setting->section, setting[-1].section) != 0)
         text_format(text, "%s[%s]\n", setting == record->settings ? "" : "\n", setting->section);
     text_format(text, "%s%s = %s\n", entry_source(record->input, index).text ? "" : "# ", entry->name, value);
+    if (entry->file && !for_folder) {
+        text_append(text, "#   ");
+        table_append_summary(&entry->file->table, &entry->file->account, text);
+        text_append(text, "\n");
+    }
 }
 
 static bool is_name_taken(const Case *input, int index) {
@@ -130,7 +148,12 @@ const char *problem_note(const Problem *problem, size_t index) {
     size_t at = 0;
     for (; index > 0 && at < notes->length; index--)
         at += strlen(notes->data + at) + 1;
-    return at < notes->length ? notes->data + at : NULL;
+    return at < notes->length ? notes->data + at + 1 : NULL;
+}
+
+bool problem_note_warns(const Problem *problem, size_t index) {
+    const char *note = problem_note(problem, index);
+    return note && note[-1] == 'w';
 }
 
 const ProblemSetting *problem_setting(const Problem *problem, size_t index) {
@@ -143,25 +166,6 @@ const char *problem_text(const Problem *problem) {
 
 const char *problem_folder_text(const Problem *problem) {
     return text_string(&problem->record->folder_text);
-}
-
-static const TableFile *table_file(const Problem *problem, size_t index) {
-    const Case *input = problem->record->input;
-    for (int i = KEY_COUNT; i < input->count; i++)
-        if (input->entries[i].file && index-- == 0)
-            return input->entries[i].file;
-    return NULL;
-}
-
-const char *problem_table_file(const Problem *problem, size_t index) {
-    const TableFile *file = table_file(problem, index);
-    return file ? file->copy_name : NULL;
-}
-
-void problem_append_table(const Problem *problem, size_t index, Text *text) {
-    const TableFile *file = table_file(problem, index);
-    if (file)
-        csv_append(&file->table, text);
 }
 
 bool problem_is_given(const Problem *problem, const char *key) {

@@ -21,7 +21,7 @@ typedef struct Record {
     Table fields[HOST_FIELDS]; /* the host's, by key from KEY_MU on; with no values until it sets them */
     ProblemSetting *settings;
     size_t setting_count;
-    Text notes; /* each ends with a null character */
+    Text notes; /* each starts with n, or w for a warning, and ends with a null character */
     Text text, folder_text;
     Place origins[KEY_COUNT];
     char full_names[KEY_COUNT][NAME_SIZE]; /* section.key, for a key whose name the user has taken */
@@ -30,6 +30,10 @@ typedef struct Record {
 
 /* Adds a note about an entry. record_complete reports a failure. */
 void record_note(Record *record, const Resolver *resolver, int index, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+
+/* The same for a note that says that the answer may be wrong. */
+void record_warning(Record *record, const Resolver *resolver, int index, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 
 /* Writes the settings, the text and the origins, once every entry is resolved. */

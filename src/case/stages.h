@@ -11,6 +11,9 @@ efr_status resolve_points(Resolver *resolver, Problem *problem);
 /* formulas.c */
 efr_status compile_formulas(Resolver *resolver, Problem *problem);
 
+/* tables.c: what was doubtful in reading them. */
+void warn_of_tables(const Resolver *resolver, const Problem *problem);
+
 /* coverage.c: refuses a table that falls short of where and when it is needed. */
 efr_status check_tables_cover(Resolver *resolver, const Problem *problem);
 

@@ -303,7 +303,7 @@ efr_status directory_prepare(const RunDirectory *directory, int64_t kept_step, e
     if (kept_step < 0) /* first, so that a kill cannot leave it without its history */
         TRY(remove_file(directory, CHECKPOINT_FILE, error));
     TRY(visit_files(directory, remove_stale, &kept_step, error));
-    TRY(directory_copy_tables(directory->path.text, directory->problem, error));
+    TRY(problem_copy_tables(directory->problem, directory->path.text, false, error));
     return directory_write_case(directory, "", error);
 }
 
@@ -313,14 +313,4 @@ efr_status directory_write_case(const RunDirectory *directory, const char *remar
     append_extras(&text, directory->parts);
     text_format(&text, "\n%s%s", remark, problem_folder_text(directory->problem));
     return file_write_text(directory->path.text, CASE_FILE, &text, error);
-}
-
-/* A copy's name follows from its contents, so it replaces nothing but its like. */
-efr_status directory_copy_tables(const char *path, const Problem *problem, efr_error *error) {
-    for (size_t i = 0; problem_table_file(problem, i); i++) {
-        Text table = {0};
-        problem_append_table(problem, i, &table);
-        TRY(file_write_text(path, problem_table_file(problem, i), &table, error));
-    }
-    return EFR_OK;
 }

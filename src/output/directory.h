@@ -63,7 +63,4 @@ efr_status directory_prepare(const RunDirectory *directory, int64_t kept_step, e
 /* Writes the case alone, below these lines of comment. */
 efr_status directory_write_case(const RunDirectory *directory, const char *remark, efr_error *error);
 
-/* Writes the copies of the tables that problem_folder_text names. */
-efr_status directory_copy_tables(const char *path, const Problem *problem, efr_error *error);
-
 #endif

@@ -7,7 +7,7 @@ const char *messages_at(const Simulation *simulation, size_t index, bool *is_war
         of_case++;
     if (index >= of_case)
         return simulation_message(simulation, index - of_case, is_warning);
-    *is_warning = false;
+    *is_warning = problem_note_warns(problem, index);
     return problem_note(problem, index);
 }
 

@@ -7,7 +7,7 @@
 #include "scheme/evolve.h"
 #include "validate/checks.h"
 
-/* The program itself, its formulas and its small tables. */
+/* The program itself, and its formulas. */
 static const double FIXED_BYTES = 4e6;
 
 static int varying_coefficients(const Problem *problem) {
@@ -33,7 +33,8 @@ static double bytes_needed(const Problem *problem, const Grid *grid, int threads
     const bool spares_levels = !is_most && problem->numerics.preconditioner == PRECONDITIONER_AUTO;
     /* u, v, rhs and u_before; the view of a field, the weights of the budget, and a checkpoint's buffer */
     const int fields = 3 + (problem->scheme == SCHEME_BDF2) + (is_most ? 3 : 0);
-    return FIXED_BYTES + fields * (double)(grid->size * sizeof(double)) + boundary_bytes(grid) +
+    return FIXED_BYTES + problem_table_bytes(problem, is_most) +
+           fields * (double)(grid->size * sizeof(double)) + boundary_bytes(grid) +
            evolve_bytes(problem, grid, threads) +
            systems_bytes(problem, grid,
                          spares_levels ? PRECONDITIONER_POLYNOMIAL : problem->numerics.preconditioner) +

@@ -63,7 +63,7 @@ static efr_status write_record(const char *directory, const Trial *trial, const 
                                efr_error *error) {
     Path runs;
     TRY(path_join(&runs, directory, "runs", error));
-    TRY(directory_copy_tables(runs.text, problem, error));
+    TRY(problem_copy_tables(problem, runs.text, true, error));
     TrialOutcome outcome = trial->outcome;
     Text record = {0};
     text_format(&record, OPENING EFR_VERSION "%s %d", HEADING, (int)outcome.status);

@@ -1,39 +1,48 @@
-/* The cells of one line of a CSV file, and the numbers in them as spreadsheets write them. */
+/* The lines of a text, and the cells of a line. */
 #ifndef EFR_TABLE_CELLS_H
 #define EFR_TABLE_CELLS_H
+#include "table/span.h"
 
-#include <stdbool.h>
+/* A place in a text whose lines all end with \n. Start from Lines lines = {.rest = text}. */
+typedef struct {
+    TextSpan line;
+    int number; /* of the line's start, from 1 */
+    TextSpan rest;
+    int passed; /* line ends before rest */
+} Lines;
+
+/* Moves to the next line that is not blank. A line goes on past a line end within quotes. False at the end.
+ */
+bool lines_next(Lines *lines);
+
+/* It starts with # or %. A spreadsheet's #N/A, #DIV/0! or ### is a value that is missing, not a comment. */
+bool line_is_comment(TextSpan line);
+
+/* Separators that are not one character. */
+enum {
+    BY_BLANKS = ' ',
+    BY_WIDE_BLANKS = 'w', /* two or more */
+    BY_QUOTES = '"'       /* only what is quoted counts */
+};
 
 typedef struct {
-    const char *start, *end;
-} TextSpan;
+    char separator;
+    bool joins; /* with BY_BLANKS: "c (mol/m^3)", "c @ t=1" and "2031-03-04 08:00" are one cell */
+} Dialect;
 
-static inline bool span_is_empty(TextSpan span) {
-    return span.start == span.end;
-}
-
-/* Without the spaces and tabs around it. */
-TextSpan span_trim(TextSpan span);
-
-/* Start from CsvCells cells = {line, separator}. The separator ' ' stands for any run of spaces and tabs. */
+/* Start from Cells cells = {line, dialect}. */
 typedef struct {
     TextSpan rest;
-    char separator;
+    Dialect dialect;
     bool is_done;
+    bool was_quoted;      /* the last cell */
     bool has_stray_quote; /* a cell so far opens a quote that does not close at its end */
-} CsvCells;
+} Cells;
 
 /* The next cell, without its quotes and blanks. False past the last one. */
-bool cells_next(CsvCells *cells, TextSpan *cell);
+bool cells_next(Cells *cells, TextSpan *cell);
 
-typedef struct {
-    double value;
-    char mark;        /* the decimal mark that its spelling implies: '.', ',' or 0 */
-    bool is_doubtful; /* the mark may also separate thousands, as in 1,234 */
-    bool is_grouped;  /* it surely has a point or a comma between thousands */
-} Numeral;
-
-/* Reads 0.5, 0,5, 1.0D-5, 1,234.5, 1.234,5 and 1 234,5. False for anything but a finite number. */
-bool numeral_read(TextSpan cell, Numeral *numeral);
+/* The cell of this column, from 0. Empty past the last one. */
+TextSpan cell_at(TextSpan line, Dialect dialect, int column);
 
 #endif

@@ -43,6 +43,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Problem *problem = NULL;
     if (case_parse("fuzz.ini", CASE, sizeof CASE - 1, &input, NULL) != EFR_OK)
         abort();
+    static const double POINTS[] = {-1, 0, 2}, TIMES[] = {0, 0.5, 0.5},
+                        VALUES[] = {1, 2, 0, 3, 1, 1, 5, 2, 4};
+    if (case_set_table(input, "a", &(TableArrays){{3, 0, 0, 3}, {POINTS, NULL, NULL, TIMES}, VALUES},
+                       "outside=hold", NULL) != EFR_OK ||
+        case_set_table(input, "b", &(TableArrays){{0, 3}, {NULL, POINTS}, VALUES}, "between=nearest", NULL) !=
+            EFR_OK)
+        abort();
     efr_error error;
     if (case_set(input, "exact", text_string(&text), &error) == EFR_OK &&
         case_resolve(input, &problem, &error) == EFR_OK)
