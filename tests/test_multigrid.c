@@ -271,9 +271,20 @@ static void test_the_profile_counts_all_levels(void **state) {
     assert_close(solved.evolve.single_flops / on_finest, 4.0 / 3, 0.15);
 }
 
+/* The flow is fast beside the rock's row, but it runs only where the mixing is stronger still. */
+static void test_a_well_mixed_layer_counts_as_diffusive(void **state) {
+    (void)state;
+    const Solved solved = solve_problem(poisson_with(
+        "xmax=1000 ymin=-100 ymax=100 cells_x=100 cells_y=100 f=0 capacity=2e6 mu_xx=0.2*(y<0) "
+        "mu_yy=if(y<0,1e4,0.2) "
+        "bx=0.2*(y<0) u0=80 dirichlet=left*(y<0) u_d=30 scheme=euler dt=3e7 t_end=3e7 method=auto"));
+    assert_in_range(solved.evolve.iterations, 1, 24 * CYCLE_2D);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_prolongation_keeps_quadratics),
+        cmocka_unit_test(test_a_well_mixed_layer_counts_as_diffusive),
         cmocka_unit_test(test_restriction_is_the_transpose),
         cmocka_unit_test(test_the_direct_solve_inverts_the_operator),
         cmocka_unit_test(test_poisson_takes_seven_cycles_on_any_mesh),

@@ -27,7 +27,7 @@ static Climb climb_from(const Grid *grid, const int node[MAX_DIM], const Formula
         climb.low[axis] = grid->low[axis];
         climb.high[axis] = grid->high[axis];
         climb.at[axis] = grid_coordinate(grid, axis, node[axis] / 2.0);
-        climb.step[axis] = grid->edge[axis] / 2;
+        climb.step[axis] = grid_width_at(grid, axis, climb.at[axis]) / 2;
     }
     return climb;
 }

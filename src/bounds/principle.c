@@ -183,7 +183,7 @@ void principle_confirm(Principle *principle, const Moment *moment, double source
     if (!principle->is_current || problem->equation.supply)
         return;
     const double rounding = principle->slack * limits_magnitude(principle->data);
-    const double noticeable = 10 * rounding * grid_cell_volume(grid) * (double)grid->cell_count;
+    const double noticeable = 10 * rounding * grid_volume(grid);
     for (int sign = -1; sign <= 1; sign += 2)
         if ((sign * source > noticeable && limits_most(principle->source, sign) <= rounding) ||
             (sign * flux > noticeable && limits_most(principle->flux, sign) <= rounding * box_length(grid)))

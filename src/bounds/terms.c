@@ -44,13 +44,14 @@ Limits terms_range(const Moment *moment, const Formula *formula, double u) {
     return isfinite(value) ? (Limits){value, value} : LIMITS_NONE;
 }
 
-/* A component of b at the points, moved along its own axis but not out of the box. */
+/* A component of b at the points, moved along its own axis by `shift` cells, but not out of the box. */
 static void velocity_beside(const Moment *moment, const FormulaInput *input, int axis, double shift,
                             size_t count, double *position, double *values) {
     const double *array = input->array[VAR_X + axis], low = moment->grid->low[axis],
                  high = moment->grid->high[axis];
     for (size_t i = 0; i < count; i++) {
-        const double moved = (array ? array[i] : input->value[VAR_X + axis]) + shift;
+        const double at = array ? array[i] : input->value[VAR_X + axis];
+        const double moved = at + shift * grid_width_at(moment->grid, axis, at);
         position[i] = moved < low ? low : moved > high ? high : moved;
     }
     FormulaInput beside = *input;
@@ -64,15 +65,17 @@ static void add_differences(const Moment *moment, const FormulaInput *input, siz
                             double *sizes) {
     double x[2][SURVEY_BATCH], b[2][SURVEY_BATCH];
     for (int axis = 0; axis < moment->grid->dim; axis++) {
-        if (!formula_uses(moment->problem->equation.b[axis], (Variable)(VAR_X + axis)))
+        const bool spreads = axis == 0 && moment->grid->geometry != GEOMETRY_CARTESIAN;
+        if (!spreads && !formula_uses(moment->problem->equation.b[axis], (Variable)(VAR_X + axis)))
             continue;
         for (int end = 0; end < 2; end++)
-            velocity_beside(moment, input, axis, (end - 0.5) * moment->grid->edge[axis], count, x[end],
-                            b[end]);
+            velocity_beside(moment, input, axis, end - 0.5, count, x[end], b[end]);
         for (size_t i = 0; i < count; i++) {
             const double slope = (b[1][i] - b[0][i]) / (x[1][i] - x[0][i]);
-            values[i] += slope;
-            sizes[i] += fabs(slope);
+            const double part =
+                spreads ? grid_radial_difference(moment->grid, x[0][i], x[1][i], b[0][i], b[1][i]) : slope;
+            values[i] += part;
+            sizes[i] += fabs(slope) + fabs(part - slope);
         }
     }
 }

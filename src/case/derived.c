@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "case/equation.h"
+#include "case/mesh.h"
 #include "formula/compile.h"
 
 #include <math.h>
@@ -10,6 +11,10 @@
 /* A cell's edge must stand out from the rounding of its coordinates, and its powers must not underflow. */
 static const double SMALLEST_RELATIVE_EDGE = 1e-12;
 static const double SMALLEST_EDGE = 1e-30;
+
+bool edge_is_too_small(double edge, double low, double high) {
+    return !(edge >= fmax(SMALLEST_EDGE, SMALLEST_RELATIVE_EDGE * fmax(fabs(low), fabs(high))));
+}
 
 static efr_status derive_axis(Resolver *resolver, int axis, Box *box) {
     const KeyId low_key = KEY_XMIN + axis;
@@ -24,7 +29,7 @@ static efr_status derive_axis(Resolver *resolver, int axis, Box *box) {
         return FAIL_ENTRY(resolver, blamed, "%s must be above %s, but they are %.15g and %.15g",
                           KEYS[high_key].name, KEYS[low_key].name, high, low);
     const double edge = (high - low) / box->cells[axis];
-    if (edge < fmax(SMALLEST_EDGE, SMALLEST_RELATIVE_EDGE * fmax(fabs(low), fabs(high))))
+    if (edge_is_too_small(edge, low, high))
         return FAIL_ENTRY(resolver, blamed,
                           "cells %g wide along %s are too small for double precision; shift or scale the box",
                           edge, BUILTINS[axis]);
@@ -39,17 +44,16 @@ efr_status derive_box(Resolver *resolver, Box *box) {
     return EFR_OK;
 }
 
-static efr_status derive_cell_size(Resolver *resolver, double *h, double *hmin) {
-    Box box;
-    TRY(derive_box(resolver, &box));
-    *h = 0;
-    *hmin = INFINITY;
-    for (int axis = 0; axis < box.dim; axis++) {
-        const double edge = (box.high[axis] - box.low[axis]) / box.cells[axis];
-        *h = hypot(*h, edge);
-        *hmin = fmin(*hmin, edge);
-    }
-    return EFR_OK;
+static efr_status derive_cell_size(Resolver *resolver, Expr *h, Expr *hmin) {
+    Graph *graph = &resolver->graph;
+    Grid grid;
+    const efr_status status = mesh_resolve(resolver, &grid, NULL);
+    const bool is_local = resolver->current == KEY_TAU && !grid_is_uniform(&grid);
+    *h = is_local ? graph_variable(graph, VAR_CELL_DIAGONAL) : graph_constant(graph, grid_diagonal(&grid));
+    *hmin =
+        is_local ? graph_variable(graph, VAR_CELL_EDGE) : graph_constant(graph, grid_shortest_edge(&grid));
+    mesh_free(grid.spacing);
+    return status;
 }
 
 /* |b| as a formula. */
@@ -67,23 +71,17 @@ static efr_status derive_speed(Resolver *resolver, Expr *speed) {
     return EFR_OK;
 }
 
-static double node_coordinate(const Box *box, int axis, int node) {
-    if (node == 2 * box->cells[axis])
-        return box->high[axis];
-    return box->low[axis] + node * (box->high[axis] - box->low[axis]) / (2 * box->cells[axis]);
-}
-
 /* Raises *top to the largest speed on the row of nodes at y and z. */
-static efr_status scan_row(const Resolver *resolver, const Formula *speed, const Box *box, double y, double z,
-                           double *top) {
+static efr_status scan_row(const Resolver *resolver, const Formula *speed, const Grid *grid, double y,
+                           double z, double *top) {
     enum { CHUNK = 256 };
     double x[CHUNK];
     double values[CHUNK];
     const FormulaInput input = {.array[VAR_X] = x, .value = {[VAR_Y] = y, [VAR_Z] = z}};
-    for (int first = 0; first <= 2 * box->cells[0]; first += CHUNK) {
+    for (int first = 0; first <= 2 * grid->cells[0]; first += CHUNK) {
         int count = 0;
-        for (; count < CHUNK && first + count <= 2 * box->cells[0]; count++)
-            x[count] = node_coordinate(box, 0, first + count);
+        for (; count < CHUNK && first + count <= 2 * grid->cells[0]; count++)
+            x[count] = grid_coordinate(grid, 0, (first + count) / 2.0);
         formula_evaluate(speed, &input, (size_t)count, values);
         for (int i = 0; i < count; i++) {
             if (!isfinite(values[i]))
@@ -123,11 +121,13 @@ __attribute__((noinline)) static efr_status derive_top_speed(Resolver *resolver,
     const Place place = resolver_place(resolver, resolver->current);
     TRY(formula_compile(graph, *speed, place.text, &formula, resolver->error));
     double top = 0;
-    efr_status status = EFR_OK;
+    Grid grid;
+    efr_status status = mesh_resolve(resolver, &grid, NULL);
     for (int k = 0; k <= 2 * box.cells[2]; k++)
         for (int j = 0; j <= 2 * box.cells[1] && status == EFR_OK; j++)
-            status = scan_row(resolver, formula, &box, node_coordinate(&box, 1, j),
-                              node_coordinate(&box, 2, k), &top);
+            status = scan_row(resolver, formula, &grid, grid_coordinate(&grid, 1, j / 2.0),
+                              grid_coordinate(&grid, 2, k / 2.0), &top);
+    mesh_free(grid.spacing);
     free(formula);
     *speed = graph_constant(graph, top);
     return status;
@@ -137,12 +137,14 @@ static efr_status derive_bnorm(Resolver *resolver, KeyId key, Expr *speed) {
     return (KEYS[key].kind == KIND_FORMULA ? derive_speed : derive_top_speed)(resolver, speed);
 }
 
-/* A steady case takes auto. Only a scheme that is written counts, for its default follows from the method. */
+/* A steady case takes auto, and so does one whose cells are not all alike. Only a scheme that is written
+ * counts, for its default follows from the method. */
 static efr_status derive_method(Resolver *resolver, bool *follows, Expr *value) {
     int scheme = SCHEME_EULER;
     if (resolver_is_given(resolver, KEY_SCHEME))
         TRY(resolve_integer(resolver, KEY_SCHEME, &scheme));
-    *follows = scheme == SCHEME_STEADY;
+    TRY(mesh_is_shaped(resolver, follows));
+    *follows |= scheme == SCHEME_STEADY;
     int method = 0;
     while (!METHODS[method].is_auto)
         method++;

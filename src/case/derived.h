@@ -13,6 +13,9 @@ typedef struct {
     double low[3], high[3];
 } Box;
 
+/* Whether a cell between these coordinates is lost in their rounding, or its powers would underflow. */
+bool edge_is_too_small(double edge, double low, double high);
+
 efr_status derive_box(Resolver *resolver, Box *box);
 
 #endif

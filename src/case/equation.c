@@ -57,6 +57,27 @@ static Expr diffusive_flux(Graph *graph, const Diffusion *diffusion, Expr u, int
     return flux;
 }
 
+efr_status equation_spreading(Resolver *resolver, Expr q, Expr *spreading) {
+    Graph *graph = &resolver->graph;
+    int power = 0;
+    TRY(resolve_integer(resolver, KEY_GEOMETRY, &power));
+    *spreading = EXPR_ZERO;
+    if (power == 0 || q == EXPR_ZERO)
+        return EFR_OK;
+    const Expr x = graph_variable(graph, VAR_X), is_off_axis = expr_binary(graph, OP_LESS, EXPR_ZERO, x);
+    *spreading =
+        expr_scale(graph, power,
+                   expr_if(graph, is_off_axis, expr_divide(graph, q, x), expr_derivative(graph, q, VAR_X)));
+    return EFR_OK;
+}
+
+/* The derivative of a vector's component along its axis, with what the geometry adds. */
+static efr_status divergence_part(Resolver *resolver, Expr q, int axis, Expr *part) {
+    TRY(equation_spreading(resolver, axis == 0 ? q : EXPR_ZERO, part));
+    *part = expr_add(&resolver->graph, *part, expr_derivative(&resolver->graph, q, VAR_X + axis));
+    return EFR_OK;
+}
+
 /* f = capacity du/dt + sigma u + div(b u - MU grad u), less u div b if the advection is convective */
 static efr_status manufactured_source(Resolver *resolver, Expr u, Expr *f) {
     Graph *graph = &resolver->graph;
@@ -77,9 +98,11 @@ static efr_status manufactured_source(Resolver *resolver, Expr u, Expr *f) {
         TRY(resolve_entry(resolver, KEY_BX + axis, &b));
         const Expr diffusive = diffusive_flux(graph, &diffusion, u, axis);
         const Expr flux = expr_collect_sum(graph, OP_SUBTRACT, expr_collect_product(graph, b, u), diffusive);
-        *f = expr_collect_sum(graph, OP_ADD, *f, expr_derivative(graph, flux, VAR_X + axis));
-        if (advection == ADVECTION_CONVECTIVE)
-            *f = expr_subtract(graph, *f, expr_multiply(graph, u, expr_derivative(graph, b, VAR_X + axis)));
+        Expr part = EXPR_ZERO;
+        TRY(divergence_part(resolver, flux, axis, &part));
+        *f = expr_collect_sum(graph, OP_ADD, *f, part);
+        TRY(divergence_part(resolver, advection == ADVECTION_CONVECTIVE ? b : EXPR_ZERO, axis, &part));
+        *f = expr_subtract(graph, *f, expr_multiply(graph, u, part));
     }
     return EFR_OK;
 }

@@ -21,4 +21,8 @@ efr_status equation_data(Resolver *resolver, KeyId key, Expr *value);
 /* g on the facets of total_flux. */
 efr_status equation_total_flux(Resolver *resolver, Expr *g);
 
+/* What the geometry adds to the divergence of a vector with this component along x: m q / x, or its limit on
+ * the axis. */
+efr_status equation_spreading(Resolver *resolver, Expr q, Expr *spreading);
+
 #endif

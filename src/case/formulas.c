@@ -139,6 +139,8 @@ static efr_status compile_divergence(Resolver *resolver, Problem *problem) {
     Equation *equation = &problem->equation;
     Expr sum = EXPR_ZERO, terms = EXPR_ZERO;
     equation->divergence = NULL;
+    TRY(equation_spreading(resolver, resolver->values[KEY_BX].expr, &sum));
+    terms = expr_unary(graph, OP_ABS, sum);
     for (int axis = 0; axis < problem->dim; axis++) {
         const Formula *component = equation->b[axis];
         if (!formula_uses(component, (Variable)(VAR_X + axis)))

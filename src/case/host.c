@@ -2,6 +2,7 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "case/stages.h"
+#include "mesh/grid.h"
 
 #include <stdlib.h>
 
@@ -52,13 +53,11 @@ static efr_status add_field(Problem *problem, KeyId key, Table *field, efr_error
         counts[axis] = 2 * problem->cells[axis] + 1;
     *field = (Table){.is_quadratic = true, .hash = hash_add(0, key), .name = KEYS[key].name};
     TRY(table_allocate(field, counts, error));
-    for (int axis = 0; axis < problem->dim; axis++) {
-        const int last = counts[axis] - 1;
-        for (int i = 0; i < last; i++)
-            field->points[axis][i] =
-                problem->low[axis] + (problem->high[axis] - problem->low[axis]) * i / last;
-        field->points[axis][last] = problem->high[axis];
-    }
+    Grid grid = grid_make(problem->dim, problem->cells, problem->low, problem->high);
+    memcpy(grid.spacing, problem->spacing, sizeof grid.spacing);
+    for (int axis = 0; axis < problem->dim; axis++)
+        for (int i = 0; i < counts[axis]; i++)
+            field->points[axis][i] = grid_coordinate(&grid, axis, i / 2.0);
     return recompile(problem, error);
 }
 

@@ -37,6 +37,16 @@ static bool decides_solution(const Problem *problem, const Resolver *resolver, K
     case KEY_ADVECTION:
         return problem->equation.advection == ADVECTION_CONVECTIVE &&
                !(problem->equation.divergence && formula_is_zero(problem->equation.divergence));
+    case KEY_SPACING_X:
+    case KEY_SPACING_Y:
+    case KEY_SPACING_Z:
+        return problem->spacing[key - KEY_SPACING_X] && resolver->graph.nodes[value].op != OP_CONSTANT;
+    case KEY_FACES_X:
+    case KEY_FACES_Y:
+    case KEY_FACES_Z:
+        return problem->spacing[key - KEY_FACES_X] && value != EXPR_ZERO;
+    case KEY_GEOMETRY:
+        return problem->geometry != GEOMETRY_CARTESIAN;
     case KEY_FILTER:
         return problem->numerics.filter == FILTER_HIGH_ORDER;
     default:

@@ -126,6 +126,16 @@ const Key KEYS[KEY_COUNT] = {
         "points at which u is recorded at every step, as in (0.5, 0.1), (1, 0)"},
     [KEY_ADVECTION] = {"equation", "advection", KIND_CHOICE, 0, "conservative", NULL, ANY,
         "div(b u), or b.grad u, which keeps a uniform u in any flow"},
+    [KEY_SPACING_X] = {"mesh", "spacing_x", KIND_FORMULA, 1U << VAR_X, "1", NULL, POSITIVE,
+        "a formula of x: cells are as wide as it is, up to one factor"},
+    [KEY_SPACING_Y] = {"mesh", "spacing_y", KIND_FORMULA, 1U << VAR_Y, "1", NULL, POSITIVE, "the same along y"},
+    [KEY_SPACING_Z] = {"mesh", "spacing_z", KIND_FORMULA, 1U << VAR_Z, "1", NULL, POSITIVE, "the same along z"},
+    [KEY_FACES_X] = {"mesh", "faces_x", KIND_POINTS, 0, NULL, "none", ANY,
+        "values of x at which cells must meet, as in 0.502, 0.504"},
+    [KEY_FACES_Y] = {"mesh", "faces_y", KIND_POINTS, 0, NULL, "none", ANY, "the same along y"},
+    [KEY_FACES_Z] = {"mesh", "faces_z", KIND_POINTS, 0, NULL, "none", ANY, "the same along z"},
+    [KEY_GEOMETRY] = {"mesh", "geometry", KIND_CHOICE, 0, "cartesian", NULL, ANY,
+        "in a cylinder or a sphere x is the radius, and y is the cylinder's axis"},
 };
 /* clang-format on */
 
@@ -140,6 +150,7 @@ static const char *const CHOICES[KEY_COUNT][8] = {
     [KEY_OUTFLOW] = {"strong", "weak"},
     [KEY_FILTER] = {"nonlinear", "high-order"},
     [KEY_ADVECTION] = {"conservative", "convective"},
+    [KEY_GEOMETRY] = {"cartesian", "cylindrical", "spherical"},
 };
 
 KeyId key_find(const char *name) {
@@ -152,6 +163,8 @@ KeyId key_find(const char *name) {
 int key_dimension(KeyId key) {
     switch (key) {
     case KEY_CELLS_Z:
+    case KEY_SPACING_Z:
+    case KEY_FACES_Z:
     case KEY_ZMIN:
     case KEY_ZMAX:
     case KEY_BZ:
@@ -160,6 +173,8 @@ int key_dimension(KeyId key) {
     case KEY_MU_YZ:
         return 3;
     case KEY_CELLS_Y:
+    case KEY_SPACING_Y:
+    case KEY_FACES_Y:
     case KEY_YMIN:
     case KEY_YMAX:
     case KEY_BY:

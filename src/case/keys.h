@@ -62,6 +62,13 @@ typedef enum {
     KEY_UPPER,
     KEY_PROBES,
     KEY_ADVECTION,
+    KEY_SPACING_X,
+    KEY_SPACING_Y,
+    KEY_SPACING_Z,
+    KEY_FACES_X,
+    KEY_FACES_Y,
+    KEY_FACES_Z,
+    KEY_GEOMETRY,
     KEY_COUNT
 } KeyId;
 

@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "case/derived.h"
 #include "case/equation.h"
+#include "case/mesh.h"
 #include "case/stages.h"
 
 #include <float.h>
@@ -103,26 +104,44 @@ static efr_status resolve_bounds(const Resolver *resolver, Problem *problem) {
     return EFR_OK;
 }
 
-static efr_status resolve_mesh(Resolver *resolver, Problem *problem) {
-    Box box;
-    TRY(derive_box(resolver, &box));
-    problem->dim = box.dim;
-    memcpy(problem->cells, box.cells, sizeof box.cells);
-    memcpy(problem->low, box.low, sizeof box.low);
-    memcpy(problem->high, box.high, sizeof box.high);
-    const int joined = (int)number(resolver, KEY_PERIODIC);
-    for (int axis = 0; axis < box.dim; axis++)
-        problem->periodic[axis] = joined >> axis & 1;
-    if (joined != 0 && joined % (1 << box.dim) == 0)
-        return FAIL_ENTRY(resolver, KEY_PERIODIC, "periodic = %s names no axis of this mesh, whose dim is %d",
-                          key_choice(KEY_PERIODIC, joined), box.dim);
+/* What exists only to reproduce the paper is left to the paper's meshes. */
+static efr_status check_graded(const Resolver *resolver, const Numerics *numerics) {
+    if (numerics->method->filters && numerics->filter == FILTER_NONLINEAR)
+        return FAIL_ENTRY(resolver, KEY_METHOD,
+                          "the paper's filter has one radius, so it needs equal Cartesian cells; "
+                          "choose method = auto, or filter = high-order");
+    if (numerics->norms == NORMS_P5)
+        return FAIL_ENTRY(resolver, KEY_NORMS, "norms = p5 needs equal Cartesian cells; choose adaptive");
     return EFR_OK;
+}
+
+static efr_status resolve_mesh(Resolver *resolver, Problem *problem) {
+    Grid grid;
+    const efr_status status = mesh_resolve(resolver, &grid, problem->pinned_faces);
+    memcpy(problem->spacing, grid.spacing, sizeof grid.spacing);
+    TRY(status);
+    problem->dim = grid.dim;
+    problem->geometry = grid.geometry;
+    memcpy(problem->cells, grid.cells, sizeof grid.cells);
+    memcpy(problem->low, grid.low, sizeof grid.low);
+    memcpy(problem->high, grid.high, sizeof grid.high);
+    const int joined = (int)number(resolver, KEY_PERIODIC);
+    for (int axis = 0; axis < grid.dim; axis++)
+        problem->periodic[axis] = joined >> axis & 1;
+    if (joined != 0 && joined % (1 << grid.dim) == 0)
+        return FAIL_ENTRY(resolver, KEY_PERIODIC, "periodic = %s names no axis of this mesh, whose dim is %d",
+                          key_choice(KEY_PERIODIC, joined), grid.dim);
+    if (problem->periodic[0] && grid.geometry != GEOMETRY_CARTESIAN)
+        return FAIL_ENTRY(resolver, KEY_PERIODIC, "x is the radius, so it cannot be periodic");
+    return grid_is_uniform(&grid) ? EFR_OK : check_graded(resolver, &problem->numerics);
 }
 
 static bool sets_unused_axis(const Resolver *resolver, int dim) {
     for (int axis = dim; axis < 3; axis++)
         if (resolver->values[KEY_BX + axis].expr != EXPR_ZERO ||
-            resolver_is_given(resolver, KEY_CELLS_X + axis))
+            resolver_is_given(resolver, KEY_CELLS_X + axis) ||
+            resolver_is_given(resolver, KEY_SPACING_X + axis) ||
+            resolver_is_given(resolver, KEY_FACES_X + axis))
             return true;
     for (KeyId key = KEY_MU_XX; key <= KEY_MU_YZ; key++)
         if (key_dimension(key) > dim && resolver_is_given(resolver, key) &&

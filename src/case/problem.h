@@ -69,7 +69,7 @@ typedef struct {
     Normalization normalize;
 
     InitialRule initial;
-LoadRule load;
+    LoadRule load;
     NormRule norms;
     double rtol;
     int max_iterations, restart;
@@ -92,6 +92,7 @@ typedef struct {
     bool periodic[3];
     const Spacing *spacing[3]; /* as in a Grid */
     Geometry geometry;
+    int pinned_faces[3]; /* those of faces_* inside the box: an axis needs more cells than that */
 
     TimeScheme scheme;
     bool has_auto_dt; /* the solver chooses the steps */

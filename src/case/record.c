@@ -2,15 +2,16 @@
 
 #include "base/memory.h"
 #include "base/number.h"
+#include "case/mesh.h"
 #include "table/write.h"
-
+    
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-__attribute__((format(printf, 5, 0))) static void add_note(Record *record, const Resolver *resolver,
-                                                           int index, bool warns, const char *format,
-                                                           va_list arguments) {
+    __attribute__((format(printf, 5, 0))) static void
+    add_note(Record *record, const Resolver *resolver, int index, bool warns, const char *format,
+             va_list arguments) {
     char note[400];
     number_vformat(note, sizeof note, format, arguments);
     const Place place = resolver_place(resolver, index);
@@ -124,6 +125,7 @@ void problem_destroy(Problem *problem) {
             free(record->formulas[i].formula);
         free(record->formulas);
         free(problem->recording.probes);
+        mesh_free(problem->spacing);
         case_destroy(record->input);
         free(record->settings);
         text_free(&record->notes);

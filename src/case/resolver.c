@@ -89,9 +89,12 @@ static efr_status builtin_value(Resolver *resolver, const Parser *parser, int bu
         TRY(check_variables(resolver, parser, 1U << builtin));
         return variable_value(resolver, builtin, value);
     }
-    double number[BUILTIN_COUNT] = {[BUILTIN_PI] = M_PI, [BUILTIN_ALL] = 1};
-    if (builtin == BUILTIN_H || builtin == BUILTIN_HMIN)
-        TRY(resolver->derive->cell_size(resolver, &number[BUILTIN_H], &number[BUILTIN_HMIN]));
+    if (builtin == BUILTIN_H || builtin == BUILTIN_HMIN) {
+        Expr other = EXPR_ZERO;
+        return resolver->derive->cell_size(resolver, builtin == BUILTIN_H ? value : &other,
+                                           builtin == BUILTIN_H ? &other : value);
+    }
+    const double number[BUILTIN_COUNT] = {[BUILTIN_PI] = M_PI, [BUILTIN_ALL] = 1};
     *value = graph_constant(&resolver->graph, number[builtin]);
     return EFR_OK;
 }

@@ -22,7 +22,7 @@ typedef struct Resolver Resolver;
 typedef struct {
     /* Whether a key that is not set follows from others, and then its value. If not, its fallback holds. */
     efr_status (*implied)(Resolver *resolver, KeyId key, bool *follows, Expr *value);
-    efr_status (*cell_size)(Resolver *resolver, double *h, double *hmin);
+    efr_status (*cell_size)(Resolver *resolver, Expr *h, Expr *hmin);
     efr_status (*bnorm)(Resolver *resolver, KeyId key, Expr *value); /* as this key means it */
     efr_status (*largest_mu)(Resolver *resolver, Expr *value);
 } Derivations;

@@ -51,8 +51,9 @@ static efr_status select_facets(const Problem *problem, Boundary *boundary, cons
     if (!holds_somewhere)
         return FAIL(error, EFR_BAD_INPUT,
                     "%s: %s holds at the centre of no facet of this mesh. Join parts with 'or', as in "
-                    "'left or right', or write 'none'",
-                    origin, key);
+                    "'left or right', or write 'none'%s",
+                    origin, key,
+                    grid_reaches_axis(boundary->grid) ? ". The side at radius 0 is no boundary" : "");
     return EFR_OK;
 }
 
@@ -95,7 +96,8 @@ static efr_status evaluate_values(const Moment *moment, Boundary *boundary, size
             if (grid->periodic[axis])
                 node[axis] %= 2 * grid->cells[axis];
             x[axis][k] = grid_coordinate(grid, (int)axis, node[axis] / 2.0);
-            on_side[2 * axis][k] = !grid->periodic[axis] && node[axis] == 0;
+            on_side[2 * axis][k] =
+                !grid->periodic[axis] && node[axis] == 0 && !(axis == 0 && grid_reaches_axis(grid));
             on_side[2 * axis + 1][k] = node[axis] == 2 * grid->cells[axis];
         }
     }
@@ -119,7 +121,7 @@ static bool has_thin_layer(const Moment *moment, const Facet *facet) {
     formula_evaluate(moment->problem->equation.has_tensor ? moment->problem->equation.tensor[axis]
                                                           : moment->problem->equation.mu,
                      &input, 1, &mu);
-    return outflow * moment->grid->edge[axis] > RESOLVED_PECLET * mu;
+    return outflow * grid_width(moment->grid, axis, facet->cell[axis]) > RESOLVED_PECLET * mu;
 }
 
 typedef struct {

@@ -19,7 +19,7 @@ efr_status exchange_init(Exchange *exchange, const Medium *medium, efr_error *er
     Space *space = medium->space;
     const size_t count = space->boundary.facet_count;
     exchange->medium = medium;
-if (!medium->problem->equation.exchange)
+    if (!medium->problem->equation.exchange)
         return EFR_OK;
     TRY_ALLOCATE(exchange->robin, 2 * count, &space->arena, error);
     TRY_ALLOCATE(exchange->intercept, count, &space->arena, error);
@@ -44,7 +44,8 @@ static efr_status linearize_facet(Exchange *exchange, const Moment *moment, size
     const Curve curve = exchange_of(moment->problem);
     FacetValues x[MAX_DIM], slope, intercept;
     FormulaInput input = facet_points(moment, facet, x);
-    const FacetValues u = facet_coefficient(&(Coefficient){.value = v.data != NULL, .field = {v}}, grid, facet);
+    const FacetValues u =
+        facet_coefficient(&(Coefficient){.value = v.data != NULL, .field = {v}}, grid, facet);
     input.array[VAR_U] = (const double *)&u;
     curve_tangent(&curve, &input, FACET_POINTS, (double *)&intercept, (double *)&slope);
     for (size_t q = 0; q < FACET_POINTS; q++)
@@ -52,8 +53,8 @@ static efr_status linearize_facet(Exchange *exchange, const Moment *moment, size
             return curve_refuse(moment, "g", curve.value, single_point(&input, q), error);
 
     const double scale = medium_rate_factor(medium) * facet_area(grid, facet);
-    facet_means(grid->dim, scale * intercept, exchange->intercept[k]);
-    
+    facet_means(grid, facet, scale * intercept, exchange->intercept[k]);
+
     exchange->robin[k] = ldexp(medium_rate_factor(medium), -medium->form.length_exponent) * slope;
     const bool is_stiff = stiffness(exchange, k) > 0;
     exchange->soft_robin[k] = is_stiff ? (FacetValues){0} : exchange->robin[k];
@@ -61,8 +62,7 @@ static efr_status linearize_facet(Exchange *exchange, const Moment *moment, size
     return EFR_OK;
 }
 
-efr_status exchange_linearize(Exchange *exchange, const Moment *moment, Field v,
-                              efr_error *error) {
+efr_status exchange_linearize(Exchange *exchange, const Moment *moment, Field v, efr_error *error) {
     const Boundary *boundary = &exchange->medium->space->boundary;
     exchange->has_stiff = false;
     for (size_t k = 0; exchange->robin && k < boundary->facet_count; k++)
@@ -81,8 +81,9 @@ void exchange_add(const Exchange *exchange, const Load *load, Field rhs, double 
         if (!facet_flux(exchange->medium->problem, facet) || (inflow && stiffness(exchange, k) > 0))
             continue;
         const double scale = medium_rate_factor(exchange->medium) * facet_area(grid, facet);
-for (int node = 0; node < nodes_per_simplex(grid->dim - 1); node++) {
-const double share = exchange->intercept[k][node] + (load->flux ? scale * load->flux[k][node] : 0);
+        for (int node = 0; node < nodes_per_simplex(grid->dim - 1); node++) {
+            const double share =
+                exchange->intercept[k][node] + (load->flux ? scale * load->flux[k][node] : 0);
             values[facet_node_offset(grid, facet, node)] += share;
             if (inflow)
                 inflow[facet->side] += share;
@@ -92,7 +93,8 @@ const double share = exchange->intercept[k][node] + (load->flux ? scale * load->
 }
 
 /* The stiff facets around a node share its row by their stiffness. */
-void exchange_add_stiff_inflow(const Exchange *exchange, Field residual, Field spare, double inflow[MAX_SIDES]) {
+void exchange_add_stiff_inflow(const Exchange *exchange, Field residual, Field spare,
+                               double inflow[MAX_SIDES]) {
     const Boundary *boundary = &exchange->medium->space->boundary;
     const Grid *grid = boundary->grid;
     double *around = memset(spare.data, 0, grid->size * sizeof(double));

@@ -71,6 +71,16 @@ typedef struct {
     _Atomic size_t points;
 } FluxJob;
 
+/* Turns the means of g times the basis into those with the radial weight, through g's projection. */
+static void weigh_by_radius(const Projector *projector, const Grid *grid, const Facet *facet,
+                            double means[MAX_NODES]) {
+    double nodal[MAX_NODES] = {0};
+    for (int node = 0; node < projector->nodes; node++)
+        for (int k = 0; k < projector->nodes; k++)
+            nodal[node] += projector->inverse_mass[node][k] * means[k];
+    facet_means(grid, facet, facet_interpolate(grid->dim, nodal), means);
+}
+
 /* The threads take turns, since the flux may be given on one side only. */
 static void integrate_facets(void *context, Seat seat) {
     FluxJob *job = context;
@@ -86,6 +96,8 @@ static void integrate_facets(void *context, Seat seat) {
         fixed.value[VAR_T] = moment->time;
         points += (size_t)projector_means(&job->load->facet_projector, facet_flux(moment->problem, facet),
                                           &fixed, &corners, job->load->flux[k]);
+        if (moment->grid->geometry != GEOMETRY_CARTESIAN)
+            weigh_by_radius(&job->load->facet_projector, moment->grid, facet, job->load->flux[k]);
     }
     job->points += points;
 }

@@ -4,6 +4,8 @@
 #include "field/vector.h"
 #include "krylov/system.h"
 
+#include <math.h>
+
 static size_t most_crossings(const Grid *grid) {
     return boundary_facet_count(grid) * (size_t)nodes_per_simplex(grid->dim - 1);
 }
@@ -24,8 +26,8 @@ static void list_crossings(Losses *losses, const Problem *problem, const Form *f
                              coefficient_peak(&form->coefficient[BX + facet->side / 2]) == 0;
         double means[MAX_NODES];
         if (!is_idle)
-            facet_means(grid->dim, facet_normal_velocity(form, grid, facet), means);
-        const double area = 1 / (form_edge(form, grid, facet->side / 2) * simplices_per_cell(grid->dim - 1));
+            facet_means(grid, facet, facet_normal_velocity(form, grid, facet), means);
+        const double area = ldexp(facet_area(grid, facet), form->length_exponent);
         for (int node = 0; !is_idle && node < nodes_per_simplex(grid->dim - 1); node++)
             losses->crossing[count++] = (Crossing){facet_node_offset(grid, facet, node), area * means[node]};
         losses->side_end[facet->side] = count;

@@ -53,10 +53,10 @@ static void flatten(const Visit *visit, const int cell[MAX_DIM], int simplex, Pa
 }
 
 /* Site s of a simplex is a node, and after the nodes a probed point. */
-static double patch_position(int dim, int simplex, int site, int axis) {
-    const int nodes = nodes_per_simplex(dim);
+static double patch_position(const Grid *grid, int simplex, int site, int axis) {
+    const int dim = grid->dim, nodes = nodes_per_simplex(dim);
     if (site < nodes)
-        return site_position(dim, PER_SIMPLEX_NODE, simplex * nodes + site, axis);
+        return site_position(grid, PER_SIMPLEX_NODE, simplex * nodes + site, axis);
     double position = 0;
     for (int vertex = 0; vertex <= dim; vertex++)
         position += symmetric_lambda(symmetric_point(dim, site - nodes), vertex) *
@@ -71,7 +71,7 @@ static void sample_patches(const Visit *visit, const int cell[MAX_DIM], int simp
     for (int site = 0; site < nodes + grid->dim + 1; site++) {
         double x[CELLS_AT_ONCE], values[CELLS_AT_ONCE], position[MAX_DIM] = {0};
         for (int axis = 0; axis < grid->dim; axis++)
-            position[axis] = patch_position(grid->dim, simplex, site, axis);
+            position[axis] = patch_position(grid, simplex, site, axis);
         FormulaInput input = survey_points(grid, cell, position, (size_t)count, x);
         input.value[VAR_T] = visit->moment->time;
         for (int k = 0; k < visit->material->count; k++) {

@@ -142,18 +142,15 @@ efr_status reaction_test_broken(Space *space, const Operator *test, const Coeffi
     return EFR_OK;
 }
 
-/* Over the box, divided by a cell's volume. Positions without a cell hold 0. */
+/* Of values at PER_SIMPLEX_NODE, in the unit of grid_cell_volume. */
 static double broken_integral(const Grid *grid, const double *values) {
-    const size_t nodes = (size_t)nodes_per_simplex(grid->dim);
     double total = 0;
-    for (size_t line = 0; line < site_count(grid, PER_SIMPLEX_NODE) / grid->width;
-         line++, values += grid->width) {
-        Doubles sum = {0};
-        for (size_t i = 0; i < grid->width; i += DOUBLE_LANES)
-            sum += *(const Doubles *)&values[i];
-        total += node_weight(grid->dim, (int)(line % nodes)) * sum_lanes(sum);
+    for (int64_t first = 0; first < grid->cell_count; first += grid->cells[0]) {
+        int cell[MAX_DIM];
+        grid_cell_at(grid, first, cell);
+        total += broken_row_integral(grid, cell, values + site_offset(grid, PER_SIMPLEX_NODE, cell, 0, 0));
     }
-    return total / simplices_per_cell(grid->dim);
+    return total;
 }
 
 efr_status reaction_add_rates(Reaction *reaction, const Moment *moment, Field v, Rates *rates,

@@ -8,9 +8,10 @@
 
 #include <string.h>
 
-/* The components of b that add to div b. With only one, nothing cancels, so div b_h makes no false source. */
+/* The terms of div b: the components along their axes, and the spreading from a centre. With only one,
+ * nothing cancels, so div b_h makes no false source. */
 static int diverging_axes(const Problem *problem) {
-    int count = 0;
+    int count = problem->geometry != GEOMETRY_CARTESIAN && !formula_is_zero(problem->equation.b[0]);
     for (int axis = 0; axis < problem->dim; axis++)
         count += formula_uses(problem->equation.b[axis], (Variable)(VAR_X + axis));
     return count;
@@ -93,7 +94,7 @@ static double missed_outflow(const Medium *medium, const Moment *moment, const F
     const FacetValues missed =
         (facet->side % 2 ? 1 : -1) * medium_rate_factor(medium) * b -
         ldexp(1, medium->form.length_exponent) * facet_normal_velocity(&medium->form, grid, facet);
-    facet_means(grid->dim, facet_area(grid, facet) * missed, means);
+    facet_means(grid, facet, facet_area(grid, facet) * missed, means);
     double sum = 0;
     for (int node = 0; node < nodes_per_simplex(grid->dim - 1); node++)
         sum += means[node];
@@ -151,8 +152,15 @@ static void measure_stray(Velocity *velocity) {
     double peak, crossings = 0;
     vector_peak(&space->pipeline, velocity->load, &peak);
     pipeline_run(&space->pipeline);
-    for (int axis = 0; axis < space->grid.dim; axis++)
-        crossings += coefficient_peak(&form->coefficient[BX + axis]) / form_edge(form, &space->grid, axis);
+    const Grid *grid = &space->grid;
+    double share = 1; /* the largest cells have the largest rows */
+    for (int axis = 0; axis < grid->dim; axis++) {
+        const double stretch = grid_axis_width(grid, axis, WIDEST_WIDTH) / grid->edge[axis];
+        crossings +=
+            coefficient_peak(&form->coefficient[BX + axis]) / (stretch * form_edge(form, grid, axis));
+        share *= stretch;
+    }
+    crossings *= share;
     velocity->stray =
         crossings > 0 ? peak * (1 << space->grid.dim) / crossings : 0; /* a node's share of a cell */
 }

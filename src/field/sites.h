@@ -5,6 +5,9 @@
 
 #include "mesh/simplex.h"
 
+#include <float.h>
+#include <math.h>
+
 typedef enum {
     AT_NODES,        /* a continuous function, in an ordinary field */
     PER_SIMPLEX,     /* one value at each centroid, in an ordinary field: the simplex is the plane */
@@ -31,12 +34,22 @@ static inline size_t site_offset(const Grid *grid, Sites sites, const int cell[M
     return (row * site_lines_per_row(grid, sites) + (size_t)line) * grid->width + (size_t)cell[0];
 }
 
+/* A bound on the error of a computed coordinate, as a share of it. */
+#define COORDINATE_ROUNDING (64 * DBL_EPSILON)
+
 /* A site of PER_SIMPLEX_NODE lies this share of the way from its node to the centroid, so that data which
- * jump on a facet are taken from the simplex's own side. */
-#define SITE_INSET 1e-9
+ * jump on a facet are taken from the simplex's own side. It must outlast the coordinates' rounding. */
+static inline double site_inset(const Grid *grid) {
+    double inset = 1e-9;
+    for (int axis = 0; axis < grid->dim; axis++)
+        inset =
+            fmax(inset, COORDINATE_ROUNDING * fmax(-grid->low[axis], grid->high[axis]) / grid->edge[axis]);
+    return inset;
+}
 
 /* Where in its cell the site of a row's line lies along an axis, from 0 to 1. */
-static inline double site_position(int dim, Sites sites, int line, int axis) {
+static inline double site_position(const Grid *grid, Sites sites, int line, int axis) {
+    const int dim = grid->dim;
     if (sites == AT_NODES)
         return 0.5 * (line >> axis & 1);
     const int nodes = nodes_per_simplex(dim), simplex = sites == PER_SIMPLEX ? line : line / nodes;
@@ -47,7 +60,7 @@ static inline double site_position(int dim, Sites sites, int line, int axis) {
     if (sites == PER_SIMPLEX)
         return centroid;
     const double node = 0.5 * node_offset(simplex, line % nodes, axis);
-    return node + SITE_INSET * (centroid - node);
+    return node + site_inset(grid) * (centroid - node);
 }
 
 #endif

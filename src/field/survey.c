@@ -43,13 +43,23 @@ static Extremes batch_extremes(const FormulaInput *input, const double *values, 
         min, max, offset + least, {input->array[VAR_X][least], input->value[VAR_Y], input->value[VAR_Z]}};
 }
 
+/* A point inside a cell stays clear of its faces, however thin the cell is. */
+static double coordinate_in_cell(const Grid *grid, int axis, int cell, double position) {
+    if (!grid->spacing[axis] || position == 0 || cell >= grid->cells[axis])
+        return grid_coordinate(grid, axis, cell + position);
+    const double *face = grid->spacing[axis]->face + cell, x = face[0] + (face[1] - face[0]) * position;
+    const double low = face[0] + COORDINATE_ROUNDING * fabs(face[0]),
+                 high = face[1] - COORDINATE_ROUNDING * fabs(face[1]);
+    return x < low ? low : x > high ? high : x;
+}
+
 FormulaInput survey_points(const Grid *grid, const int cell[MAX_DIM], const double position[MAX_DIM],
                            size_t count, double *x) {
     FormulaInput input = {.array[VAR_X] = x};
     for (int i = 0; i < (int)count; i++)
-        x[i] = grid_coordinate(grid, 0, cell[0] + i + position[0]);
+        x[i] = coordinate_in_cell(grid, 0, cell[0] + i, position[0]);
     for (int axis = 1; axis < grid->dim; axis++)
-        input.value[VAR_X + axis] = grid_coordinate(grid, axis, cell[axis] + position[axis]);
+        input.value[VAR_X + axis] = coordinate_in_cell(grid, axis, cell[axis], position[axis]);
     return input;
 }
 
@@ -77,6 +87,21 @@ static void store_values(Field field, size_t offset, double scale, const double 
         field_set(field, offset + i, scale * values[i]);
 }
 
+/* The diagonals and the shortest edges of `count` cells from this one on. */
+static void measure_cells(const Grid *grid, const int cell[MAX_DIM], size_t count, double *diagonal,
+                          double *edge) {
+    double across = 0, shortest = HUGE_VAL;
+    for (int axis = 1; axis < grid->dim; axis++) {
+        across = hypot(across, grid_width(grid, axis, cell[axis]));
+        shortest = fmin(shortest, grid_width(grid, axis, cell[axis]));
+    }
+    for (size_t i = 0; i < count; i++) {
+        const double width = grid_width(grid, 0, cell[0] + (int)i);
+        diagonal[i] = sqrt(width * width + across * across);
+        edge[i] = width < shortest ? width : shortest;
+    }
+}
+
 /* number counts the lines of all rows. */
 static void survey_line(const Grid *grid, const Survey *survey, size_t number, Extremes *extremes) {
     const size_t lines = site_lines_per_row(grid, survey->sites), row = number / lines;
@@ -87,12 +112,18 @@ static void survey_line(const Grid *grid, const Survey *survey, size_t number, E
     const size_t sites = sites_in_line(grid, survey->sites, cell, line);
     double x[SURVEY_BATCH], values[SURVEY_BATCH], position[MAX_DIM] = {0};
     for (int axis = 0; axis < grid->dim && sites > 0; axis++)
-        position[axis] = site_position(grid->dim, survey->sites, line, axis);
+        position[axis] = site_position(grid, survey->sites, line, axis);
     for (size_t first = 0; first < sites; first += SURVEY_BATCH, cell[0] += SURVEY_BATCH) {
         const size_t count = sites - first < SURVEY_BATCH ? sites - first : SURVEY_BATCH;
         const size_t offset = number * grid->width + first;
         FormulaInput input = survey_points(grid, cell, position, count, x);
         input.value[VAR_T] = survey->time;
+        double diagonal[SURVEY_BATCH], edge[SURVEY_BATCH];
+        if (survey->sites == PER_SIMPLEX && !grid_is_uniform(grid)) {
+            measure_cells(grid, cell, count, diagonal, edge);
+            input.array[VAR_CELL_DIAGONAL] = diagonal;
+            input.array[VAR_CELL_EDGE] = edge;
+        }
         if (survey->u.data)
             input.array[VAR_U] =
                 (const double *)survey->u.data +

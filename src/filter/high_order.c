@@ -57,6 +57,30 @@ static bool is_near_side(const Grid *grid, int axis, int vertex) {
            (vertex <= NEAR_CELLS || vertex >= grid->cells[axis] - NEAR_CELLS);
 }
 
+/* The volume that a vertex's simplices count for: that of the smallest cell there. */
+static double vertex_weight(const Grid *grid, const int vertex[MAX_DIM]) {
+    double weight = grid_radial_weight(grid, grid_coordinate(grid, 0, vertex[0] > 0 ? vertex[0] - 0.5 : 0.5));
+    for (int axis = 0; axis < grid->dim; axis++)
+        weight *= fmin(stretch_beside(grid, axis, vertex[axis], false),
+                       stretch_beside(grid, axis, vertex[axis], true));
+    return weight;
+}
+
+/* Where cells differ, multiplies part of a row's profile by the vertices' weights. Returns the largest
+ * Courant number in the cells' own widths. */
+static double weigh_profile(const Grid *grid, const int row[MAX_DIM], int first, size_t count,
+                            double *profile, float *single) {
+    double top = 0;
+    int vertex[MAX_DIM] = {first, row[1], row[2]};
+    for (size_t i = 0; i < count; i++, vertex[0]++) {
+        for (int axis = 0; axis < grid->dim; axis++)
+            top = fmax(top, profile[i] / grid_stretch(grid, axis, vertex[axis]));
+        profile[i] *= vertex_weight(grid, vertex);
+        single[i] = (float)profile[i];
+    }
+    return top;
+}
+
 /* The profile is the Courant number |b| weight[0] at each vertex, and more near the sides. The result is its
  * largest value. */
 static void profile_slab(const Stage *stage, const Turn *turn) {
@@ -82,15 +106,18 @@ static void profile_slab(const Stage *stage, const Turn *turn) {
                     profile[i] =
                         (axis > 0 ? profile[i] : 0) + b[i] * stage->weight[0] * b[i] * stage->weight[0];
             }
-formula_evaluate(filter->problem->equation.capacity, &input, count, b);
+            formula_evaluate(filter->problem->equation.capacity, &input, count, b);
 #pragma omp simd reduction(max : top)
-for (size_t i = 0; i < count; i++) {
-const double stored = b[i] * stage->weight[1] < 1 ? b[i] * stage->weight[1] : 1;
-const double factor = stored * (row_is_near || is_near_side(grid, 0, first + (int)i) ? NEAR_SIDES : 1);
+            for (size_t i = 0; i < count; i++) {
+                const double stored = b[i] * stage->weight[1] < 1 ? b[i] * stage->weight[1] : 1;
+                const double factor =
+                    stored * (row_is_near || is_near_side(grid, 0, first + (int)i) ? NEAR_SIDES : 1);
                 profile[i] = isfinite(profile[i]) ? factor * sqrt(profile[i]) : HUGE_VAL;
                 single[i] = (float)profile[i];
                 top = profile[i] > top ? profile[i] : top;
             }
+            if (!grid_is_uniform(grid))
+                top = fmax(top, weigh_profile(grid, vertex, first, count, profile, single));
         }
     }
     turn->partial[turn->slab] = top;
@@ -107,7 +134,9 @@ static efr_status update_profile(HighOrder *filter, Step step, efr_error *error)
                                       .inputs = 2,
                                       .in = {vertices[DOUBLE_PRECISION], vertices[SINGLE_PRECISION]},
                                       .out = vertices[DOUBLE_PRECISION],
-                                      .weight = {planned_dt(filter->problem) / grid_shortest_edge(grid) / capacity, 1 / (LEAST_CAPACITY * capacity)},
+                                      .weight = {planned_dt(filter->problem) /
+                                                     grid_least_width(grid, MEAN_WIDTH) / capacity,
+                                                 1 / (LEAST_CAPACITY * capacity)},
                                       .results = 1,
                                       .takes_maxima = true,
                                       .result = &filter->top_courant});
@@ -137,8 +166,8 @@ efr_status high_order_prepare(HighOrder *filter, Step step, bool is_new, efr_err
         return EFR_OK;
     filter->rate = step.rate;
     for (int axis = 0; axis < grid->dim; axis++)
-        filter->op.viscosity[axis] =
-            VISCOSITY * (grid_shortest_edge(grid) / grid->edge[axis]) / (step.rate * planned_dt(problem));
+        filter->op.viscosity[axis] = VISCOSITY * (grid_least_width(grid, MEAN_WIDTH) / grid->edge[axis]) /
+                                     (step.rate * planned_dt(problem));
     const Field inverse = filter->sweeps.inverse_diagonal;
     fluctuation_queue(pipeline, &filter->op, &(Product){.kind = PRODUCT_DIAGONAL, .y = inverse});
     pipeline_queue(pipeline, &(Stage){.run = invert_slab, .inputs = 1, .in = {inverse}, .out = inverse});
@@ -149,6 +178,9 @@ efr_status high_order_solve(HighOrder *filter, Field b, Field x, double rtol, So
                             efr_error *error) {
     const double stiffening = 1 + filter->top_courant * fluctuation_stiffening(&filter->op);
     filter->system.gauge.row = stiffening;
+    if (!grid_is_uniform(filter->op.mass.grid))
+        filter->system.gauge =
+            (Gauge){filter->system.gauge.fixed, filter->sweeps.inverse_diagonal, 1, 1 / stiffening, 0};
     filter->sweeps.polynomial = polynomial_chebyshev(
         ABOVE_LEAST_EIGENVALUE * mass_least_eigenvalue(filter->mass) / stiffening, filter->op.mass_bound);
     /* The matrix is so close to M that multigrid has nothing to offer. */

@@ -24,6 +24,10 @@ typedef enum {
     VAR_COUNT
 } Variable;
 
+/* Where cells differ, h and hmin are variables of tau. They take the places of the normal, which tau lacks.
+ */
+enum { VAR_CELL_DIAGONAL = VAR_NX, VAR_CELL_EDGE = VAR_NY };
+
 typedef struct Formula Formula;
 
 /* A variable has a value for each point if its array is set, and else one value for all. */

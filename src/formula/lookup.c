@@ -96,14 +96,12 @@ __attribute__((always_inline)) static inline void multilinear(const double *data
 
 /* On the lattice of a mesh an interval is a cell, of three points. Returns true if the point is a node. */
 static inline bool move_on_lattice(Axis *axis, double coordinate) {
-    const double low = axis->points[0];
-    const double rounding = 8 * DBL_EPSILON * (fabs(low) + fabs(axis->points[axis->last])) * axis->density;
-    const double place = clamp((coordinate - low) * axis->density, 0, axis->last);
-    const int nearest = (int)floor(place + 0.5);
-    const bool is_node = fabs(place - nearest) <= rounding;
-    const int below = is_node ? nearest : (int)place;
-    axis->interval = (below < axis->last ? below : axis->last - 1) / 2;
-    axis->share = (is_node ? nearest : place) / 2 - axis->interval;
+    const int interval = find_interval(axis, coordinate), first = interval - interval % 2;
+    const double low = axis->points[first], high = axis->points[first + 2];
+    const double share = clamp((coordinate - low) / (high - low), 0, 1), nearest = floor(2 * share + 0.5) / 2;
+    const bool is_node = fabs(share - nearest) * (high - low) <= 8 * DBL_EPSILON * (fabs(low) + fabs(high));
+    axis->interval = first / 2;
+    axis->share = is_node ? nearest : share;
     return is_node;
 }
 

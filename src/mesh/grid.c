@@ -73,11 +73,21 @@ double grid_least_weight(const Grid *grid) {
     return least;
 }
 
-/* Simpson's rule is exact for the weight. */
+/* By Simpson's rule, which is exact for it. */
+static double mean_radial_weight(const Grid *grid, double inner, double outer) {
+    return (grid_radial_weight(grid, inner) + 4 * grid_radial_weight(grid, (inner + outer) / 2) +
+            grid_radial_weight(grid, outer)) /
+           6;
+}
+
+double grid_radial_difference(const Grid *grid, double inner, double outer, double q_inner, double q_outer) {
+    return (grid_radial_weight(grid, outer) * q_outer - grid_radial_weight(grid, inner) * q_inner) /
+           ((outer - inner) * mean_radial_weight(grid, inner, outer));
+}
+
 double grid_volume(const Grid *grid) {
-    const double inner = grid_radial_weight(grid, grid->low[0]),
-                 middle = grid_radial_weight(grid, (grid->low[0] + grid->high[0]) / 2);
-    return grid_cell_volume(grid) * (double)grid->cell_count * ((inner + 4 * middle + 1) / 6);
+    return grid_cell_volume(grid) * (double)grid->cell_count *
+           mean_radial_weight(grid, grid->low[0], grid->high[0]);
 }
 
 double grid_position(const Grid *grid, int axis, double coordinate) {

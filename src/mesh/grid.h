@@ -85,6 +85,9 @@ static inline double grid_radial_weight(const Grid *grid, double x) {
 double grid_cell_weight(const Grid *grid, const int cell[MAX_DIM]);
 double grid_least_weight(const Grid *grid);
 
+/* The mean of div q between two values of x, from the component of q along x at both. */
+double grid_radial_difference(const Grid *grid, double inner, double outer, double q_inner, double q_outer);
+
 /* Of the whole body. */
 double grid_volume(const Grid *grid);
 

@@ -75,7 +75,10 @@ FacetValues facet_radial_weights(const Grid *grid, const Facet *facet) {
     return weights;
 }
 
-void facet_means(int dim, FacetValues values, double means[MAX_NODES]) {
+void facet_means(const Grid *grid, const Facet *facet, FacetValues values, double means[MAX_NODES]) {
+    const int dim = grid->dim;
+    if (grid->geometry != GEOMETRY_CARTESIAN)
+        values *= facet_radial_weights(grid, facet);
     if (dim == 3)
         means_in(3, values, means);
     else if (dim == 2)

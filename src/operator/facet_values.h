@@ -29,7 +29,8 @@ FacetValues facet_normal_velocity(const Form *form, const Grid *grid, const Face
 /* grid_radial_weight at the points. */
 FacetValues facet_radial_weights(const Grid *grid, const Facet *facet);
 
-/* means[node of the facet] = the mean of values times its basis function. */
-void facet_means(int dim, FacetValues values, double means[MAX_NODES]);
+/* means[node of the facet] = the mean of values times its basis function and the radial weight. Times
+ * facet_area, that is their integral. */
+void facet_means(const Grid *grid, const Facet *facet, FacetValues values, double means[MAX_NODES]);
 
 #endif

@@ -165,14 +165,6 @@ static double coarse_tau(const CoarseForm *coarse, double crossings, double diff
     return crossings > 0 && least * rate < 1 ? 1 / rate : least;
 }
 
-/* Of the magnitude: the mean of b itself would vanish in a cell that the flow turns round in. */
-static void cell_means(const Coefficient *coefficient, const Grid *grid, const int cell[MAX_DIM],
-                       double factor, double *means) {
-    Blend blend = {.takes_magnitudes = true};
-    blend_add(&blend, factor, coefficient);
-    blend_add_means(&blend, grid, cell, 1, means);
-}
-
 /* The form's present tau is a lower bound for the new one. */
 static void upwind_slab(const Stage *stage, const Turn *turn) {
     const CoarseForm *coarse = stage->context;
@@ -180,25 +172,24 @@ static void upwind_slab(const Stage *stage, const Turn *turn) {
     const Grid *grid = turn->grid;
     const size_t width = grid->width;
     const Blend storage = blend_of_storage(form);
+    Blend present = {0};
+    blend_add(&present, 1, &form->coefficient[TAU]);
     double *square = turn->carry, *diffusion = square + width, *part = diffusion + width, *tau = part + width;
     for (int row = 0; row < cell_rows(turn); row++) {
         int cell[MAX_DIM];
         grid_row_start(grid, turn->slab, row, cell);
         memset(square, 0, 4 * width * sizeof *square);
         for (int axis = 0; axis < grid->dim; axis++) {
-            const double edge = form_edge(form, grid, axis);
-            cell_means(diffusion_along(form, axis), grid, cell, 1 / (edge * edge * grid->dim), tau);
-            cell_means(&form->coefficient[BX + axis], grid, cell, 1 / edge, part);
+            strength_along(diffusion_along(form, axis), form, grid, cell, axis, 2, tau);
+            strength_along(&form->coefficient[BX + axis], form, grid, cell, axis, 1, part);
             for (int i = 0; i < grid->cells[0]; i++) {
-                const double stretch = grid_stretch(grid, axis, axis == 0 ? i : cell[axis]);
-                diffusion[i] += tau[i] / (stretch * stretch);
-                square[i] += part[i] * part[i] / (stretch * stretch);
+                diffusion[i] += tau[i] / grid->dim;
+                square[i] += part[i] * part[i];
                 part[i] = tau[i] = 0;
             }
         }
-
         blend_add_means(&storage, grid, cell, 1, part);
-        cell_means(&form->coefficient[TAU], grid, cell, 1, tau);
+        blend_add_means(&present, grid, cell, 1, tau);
         for (int i = 0; i < grid->cells[0]; i++)
             tau[i] = coarse_tau(coarse, sqrt(square[i]), diffusion[i], part[i], tau[i]);
         store_cells(grid, cell, tau, stage->out);

@@ -7,6 +7,8 @@
  * this factor of the strongest are coarsened. Halving weakens an axis fourfold, so it is between 2 and 4. */
 static const double SMOOTHED = 2.5;
 
+static const double FAR_WIDER = 3;
+
 /* For an axis with this conductivity, in the unit of the mean width along x. Of unequal cells it is the pairs
  * of neighbours that count, so that one cell that was left over does not hold all others back. */
 static double strongest_coupling(const Grid *grid, int axis, double conductivity) {
@@ -16,19 +18,31 @@ static double strongest_coupling(const Grid *grid, int axis, double conductivity
     return conductivity * pow(grid->edge[0] / grid->edge[axis], 2) / least;
 }
 
-/* Each cell up to the width `thin` takes in its neighbour, from both ends towards the widest cell. Moves the
- * faces that remain to the front, and returns the number of cells. */
+/* From one end, each cell up to the width `thin` takes in the next, whose first face becomes NaN. Returns the
+ * face at which the pass ends, once it is at `end` or beyond.
+ *
+ * The last of a stretch of thin cells waits rather than join a far wider one, which would move the stretch's
+ * end. */
+static int merge_pass(double *face, int from, int end, int step, double thin) {
+    int at = from;
+    for (double merged = HUGE_VAL; (end - at) * step > 0; at += step) {
+        const double width = fabs(face[at + step] - face[at]),
+                     ahead = fabs(face[at + 2 * step] - face[at + step]);
+        const bool merges = width <= thin && (ahead <= FAR_WIDER * width || merged > FAR_WIDER * width);
+        merged = merges ? ahead : HUGE_VAL;
+        if (merges)
+            face[at += step] = NAN;
+    }
+    return at;
+}
+
+/* Merges from both ends towards the widest cell, so that no thin one is left over. Moves the faces that
+ * remain to the front, and returns the number of cells. */
 static int merge_thin_cells(double *face, int cells, double thin) {
     int widest = 0, kept = 0;
     for (int i = 1; i < cells; i++)
         widest = face[i + 1] - face[i] > face[widest + 1] - face[widest] ? i : widest;
-    int low = 0; /* the first cell that the pass from below has left alone */
-    for (; low < widest; low++)
-        if (face[low + 1] - face[low] <= thin)
-            face[++low] = NAN;
-    for (int high = cells; high > low + 1; high--)
-        if (face[high] - face[high - 1] <= thin)
-            face[--high] = NAN;
+    merge_pass(face, cells, merge_pass(face, 0, widest, 1, thin) + 1, -1, thin);
     for (int i = 1; i <= cells; i++)
         if (!isnan(face[i]))
             face[++kept] = face[i];

@@ -21,6 +21,10 @@ static const int ADVECTIVE_SWEEPS = 8;
  */
 static const double SMOOTHED_RANGE[MAX_DIM] = {5, 8, 8};
 
+/* Flat cells leave the sweeps more to do, and their levels are many. */
+enum { GRADED_SWEEPS = 4 };
+static const double GRADED_RANGE = 16;
+
 static void queue_product(Pipeline *pipeline, const void *op, const Product *product) {
     operator_queue(pipeline, op, product);
 }
@@ -29,29 +33,64 @@ LinearSystem system_of_operator(const Operator *op) {
     return (LinearSystem){.queue = queue_product, .context = op};
 }
 
-static bool is_advective_at(const Form *form, const Grid *grid, WidthKind kind) {
-    Strengths strengths = strengths_at(form, grid, kind);
-    strengths.least.crossings = 0;
-    return strengths.most.crossings > MOSTLY_DIFFUSIVE * strength_of_row(strengths.least);
+/* In some cell of the row that starts with this one. work is [3][width]. */
+static bool row_is_advective(const Form *form, const Grid *grid, const int cell[MAX_DIM], double *work) {
+    const size_t width = grid->width;
+    double *rest = work, *square = rest + width, *part = square + width;
+    const Blend storage = blend_of_storage(form);
+    memset(work, 0, 2 * width * sizeof *work);
+    blend_add_means(&storage, grid, cell, 1, rest);
+    for (int i = 0; i < grid->cells[0]; i++)
+        rest[i] = strength_of_row((Strength){.storage = rest[i]});
+    for (int axis = 0; axis < grid->dim; axis++) {
+        strength_along(diffusion_along(form, axis), form, grid, cell, axis, 2, part);
+        for (int i = 0; i < grid->cells[0]; i++)
+            rest[i] += strength_of_row((Strength){.diffusion = part[i] / grid->dim});
+        strength_along(&form->coefficient[BX + axis], form, grid, cell, axis, 1, part);
+        for (int i = 0; i < grid->cells[0]; i++)
+            square[i] += part[i] * part[i];
+    }
+    bool is_advective = false;
+    for (int i = 0; i < grid->cells[0]; i++)
+        is_advective |= square[i] > MOSTLY_DIFFUSIVE * MOSTLY_DIFFUSIVE * rest[i] * rest[i];
+    return is_advective;
+}
+
+/* The fastest flow need not be where the rest is weakest, so if the rest varies, the cells decide. */
+static bool is_advective(const Form *form, const Grid *grid, double *work) {
+    Strengths strengths = strengths_of(form, grid);
+    const double crossings = strengths.most.crossings;
+    strengths.least.crossings = strengths.most.crossings = 0;
+    if (!(crossings > MOSTLY_DIFFUSIVE * strength_of_row(strengths.least)))
+        return false;
+    if (crossings > MOSTLY_DIFFUSIVE * strength_of_row(strengths.most) && grid_is_uniform(grid))
+        return true;
+    for (int64_t first = 0; first < grid->cell_count; first += grid->cells[0]) {
+        int cell[MAX_DIM];
+        grid_cell_at(grid, first, cell);
+        if (row_is_advective(form, grid, cell, work))
+            return true;
+    }
+    return false;
 }
 
 static void use_operator(Level *level, const Operator *op, Field inverse_diagonal) {
     level->op = op;
-    level->is_advective = is_advective_at(&op->form, op->grid, WIDEST_WIDTH) ||
-                          is_advective_at(&op->form, op->grid, SHORTEST_WIDTH);
+    level->is_advective = is_advective(&op->form, op->grid, level->cell_values);
     level->system = system_of_operator(op);
     level->smoother.system = &level->system;
     level->smoother.inverse_diagonal = inverse_diagonal;
 }
 
-static efr_status allocate_level(Level **created, Arena *arena, efr_error *error) {
+static efr_status allocate_level(Level **created, const Grid *grid, Arena *arena, efr_error *error) {
     TRY_ALLOCATE(*created, 1, arena, error);
     memset(*created, 0, sizeof **created);
+    TRY_ALLOCATE((*created)->cell_values, 3 * grid->width, arena, error);
     return EFR_OK;
 }
 
 efr_status level_create_finest(Level **created, Pipeline *pipeline, const Operator *op, efr_error *error) {
-    TRY(allocate_level(created, pipeline->arena, error));
+    TRY(allocate_level(created, pipeline->grid, pipeline->arena, error));
     (*created)->smoother.pipeline = pipeline;
     (*created)->op = op;
     return EFR_OK;
@@ -64,7 +103,7 @@ static int level_threads(const Grid *grid, int threads) {
 
 efr_status level_create_below(Level *finer, const Grid *grid, efr_error *error) {
     Arena *arena = level_pipeline(finer)->arena;
-    TRY(allocate_level(&finer->coarser, arena, error));
+    TRY(allocate_level(&finer->coarser, grid, arena, error));
     Level *level = finer->coarser;
     level->own.grid = *grid;
     grid = &level->own.grid;
@@ -142,8 +181,13 @@ efr_status level_update_below(Level *finer, bool is_careful, efr_error *error) {
     return EFR_OK;
 }
 
+static bool is_graded(const Grid *grid) {
+    return grid->dim > 1 && !grid_is_uniform(grid);
+}
+
 void level_widen_smoother(Level *level, double widening) {
-    const double range = SMOOTHED_RANGE[level->op->grid->dim - 1];
+    const Grid *grid = level->op->grid;
+    const double range = is_graded(grid) ? GRADED_RANGE : SMOOTHED_RANGE[grid->dim - 1];
     if (level->highest > 0)
         level->smoother.polynomial = polynomial_chebyshev(level->highest / range, widening * level->highest);
 }
@@ -162,7 +206,7 @@ void level_prepare_smoother(Level *level, const Field work[LEARNING_FIELDS]) {
         level->sweeps = level->smoother.polynomial.degree;
         level->highest = 0;
     } else {
-        level->sweeps = DIFFUSIVE_SWEEPS[grid->dim - 1];
+        level->sweeps = is_graded(grid) ? GRADED_SWEEPS : DIFFUSIVE_SWEEPS[grid->dim - 1];
         level->highest = spectrum_highest(form, grid);
         level_widen_smoother(level, 1);
     }

@@ -18,6 +18,7 @@ typedef struct Level {
     const Direct *direct; /* if the cycle ends here */
     int cycles;           /* for each cycle of the finer level */
     bool is_advective;
+    double *cell_values; /* [3][width], to find that out */
     const Operator *op;
     LinearSystem system;
     Sweeps smoother;

@@ -73,7 +73,8 @@ static Form freeze_tensor(const Form *form, const Grid *grid, int64_t cell_numbe
 /* A sum of forms has no higher eigenvalue than its parts. So diffusion along each axis alone, and the mass,
  * bound cells of any shape. */
 static double highest_of_any_shape(const Form *form, const Grid *grid) {
-    double highest = highest_of_cell(&(Form){.kind = FORM_MASS}, grid);
+    const bool has_mass = strengths_of(form, grid).most.storage > 0;
+    double highest = has_mass ? highest_of_cell(&(Form){.kind = FORM_MASS}, grid) : 0;
     for (int axis = 0; axis < grid->dim; axis++) {
         Form along = {.has_tensor = true, .length_exponent = form->length_exponent};
         for (int other = 0; other < grid->dim; other++)

@@ -1,6 +1,7 @@
 #include "precondition/strength.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A P2 node has about a fifth of a cell's mass, and a stiffness of about 5 mu / edge^2. */
 static const double NODE_MASS = 0.2, NODE_STIFFNESS = 5;
@@ -72,13 +73,26 @@ void blend_add_means(const Blend *blend, const Grid *grid, const int cell[MAX_DI
     }
 }
 
+void strength_along(const Coefficient *coefficient, const Form *form, const Grid *grid,
+                    const int cell[MAX_DIM], int axis, int power, double *values) {
+    const double edge = form_edge(form, grid, axis) * (axis > 0 ? grid_stretch(grid, axis, cell[axis]) : 1);
+    Blend blend = {.takes_magnitudes = true};
+    blend_add(&blend, 1 / (power == 2 ? edge * edge : edge), coefficient);
+    blend.constant = fabs(blend.constant);
+    memset(values, 0, (size_t)grid->cells[0] * sizeof *values);
+    blend_add_means(&blend, grid, cell, 1, values);
+    for (int k = 0; axis == 0 && grid->spacing[0] && k < power; k++)
+        for (int i = 0; i < grid->cells[0]; i++)
+            values[i] *= grid->spacing[0]->in_double[CELL_PER_WIDTH][i];
+}
+
 static void add_axis(Strength *strength, double speed, double mu, double edge, int dim) {
     strength->speed = hypot(strength->speed, speed);
     strength->crossings = hypot(strength->crossings, speed / edge);
     strength->diffusion += mu / (edge * edge * dim);
 }
 
-Strengths strengths_at(const Form *form, const Grid *grid, WidthKind kind) {
+static Strengths strengths_at(const Form *form, const Grid *grid, WidthKind kind) {
     const Blend storage = blend_of_storage(form);
     const Coefficient range = blend_range(&storage), none = {0};
     const Coefficient *added = form->term == TERM_VISCOSITY ? &form->coefficient[TAU] : &none;

@@ -20,9 +20,6 @@ typedef struct {
 /* Over all cells, each taken as if it had the mean cell's volume. */
 Strengths strengths_of(const Form *form, const Grid *grid);
 
-/* If all cells had this kind of width. */
-Strengths strengths_at(const Form *form, const Grid *grid, WidthKind kind);
-
 /* The most strength over the storage: crossings is then the Courant number, and diffusion is mu dt / h^2.
  * Both are infinite without storage. */
 Strength strength_per_storage(const Form *form, const Grid *grid);
@@ -58,5 +55,11 @@ Coefficient blend_range(const Blend *blend);
 /* means[i] += weight times its mean over cell i, in the row that starts with this cell. */
 void blend_add_means(const Blend *blend, const Grid *grid, const int cell[MAX_DIM], double weight,
                      double *means);
+
+/* values[i] = the mean magnitude of a form's coefficient in cell i of the row, over its width along the axis
+ * to this power, which is 1 or 2. The mean of b itself would vanish in a cell that the flow turns round in.
+ */
+void strength_along(const Coefficient *coefficient, const Form *form, const Grid *grid,
+                    const int cell[MAX_DIM], int axis, int power, double *values);
 
 #endif

@@ -18,19 +18,22 @@ void absorption_at(const Moment *moment, const FormulaInput *points, double valu
         sizes[k] = fabs(values[k]);
     for (int axis = 0;
          axis < moment->grid->dim && moment->problem->equation.advection != ADVECTION_CONVECTIVE; axis++) {
-        const double edge = moment->grid->edge[axis], step = DIFFERENCE * edge;
-        double moved[SCATTERED], b[2][SCATTERED];
+        const double *at = points->array[VAR_X + axis];
+        double moved[2][SCATTERED], b[2][SCATTERED];
         FormulaInput input = *points;
-        input.array[VAR_X + axis] = moved;
         for (int ahead = 0; ahead < 2; ahead++) {
             for (int k = 0; k < SCATTERED; k++)
-                moved[k] = points->array[VAR_X + axis][k] + (ahead ? step : -step);
+                moved[ahead][k] =
+                    at[k] + (ahead ? DIFFERENCE : -DIFFERENCE) * grid_width_at(moment->grid, axis, at[k]);
+            input.array[VAR_X + axis] = moved[ahead];
             formula_evaluate(moment->problem->equation.b[axis], &input, SCATTERED, b[ahead]);
         }
         for (int k = 0; k < SCATTERED; k++) {
-            const double slope = (b[1][k] - b[0][k]) / (2 * step);
-            values[k] += slope;
-            sizes[k] += fabs(slope) + DIFFERENCE * fabs(b[0][k]) / edge;
+            const double slope = (b[1][k] - b[0][k]) / (moved[1][k] - moved[0][k]);
+            values[k] +=
+                axis > 0 ? slope
+                         : grid_radial_difference(moment->grid, moved[0][k], moved[1][k], b[0][k], b[1][k]);
+            sizes[k] += fabs(slope) + DIFFERENCE * fabs(b[0][k]) / grid_width_at(moment->grid, axis, at[k]);
         }
     }
 }
@@ -97,7 +100,7 @@ static bool exchange_growth(const Moment *moment, const Boundary *boundary, doub
     const Problem *problem = moment->problem;
     if (!problem->equation.exchange || !curve_is_straight(exchange_of(problem)))
         return false;
-    bool is_spared[MAX_SIDES] = {0}, is_sure = false;
+    bool is_spared[MAX_SIDES] = {grid_reaches_axis(moment->grid)}, is_sure = false;
     for (const Facet *facet = boundary->facet; facet < boundary->facet + boundary->facet_count; facet++) {
         bool is_thin = false;
         const double growth = facet_flux(problem, facet) ? layer_growth(moment, facet, &is_thin) : 0;
