@@ -17,9 +17,13 @@ static efr_error error;
 /* The iterations that one cycle counts for. */
 enum { CYCLE_1D = 7, CYCLE_2D = 9, CYCLE_3D = 7, ADVECTIVE_CYCLE = 17 };
 
-static const char *const MESHES[] = {"dim=1 cells=67", "cells_x=33 cells_y=6 ymax=0.2",
-                                     "cells_x=64 cells_y=3", "cells_x=3 cells_y=31",
-                                     "dim=3 cells_x=7 cells_y=5 cells_z=6"};
+static const char *const MESHES[] = {"dim=1 cells=67",
+                                     "cells_x=33 cells_y=6 ymax=0.2",
+                                     "cells_x=64 cells_y=3",
+                                     "cells_x=3 cells_y=31",
+                                     "dim=3 cells_x=7 cells_y=5 cells_z=6",
+                                     "cells=37 spacing_x=2+sin(9*x) spacing_y=2-y",
+                                     "dim=3 cells=6 spacing_x=2-x spacing_y=2-y faces_z=0.1"};
 
 /* A fine grid, the next coarser one, and the transfer between them. */
 typedef struct {
@@ -55,7 +59,11 @@ static Field quadratic_on(Pipeline *pipeline) {
         grid_node_at(grid, number, node);
         double value = 1;
         for (int axis = 0; axis < grid->dim; axis++)
-            value *= pow(0.5 * node[axis] / grid->cells[axis] - 0.3 * axis, 2) + 0.1;
+            value *= pow((grid_coordinate(grid, axis, node[axis] / 2.0) - grid->low[axis]) /
+                                 (grid->high[axis] - grid->low[axis]) -
+                             0.3 * axis,
+                         2) +
+                     0.1;
         field_set(field, grid_offset(grid, node), value);
     }
     return field;

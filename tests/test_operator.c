@@ -149,7 +149,7 @@ static void assemble_simplex(const Grid *grid, const Setting *setting, const int
         for (int i = 0; i < nodes; i++)
             for (int j = 0; j < nodes; j++)
                 matrix[offset[i] * grid->size + offset[j]] +=
-                    rule.weight[q] / simplices_per_cell(grid->dim) *
+                    grid_cell_share(grid, cell) * rule.weight[q] / simplices_per_cell(grid->dim) *
                     weak_form(setting, x, affine_at(&setting->affine[TAU], corners.vertex[1]), &basis[j],
                               &basis[i]);
     }
@@ -183,9 +183,9 @@ static void check_against_matrix(Space *rig, const Setting *setting, const Opera
         field_set(diagonal, row, matrix[row * grid->size + row]);
     }
     free(matrix);
-    /* The flow kernel takes the mean velocity for it. */
-    const bool is_rough_diagonal =
-        op->sweep_kernel == KERNEL_FLOW && coefficient_varies(&op->form.coefficient[BX]);
+    /* The flow kernel takes the mean velocity for it, and leaves out the residual's second derivatives. */
+    const bool is_rough_diagonal = op->sweep_kernel == KERNEL_FLOW &&
+                                   (coefficient_varies(&op->form.coefficient[BX]) || !grid_is_uniform(grid));
     for (int slab = 0; slab < grid->slabs; slab++) {
         boundary_clear_slab(&rig->boundary, slab, expected);
         boundary_clear_slab(&rig->boundary, slab, diagonal);
@@ -245,15 +245,17 @@ static void test_every_form_against_an_assembled_matrix(void **state) {
     (void)state;
     const char *meshes[] = {"dim=1 cells=5 xmax=2 dirichlet=left",
                             "cells_x=3 cells_y=4 xmax=2 dirichlet=left",
-                            "dim=3 cells=2 ymax=3 zmax=0.5 dirichlet=top"};
-    for (int mesh = 0; mesh < 3; mesh++) {
+                            "dim=3 cells=2 ymax=3 zmax=0.5 dirichlet=top",
+                            "cells=3 xmax=2 spacing_x=2+x faces_y=0.25 dirichlet=left"};
+    for (size_t mesh = 0; mesh < COUNT(meshes); mesh++) {
         Space *rig = rig_create(meshes[mesh], 2);
         for (Variation variation = NOTHING_VARIES; variation <= ALL_VARY; variation++) {
             for (const Method *method = METHODS + 1; method < METHODS + METHOD_COUNT; method++) {
                 check_form(rig, check_against_matrix, FORM_TRANSPORT, method, variation);
                 check_form(rig, check_against_matrix, FORM_MASS, method, variation);
             }
-            check_form(rig, check_against_matrix, FORM_FILTER, METHODS, variation);
+            if (grid_is_uniform(&rig->grid))
+                check_form(rig, check_against_matrix, FORM_FILTER, METHODS, variation);
         }
         rig_destroy(rig);
     }
@@ -373,9 +375,15 @@ static void leave_only_tau(Space *rig, Form *form, uint64_t *seed) {
 static void test_every_kernel_against_the_reference_in_random_media(void **state) {
     (void)state;
     static Operator op;
-    const char *meshes[] = {
-        "dim=1 cells=19 dirichlet=left", "dim=1 cells=3 periodic=x", "cells_x=17 cells_y=3 dirichlet=top",
-        "cells_x=3 cells_y=4 periodic=y dirichlet=left", "dim=3 cells=2 zmax=2 dirichlet=none"};
+    const char *meshes[] = {"dim=1 cells=19 dirichlet=left",
+                            "dim=1 cells=3 periodic=x",
+                            "cells_x=17 cells_y=3 dirichlet=top",
+                            "cells_x=3 cells_y=4 periodic=y dirichlet=left",
+                            "dim=3 cells=2 zmax=2 dirichlet=none",
+                            "dim=1 cells=19 spacing_x=x+0.1 geometry=spherical",
+                            "cells_x=17 cells_y=3 spacing_x=2+sin(9*x) faces_y=0.1 periodic=y",
+                            "cells_x=9 cells_y=2 geometry=cylindrical faces_y=0.8",
+                            "dim=3 cells=2 faces_x=0.3 faces_y=0.6 faces_z=0.2 dirichlet=top"};
     bool was_used[KERNELS] = {0};
     uint64_t seed = 11;
     for (size_t k = 0; k < 30 * COUNT(meshes); k++) {
