@@ -116,7 +116,7 @@ static void bad_values(void **state) {
     static const char *const ROWS[][2] = {
         {"method = douglas_wang",
          "a.ini:5:10: unknown method 'douglas_wang' (the choices are efr, galerkin,"},
-        {"scheme = bfd2", "(the choices are euler, bdf2, steady); did you mean 'bdf2'?"},
+        {"scheme = bfd2", "(the choices are euler, bdf2, steady, esdirk); did you mean 'bdf2'?"},
         {"scheme = steady\nmethod = efr",
          "a.ini:5:10: method efr filters after each time step, so it cannot be steady"},
         {"chi = 1.5", "a.ini:5:7: chi must be from 0 to 1, not 1.5"},
@@ -160,8 +160,10 @@ static void bad_overrides(void **state) {
 
 static void missing_keys(void **state) {
     (void)state;
-    assert_refused("mu = 1\ndt = 1\nt_end = 1\ncells_x = 2", NULL,
-                   "a.ini: cells is not set; add it to [mesh]");
+    assert_refused("mu = 1\nt_end = 1\nscheme = bdf2", NULL,
+                   "a.ini:3:10: scheme = bdf2 needs a number for dt");
+    assert_refused("mu = 1\nt_end = 1\nmethod = efr", NULL, "the paper's filter depends on the step");
+    assert_refused("mu = dt\nt_end = 1", NULL, "a.ini:1:6: dt is auto, so a formula cannot use it");
     assert_refused("cells = 1\ndt = 1\nt_end = 1", NULL, "a.ini: mu is not set; add it to [equation]");
     assert_refused("cells = 1\nmu_xx = 1\ndt = 1\nt_end = 1", NULL, "mu is not set; add it to [equation]");
     assert_refused("cells = 1\nmu = 1\ndt = 1", NULL, "a.ini: t_end is not set; add it to [time]");

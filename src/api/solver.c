@@ -6,6 +6,7 @@
 #include "measure/budget.h"
 #include "output/mesh.h"
 #include "output/messages.h"
+#include "accuracy/refine.h"
 
 #include <math.h>
 #include <omp.h>
@@ -14,7 +15,8 @@
 static efr_status set_up(efr_solver *solver, const Case *keys, int threads, efr_error *error) {
     TRY(case_resolve(keys, &solver->problem, error));
     TRY(callback_check(error));
-    return simulation_create(solver->problem, simulation_useful_threads(solver->problem, threads),
+TRY(refine_choose_cells(&solver->problem, threads, NULL, error));
+return simulation_create(solver->problem, simulation_useful_threads(solver->problem, threads),
                              &solver->simulation, error);
 }
 

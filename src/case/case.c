@@ -1,6 +1,7 @@
 /* Creating, copying and changing a case. */
 #include "base/decode.h"
 #include "base/memory.h"
+#include "base/spelling.h"
 #include "case/entries.h"
 
 #include <stdlib.h>
@@ -103,6 +104,20 @@ static efr_status assign(Case *input, EntryFinder *find, const char *name, const
 
 efr_status case_set(Case *input, const char *name, const char *value, efr_error *error) {
     return assign(input, entry_for_key, name, value, error);
+}
+
+static efr_status entry_of_key(const Case *input, const Assignment *assignment, int *index,
+                               efr_error *error) {
+    (void)input;
+    (void)error;
+    char name[NAME_SIZE];
+    spelling_lower(assignment->name, (size_t)(assignment->name_end - assignment->name), name);
+    *index = (int)key_find(name);
+    return EFR_OK;
+}
+
+efr_status case_set_key(Case *input, KeyId key, const char *value, efr_error *error) {
+    return assign(input, entry_of_key, KEYS[key].name, value, error);
 }
 
 efr_status case_define(Case *input, const char *name, const char *formula, efr_error *error) {

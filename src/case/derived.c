@@ -1,6 +1,7 @@
 #include "case/derived.h"
 
 #include "base/memory.h"
+#include "case/automatic.h"
 #include "case/equation.h"
 #include "case/mesh.h"
 #include "formula/compile.h"
@@ -137,6 +138,12 @@ static efr_status derive_bnorm(Resolver *resolver, KeyId key, Expr *speed) {
     return (KEYS[key].kind == KIND_FORMULA ? derive_speed : derive_top_speed)(resolver, speed);
 }
 
+/* Whether dt or cells is left to the solver. Such a case gets the best defaults. */
+static efr_status derive_automatic(Resolver *resolver, bool *is_automatic) {
+    TRY(automatic_steps(resolver, is_automatic));
+    return *is_automatic ? EFR_OK : automatic_cells(resolver, is_automatic);
+}
+
 /* A steady case takes auto, and so does one whose cells are not all alike. Only a scheme that is written
  * counts, for its default follows from the method. */
 static efr_status derive_method(Resolver *resolver, bool *follows, Expr *value) {
@@ -144,7 +151,9 @@ static efr_status derive_method(Resolver *resolver, bool *follows, Expr *value) 
     if (resolver_is_given(resolver, KEY_SCHEME))
         TRY(resolve_integer(resolver, KEY_SCHEME, &scheme));
     TRY(mesh_is_shaped(resolver, follows));
-    *follows |= scheme == SCHEME_STEADY;
+    bool is_automatic = false;
+    TRY(derive_automatic(resolver, &is_automatic));
+    *follows |= scheme == SCHEME_STEADY || (is_automatic && !resolver_is_given(resolver, KEY_FILTER));
     int method = 0;
     while (!METHODS[method].is_auto)
         method++;
@@ -163,25 +172,54 @@ static efr_status derive_accurate_default(Resolver *resolver, double number, boo
     return EFR_OK;
 }
 
+static efr_status derive_rtol(Resolver *resolver, bool *follows, Expr *value) {
+    double tolerance = 0;
+    TRY(automatic_steps(resolver, follows));
+    if (*follows)
+        TRY(resolve_number(resolver, KEY_STEP_TOLERANCE, &tolerance));
+    *value = graph_constant(&resolver->graph, fmax(tolerance / 1000, 1e-14));
+    return EFR_OK;
+}
+
 static efr_status derive_implied(Resolver *resolver, KeyId key, bool *follows, Expr *value) {
-    int method = 0;
+    int number = 0;
     *follows = true;
     switch (key) {
+    case KEY_CELLS:
+        TRY(resolve_integer(resolver, KEY_DIM, &number));
+        *value = graph_constant(&resolver->graph, problem_first_cells(number));
+        return EFR_OK;
     case KEY_CELLS_X:
     case KEY_CELLS_Y:
     case KEY_CELLS_Z:
-        return resolve_entry(resolver, KEY_CELLS, value);
+        return automatic_is_left(resolver->input, KEY_CELLS)
+                   ? automatic_first_count(resolver, (int)key - KEY_CELLS_X, value)
+                   : resolve_entry(resolver, KEY_CELLS, value);
+    case KEY_DT:
+        *value = graph_constant(&resolver->graph, BOUND_AUTO_VALUE);
+        return EFR_OK;
+    case KEY_STEP_TOLERANCE:
+        return resolve_entry(resolver, KEY_TOLERANCE, value);
+    case KEY_RTOL:
+        return derive_rtol(resolver, follows, value);
+    case KEY_ESTIMATE:
+    case KEY_INITIAL:
+        *value = EXPR_ONE;
+        return derive_automatic(resolver, follows);
     case KEY_MU_XX:
     case KEY_MU_YY:
     case KEY_MU_ZZ:
         return resolve_entry(resolver, KEY_MU, value);
     case KEY_TAU:
-        TRY(resolve_integer(resolver, KEY_METHOD, &method));
-        return resolve_default(resolver, key, METHODS[method].default_tau, value);
+        TRY(resolve_integer(resolver, KEY_METHOD, &number));
+        return resolve_default(resolver, key, METHODS[number].default_tau, value);
     case KEY_METHOD:
         return derive_method(resolver, follows, value);
     case KEY_SCHEME:
-        return derive_accurate_default(resolver, SCHEME_BDF2, follows, value);
+        *value = graph_constant(&resolver->graph, SCHEME_ESDIRK);
+        return automatic_is_left(resolver->input, KEY_DT)
+                   ? EFR_OK
+                   : derive_accurate_default(resolver, SCHEME_BDF2, follows, value);
     case KEY_OUTFLOW:
         return derive_accurate_default(resolver, OUTFLOW_WEAK, follows, value);
     case KEY_LOWER:

@@ -87,4 +87,7 @@ bool entry_is_word(const char *text, const char *word);
 /* Narrows a range to what is between its leading and trailing spaces. */
 void trim_spaces(const char **start, const char **end);
 
+/* case_set for a key, even if a name of the user's own has taken its name. */
+efr_status case_set_key(Case *input, KeyId key, const char *value, efr_error *error);
+
 #endif

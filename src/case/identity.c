@@ -47,6 +47,15 @@ static bool decides_solution(const Problem *problem, const Resolver *resolver, K
         return problem->spacing[key - KEY_FACES_X] && value != EXPR_ZERO;
     case KEY_GEOMETRY:
         return problem->geometry != GEOMETRY_CARTESIAN;
+    case KEY_TOLERANCE:
+        return problem->has_auto_cells;
+    case KEY_STEP_TOLERANCE:
+        return problem->has_auto_dt;
+    case KEY_INITIAL:
+        return problem->numerics.initial == INITIAL_PROJECTED && !is_steady &&
+               formula_varies_in_space(problem->equation.u0);
+    case KEY_ESTIMATE:
+        return false;
     case KEY_FILTER:
         return problem->numerics.filter == FILTER_HIGH_ORDER;
     default:
@@ -81,6 +90,12 @@ efr_status identify_problem(Resolver *resolver, const Problem *problem) {
         hash = add_key(hash, resolver, key, value);
         endless = key == KEY_T_END || key == KEY_DT ? endless : add_key(endless, resolver, key, value);
     }
+    for (size_t k = 0; problem->has_auto_dt && k < problem->recording.save_count;
+         k++) { /* the steps land on them */
+        const Expr time = graph_constant(&resolver->graph, problem->recording.save_at[k]);
+        hash = add_key(hash, resolver, KEY_SAVE_AT, time);
+        endless = add_key(endless, resolver, KEY_SAVE_AT, time);
+    }
     problem->record->endless_identity = endless;
     problem->record->identity = hash;
 
@@ -90,6 +105,8 @@ efr_status identify_problem(Resolver *resolver, const Problem *problem) {
         problem->equation.lower.kind != BOUND_NONE || problem->equation.upper.kind != BOUND_NONE;
     for (size_t i = 0; is_bounded && i < sizeof OF_PROJECTION / sizeof *OF_PROJECTION; i++)
         hash = add_key(hash, resolver, OF_PROJECTION[i], resolver->values[OF_PROJECTION[i]].expr);
+    if (problem->numerics.estimates)
+        hash = add_key(hash, resolver, KEY_ESTIMATE, resolver->values[KEY_TOLERANCE].expr);
     problem->record->report_identity = hash;
     return graph_status(&resolver->graph, resolver->input->name, resolver->error);
 }

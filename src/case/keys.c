@@ -16,14 +16,15 @@ enum { FIELD = USES_POSITION | USES_TIME };
 #define CELLS FROM_TO(1, 1e6)
 #define COORDINATE FROM_TO(-1e30, 1e30)
 #define FROM_EXACT "from exact, else 0"
+#define WHEN_AUTOMATIC " if dt or cells is auto"
 #define WHEN_ACCURATE " with method auto or filter high-order"
 
 /* Section, name, kind, variables, fallback, absent, range, help. */
 const Key KEYS[KEY_COUNT] = {
     [KEY_DIM] = {"mesh", "dim", KIND_INTEGER, 0, "2", NULL, FROM_TO(1, 3),
         "the dimension: 1, 2 or 3"},
-    [KEY_CELLS] = {"mesh", "cells", KIND_INTEGER, 0, NULL, "required", CELLS,
-        "cells along each axis that has no count of its own"},
+    [KEY_CELLS] = {"mesh", "cells", KIND_INTEGER, 0, NULL, "auto", CELLS,
+        "cells along each axis that has no count of its own; auto refines until tolerance is met"},
     [KEY_CELLS_X] = {"mesh", "cells_x", KIND_INTEGER, 0, NULL, "cells", CELLS, "cells along x"},
     [KEY_CELLS_Y] = {"mesh", "cells_y", KIND_INTEGER, 0, NULL, "cells", CELLS, "cells along y"},
     [KEY_CELLS_Z] = {"mesh", "cells_z", KIND_INTEGER, 0, NULL, "cells", CELLS, "cells along z"},
@@ -53,14 +54,14 @@ const Key KEYS[KEY_COUNT] = {
     [KEY_G] = {"boundary", "g", KIND_FORMULA, FIELD | USES_SIDES | USES_NORMAL | USES_U, NULL, FROM_EXACT, ANY,
         "mu grad(u).n on the rest of the boundary; with u in it, a Robin condition"},
 
-    [KEY_DT] = {"time", "dt", KIND_NUMBER, 0, NULL, "required unless steady", POSITIVE,
-        "the time step; it shrinks if need be to land on t_end"},
+    [KEY_DT] = {"time", "dt", KIND_NUMBER, 0, NULL, "auto", POSITIVE,
+        "the time step, which shrinks if need be to land on t_end; auto follows the error"},
     [KEY_T_END] = {"time", "t_end", KIND_NUMBER, 0, NULL, "required unless steady", POSITIVE,
         "the final time"},
     [KEY_SCHEME] = {"time", "scheme", KIND_CHOICE, 0, "euler", NULL, ANY,
-        "the time scheme (bdf2 by default" WHEN_ACCURATE ")"},
+        "the time scheme (esdirk by default with dt = auto, else bdf2" WHEN_ACCURATE ")"},
 
-    [KEY_METHOD] = {"method", "method", KIND_CHOICE, 0, "efr", NULL, ANY, "the stabilization (auto by default when steady)"},
+    [KEY_METHOD] = {"method", "method", KIND_CHOICE, 0, "efr", NULL, ANY, "the stabilization (auto by default if dt or cells is auto, or when steady)"},
     [KEY_DELTA] = {"method", "delta", KIND_NUMBER, USES_BNORM, "hmin", NULL, NOT_NEGATIVE,
         "the filter radius of efr, 0 or more"},
     [KEY_CHI] = {"method", "chi", KIND_NUMBER, USES_BNORM, "1", NULL, FROM_TO(0, 1),
@@ -78,7 +79,7 @@ const Key KEYS[KEY_COUNT] = {
     [KEY_NORMS] = {"numerics", "norms", KIND_CHOICE, 0, "adaptive", NULL, ANY,
         "how the errors are integrated"},
     [KEY_RTOL] = {"numerics", "rtol", KIND_NUMBER, 0, "1e-10", NULL, {0, 0.5, true},
-        "the relative residual at which a linear solve stops"},
+        "the relative residual at which a linear solve stops (step_tolerance / 1000 with dt = auto)"},
     [KEY_MAX_ITERATIONS] = {"numerics", "max_iterations", KIND_INTEGER, 0, "20000", NULL, FROM_TO(1, 1e9),
         "the most iterations of one linear solve"},
     [KEY_RESTART] = {"numerics", "restart", KIND_INTEGER, 0, "6", NULL, FROM_TO(1, 1000),
@@ -136,11 +137,21 @@ const Key KEYS[KEY_COUNT] = {
     [KEY_FACES_Z] = {"mesh", "faces_z", KIND_POINTS, 0, NULL, "none", ANY, "the same along z"},
     [KEY_GEOMETRY] = {"mesh", "geometry", KIND_CHOICE, 0, "cartesian", NULL, ANY,
         "in a cylinder or a sphere x is the radius, and y is the cylinder's axis"},
+    [KEY_TOLERANCE] = {"numerics", "tolerance", KIND_NUMBER, 0, "1e-3", NULL, FROM_TO(1e-12, 0.5),
+        "the wanted error, as a share of the range that u covers in the run"},
+    [KEY_STEP_TOLERANCE] = {"time", "step_tolerance", KIND_NUMBER, 0, NULL, "tolerance", FROM_TO(1e-12, 0.5),
+        "the tolerance that dt = auto aims at"},
+    [KEY_ESTIMATE] = {"numerics", "estimate", KIND_CHOICE, 0, "off", NULL, ANY,
+        "whether the error is estimated (on by default" WHEN_AUTOMATIC ")"},
+    [KEY_INITIAL] = {"numerics", "initial", KIND_CHOICE, 0, "interpolated", NULL, ANY,
+        "how u0 is put on the mesh (projected, which keeps its mass, by default" WHEN_AUTOMATIC ")"},
+    [KEY_SAVE_AT] = {"output", "save_at", KIND_POINTS, 0, NULL, "none", ANY,
+        "times at which the fields are saved, as in 1, 10, 100"},
 };
 /* clang-format on */
 
 static const char *const CHOICES[KEY_COUNT][8] = {
-    [KEY_SCHEME] = {"euler", "bdf2", "steady"},
+    [KEY_SCHEME] = {"euler", "bdf2", "steady", "esdirk"},
     [KEY_NORMALIZE] = {"above-one", "always"},
     [KEY_TEST_OPERATOR] = {"spatial", "time-discrete"},
     [KEY_LOAD] = {"adaptive", "p3"},
@@ -149,6 +160,8 @@ static const char *const CHOICES[KEY_COUNT][8] = {
     [KEY_PERIODIC] = {"none", "x", "y", "xy", "z", "xz", "yz", "xyz"}, /* bit a of the index is axis a */
     [KEY_OUTFLOW] = {"strong", "weak"},
     [KEY_FILTER] = {"nonlinear", "high-order"},
+    [KEY_ESTIMATE] = {"off", "on"},
+    [KEY_INITIAL] = {"interpolated", "projected"},
     [KEY_ADVECTION] = {"conservative", "convective"},
     [KEY_GEOMETRY] = {"cartesian", "cylindrical", "spherical"},
 };

@@ -69,6 +69,11 @@ typedef enum {
     KEY_FACES_Y,
     KEY_FACES_Z,
     KEY_GEOMETRY,
+    KEY_TOLERANCE,
+    KEY_STEP_TOLERANCE,
+    KEY_ESTIMATE,
+    KEY_INITIAL,
+    KEY_SAVE_AT,
     KEY_COUNT
 } KeyId;
 

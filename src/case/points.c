@@ -1,5 +1,6 @@
-/* The keys that hold points: line and probes. */
+/* The keys that hold points: line, probes and save_at. */
 #include "base/memory.h"
+#include "case/record.h"
 #include "case/stages.h"
 
 #include <stdlib.h>
@@ -77,7 +78,40 @@ static efr_status resolve_probes(Resolver *resolver, Problem *problem) {
     return status;
 }
 
+static efr_status place_times(Resolver *resolver, Problem *problem, Expr *list, int count) {
+    Recording *recording = &problem->recording;
+    TRY(resolve_list(resolver, KEY_SAVE_AT, 0, list, count, &count));
+    recording->save_at = memory_allocate((size_t)count, sizeof *recording->save_at, resolver->error);
+    if (!recording->save_at)
+        return EFR_NO_MEMORY;
+    for (int k = 0; k < count; k++) {
+        const double time = resolver->graph.nodes[list[k]].value;
+        if (!isfinite(time) || time < 0 || (k > 0 && time <= recording->save_at[k - 1]))
+            return FAIL_ENTRY(resolver, KEY_SAVE_AT,
+                              "the times of save_at must rise from 0 or more, but number %d is %g", k + 1,
+                              time);
+        recording->save_at[recording->save_count++] = time;
+    }
+    if (count > 0 && recording->save_at[count - 1] > problem->t_end * (1 + 1e-12))
+        record_note(problem->record, resolver, KEY_SAVE_AT,
+                    "the run ends before t = %g, the last time of save_at", recording->save_at[count - 1]);
+    return EFR_OK;
+}
+
+static efr_status resolve_save_times(Resolver *resolver, Problem *problem) {
+    const char *text = resolver->input->entries[KEY_SAVE_AT].text;
+    int count = 0;
+    if (!text || entry_is_word(text, "none"))
+        return EFR_OK;
+    TRY(resolve_list(resolver, KEY_SAVE_AT, 0, NULL, 0, &count));
+    Expr *list = memory_allocate((size_t)count, sizeof *list, resolver->error);
+    const efr_status status = list ? place_times(resolver, problem, list, count) : EFR_NO_MEMORY;
+    free(list);
+    return status;
+}
+
 efr_status resolve_points(Resolver *resolver, Problem *problem) {
     TRY(resolve_line(resolver, problem));
+    TRY(resolve_save_times(resolver, problem));
     return resolve_probes(resolver, problem);
 }

@@ -1,5 +1,6 @@
 /* Fills in a Problem from the resolved keys, and checks what concerns several of them. */
 #include "base/memory.h"
+#include "case/automatic.h"
 #include "case/derived.h"
 #include "case/equation.h"
 #include "case/mesh.h"
@@ -33,6 +34,23 @@ static efr_status change_step(Resolver *resolver, Problem *problem) {
     return graph_status(&resolver->graph, resolver->input->name, resolver->error);
 }
 
+/* The paper's filter acts once a step, so what it does depends on the step's length. */
+static efr_status check_scheme(Resolver *resolver, const Problem *problem) {
+    int filter = 0;
+    TRY(resolve_integer(resolver, KEY_FILTER, &filter));
+    if (problem->has_auto_dt && problem->scheme != SCHEME_ESDIRK)
+        return FAIL_ENTRY(resolver, KEY_SCHEME,
+                          "scheme = %s needs a number for dt; add it to [time], or leave scheme out for "
+                          "steps of the solver's choosing",
+                          key_choice(KEY_SCHEME, (int)problem->scheme));
+    if (problem->scheme == SCHEME_ESDIRK && problem->numerics.method->filters && filter == FILTER_NONLINEAR)
+        return FAIL_ENTRY(resolver, KEY_METHOD,
+                          "the paper's filter depends on the step, so it needs a number for dt, and the "
+                          "scheme euler or bdf2. "
+                          "For dt = auto choose method = auto, or filter = high-order");
+    return EFR_OK;
+}
+
 static efr_status resolve_time(Resolver *resolver, Problem *problem) {
     int scheme = 0;
     int method = 0;
@@ -48,6 +66,12 @@ static efr_status resolve_time(Resolver *resolver, Problem *problem) {
         return EFR_OK;
     TRY(resolve_number(resolver, KEY_DT, &problem->dt));
     TRY(resolve_number(resolver, KEY_T_END, &problem->t_end));
+    problem->has_auto_dt = problem->dt == BOUND_AUTO_VALUE;
+    TRY(check_scheme(resolver, problem));
+    if (problem->has_auto_dt) {
+        problem->dt = 0;
+        return EFR_OK;
+    }
     const double ratio = problem->t_end / problem->dt;
     const double steps = fmax(1, ratio - round(ratio) <= STEP_SLACK * ratio ? round(ratio) : ceil(ratio));
     if (steps > CASE_MAX_STEPS)
@@ -80,12 +104,29 @@ static void copy_numbers(const Resolver *resolver, Problem *problem) {
     problem->numerics.normalize = (Normalization)number(resolver, KEY_NORMALIZE);
     problem->numerics.load = (LoadRule)number(resolver, KEY_LOAD);
     problem->numerics.norms = (NormRule)number(resolver, KEY_NORMS);
+    problem->numerics.initial = (InitialRule)number(resolver, KEY_INITIAL);
+    problem->numerics.tolerance = number(resolver, KEY_TOLERANCE);
+    problem->numerics.estimates = number(resolver, KEY_ESTIMATE) != 0;
     problem->numerics.rtol = number(resolver, KEY_RTOL);
     problem->numerics.max_iterations = (int)number(resolver, KEY_MAX_ITERATIONS);
     problem->numerics.restart = (int)number(resolver, KEY_RESTART);
     problem->numerics.preconditioner = (PreconditionerKind)number(resolver, KEY_PRECONDITIONER);
     problem->recording.save_every = (int64_t)number(resolver, KEY_SAVE_EVERY);
     problem->recording.checkpoint_every = (int64_t)number(resolver, KEY_CHECKPOINT_EVERY);
+}
+
+static efr_status resolve_accuracy(Resolver *resolver, Problem *problem) {
+    Numerics *numerics = &problem->numerics;
+    TRY(automatic_cells(resolver, &problem->has_auto_cells));
+    if (!problem->has_auto_dt)
+        return EFR_OK;
+    TRY(resolve_number(resolver, KEY_STEP_TOLERANCE, &numerics->step_tolerance));
+    if (numerics->rtol > numerics->step_tolerance / 10)
+        return FAIL_ENTRY(
+            resolver, KEY_RTOL,
+            "a tolerance of %g cannot be reached with linear solves that stop at rtol = %g; leave rtol out",
+            numerics->step_tolerance, numerics->rtol);
+    return EFR_OK;
 }
 
 static Bound bound(const Resolver *resolver, KeyId key) {
@@ -185,6 +226,7 @@ static efr_status fill_problem(const Case *input, Problem *problem, efr_error *e
     TRY(resolve_time(resolver, problem));
     TRY(resolve_written(resolver)); /* again, if dt has changed */
     copy_numbers(resolver, problem);
+    TRY(resolve_accuracy(resolver, problem));
     TRY(resolve_mesh(resolver, problem));
     TRY(resolve_bounds(resolver, problem));
     TRY(resolve_points(resolver, problem));

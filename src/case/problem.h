@@ -71,6 +71,8 @@ typedef struct {
     InitialRule initial;
     LoadRule load;
     NormRule norms;
+    double tolerance, step_tolerance;
+    bool estimates;
     double rtol;
     int max_iterations, restart;
     PreconditionerKind preconditioner;
@@ -81,6 +83,8 @@ typedef struct {
     int64_t save_every, checkpoint_every; /* 0 for never */
     double line_from[3], line_to[3];
     int line_points; /* 0 for no profile */
+    size_t save_count;
+    double *save_at; /* [save_count], rising */
     size_t probe_count;
     double (*probes)[3]; /* [probe_count], in the box */
 } Recording;
@@ -90,6 +94,8 @@ typedef struct {
     int cells[3];           /* 0 on an unused axis */
     double low[3], high[3]; /* both 0 on an unused axis */
     bool periodic[3];
+    bool has_auto_cells;       /* the cells are only a first try: see accuracy/refine.h */
+    bool has_chosen_cells;     /* they are what that search has found */
     const Spacing *spacing[3]; /* as in a Grid */
     Geometry geometry;
     int pinned_faces[3]; /* those of faces_* inside the box: an axis needs more cells than that */
@@ -107,6 +113,25 @@ typedef struct {
 } Problem;
 
 void problem_destroy(Problem *problem);
+
+/* What differs in another run of the same case. Each number that is 0 stays as it is. */
+typedef struct {
+    int auto_cells; /* takes the place of cells = auto */
+    int cells[3];
+    double dt, step_tolerance;
+} Variation;
+
+/* Resolves the case again, so that formulas of h or dt follow. The defaults that auto has brought stay. */
+efr_status problem_vary(const Problem *problem, const Variation *variation, Problem **varied,
+                        efr_error *error);
+
+/* For has_auto_cells: the variation with about this many cells along the longest axis that has no count. */
+void problem_share_cells(const Problem *problem, double cells, Variation *variation);
+
+/* The count that the search starts from. */
+static inline int problem_first_cells(int dim) {
+    return dim == 1 ? 32 : dim == 2 ? 16 : 8;
+}
 
 /* What the user should know about how the case was read, or null past the last note. */
 const char *problem_note(const Problem *problem, size_t index);

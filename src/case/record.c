@@ -4,14 +4,14 @@
 #include "base/number.h"
 #include "case/mesh.h"
 #include "table/write.h"
-    
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-    __attribute__((format(printf, 5, 0))) static void
-    add_note(Record *record, const Resolver *resolver, int index, bool warns, const char *format,
-             va_list arguments) {
+__attribute__((format(printf, 5, 0))) static void add_note(Record *record, const Resolver *resolver,
+                                                           int index, bool warns, const char *format,
+                                                           va_list arguments) {
     char note[400];
     number_vformat(note, sizeof note, format, arguments);
     const Place place = resolver_place(resolver, index);
@@ -39,6 +39,8 @@ static const char *setting_text(const Problem *problem, int index, double number
         return key_choice((KeyId)index, (int)number);
     if (index < KEY_COUNT && KEYS[index].kind == KIND_BOUND && !isfinite(number))
         return number == BOUND_AUTO_VALUE ? "auto" : "none";
+    if (index == KEY_RTOL && problem->has_auto_dt && !input->entries[index].text)
+        return "step_tolerance / 1000";
     const char *text = entry_source(input, index).text;
     if (text)
         return text;
@@ -58,7 +60,9 @@ static void write_setting(Record *record, const ProblemSetting *setting, int ind
                                      : entry->file->absolute.data;
     if (setting == record->settings || strcmp(setting->section, setting[-1].section) != 0)
         text_format(text, "%s[%s]\n", setting == record->settings ? "" : "\n", setting->section);
-    text_format(text, "%s%s = %s\n", entry_source(record->input, index).text ? "" : "# ", entry->name, value);
+    const char *written = entry_source(record->input, index).text;
+    text_format(text, "%s%s = %s\n", written && (index != KEY_RTOL || value == written) ? "" : "# ",
+                entry->name, value);
     if (entry->file && !for_folder) {
         text_append(text, "#   ");
         table_append_summary(&entry->file->table, &entry->file->account, text);
@@ -85,7 +89,8 @@ static void add_setting(const Problem *problem, const Resolver *resolver, int in
     const Node *node = resolver_node(resolver, index);
     const bool is_word = is_key && (KEYS[index].kind == KIND_CHOICE || KEYS[index].kind == KIND_POINTS ||
                                     index == KEY_DIRICHLET || index == KEY_TOTAL_FLUX);
-    const bool is_number = !is_word && node->op == OP_CONSTANT && isfinite(node->value);
+    const bool is_number = !is_word && !(index == KEY_CELLS && problem->has_auto_cells) &&
+                           node->op == OP_CONSTANT && isfinite(node->value);
     ProblemSetting *setting = &record->settings[record->setting_count++];
     *setting = (ProblemSetting){.section = entry_section(record->input, index),
                                 .key = record->input->entries[index].name,
@@ -125,6 +130,7 @@ void problem_destroy(Problem *problem) {
             free(record->formulas[i].formula);
         free(record->formulas);
         free(problem->recording.probes);
+        free(problem->recording.save_at);
         mesh_free(problem->spacing);
         case_destroy(record->input);
         free(record->settings);

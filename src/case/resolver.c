@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "case/automatic.h"
 
 #include <math.h>
 #include <string.h>
@@ -113,7 +114,7 @@ OUT_OF_LINE static efr_status reject_name(const Resolver *resolver, const Parser
 }
 
 static bool is_number_or_formula(const Resolver *resolver, KeyId key) {
-    return KEYS[key].kind != KIND_BOUND || isfinite(resolver_node(resolver, key)->value);
+    return (KEYS[key].kind != KIND_BOUND && key != KEY_DT) || isfinite(resolver_node(resolver, key)->value);
 }
 
 /* Reads a table at the coordinates `at`, or if it holds its edges at the nearest ones inside. `missed` is an
@@ -173,7 +174,8 @@ static efr_status look_up(const Parser *parser, Expr *value) {
     else if (!is_word)
         TRY(resolve_entry(resolver, index, value));
     if (is_word || (index < KEY_COUNT && !is_number_or_formula(resolver, (KeyId)index)))
-        return FAIL_TOKEN(parser, "%s is not a number, so a formula cannot use it", KEYS[index].name);
+        return FAIL_TOKEN(parser, "%s is %s, so a formula cannot use it", KEYS[index].name,
+                          index == KEY_DT ? "auto" : "not a number");
     return check_variables(resolver, parser, resolver->graph.nodes[*value].variables);
 }
 
@@ -334,10 +336,11 @@ static efr_status work_out(Resolver *resolver, int index, Expr *value) {
         return parse_source(resolver, source, value);
     const KeyId key = (KeyId)index;
     bool follows = false;
-    if (!resolver_is_given(resolver, key))
+    if (key == KEY_DT || key == KEY_CELLS ? automatic_is_left(resolver->input, key)
+                                          : !resolver_is_given(resolver, key))
         TRY(resolver->derive->implied(resolver, key, &follows, value));
     if (follows)
-        return KEYS[key].kind == KIND_BOUND ? EFR_OK : finish_key(resolver, key, value);
+        return KEYS[key].kind == KIND_BOUND || key == KEY_DT ? EFR_OK : finish_key(resolver, key, value);
     if (!source.text)
         return reject_missing(resolver, key);
     if (KEYS[key].kind == KIND_BOUND && parse_bound_word(resolver, source.text, value))

@@ -75,7 +75,8 @@ static inline const Node *resolver_node(const Resolver *resolver, int index) {
     return &resolver->graph.nodes[resolver->values[index].expr];
 }
 
-/* The constant that stands for a bound of none or auto, which no formula may come to. */
+/* The constant that stands for a bound of none, or for auto in a bound or dt, which no formula may come to.
+ */
 #define BOUND_NONE_VALUE ((double)INFINITY)
 #define BOUND_AUTO_VALUE (-(double)INFINITY)
 

@@ -11,14 +11,14 @@ void budget_start(Budget *budget, double content) {
     *budget = (Budget){.initial = content, .least = content, .greatest = content};
 }
 
-void budget_add(Budget *budget, Step step, double dt, const double rates[GAINS],
+void budget_add(Budget *budget, Step step, const double rates[GAINS],
                 const double passed[MAX_SIDES]) {
     double content = budget->initial;
     for (int k = 0; k < GAINS; k++) {
         /* BDF2 says that 3/2 of this step's gain, less 1/2 of the last one's, is dt times the rate. */
         const double gain = step.order == 0   ? rates[k]
-                            : step.order == 1 ? dt * rates[k]
-                                              : (2 * dt * rates[k] + budget->last[k]) / 3;
+                            : step.order == 1 ? step.dt * rates[k]
+                                              : (2 * step.dt * rates[k] + budget->last[k]) / 3;
         budget->last[k] = gain + (k >= GAIN_INFLOW ? passed[k - GAIN_INFLOW] : 0);
         budget->total[k] += budget->last[k];
         content += step.order > 0 ? budget->total[k] : 0;

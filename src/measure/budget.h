@@ -21,8 +21,8 @@ const char *budget_side_name(int side);
 /* content is the integral of capacity times u. */
 void budget_start(Budget *budget, double content);
 
-/* Adds a step of length dt with these rates, after which the filter let `passed` in through the sides. */
-void budget_add(Budget *budget, Step step, double dt, const double rates[GAINS],
+/* Adds a step with these rates, after which the filter let `passed` in through the sides. */
+void budget_add(Budget *budget, Step step, const double rates[GAINS],
                 const double passed[MAX_SIDES]);
 
 /* The account of a field with this content, of which `imposed` came from setting its Dirichlet values. */

@@ -170,7 +170,7 @@ static efr_status append_result(Text *json, Simulation *simulation, const efr_re
     append_key(json, "{\n  ", "version");
     json_append_string(json, EFR_VERSION);
     append_integer(json, NEXT_LINE, "dofs", plan->dofs);
-    append_integer(json, NEXT_LINE, "steps", plan->steps > 0 ? result->steps : 0);
+    append_integer(json, NEXT_LINE, "steps", plan->t_end > 0 ? result->steps : 0);
     append_number(json, NEXT_LINE, "time", result->time);
     append_number(json, NEXT_LINE, "seconds", result->seconds);
     append_integer(json, NEXT_LINE, "threads", simulation_threads(simulation));

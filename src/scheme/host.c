@@ -78,7 +78,11 @@ efr_status simulation_filter_relax(Simulation *sim, double *values, efr_error *e
                     problem->numerics.method->name);
     TRY(import(sim, values, error));
     /* The host's steps are taken to be the scheme's own, past their start. */
-    const Step step = step_make(problem, sim->steps_done + !simulation_finished(sim), -2);
+    Step step = step_make(problem, sim->steps_done + !simulation_finished(sim), -2);
+if (problem->has_auto_dt) {
+step.time = sim->time;
+step.rate = sim->last_dt > 0 ? 1 / sim->last_dt : step.rate;
+}
     TRY(simulation_filter(sim, &(FilterCall){.step = step, .is_hosts = true}, error));
     field_export(&sim->space.grid, sim->v, values);
     return EFR_OK;
@@ -86,7 +90,8 @@ efr_status simulation_filter_relax(Simulation *sim, double *values, efr_error *e
 
 efr_status simulation_reread_data(Simulation *sim, efr_error *error) {
     sim->is_hosted = true;
-    sim->principle.is_current = false;
+events_init(&sim->control.events, sim->problem);
+sim->principle.is_current = false;
     return evolve_forget(&sim->evolve, error);
 }
 

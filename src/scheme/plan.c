@@ -6,6 +6,7 @@
 #include "measure/norms.h"
 #include "scheme/evolve.h"
 #include "validate/checks.h"
+#include "scheme/esdirk.h"
 
 /* The program itself, and its formulas. */
 static const double FIXED_BYTES = 4e6;
@@ -39,7 +40,7 @@ static double bytes_needed(const Problem *problem, const Grid *grid, int threads
            systems_bytes(problem, grid,
                          spares_levels ? PRECONDITIONER_POLYNOMIAL : problem->numerics.preconditioner) +
            (is_most ? workspace_most_bytes : workspace_bytes)(grid, problem->numerics.restart, is_jacobi) +
-           (problem->numerics.method->filters ? filter_bytes(problem, grid) : 0) +
+           (problem->scheme == SCHEME_ESDIRK ? esdirk_bytes(grid) : 0) + (problem->numerics.method->filters ? filter_bytes(problem, grid) : 0) +
            reported_bytes(problem, grid) + norms_bytes(problem, grid, threads);
 }
 

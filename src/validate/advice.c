@@ -25,6 +25,9 @@ static const double SLIGHT_INFLOW = 1e-6;
  * divergence makes in a cell. And a defect, as a share of the budget's largest term. */
 static const double GUESSED_CHANGE = 0.1, STRAY_SHARE = 0.01, LARGE_DEFECT = 0.005;
 
+/* An estimate is mostly a few times the error. */
+static const double FAR_ABOVE_TOLERANCE = 5;
+
 enum {
     INFLOW_CHECKS = 32, /* in a run whose flow changes */
     WATCH_EVERY = 16    /* steps, after the first few */
@@ -58,13 +61,13 @@ const char *advice_message(const Advice *advice, size_t index, bool *is_warning)
     return NULL;
 }
 
-/* A checkpoint holds numbers, so a text is stored a character to a value. */
+/* A checkpoint holds numbers, so a text is stored a character to a value. An estimate is made anew. */
 efr_status advice_pass_state(Advice *advice, const Route *route) {
     for (AdviceKind kind = 0; kind < ADVICE_KINDS; kind++) {
         char name[32], *text = advice->text[kind];
         double codes[sizeof *advice->text] = {0};
         number_format(name, sizeof name, "message%d", (int)kind);
-        if (!route_has(route, name, is_given(advice, kind)))
+        if (!route_has(route, name, is_given(advice, kind) && kind != ADVICE_ESTIMATE))
             continue;
         for (size_t k = 0; text[k]; k++)
             codes[k] = (unsigned char)text[k];
@@ -179,7 +182,8 @@ void advice_on_reaction(Advice *advice, Step step, Limits known, Pipeline *pipel
     const efr_statistics statistics = field_statistics(pipeline, v);
     const Limits range = {statistics.min, statistics.max};
     const double excess = limits_excess(known, range);
-    if (excess > STRAYING * fmax(range.upper - range.lower, 1e-4 * limits_magnitude(range)))
+    const double allowed = isfinite(known.upper - known.lower) ? known.upper - known.lower : 0;
+    if (excess > STRAYING * fmax(fmax(range.upper - range.lower, allowed), 1e-4 * limits_magnitude(range)))
         GIVE(advice, ADVICE_UNRESOLVED,
              "at t = %g the solution runs from %.3g to %.3g, far outside the range that its data allow. The "
              "reaction is too fast for this mesh or step: use more cells, and a smaller dt",
@@ -236,11 +240,32 @@ void advice_on_defect(Advice *advice, const Problem *problem, const efr_budget *
     for (int side = 0; side < MAX_SIDES; side++)
         size = fmax(size, fabs(budget->inflow[side]));
     if (fabs(budget->defect) > LARGE_DEFECT * size)
-        GIVE(
-            advice, ADVICE_DEFECT,
-            "the budget does not close: its defect is %.3g, or %.2g %% of its largest term. Try %smore cells",
-            budget->defect, 100 * fabs(budget->defect) / size,
-            problem_is_accurate(problem) ? "a smaller rtol, or " : "method = auto, or ");
+        GIVE(advice, ADVICE_DEFECT,
+             "the budget does not close: its defect is %.3g, or %.2g %% of its largest term. Try %smore "
+             "cells%s",
+             budget->defect, 100 * fabs(budget->defect) / size,
+             problem_is_accurate(problem) ? "" : "method = auto, or ",
+             problem->steps > 0 ? " and a smaller dt" : "");
+}
+
+void advice_on_estimate(Advice *advice, const Problem *problem, const Estimate *estimate,
+                        const char *failure) {
+    const double tolerance = problem->numerics.tolerance;
+    const bool blames_cells = estimate->of_cells >= estimate->of_steps;
+    const char *mend =
+        !blames_cells ? (problem->has_auto_dt ? "the steps: use a smaller step_tolerance"
+                                              : "the steps: use a smaller dt, or dt = auto")
+        : problem->has_chosen_cells
+            ? "the mesh, and cells = auto can refine it no further within its limit of work: give more cells"
+            : "the mesh: use more cells, or cells = auto";
+    if (failure)
+        GIVE(advice, ADVICE_ESTIMATE,
+             "the error is unknown, as a run with other cells or steps has failed: %s", failure);
+    else if (estimate->relative > (problem->has_chosen_cells ? 1 : FAR_ABOVE_TOLERANCE) * tolerance)
+        GIVE(advice, ADVICE_ESTIMATE,
+             "the estimated error is %.2g of the range of u, and the tolerance is %g. Most of it comes from "
+             "%s",
+             estimate->relative, tolerance, mend);
 }
 
 void advice_on_euler_step(Advice *advice, Step step) {

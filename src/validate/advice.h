@@ -8,6 +8,7 @@
 #include "field/pipeline.h"
 #include "field/route.h"
 #include "field/space.h"
+#include "accuracy/estimate.h"
 
 /* The numbers name the records of a checkpoint, so new kinds go last. */
 typedef enum {
@@ -71,6 +72,9 @@ void advice_on_stray_flow(Advice *advice, const Problem *problem, double made, d
 
 /* `size` is the least amount that the defect is compared with. */
 void advice_on_defect(Advice *advice, const Problem *problem, const efr_budget *budget, double size);
+
+/* `failure` says why there is no estimate, or is null. */
+void advice_on_estimate(Advice *advice, const Problem *problem, const Estimate *estimate, const char *failure);
 
 /* BDF2 had no solution, and this step of first order took its place. */
 void advice_on_euler_step(Advice *advice, Step step);

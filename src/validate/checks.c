@@ -39,26 +39,30 @@ static efr_status check_flux(const Moment *moment, const Facet *facet, efr_error
     return EFR_OK;
 }
 
-efr_status validate_step(Moment moment, Boundary *boundary, int64_t number, efr_error *error) {
-    const Problem *problem = moment.problem;
-    moment.time = step_time(problem, number);
-    if (number == 1 || medium_changes(problem)) {
-        TRY(medium_check(&moment, step_make(problem, problem->steps, 0), error));
-        TRY(velocity_check_periodic(&moment, boundary, error));
-        TRY(growth_check(&moment, boundary, (const double[]){0, problem->equation.reaction ? HUGE_VAL : 0},
+efr_status validate_moment(const Moment *moment, Boundary *boundary, bool is_first, efr_error *error) {
+const Problem *problem = moment->problem;
+    if (is_first || medium_changes(problem)) {
+        TRY(medium_check(moment, step_make(problem, planned_steps(problem), 0), error));
+        TRY(velocity_check_periodic(moment, boundary, error));
+        TRY(growth_check(moment, boundary, (const double[]){0, problem->equation.reaction ? HUGE_VAL : 0},
                          (char[WARNING_SIZE]){0}, error));
     }
-    if (number == 1 || formula_varies_in_time(problem->equation.f.whole))
-        TRY(data_at_nodes(&moment, "f", problem->equation.f.whole, (Field){0}, error));
-    if (number == 1 || formula_varies_in_time(problem->equation.u_d)) {
-        TRY(conditions_update_values(&moment, boundary, error));
-        TRY(reported_check_dirichlet(&moment, boundary, error));
+    if (is_first || formula_varies_in_time(problem->equation.f.whole))
+        TRY(data_at_nodes(moment, "f", problem->equation.f.whole, (Field){0}, error));
+    if (is_first || formula_varies_in_time(problem->equation.u_d)) {
+        TRY(conditions_update_values(moment, boundary, error));
+        TRY(reported_check_dirichlet(moment, boundary, error));
     }
-    const bool has_new_flux = number == 1 || formula_varies_in_time(problem->equation.g) ||
+    const bool has_new_flux = is_first || formula_varies_in_time(problem->equation.g) ||
                               formula_varies_in_time(problem->equation.g_total);
     for (size_t k = 0; k < boundary->facet_count && has_new_flux; k++)
-        TRY(check_flux(&moment, &boundary->facet[k], error));
+        TRY(check_flux(moment, &boundary->facet[k], error));
     return EFR_OK;
+}
+
+static efr_status validate_step(Moment moment, Boundary *boundary, int64_t number, efr_error *error) {
+moment.time = step_time(moment.problem, number);
+return validate_moment(&moment, boundary, number == 1, error);
 }
 
 static efr_status check_capacity(const Moment *start, efr_error *error) {
@@ -75,7 +79,7 @@ efr_status validate_problem(const Moment *start, Boundary *boundary, Arena *aren
     const Problem *problem = start->problem;
     TRY(conditions_init(start, boundary, arena, error));
     Moment end = *start;
-    end.time = step_time(problem, problem->steps);
+    end.time = step_time(problem, planned_steps(problem));
     if (problem->equation.exact)
         TRY(data_at_nodes(&end, "exact", problem->equation.exact, (Field){0}, error));
     TRY(data_at_nodes(start, "u0", problem->equation.u0, (Field){0}, error));
@@ -88,7 +92,7 @@ efr_status validate_whole_run(const Moment *start, Boundary *boundary, efr_error
     const Problem *problem = start->problem;
     const double affordable =
         fmin(fmax(WHOLE_RUN_NODES / (double)start->grid->nodes, FEWEST_TIMES), MOST_TIMES);
-    const int64_t later = problem->steps - 1, times = (int64_t)fmin(affordable, (double)later);
+    const int64_t later = planned_steps(problem) - 1, times = (int64_t)fmin(affordable, (double)later);
     for (int64_t k = 1; k <= times; k++)
         TRY(validate_step(*start, boundary, 1 + later * k / times, error));
 
@@ -98,7 +102,7 @@ efr_status validate_whole_run(const Moment *start, Boundary *boundary, efr_error
     SurveyRange range;
     moment.time = step_time(problem, 1);
     TRY(data_survey(&moment, "f", problem->equation.f.whole, centroids, &range, error));
-    moment.time = step_time(problem, problem->steps);
+    moment.time = step_time(problem, planned_steps(problem));
     for (int k = 0; problem->equation.exact && k <= (problem->numerics.norms == NORMS_P5 ? 0 : problem->dim);
          k++)
         TRY(data_survey(&moment, "exact",

@@ -8,7 +8,7 @@
 efr_status validate_problem(const Moment *start, Boundary *boundary, Arena *arena, efr_error *error);
 
 /* The data as a step will see them. After the first step, only those that depend on time. */
-efr_status validate_step(Moment moment, Boundary *boundary, int64_t number, efr_error *error);
+efr_status validate_moment(const Moment *moment, Boundary *boundary, bool is_first, efr_error *error);
 
 /* After validate_problem, also what later steps and the final errors would. A long run on a fine mesh is
  * looked at only at some of its steps, spread evenly and ending with the last. */

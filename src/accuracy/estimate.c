@@ -1,0 +1,220 @@
+#include "accuracy/estimate.h"
+
+#include "accuracy/side_run.h"
+#include "base/memory.h"
+#include "scheme/state.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* The fields are compared at up to this many nodes, and at SHIFTS points along each axis around a probe: a
+ * difference can be 0 at the probe itself by chance. */
+enum { MOST_NODES = 40000, SHIFTS = 4 };
+
+/* Where u is within this share of its spread of its median, it does not vary. */
+static const double FLAT = 0.01;
+
+/* The error over the difference to half the cells. It is 1/7 where they resolve u, and 1 at order 1. */
+static const double CELLS_FACTOR = 0.6;
+
+/* The same for twice the step, by TimeScheme: at least 1 / (2^order - 1). */
+static const double STEPS_FACTOR[] = {[SCHEME_EULER] = 1, [SCHEME_BDF2] = 0.5, [SCHEME_ESDIRK] = 0.125};
+
+/* What is compared of a run. */
+typedef struct {
+    double *values; /* [count] */
+    double integral;
+    efr_budget budget;
+} Reading;
+
+typedef struct {
+    Simulation *sim;
+    size_t nodes, per_probe, count;
+    double (*points)[3]; /* [count]: the nodes, and then each probe's */
+    Reading reading[3];  /* of the run itself, on the other mesh, and with other steps too */
+    bool is_finer;       /* the other mesh */
+} Comparison;
+
+static void place_points(Comparison *comparison) {
+    const Problem *problem = comparison->sim->problem;
+    const Grid *grid = &comparison->sim->space.grid;
+    double(*point)[3] = comparison->points;
+    for (int64_t k = 0; k < (int64_t)comparison->nodes; k++, point++) {
+        int node[MAX_DIM];
+        grid_node_at(grid, grid->nodes > MOST_NODES ? grid_scatter(k, grid->nodes) : k, node);
+        for (int axis = 0; axis < grid->dim; axis++)
+            (*point)[axis] = grid_coordinate(grid, axis, node[axis] / 2.0);
+    }
+    for (size_t probe = 0; probe < problem->recording.probe_count; probe++) {
+        for (int k = -1; k < SHIFTS * grid->dim; k++, point++) {
+            for (int axis = 0; axis < grid->dim; axis++) {
+                const double x = problem->recording.probes[probe][axis];
+                const double cells =
+                    k >= 0 && k / SHIFTS == axis ? (k % 2 ? 1 : -1) * (k % SHIFTS < 2 ? 0.4 : 0.9) : 0;
+                (*point)[axis] =
+                    fmin(fmax(x + cells * grid_width_at(grid, axis, x), grid->low[axis]), grid->high[axis]);
+            }
+        }
+    }
+}
+
+static efr_status read_run(const Comparison *comparison, Simulation *sim, Reading *reading,
+                           efr_error *error) {
+    efr_statistics statistics;
+    TRY(simulation_statistics(sim, EFR_SOLUTION, &statistics, error));
+    reading->integral = statistics.integral;
+    TRY(simulation_budget(sim, &reading->budget, error));
+    return simulation_sample(sim, EFR_SOLUTION, comparison->count, (const double(*)[3])comparison->points,
+                             reading->values, error);
+}
+
+/* Runs the problem again on the other mesh, `stride` steps at a time. A single step is halved instead. */
+static efr_status rerun(Comparison *comparison, int stride, efr_error *error) {
+    const Simulation *sim = comparison->sim;
+    const Problem *problem = sim->problem;
+    Variation variation = {0};
+    for (int axis = 0; axis < problem->dim; axis++)
+        variation.cells[axis] =
+            comparison->is_finer ? 2 * problem->cells[axis] : (problem->cells[axis] + 1) / 2;
+    const int64_t steps = problem->steps == 1 ? stride : (problem->steps + stride - 1) / stride;
+    variation.dt = steps > 0 ? problem->t_end / (double)steps : 0;
+
+    SideRun run;
+    efr_status status = side_run_start(&run, problem, &variation, false, simulation_threads(sim), error);
+    if (status == EFR_OK && problem->has_auto_dt) {
+        Control *control = &run.sim->control;
+        control->given = sim->control.ends;
+        control->given_count = (size_t)sim->steps_done;
+        control->stride = (size_t)stride;
+    }
+    if (status == EFR_OK)
+        status = side_run_finish(&run, HUGE_VAL, error);
+    if (status == EFR_OK)
+        status = read_run(comparison, run.sim, &comparison->reading[stride], error);
+    side_run_end(&run);
+    return status;
+}
+
+/* The mean of |first - second| where u varies. */
+static efr_status mean_difference(const Comparison *comparison, const double *first, const double *second,
+                                  double *mean, efr_error *error) {
+    const double *u = comparison->reading[0].values;
+    const efr_statistics range = reported_statistics(&comparison->sim->reported);
+    double median, sum = 0, most = 0, varying = 0;
+    TRY(level_of_values(u, comparison->nodes, &median, error));
+    for (size_t k = 0; k < comparison->nodes; k++) {
+        sum += fabs(first[k] - second[k]);
+        most = fmax(most, fabs(first[k] - second[k]));
+        varying += fabs(u[k] - median) > FLAT * (range.max - range.min);
+    }
+    *mean = fmin(most, sum / fmax(varying, 1));
+    return EFR_OK;
+}
+
+/* Adds factor times the differences between two readings, and gives the largest that the tolerance holds for.
+ */
+static efr_status add_differences(const Comparison *comparison, const Reading *pair, double factor,
+                                  double *worst, efr_error *error) {
+    Estimate *estimate = &comparison->sim->estimate;
+    TRY(mean_difference(comparison, pair[0].values, pair[1].values, worst, error));
+    estimate->mean += *worst *= factor;
+    estimate->integral += factor * fabs(pair[0].integral - pair[1].integral);
+    for (int side = 0; side < MAX_SIDES; side++)
+        estimate->inflow[side] += factor * fabs(pair[0].budget.inflow[side] - pair[1].budget.inflow[side]);
+    for (size_t probe = 0, k = comparison->nodes; k < comparison->count; probe++) {
+        double most = 0;
+        for (const size_t end = k + comparison->per_probe; k < end; k++)
+            most = fmax(most, factor * fabs(pair[0].values[k] - pair[1].values[k]));
+        estimate->probes[probe] += most;
+        *worst = fmax(*worst, most);
+    }
+    return EFR_OK;
+}
+
+static bool is_fatal(efr_status status) {
+    return status == EFR_NO_MEMORY || status == EFR_INTERRUPTED;
+}
+
+static efr_status compare(Comparison *comparison, efr_error *error) {
+    Simulation *sim = comparison->sim;
+    const Problem *problem = sim->problem;
+    Estimate *estimate = &sim->estimate;
+    place_points(comparison);
+    TRY(read_run(comparison, sim, &comparison->reading[0], error));
+
+    /* Half of a very coarse mesh may not hold the problem. */
+    comparison->is_finer = sim->space.grid.cell_count == 1;
+    efr_status status = rerun(comparison, 1, error);
+    if (status != EFR_OK && !is_fatal(status) && sim->space.grid.nodes <= MOST_NODES) {
+        comparison->is_finer = true;
+        status = rerun(comparison, 1, error);
+    }
+    TRY(status);
+    TRY(add_differences(comparison, comparison->reading, comparison->is_finer ? 2 : CELLS_FACTOR,
+                        &estimate->of_cells, error));
+    if (problem->scheme != SCHEME_STEADY) {
+        TRY(rerun(comparison, 2, error));
+        const double factor = problem->steps == 1 ? 2 : STEPS_FACTOR[problem->scheme];
+        TRY(add_differences(comparison, comparison->reading + 1, factor, &estimate->of_steps, error));
+    }
+
+    /* A u that is uniform but for the solvers' errors has no range to speak of. */
+    const double range =
+        fmax(sim->covered.upper - sim->covered.lower, 1e-7 * limits_magnitude(sim->covered)) + 1e-290;
+    estimate->relative = estimate->mean;
+    for (size_t probe = 0; probe < problem->recording.probe_count; probe++)
+        estimate->relative = fmax(estimate->relative, estimate->probes[probe]);
+    estimate->relative /= range;
+    estimate->of_cells /= range;
+    estimate->of_steps /= range;
+    return EFR_OK;
+}
+
+static void fill(Estimate *estimate, size_t probes, double value) {
+    *estimate = (Estimate){.mean = value,
+                           .integral = value,
+                           .probes = estimate->probes,
+                           .relative = value,
+                           .of_cells = value,
+                           .of_steps = value};
+    for (int side = 0; side < MAX_SIDES; side++)
+        estimate->inflow[side] = value;
+    for (size_t probe = 0; probe < probes; probe++)
+        estimate->probes[probe] = value;
+}
+
+static efr_status make(Simulation *sim, efr_error *error) {
+    const size_t probes = sim->problem->recording.probe_count;
+    if (!sim->estimate.probes)
+        TRY_ALLOCATE(sim->estimate.probes, probes + 1, &sim->space.arena, error);
+    fill(&sim->estimate, probes, 0);
+    Comparison comparison = {sim, (size_t)fmin((double)sim->space.grid.nodes, MOST_NODES),
+                             1 + SHIFTS * (size_t)sim->problem->dim, .count = 0};
+    comparison.count = comparison.nodes + probes * comparison.per_probe;
+    comparison.points = memory_allocate(2 * comparison.count, sizeof *comparison.points, error);
+    if (!comparison.points)
+        return EFR_NO_MEMORY;
+    for (size_t k = 0; k < 3; k++)
+        comparison.reading[k].values =
+            (double *)(comparison.points + comparison.count) + k * comparison.count;
+    efr_error cause;
+    const efr_status status = compare(&comparison, &cause);
+    free(comparison.points);
+    if (is_fatal(status))
+        return FAIL(error, status, "%s", cause.message);
+    if (status != EFR_OK)
+        fill(&sim->estimate, probes, NAN);
+    advice_on_estimate(&sim->advice, sim->problem, &sim->estimate, status == EFR_OK ? NULL : cause.message);
+    sim->estimate.is_made = true;
+    return EFR_OK;
+}
+
+efr_status simulation_estimate(Simulation *sim, const Estimate **estimate, efr_error *error) {
+    *estimate = NULL;
+    if (!sim->problem->numerics.estimates || !simulation_finished(sim) || sim->is_hosted)
+        return EFR_OK;
+    if (!sim->estimate.is_made)
+        TRY(make(sim, error));
+    *estimate = &sim->estimate;
+    return EFR_OK;
+}
