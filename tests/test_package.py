@@ -74,6 +74,18 @@ class Solving(Case):
             run = efr.solve(mu=1, scheme="steady", cells=2, probes=[(0.25, 0.5), (1, 1)], **given)
             assert_allclose(run.probes, [[5.5, 12]])
 
+    def test_a_table_takes_options(self):
+        table = efr.Table(np.ma.masked_equal([3, -99, 1], -99), x=[0.75, 0.5, 0.25], missing="skip",
+                          outside="hold")
+        assert_allclose(efr.Solver(**dict(DECAY, u0=table)).u, [1, 1, 2, 3, 3])
+
+    def test_graded_cells_and_a_sphere(self):
+        run = efr.solve(dim=1, geometry="spherical", spacing_x="1.2 - x", faces_x=[0.3], cells=6, mu=1, f=6,
+                        scheme="steady")
+        self.assertIn(0.3, run.x)
+        self.assertGreater(np.diff(run.x)[0], 2 * np.diff(run.x)[-1])
+        assert_allclose(run.u, 1 - run.x ** 2, atol=1e-8)
+
     def test_a_folder_runs_again(self):
         run = efr.solve(**DECAY, f=efr.Table([0, 1], t=[0, 1]), out=self.folder)
         result = json.loads((self.folder / "result.json").read_text())
@@ -144,7 +156,7 @@ class Refusing(Case):
                 (dict(f=lambda x: x), "function"), (dict(f="1\0+2"), "null"), (dict(define=[1]), "dict"),
                 (dict(define={1: 2}), "text"), (dict(data={"k": [1, 2]}), "Table"), (dict(out=3), "path"),
                 (dict(threads=-1), "threads"), (dict(threads=1.5), "threads"),
-                (dict(progress=1), "progress")]:
+                (dict(progress=1), "progress"), (dict(u0=np.ones((99, 99))), "Table")]:
             with self.subTest(wrong), self.assertRaisesRegex(efr.InputError, words):
                 efr.solve(**dict(DECAY, **wrong))
         self.assertRaisesRegex(efr.Error, "missing.ini", efr.solve, self.folder / "missing.ini")

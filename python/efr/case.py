@@ -110,6 +110,10 @@ def built_case(file: FilePath | None, define: object, data: object,
         for key, value in settings.items():
             set_key(case, key, value)
         yield case
+    except InputError as error:
+        if isinstance(settings.get(str(error).partition("=")[0]), np.ndarray):
+            raise InputError(f"{error}. An array is a list; values on a grid need efr.Table") from None
+        raise
     finally:
         library.efr_case_destroy(case)
 
