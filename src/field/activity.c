@@ -93,9 +93,13 @@ void activity_complete(Activity *activity) {
 
 double activity_share(const Activity *activity, double threshold) {
     const float least = (float)threshold;
-    unsigned active = 0;
-#pragma omp simd reduction(+ : active)
-    for (size_t k = 0; k < activity->count; k++)
+    FloatBits lanes = {0};
+    size_t k = 0, active = 0;
+    for (; k + FLOAT_LANES <= activity->count; k += FLOAT_LANES)
+        lanes -= *(const Floats *)&activity->size[k] >= least; /* true is -1 */
+    for (; k < activity->count; k++)
         active += activity->size[k] >= least;
+    for (int lane = 0; lane < FLOAT_LANES; lane++)
+        active += (size_t)lanes[lane];
     return (double)active / (double)activity->count;
 }

@@ -29,6 +29,13 @@ static inline void field_set(Field field, size_t offset, double value) {
         ((double *)field.data)[offset] = value;
 }
 
+/* DOUBLE_LANES values from this offset on. */
+INLINE Doubles field_lanes(Field field, size_t offset) {
+    return field.precision == SINGLE_PRECISION
+               ? widen(*(const HalfFloats *)((const float *)field.data + offset))
+               : *(const Doubles *)((const double *)field.data + offset);
+}
+
 /* Copy to and from an array of the lattice's nodes with x running fastest. */
 void field_export(const Grid *grid, Field field, double *values);
 void field_import(const Grid *grid, const double *values, Field field);

@@ -15,20 +15,19 @@ typedef struct {
     Doubles part[BLOCK_VECTORS];
 } Block;
 
-INLINE Block load(Field field, size_t offset) {
-    Block block;
+/* sum += weight times a block of the field */
+INLINE void add_block(Block *sum, double weight, Field field, size_t offset) {
     if (field.precision == SINGLE_PRECISION) {
         const HalfFloats *source = (const HalfFloats *)((const float *)field.data + offset);
         UNROLL
         for (int v = 0; v < BLOCK_VECTORS; v++)
-            block.part[v] = widen(source[v]);
+            sum->part[v] += weight * widen(source[v]);
     } else {
         const Doubles *source = (const Doubles *)((const double *)field.data + offset);
         UNROLL
         for (int v = 0; v < BLOCK_VECTORS; v++)
-            block.part[v] = source[v];
+            sum->part[v] += weight * source[v];
     }
-    return block;
 }
 
 INLINE void store(Field field, size_t offset, const Block *block) {
@@ -61,18 +60,62 @@ static void queue(Pipeline *pipeline, const Stage *stage, int flops_per_node) {
 static void combine_slab(const Stage *stage, const Turn *turn) {
     for (size_t at = slab_begin(turn), end = slab_end(turn); at < end; at += BLOCK) {
         lookahead_fetch(turn->lookahead, FETCHED_PER_BLOCK * (stage->inputs + 1));
-        Block sum = load(stage->in[0], at);
-        UNROLL
-        for (int v = 0; v < BLOCK_VECTORS; v++)
-            sum.part[v] *= stage->weight[0];
-        for (int k = 1; k < stage->inputs; k++) {
-            const Block term = load(stage->in[k], at);
-            UNROLL
-            for (int v = 0; v < BLOCK_VECTORS; v++)
-                sum.part[v] += stage->weight[k] * term.part[v];
-        }
-        store(stage->out, at, &sum);
+                Block sum = {0};
+        for (int k = 0; k < stage->inputs; k++)
+            add_block(&sum, stage->weight[k], stage->in[k], at);
+store(stage->out, at, &sum);
     }
+}
+
+/* Fields that are all in single precision need no conversions. A block is half as many of their vectors. */
+enum { SINGLE_VECTORS = BLOCK_VECTORS / 2 };
+
+static bool has_single_inputs(const Stage *stage) {
+    bool is_single = true;
+    for (int k = 0; k < stage->inputs; k++)
+        is_single &= stage->in[k].precision == SINGLE_PRECISION;
+    return is_single;
+}
+
+static bool fits_single(const Stage *stage) {
+    bool fits = stage->out.precision == SINGLE_PRECISION && has_single_inputs(stage);
+    for (int k = 0; k < stage->inputs; k++)
+        fits &= stage->weight[k] == 0 || isnormal((float)stage->weight[k]);
+    return fits;
+}
+
+INLINE Floats *singles_at(Field field, size_t offset) {
+    return (Floats *)((float *)field.data + offset);
+}
+
+static void combine_single_slab(const Stage *stage, const Turn *turn) {
+    float weight[STAGE_INPUTS];
+    for (int k = 0; k < stage->inputs; k++)
+        weight[k] = (float)stage->weight[k];
+    for (size_t at = slab_begin(turn), end = slab_end(turn); at < end; at += BLOCK) {
+        lookahead_fetch(turn->lookahead, FETCHED_PER_BLOCK * stage->inputs);
+        Floats sum[SINGLE_VECTORS] = {0};
+        for (int k = 0; k < stage->inputs; k++) {
+            UNROLL
+            for (int v = 0; v < SINGLE_VECTORS; v++)
+                sum[v] += weight[k] * singles_at(stage->in[k], at)[v];
+        }
+        UNROLL
+        for (int v = 0; v < SINGLE_VECTORS; v++)
+            singles_at(stage->out, at)[v] = sum[v];
+    }
+}
+
+/* Queues the stage, or its twin in single precision if the fields and the weights allow. */
+static void queue_either(Pipeline *pipeline, Stage *stage, void (*in_single)(const Stage *, const Turn *),
+                         int flops_per_node) {
+    if (!fits_single(stage)) {
+        queue(pipeline, stage, flops_per_node);
+        return;
+    }
+    stage->run = in_single;
+    pipeline_queue(pipeline, stage);
+    pipeline->work.single_flops += (double)flops_per_node * (double)pipeline->grid->nodes;
 }
 
 void vector_combine(Pipeline *pipeline, Field out, int count, const double *weight, const Field *in) {
@@ -83,7 +126,7 @@ void vector_combine(Pipeline *pipeline, Field out, int count, const double *weig
             stage.in[stage.inputs] = in[k];
             stage.weight[stage.inputs++] = weight[k];
         }
-        queue(pipeline, &stage, 2 * stage.inputs - 1);
+        queue_either(pipeline, &stage, combine_single_slab, 2 * stage.inputs - 1);
     }
 }
 
@@ -97,36 +140,74 @@ void vector_add(Pipeline *pipeline, Field out, double a, Field x, double b, Fiel
 
 static void multiply_slab(const Stage *stage, const Turn *turn) {
     for (size_t at = slab_begin(turn), end = slab_end(turn); at < end; at += BLOCK) {
-        Block product = load(stage->in[0], at);
-        const Block factor = load(stage->in[1], at);
+                Block product;
         UNROLL
-        for (int v = 0; v < BLOCK_VECTORS; v++)
-            product.part[v] *= stage->weight[0] * factor.part[v];
-        store(stage->out, at, &product);
+        for (size_t v = 0; v < BLOCK_VECTORS; v++)
+            product.part[v] = field_lanes(stage->in[0], at + v * DOUBLE_LANES) * (stage->weight[0] * field_lanes(stage->in[1], at + v * DOUBLE_LANES));
+store(stage->out, at, &product);
     }
 }
 
+static void multiply_single_slab(const Stage *stage, const Turn *turn) {
+    const float a = (float)stage->weight[0];
+    const Field x = stage->in[0], y = stage->in[1], out = stage->out;
+    for (size_t at = slab_begin(turn), end = slab_end(turn); at < end; at += FLOAT_LANES)
+        *singles_at(out, at) = *singles_at(x, at) * *singles_at(y, at) * a;
+}
+
 void vector_multiply(Pipeline *pipeline, Field out, double a, Field x, Field y) {
-    queue(pipeline, &(Stage){.run = multiply_slab, .out = out, .inputs = 2, .in = {x, y}, .weight = {a}}, 2);
+    Stage stage = {.run = multiply_slab, .out = out, .inputs = 2, .in = {x, y}, .weight = {a}};
+    queue_either(pipeline, &stage, multiply_single_slab, 2);
+}
+
+/* x . y and x . x, either of which may be left out. Converting x takes longer than a product, so they share
+ * that. */
+INLINE void dot_and_square(const Turn *turn, Field x, Field y, double *dot, double *square) {
+    enum { CHAINS = 4 }; /* of additions, for each sum */
+    Doubles sum[2][CHAINS] = {0};
+    for (size_t at = slab_begin(turn), end = slab_end(turn); at < end; at += BLOCK) {
+        lookahead_fetch(turn->lookahead, FETCHED_PER_BLOCK);
+        UNROLL
+        for (size_t v = 0; v < BLOCK_VECTORS; v++) {
+            const Doubles own = field_lanes(x, at + v * DOUBLE_LANES);
+            if (dot)
+                sum[0][v % CHAINS] += own * field_lanes(y, at + v * DOUBLE_LANES);
+            if (square)
+                sum[1][v % CHAINS] += own * own;
+        }
+    }
+    if (dot)
+        *dot = sum_lanes((sum[0][0] + sum[0][1]) + (sum[0][2] + sum[0][3]));
+    if (square)
+        *square = sum_lanes((sum[1][0] + sum[1][1]) + (sum[1][2] + sum[1][3]));
+}
+
+INLINE void take_dots(const Stage *stage, const Turn *turn, bool is_single, double *dots) {
+    const Field x = {stage->in[0].data, is_single ? SINGLE_PRECISION : stage->in[0].precision}, *others = stage->in + 1;
+    for (int k = 0; k < stage->results; k++) {
+        const Field y = {others[k].data, is_single ? SINGLE_PRECISION : others[k].precision};
+        if (y.data == x.data) {
+            dot_and_square(turn, x, x, NULL, &dots[k]);
+        } else if (k + 1 < stage->results && others[k + 1].data == x.data) {
+            dot_and_square(turn, x, y, &dots[k], &dots[k + 1]);
+            k++;
+        } else {
+            dot_and_square(turn, x, y, &dots[k], NULL);
+        }
+    }
 }
 
 static void dots_slab(const Stage *stage, const Turn *turn) {
-    for (int k = 0; k < stage->results; k++) {
-        Block sum = {0};
-        for (size_t at = slab_begin(turn), end = slab_end(turn); at < end; at += BLOCK) {
-            lookahead_fetch(turn->lookahead, FETCHED_PER_BLOCK);
-            const Block x = load(stage->in[0], at), y = load(stage->in[k + 1], at);
-            UNROLL
-            for (int v = 0; v < BLOCK_VECTORS; v++)
-                sum.part[v] += x.part[v] * y.part[v];
-        }
-        UNROLL
-        for (int v = 1; v < BLOCK_VECTORS; v++)
-            sum.part[0] += sum.part[v];
-        double dot = sum_lanes(sum.part[0]);
+    const Field x = stage->in[0], *others = stage->in + 1;
+    double dots[STAGE_INPUTS];
+    if (has_single_inputs(stage)) /* a loop of its own, which need not look at the precisions */
+        take_dots(stage, turn, true, dots);
+    else
+        take_dots(stage, turn, false, dots);
+for (int k = 0; k < stage->results; k++) {
         if (grid_is_periodic(turn->grid))
-            dot -= field_repeated_dot(turn->grid, turn->slab, stage->in[0], stage->in[k + 1]);
-        turn->partial[k * turn->grid->slabs + turn->slab] = dot;
+            dots[k] -= field_repeated_dot(turn->grid, turn->slab, x, others[k]);
+        turn->partial[k * turn->grid->slabs + turn->slab] = dots[k];
     }
 }
 

@@ -1,4 +1,5 @@
-/* Vector operations, queued on a pipeline. Fields may have any mix of precisions; arithmetic is in double.
+/* Vector operations, queued on a pipeline. Fields may have any mix of precisions; arithmetic is in double,
+ * but for sums and products of fields that are all in single.
  * An output may be one of the inputs. Results are there after pipeline_run. */
 #ifndef EFR_FIELD_VECTOR_H
 #define EFR_FIELD_VECTOR_H

@@ -157,6 +157,7 @@ efr_status filter_pass_state(Filter *filter, const Route *route) {
         int64_t has_filtered = filter->has_filtered;
         TRY(route_count(route, "filter.done", 1, &has_filtered));
         filter->has_filtered = has_filtered > 0;
+        TRY(sweeps_pass_state(&filter->high_order.sweeps, route, "filter.head_start"));
     } else {
         TRY(paper_filter_pass_state(&filter->paper, route));
         filter->has_filtered = filter->paper.scale > 0;

@@ -202,5 +202,6 @@ efr_status paper_filter_pass_state(PaperFilter *filter, const Route *route) {
         number_format(owner, sizeof owner, "helmholtz%d", k);
         TRY(history_pass_state(&filter->history[k], route, owner));
     }
-    return EFR_OK;
+    TRY(sweeps_pass_state(&filter->helmholtz_system.sweeps, route, "helmholtz.head_start"));
+    return sweeps_pass_state(&filter->filter_system.sweeps, route, "filter.head_start");
 }

@@ -40,8 +40,7 @@ efr_status cg_cycle(Cycle *cycle, efr_error *error) {
         const double alpha = pr / curvature;
         vector_add(pipeline, cycle->x, 1, cycle->x, alpha / cycle->scale, p);
         cycle_follow(cycle, 0, alpha / cycle->scale);
-        cycle->residual = sqrt(fmax(rr - 2 * alpha * wr + alpha * alpha * ww, 0));
-        if (cycle_advance(cycle, sweeps))
+        if (cycle_advance(cycle, sweeps, sqrt(fmax(rr - 2 * alpha * wr + alpha * alpha * ww, 0))))
             return EFR_OK;
         vector_add(pipeline, r, 1, r, -alpha, w);
         gauge_dots(pipeline, &system->gauge, r, 1, &r, &rr);

@@ -45,7 +45,7 @@ void cycle_multiply(Cycle *cycle, int number, Field x, Field y) {
 void cycle_follow(Cycle *cycle, int number, double step) {
     const LinearSystem *system = cycle->system;
     const double *rows = kept_rows(system, number);
-    cycle->travel +=
+    cycle->path_length +=
         number < KEPT_PRODUCTS ? fabs(step * cycle->scale) * sqrt(cycle->input_square[number]) : HUGE_VAL;
     for (size_t k = 0; rows && k < system->gauge.fixed->count; k++)
         system->reactions[k] -= step * rows[k];
@@ -63,8 +63,11 @@ static bool is_hopeless(Cycle *cycle) {
            log(cycle->residual / cycle->tolerance) > rate * HOPELESS_LIMITS * limit;
 }
 
-bool cycle_advance(Cycle *cycle, int iterations) {
+bool cycle_advance(Cycle *cycle, int iterations, double residual) {
     SolveReport *report = cycle->report;
+    if (cycle->preconditioner->review)
+        cycle->preconditioner->review(cycle->preconditioner->context, residual / cycle->residual);
+    cycle->residual = residual;
     report->iterations += iterations;
     if (cycle->residual <= cycle->target)
         return true;

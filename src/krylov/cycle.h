@@ -18,11 +18,11 @@ typedef struct {
     int marked_iterations; /* an earlier point of the solve, to measure progress from */
     double marked_residual;
     SolveReport *report;
-    /* How far the cycle has moved x, summed over its steps. Its products' rounding is in proportion. Infinite
-     * if the cycle has lost track of the reactions. */
-    double travel;
-    double input_square[KEPT_PRODUCTS]; /* of each kept product */
-    double doubt;                       /* the estimate's square may lack the square of this */
+        /* The sum of |dx| over the cycle's steps, whose products err by FLT_EPSILON row |dx|. Infinite after more than
+     * KEPT_PRODUCTS steps, which forces a fresh residual. */
+    double path_length;
+    double input_square[KEPT_PRODUCTS]; /* |x|^2 of each kept product A x */
+    double estimate_error; /* the true residual is at most hypot(residual, estimate_error) */
 } Cycle;
 
 /* Applies the preconditioner to fields of the cycle's precision. Returns the iterations that it counts for.
@@ -38,8 +38,9 @@ void cycle_multiply(Cycle *cycle, int number, Field x, Field y);
 /* Takes note that x moves by `step` times the input of that product, which must have run. */
 void cycle_follow(Cycle *cycle, int number, double step);
 
-/* Counts the iterations that led to cycle->residual. If the cycle must end: true, with the reason set. */
-bool cycle_advance(Cycle *cycle, int iterations);
+/* Takes note of the residual that these iterations have left. If the cycle must end: true, with the reason
+ * set. */
+bool cycle_advance(Cycle *cycle, int iterations, double residual);
 
 efr_status gmres_cycle(Cycle *cycle, efr_error *error);
 efr_status cg_cycle(Cycle *cycle, efr_error *error);

@@ -4,12 +4,6 @@
 
 enum { UNROLLED = 4 }; /* a slab is a whole number of this many vectors */
 
-INLINE Doubles load(Field field, size_t offset) {
-    return field.precision == SINGLE_PRECISION
-               ? widen(*(const HalfFloats *)((const float *)field.data + offset))
-               : *(const Doubles *)((const double *)field.data + offset);
-}
-
 static double weighted_dot(const Turn *turn, Field weight, Field x, Field y) {
     const size_t size = turn->grid->slab_size, start = (size_t)turn->slab * size;
     weight.precision = SINGLE_PRECISION; /* as it always is: this tells the compiler */
@@ -18,7 +12,8 @@ static double weighted_dot(const Turn *turn, Field weight, Field x, Field y) {
         UNROLL
         for (size_t v = 0; v < UNROLLED; v++) {
             const size_t at = block + v * DOUBLE_LANES;
-            sum[v] += (load(weight, at) * load(x, at)) * (load(weight, at) * load(y, at));
+            sum[v] += (field_lanes(weight, at) * field_lanes(x, at)) *
+                      (field_lanes(weight, at) * field_lanes(y, at));
         }
     }
     return sum_lanes((sum[0] + sum[1]) + (sum[2] + sum[3]));
@@ -46,23 +41,30 @@ void gauge_dots(Pipeline *pipeline, const Gauge *gauge, Field x, int count, cons
     pipeline->work.double_flops += 4.0 * count * (double)pipeline->grid->nodes;
 }
 
-/* The sum of b^2 over a slab's free rows, which lie in runs between the fixed ones. */
+/* The sum of b^2 over a slab's free rows. The fixed ones may hold anything, so they are masked out. */
 static double free_square(const NodeList *fixed, const Turn *turn, const double *b) {
-    const size_t size = turn->grid->slab_size, last = fixed->slab_start[turn->slab + 1];
-    Doubles sum[2] = {0};
-    double rest = 0;
-    size_t at = (size_t)turn->slab * size;
-    for (size_t k = fixed->slab_start[turn->slab]; k <= last; k++, at++) {
-        const size_t end = k < last ? fixed->offset[k] : (size_t)(turn->slab + 1) * size;
-        for (; at + 2 * (size_t)DOUBLE_LANES <= end; at += 2 * (size_t)DOUBLE_LANES) {
-            const Doubles *values = (const Doubles *)&b[at];
-            sum[0] += values[0] * values[0];
-            sum[1] += values[1] * values[1];
+    enum { BLOCK = UNROLLED * DOUBLE_LANES };
+    const size_t size = turn->grid->slab_size, start = (size_t)turn->slab * size;
+    const size_t *next = fixed->offset + fixed->slab_start[turn->slab],
+                 *last = fixed->offset + fixed->slab_start[turn->slab + 1];
+    DoubleBits lane_bit = {0};
+    UNROLL
+    for (int lane = 0; lane < DOUBLE_LANES; lane++)
+        lane_bit[lane] = 1 << lane;
+    Doubles sum[UNROLLED] = {0};
+    for (size_t block = start; block < start + size; block += BLOCK) {
+        uint32_t is_fixed = 0; /* a bit for each row of the block */
+        for (; next < last && *next < block + BLOCK; next++)
+            is_fixed |= 1U << (*next - block);
+        UNROLL
+        for (size_t v = 0; v < UNROLLED; v++) {
+            Doubles values = *(const Doubles *)&b[block + v * DOUBLE_LANES];
+            if (is_fixed)
+                values = (Doubles)((DoubleBits)values & ((lane_bit & (is_fixed >> v * DOUBLE_LANES)) == 0));
+            sum[v] += values * values;
         }
-        for (; at < end; at++)
-            rest += b[at] * b[at];
     }
-    return rest + sum_lanes(sum[0] + sum[1]);
+    return sum_lanes((sum[0] + sum[1]) + (sum[2] + sum[3]));
 }
 
 static void data_slab(const Stage *stage, const Turn *turn) {

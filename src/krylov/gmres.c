@@ -201,10 +201,10 @@ efr_status gmres_cycle(Cycle *cycle, efr_error *error) {
         column[j + 1] = project(&arnoldi, j, column);
 
         /* The residual is known now. Only a cycle that goes on needs v_(j+1) itself. */
-        cycle->residual = rotate(&arnoldi, j, column);
+        const double residual = rotate(&arnoldi, j, column);
         if (j > 0) /* by Pythagoras, with a basis that is orthogonal only to single precision */
-            cycle->doubt = sqrt((double)FLT_EPSILON) * fabs(arnoldi.rhs[j]);
-        done = cycle_advance(cycle, sweeps) || !isfinite(cycle->residual) ||
+            cycle->estimate_error = sqrt((double)FLT_EPSILON) * fabs(arnoldi.rhs[j]);
+        done = cycle_advance(cycle, sweeps, residual) || !isfinite(cycle->residual) ||
                (j + 1 == cycle->report->restart && !lengthen(cycle, start));
         if (!done) {
             orthogonalize(cycle, &arnoldi, j, column);

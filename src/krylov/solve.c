@@ -3,6 +3,7 @@
 #include "base/callback.h"
 #include "field/vector.h"
 #include "krylov/cycle.h"
+#include "krylov/rounding.h"
 
 #include <float.h>
 #include <math.h>
@@ -10,54 +11,32 @@
 /* A cycle aims a little below the tolerance, as its estimate of the residual is not exact. */
 static const double AIM = 0.9;
 
-/* The most that a cycle can gain on one residual. [Precision] */
-static const double CYCLE_REDUCTION[2] = {1e-12, SINGLE_REDUCTION};
+/* Rounding lets a cycle in double shrink a residual by about this factor. In single, see Preconditioner. */
+static const double DOUBLE_REACH = 1e-12;
 
-/* A cycle has misjudged its progress if the true residual exceeds its estimate by the first factor, and has
- * not even shrunk by the second. */
-static const double HONEST_ESTIMATE = 1.5, REAL_PROGRESS = 0.1;
+/* A cycle's estimate is wrong if the true residual exceeds it by this factor. */
+static const double HONEST_ESTIMATE = 1.5;
 
 /* Plain corrections go on while each leaves at most this share of the residual. Beyond it, CG repays its
  * extra passes. The first is not judged: its rounding to single precision can outweigh its gain. */
 static const double FAST_CORRECTION = 0.25;
 
-/* Rounding in A x, in units of DBL_EPSILON |row| |x|: what it usually is, and a safe bound. */
-static const double USUAL_NOISE = 0.5, MOST_NOISE = 16;
-
-/* A row can be far larger than its diagonal shows. So a residual that a cycle in double believes it has
- * removed counts as noise too, if its relative size is below this. A larger one may be GMRES's lost
- * orthogonality. */
-static const double MOST_UNEXPLAINED = 1e-7;
-
-/* A residual at the usual noise ends a solve at once if it is within this factor of the tolerance. */
-static const double NEAR_TOLERANCE = 100;
-
-/* A solve that rounding has stopped counts as converged if what the noise could hide is below this share of
- * x. That is a worst case: noise is rough, and the true error is mostly a hundred times smaller. */
-static const double MOST_HIDDEN = 1e-3;
-
-/* On a floating region the noise sums to nearly 0, so a cycle in double can see through it. If its own
- * estimate has fallen below the first share of x, the noise may be as large as the second. */
-static const double SEEN_THROUGH = 1e-6, MOST_SEEN_THROUGH = 0.1;
-
-/* Data with a norm in this range leave single precision room for 16 digits of residual and for a large z. */
-static const double LEAST_UNSCALED = 1e-8, MOST_UNSCALED = 1e12;
-
-/* Weighted data are always scaled, to this norm. The weakest rows may be 1e-30 of it. */
-static const double WEIGHTED_NORM = 0x1p30;
+/* A load within this factor of 1 leaves single precision room for 16 digits of residual and for a large z.
+ * Any other is scaled to 1. A weighted one is scaled to this, as its weakest rows may be 1e-30 of it. */
+static const double SAFE_LOAD = 0x1p30;
 
 /* Below this, squares lose their digits to underflow, and soon the numbers themselves do. */
 static const double VANISHING = 1e-250;
 
-/* Its norms are scaled like the cycle's. */
+/* Its norms are scaled like the cycle's. With d the Dirichlet values, and the sizes of gauge.h: */
 typedef struct {
     Cycle cycle;
     const SolveRequest *request;
     Field b;
-    double data;      /* the norm of the load, with the Dirichlet values as a smooth field would feel them */
-    double pull;      /* the same, with the Dirichlet values as their neighbours feel them */
-    double solution;  /* |x|; only kept up to date if watches_x */
-    double reference; /* what rtol refers to */
+    double least_load; /* hypot(|b|, response |d|) */
+    double most_load;  /* hypot(|b|, row |d|) */
+    double solution;   /* |x|; only kept up to date if watches_x */
+    double reference;  /* tolerance / rtol */
     bool watches_x, is_plain;
 } Solve;
 
@@ -85,11 +64,12 @@ static efr_status compute_residual(Solve *solve, efr_error *error) {
     return EFR_OK;
 }
 
-/* Where rows differ, a few strong ones can inflate the load. The solution's own size cannot be fooled. */
+/* tolerance = rtol |b|. Where rows differ in size, a few large ones can make up |b|, and an error elsewhere
+ * would go unseen. There it is rtol response |x|, which bounds the error by rtol |x|. */
 static void set_tolerance(Solve *solve) {
     const Gauge *gauge = &solve->cycle.system->gauge;
     const bool by_solution = gauge->weight.data && solve->solution > 0;
-    solve->reference = by_solution ? fmin(solve->pull, gauge->response * solve->solution) : solve->data;
+    solve->reference = by_solution ? fmin(solve->most_load, gauge->response * solve->solution) : solve->least_load;
     solve->cycle.tolerance = solve->request->rtol * solve->reference;
 }
 
@@ -119,25 +99,27 @@ static efr_status begin(Solve *solve, efr_error *error) {
         TRY(compute_residual(solve, error)); /* in the same pass, hoping that a scale of 1 will do */
 
     const double load = sqrt(square[FREE_LOAD]), values = sqrt(square[FIXED_VALUES]);
-    double data = hypot(load, gauge->response * values), pull = hypot(load, gauge->row * values);
+    double least = hypot(load, gauge->response * values), most = hypot(load, gauge->row * values);
     if (square[FREE_LOAD] + square[FIXED_VALUES] < VANISHING)
-        data = pull = tiny_size(solve);
-    if (data == 0) {
+        least = most = tiny_size(solve);
+    if (least == 0) {
         vector_scale(pipeline, cycle->x, 0, cycle->x);
         TRY(compute_residual(solve, error));
         cycle->residual = 0;
-        solve->data = solve->pull = 1;
+        solve->least_load = solve->most_load = 1;
         return EFR_OK;
     }
-    if (isfinite(pull) && (is_weighted || data < LEAST_UNSCALED || pull > MOST_UNSCALED))
-        cycle->scale = ldexp(is_weighted ? WEIGHTED_NORM : 1, -ilogb(pull));
-    solve->data = data * cycle->scale;
-    solve->pull = pull * cycle->scale;
+    if (isfinite(most) && (is_weighted || least < 1 / SAFE_LOAD || most > SAFE_LOAD))
+        cycle->scale = ldexp(is_weighted ? SAFE_LOAD : 1, -ilogb(most));
+    solve->least_load = least * cycle->scale;
+    solve->most_load = most * cycle->scale;
     return is_weighted || cycle->scale != 1 ? compute_residual(solve, error) : EFR_OK;
 }
 
-static double noise_unit(const Solve *solve) {
-    return DBL_EPSILON * solve->cycle.system->gauge.row * solve->solution;
+static Accuracy accuracy_of(const Solve *solve) {
+    const Cycle *cycle = &solve->cycle;
+    return (Accuracy){.gauge = &cycle->system->gauge, .residual = cycle->residual, .tolerance = cycle->tolerance,
+    .reference = solve->reference, .load = solve->most_load, .solution = solve->solution};
 }
 
 /* For a solve that has stopped gaining: ends it if rounding in A x is the cause. */
@@ -149,18 +131,10 @@ static void stop_if_rounding(Solve *solve, double estimate) {
         pipeline_run(cycle->workspace->pipeline);
         solve->solution = sqrt(square) * cycle->scale;
     }
-    const bool is_unexplained_noise = cycle->precision == DOUBLE_PRECISION &&
-                                      estimate <= REAL_PROGRESS * cycle->residual &&
-                                      cycle->residual <= MOST_UNEXPLAINED * solve->reference;
-    if (!(cycle->residual <= MOST_NOISE * noise_unit(solve)) && !is_unexplained_noise)
-        return;
-    /* A system without a solution gets here too, when x has grown until its noise is as large as the data. */
-    const double felt = cycle->system->gauge.floating * solve->solution;
-    const bool is_seen_through = cycle->precision == DOUBLE_PRECISION && estimate <= SEEN_THROUGH * felt;
-    const bool is_held =
-        felt == 0 || cycle->residual <= (is_seen_through ? MOST_SEEN_THROUGH : MOST_HIDDEN) * felt;
-    cycle->report->reason =
-        is_held && cycle->residual <= MOST_HIDDEN * solve->pull ? STOP_CONVERGED : STOP_ROUNDING;
+    const Accuracy accuracy = accuracy_of(solve);
+    const StopReason reason = rounding_judge_stall(&accuracy, cycle->precision == DOUBLE_PRECISION ? estimate : HUGE_VAL);
+    if (reason != STOP_RESTART)
+        cycle->report->reason = reason;
 }
 
 /* x += the preconditioned residual. It needs no product but the next residual's. */
@@ -180,12 +154,12 @@ static efr_status correct_plainly(Solve *solve, efr_error *error) {
     return compute_residual(solve, error);
 }
 
-/* A cycle that had only a few digits to gain knows its residual well enough, which saves a pass in double. */
+/* A cycle's estimate saves a residual in double, if it meets the tolerance with its own errors added. */
 static bool is_estimate_sure(const Solve *solve, double start) {
     const Cycle *cycle = &solve->cycle;
-    const double rounding = FLT_EPSILON * (start + cycle->system->gauge.row * cycle->travel);
+    const double rounding = FLT_EPSILON * (start + cycle->system->gauge.row * cycle->path_length);
     return !solve->watches_x && cycle->report->reason == STOP_RESTART &&
-           hypot(cycle->residual, cycle->doubt) + rounding <= cycle->tolerance;
+           hypot(cycle->residual, cycle->estimate_error) + rounding <= cycle->tolerance;
 }
 
 /* Runs a cycle, and deals with whatever went wrong in it. */
@@ -194,8 +168,9 @@ static efr_status run_cycle(Solve *solve, efr_error *error) {
     SolveReport *report = cycle->report;
     const double start = cycle->residual;
     const bool uses_cg = solve->request->solver == SOLVER_CG && !report->handed_over;
-    cycle->target = fmax(AIM * cycle->tolerance, CYCLE_REDUCTION[cycle->precision] * start);
-    cycle->travel = cycle->doubt = 0;
+    const double reach = cycle->precision == DOUBLE_PRECISION ? DOUBLE_REACH : cycle->preconditioner->reach;
+cycle->target = fmax(AIM * cycle->tolerance, reach * start);
+    cycle->path_length = cycle->estimate_error = 0;
     TRY((uses_cg ? cg_cycle : gmres_cycle)(cycle, error));
     if (is_estimate_sure(solve, start))
         return EFR_OK;
@@ -225,10 +200,10 @@ static void judge(Solve *solve) {
     SolveReport *report = cycle->report;
     set_tolerance(solve);
     report->residual = cycle->residual / solve->reference;
-    const double noise = fmin(USUAL_NOISE * noise_unit(solve), NEAR_TOLERANCE * cycle->tolerance);
-    if (!isfinite(cycle->residual) || !isfinite(solve->pull))
+    const Accuracy accuracy = accuracy_of(solve);
+    if (!isfinite(cycle->residual) || !isfinite(solve->most_load))
         report->reason = STOP_NOT_FINITE;
-    else if (cycle->residual <= fmax(cycle->tolerance, fmin(noise, MOST_HIDDEN * solve->reference)))
+    else if (cycle->residual <= cycle->tolerance || rounding_is_reached(&accuracy))
         report->reason = STOP_CONVERGED;
     else if (report->reason == STOP_RESTART && report->iterations >= cycle->max_iterations)
         report->reason = STOP_ITERATION_LIMIT;
@@ -250,7 +225,7 @@ efr_status krylov_solve(Workspace *workspace, const LinearSystem *system, const 
                    .request = request,
                    .b = b,
                    .watches_x = gauge->weight.data ||
-                                MOST_NOISE * DBL_EPSILON * gauge->row > request->rtol * gauge->response,
+                                rounding_may_matter(gauge, request->rtol),
                    .is_plain = request->starts_plain};
     TRY(workspace_reserve(workspace, solve.cycle.precision, 1, error));
     TRY(workspace_reserve(workspace, SINGLE_PRECISION, preconditioner->is_single ? 3 : 0, error));

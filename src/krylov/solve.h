@@ -6,9 +6,6 @@
 
 #include "krylov/system.h"
 
-/* Single precision gains about five digits before it needs a fresh residual. */
-#define SINGLE_REDUCTION 1e-5
-
 typedef enum { SOLVER_GMRES, SOLVER_CG } SolverKind;
 
 typedef enum {

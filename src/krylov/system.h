@@ -26,11 +26,14 @@ typedef struct {
     /* Optional. Shows it an r that the next call of apply would get, while the pass that makes r is queued.
      */
     void (*preview)(void *context, Field r);
+    /* Optional. Tells it by what factor the last call of apply has really shrunk the residual. */
+    void (*review)(void *context, double reduction);
     /* Makes it more cautious after it has misled the solver. False if it cannot be. */
     bool (*weaken)(void *context);
     void *context;
     bool is_single;     /* it takes fields in single precision only */
-    double most_growth; /* it does not fit the system if |A z| exceeds |r| by this factor */
+    double reach; /* rounding lets a cycle in single precision shrink a residual by about this factor */
+double most_growth; /* it does not fit the system if |A z| exceeds |r| by this factor */
     double slow_cycle;  /* a full GMRES cycle that leaves this share of its residual should be longer */
 } Preconditioner;
 

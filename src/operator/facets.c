@@ -19,6 +19,7 @@ typedef struct ActiveFacet {
     size_t offset[MAX_NODES];      /* of the simplex's nodes */
     uint32_t given[MAX_NODES];     /* of a weak facet's own nodes: their places among the given ones */
     const Facet *facet;
+    int side;
     int first_step, steps; /* those whose conormal is not 0 */
 } ActiveFacet;
 
@@ -71,7 +72,7 @@ static void add_nitsche(const Form *form, const Grid *grid, const Facet *facet, 
 static void activate(const Form *form, const Boundary *boundary, const Facet *facet, const FacetValues *robin,
                      ActiveFacet *active) {
     const Grid *grid = boundary->grid;
-    *active = (ActiveFacet){.facet = facet};
+    *active = (ActiveFacet){.facet = facet, .side = facet->side};
     for (int node = 0; node < nodes_per_simplex(grid->dim); node++)
         active->offset[node] = simplex_node_offset(grid, facet->cell, facet->simplex, node);
     for (int node = 0; facet->kind == FACET_WEAK && node < nodes_per_simplex(grid->dim - 1); node++)
@@ -150,40 +151,65 @@ efr_status facets_build(FacetTerm *term, const Boundary *boundary, const Form *f
     return EFR_OK;
 }
 
+/* Calls an inline function with the dimension as a constant, so that its loops unroll. */
+#define IN_DIM(dim, function, ...)                                                                           \
+    ((dim) == 3 ? function(3, __VA_ARGS__) : (dim) == 2 ? function(2, __VA_ARGS__) : function(1, __VA_ARGS__))
+
+/* A product takes a facet's points a SIMD vector at a time: compilers keep wider vectors in memory. */
+enum { MOST_PARTS = FACET_POINTS / DOUBLE_LANES };
+
+INLINE int parts_in(int dim) {
+    return (symmetric_points(dim - 1) + DOUBLE_LANES - 1) / DOUBLE_LANES;
+}
+
+INLINE Doubles part_of(const FacetValues *values, int part) {
+    return ((const Doubles *)values)[part];
+}
+
 /* A function's value on a facet, and q of it. */
 typedef struct {
-    FacetValues value, q;
+    Doubles value[MOST_PARTS], q[MOST_PARTS];
 } Trace;
 
-INLINE Trace trace_of(int dim, const FacetTerm *term, const ActiveFacet *active, Field x) {
-    const int high = active->facet->side % 2;
-    double nodal[MAX_NODES];
-    Trace trace = {{0}, {0}};
+INLINE Doubles combine_nodes(int dim, const double nodal[MAX_NODES], const FacetValues basis[MAX_NODES],
+                             int part) {
+    Doubles sum[2] = {0};
     UNROLL
-    for (int node = 0; node < nodes_per_simplex(dim); node++) {
+    for (int node = 0; node < nodes_per_simplex(dim); node++)
+        sum[node % 2] += nodal[node] * part_of(&basis[node], part);
+    return sum[0] + sum[1];
+}
+
+INLINE void trace_of(int dim, const FacetTerm *term, const ActiveFacet *active, Field x, Trace *trace) {
+    const int high = active->side % 2;
+    double nodal[MAX_NODES];
+    UNROLL
+    for (int node = 0; node < nodes_per_simplex(dim); node++)
         nodal[node] = field_get(x, active->offset[node]);
-        trace.value += nodal[node] * term->basis[high][node];
+    UNROLL
+    for (int part = 0; part < parts_in(dim); part++) {
+        trace->value[part] = combine_nodes(dim, nodal, term->basis[high], part);
+        trace->q[part] = (Doubles){0};
+        for (int step = active->first_step; step < active->first_step + active->steps; step++)
+            trace->q[part] += part_of(&active->conormal[step], part) *
+                              combine_nodes(dim, nodal, term->slope[high][step], part);
     }
-    for (int step = active->first_step; step < active->first_step + active->steps; step++) {
-        FacetValues slope = {0};
-        UNROLL
-        for (int node = 0; node < nodes_per_simplex(dim); node++)
-            slope += nodal[node] * term->slope[high][step][node];
-        trace.q += active->conormal[step] * slope;
-    }
-    return trace;
 }
 
-INLINE Trace basis_trace(const FacetTerm *term, const ActiveFacet *active, int node) {
-    const int high = active->facet->side % 2;
-    Trace trace = {term->basis[high][node], {0}};
-    for (int step = active->first_step; step < active->first_step + active->steps; step++)
-        trace.q += active->conormal[step] * term->slope[high][step][node];
-    return trace;
-}
-
-INLINE double facet_form(const ActiveFacet *active, Trace v, Trace w) {
-    return facet_sum((active->alpha * v.value - v.q) * w.value - v.value * w.q);
+/* The term for v and a node's basis function w. Without v, for w and w. */
+INLINE double facet_row(int dim, const FacetTerm *term, const ActiveFacet *active, const Trace *v, int node) {
+    const int high = active->side % 2;
+    Doubles sum = {0};
+    UNROLL
+    for (int part = 0; part < parts_in(dim); part++) {
+        const Doubles w = part_of(&term->basis[high][node], part);
+        Doubles q_of_w = {0};
+        for (int step = active->first_step; step < active->first_step + active->steps; step++)
+            q_of_w += part_of(&active->conormal[step], part) * part_of(&term->slope[high][step][node], part);
+        const Doubles value = v ? v->value[part] : w, q = v ? v->q[part] : q_of_w;
+        sum += (part_of(&active->alpha, part) * value - q) * w - value * q_of_w;
+    }
+    return sum_lanes(sum);
 }
 
 /* A slab's nodes belong to its own cells and to those of the slab below. Without x, the diagonal. */
@@ -192,60 +218,70 @@ INLINE void add_on_slab(int dim, const FacetTerm *term, int slab, Field x, doubl
     const size_t size = term->boundary->grid->slab_size, begin = (size_t)slab * size;
     for (size_t k = term->slab_start[slab > 0 ? slab - 1 : 0]; k < term->slab_start[slab + 1]; k++) {
         const ActiveFacet *active = &term->facet[k];
-        const Trace v = x.data ? trace_of(dim, term, active, x) : (Trace){{0}, {0}};
+        Trace v = {0};
+ if (x.data)
+            trace_of(dim, term, active, x, &v);
+        UNROLL
         for (int node = 0; node < nodes_per_simplex(dim); node++) {
             const size_t offset = active->offset[node];
             if (offset - begin >= size)
                 continue;
-            const Trace w = basis_trace(term, active, node);
+            const double row =
+                x.data ? facet_row(dim, term, active, &v, node) : facet_row(dim, term, active, NULL, node);
             const double factor = weight.data ? scale * field_get(weight, offset) : scale;
-            field_set(y, offset, field_get(y, offset) + factor * facet_form(active, x.data ? v : w, w));
+            field_set(y, offset, field_get(y, offset) + factor * row);
         }
     }
 }
 
 void facets_add_product(const FacetTerm *term, int slab, Field x, double scale, Field weight, Field y) {
-    const int dim = term->boundary->grid->dim;
-    if (dim == 3)
-        add_on_slab(3, term, slab, x, scale, weight, y);
-    else if (dim == 2)
-        add_on_slab(2, term, slab, x, scale, weight, y);
-    else
-        add_on_slab(1, term, slab, x, scale, weight, y);
+    IN_DIM(term->boundary->grid->dim, add_on_slab, term, slab, x, scale, weight, y);
 }
 
 void facets_add_diagonal(const FacetTerm *term, int slab, Field y) {
     facets_add_product(term, slab, (Field){0}, 1, (Field){0}, y);
 }
 
-/* u_d on a weak facet, and 0 on any other. */
-static FacetValues dirichlet_values(const FacetTerm *term, const ActiveFacet *active) {
-    const Boundary *boundary = term->boundary;
+/* The trace of u_d on a weak facet, with q = 0, and 0 on any other. */
+INLINE void dirichlet_trace(int dim, const FacetTerm *term, const ActiveFacet *active, Trace *trace) {
     double nodal[MAX_NODES] = {0};
-    for (int node = 0; active->facet->kind == FACET_WEAK && node < nodes_per_simplex(boundary->grid->dim - 1);
-         node++)
-        nodal[node] = boundary->value[active->given[node]];
-    return facet_interpolate(boundary->grid->dim, nodal);
+    for (int node = 0; active->facet->kind == FACET_WEAK && node < nodes_per_simplex(dim - 1); node++)
+        nodal[facet_node(active->facet, node)] = term->boundary->value[active->given[node]];
+    UNROLL
+    for (int part = 0; part < parts_in(dim); part++) {
+        trace->value[part] = combine_nodes(dim, nodal, term->basis[active->side % 2], part);
+        trace->q[part] = (Doubles){0};
+    }
+}
+
+INLINE void add_dirichlet(int dim, const FacetTerm *term, double *load) {
+    for (const ActiveFacet *active = term->facet; active < term->facet + term->count; active++) {
+        Trace data;
+        dirichlet_trace(dim, term, active, &data);
+        for (int node = 0; active->steps > 0 && node < nodes_per_simplex(dim); node++)
+            load[active->offset[node]] += facet_row(dim, term, active, &data, node);
+    }
 }
 
 void facets_add_dirichlet(const FacetTerm *term, double *load) {
-    for (size_t k = 0; k < term->count; k++) {
-        const ActiveFacet *active = &term->facet[k];
-        const Trace data = {dirichlet_values(term, active), {0}};
-        for (int node = 0; active->steps > 0 && node < nodes_per_simplex(term->boundary->grid->dim); node++)
-            load[active->offset[node]] += facet_form(active, data, basis_trace(term, active, node));
+    if (term->count > 0)
+        IN_DIM(term->boundary->grid->dim, add_dirichlet, term, load);
+}
+
+INLINE void add_inflow(int dim, const FacetTerm *term, Field v, double inflow[MAX_SIDES]) {
+    for (const ActiveFacet *active = term->facet; active < term->facet + term->count; active++) {
+        Trace trace, data;
+        trace_of(dim, term, active, v, &trace);
+        dirichlet_trace(dim, term, active, &data);
+        Doubles sum = {0};
+        UNROLL
+        for (int part = 0; part < parts_in(dim); part++)
+            sum += trace.q[part] - part_of(&active->alpha, part) * (trace.value[part] - data.value[part]);
+        inflow[active->side] += sum_lanes(sum);
     }
 }
 
 void facets_add_inflow(const FacetTerm *term, const double *v, double inflow[MAX_SIDES]) {
-    const Field field = {(double *)v, DOUBLE_PRECISION};
-    for (size_t k = 0; k < term->count; k++) {
-        const ActiveFacet *active = &term->facet[k];
-        const int dim = term->boundary->grid->dim;
-        const Trace trace = dim == 3   ? trace_of(3, term, active, field)
-                            : dim == 2 ? trace_of(2, term, active, field)
-                                       : trace_of(1, term, active, field);
-        inflow[active->facet->side] +=
-            facet_sum(trace.q - active->alpha * (trace.value - dirichlet_values(term, active)));
-    }
+    if (term->count > 0)
+        IN_DIM(term->boundary->grid->dim, add_inflow, term, (Field){(double *)v, DOUBLE_PRECISION}, inflow);
 }

@@ -159,12 +159,16 @@ static bool weaken(void *context) {
     return true;
 }
 
+/* A cycle's z is smooth, so its rounding to single precision leaves a larger residual than that of sweeps. */
+static const double MULTIGRID_REACH = 1e-5;
+
 Preconditioner multigrid_preconditioner(Multigrid *multigrid) {
     set_widening(multigrid, 1);
     return (Preconditioner){.apply = apply,
                             .weaken = weaken,
                             .context = multigrid,
                             .is_single = true,
+.reach = MULTIGRID_REACH,
                             .most_growth = MOST_GROWTH};
 }
 

@@ -1,7 +1,6 @@
 #include "precondition/polynomial.h"
 
 #include "field/vector.h"
-#include "krylov/solve.h"
 
 #include <math.h>
 
@@ -17,11 +16,14 @@ static const double CHEBYSHEV_FACTOR = 2, LEARNED_FACTOR = 1.2;
 
 /* See Preconditioner. A longer GMRES cycle costs little beside many sweeps, so it pays before a real stall.
  */
-static const double MOST_GROWTH = 100, SLOW_WITH_SWEEPS = 0.3;
+static const double SWEEPS_REACH = 1e-6, MOST_GROWTH = 100, SLOW_WITH_SWEEPS = 0.3;
 
-/* For graded sweeps. Chunks from this share of the peak on get all of them, and the others are reckoned to
- * gain a little less from each, so that the norm shrinks about as it would without grading. */
-static const double FULL_SHARE = 0.02, LATE_EFFICIENCY = 0.9;
+/* How far the head start moves towards what a solve has shown. A sweep too few costs a whole iteration more,
+ * so it falls faster than it rises. */
+static const double HEAD_START_RISE = 0.2, HEAD_START_FALL = 0.7;
+
+/* For graded sweeps. Chunks from this share of the peak on get all of them. */
+static const double FULL_SHARE = 0.02;
 
 /* A polynomial that cannot finish the job skips chunks only if it shrinks the residual by e to this power.
  * It then looks ahead by this multiple of its own gain. */
@@ -33,17 +35,26 @@ static const double SWEEPS_PER_CELL = 4;
 /* Measuring the residual takes a pass, which fewer sweeps do not repay. */
 enum { LEAST_GRADED_DEGREE = 6 };
 
-Polynomial polynomial_chebyshev(double low, double high) {
+/* The kinds of Chebyshev's polynomials differ only in the first: its root, and its weight in the second. */
+static Polynomial chebyshev_from(double low, double high, double first_root, double first_weight) {
     const double centre = (high + low) / 2, radius = (high - low) / 2;
     Polynomial polynomial = {
-        .degree = MAX_DEGREE - 1, .is_chebyshev = true, .rate = acosh(centre / radius), .step = {1 / centre}};
-    double step = 2 / centre;
+        .degree = MAX_DEGREE - 1, .is_chebyshev = true, .rate = acosh(centre / radius), .step = {1 / first_root}};
+    double step = first_weight / first_root;
     for (int k = 1; k < MAX_DEGREE; k++) {
         step = 1 / (centre - radius * radius * step / 4);
         polynomial.step[k] = step;
         polynomial.momentum[k] = centre * step - 1;
     }
     return polynomial;
+}
+
+Polynomial polynomial_chebyshev(double low, double high) {
+    return chebyshev_from(low, high, (low + high) / 2, 2);
+}
+
+Polynomial polynomial_for_rough_residual(double low, double high) {
+    return chebyshev_from(low, high, (low + 3 * high) / 4, 1);
 }
 
 static void queue_sweep(const Sweeps *sweeps, Product product) {
@@ -136,10 +147,11 @@ void sweeps_learn(Sweeps *sweeps, int degree, const Field work[LEARNING_FIELDS])
             polynomial.rate =
                 fmin(fmax(log(square[half] / square[k]) / (2 * (k - half)), LEAST_RATE), MOST_RATE);
         }
-        if (square[k] < SINGLE_REDUCTION * SINGLE_REDUCTION * square[0] || !choose_sweep(dot, k, &polynomial))
+        if (square[k] < SWEEPS_REACH * SWEEPS_REACH * square[0] || !choose_sweep(dot, k, &polynomial))
             break;
     }
     sweeps->polynomial = polynomial;
+    sweeps->head_start = 0;
 }
 
 /* Where the residual is smaller than at its peak it needs fewer sweeps, so those chunks join in later. Sweep
@@ -161,10 +173,14 @@ static void preview(void *context, Field r) {
         queue_measure(sweeps, r);
 }
 
+static double head_start(const Sweeps *sweeps) {
+    return sweeps->is_first ? sweeps->head_start : 0;
+}
+
 /* A polynomial that is one of several takes the same chunks in all its sweeps, which suits GMRES better:
  * those that may matter for the next one. */
 static Grading grade(Sweeps *sweeps, int degree, double reduction, Field r) {
-    const double rate = sweeps->polynomial.rate, gain = rate * degree, wanted = -log(reduction);
+    const double gain = sweeps->polynomial.rate * degree + head_start(sweeps), wanted = -log(reduction);
     const bool is_measured = sweeps->is_measured;
     sweeps->is_measured = false;
     sweeps->was_graded =
@@ -178,8 +194,8 @@ static Grading grade(Sweeps *sweeps, int degree, double reduction, Field r) {
     activity_complete(sweeps->activity);
     const double first = FULL_SHARE * sweeps->activity->peak;
     if (gain >= wanted)
-        return (Grading){sweeps->activity, first, LATE_EFFICIENCY * rate};
-    return (Grading){sweeps->activity, first * exp(-LATE_EFFICIENCY * fmin(FORESIGHT * gain, wanted)), 0};
+        return (Grading){sweeps->activity, first, gain / degree};
+    return (Grading){sweeps->activity, first * exp(-fmin(FORESIGHT * gain, wanted)), 0};
 }
 
 /* Each sweep overwrites the iterate before the last. */
@@ -210,23 +226,46 @@ static int apply_jacobi(void *context, double reduction, Field r, Field z, Field
     return 1;
 }
 
+/* The rate times the number of sweeps that this reduction takes. */
+static double gain_for(const Polynomial *polynomial, double reduction) {
+    return log((polynomial->is_chebyshev ? CHEBYSHEV_FACTOR : LEARNED_FACTOR) / reduction);
+}
+
 /* Enough sweeps to get there, in as few equal portions as the degree allows.
- * Chebyshev's polynomials of odd degree stay positive beyond their interval too, as CG needs. */
-static int choose_degree(const Polynomial *polynomial, double reduction) {
-    const double factor = polynomial->is_chebyshev ? CHEBYSHEV_FACTOR : LEARNED_FACTOR;
-    const double needed = fmax(1, ceil(log(factor / reduction) / polynomial->rate));
+ * Chebyshev's polynomials of odd degree stay positive beyond their interval too, as CG needs if it goes on. */
+static int choose_degree(const Sweeps *sweeps, double reduction) {
+    const Polynomial *polynomial = &sweeps->polynomial;
+    const double gain = gain_for(polynomial, reduction) - head_start(sweeps);
+    const double needed = fmax(1, ceil(gain / polynomial->rate));
     const int degree = (int)ceil(needed / ceil(needed / polynomial->degree));
-    return polynomial->is_chebyshev ? degree | 1 : degree;
+ return polynomial->is_chebyshev && !sweeps->is_first ? degree | 1 : degree;
 }
 
 static int apply_polynomial(void *context, double reduction, Field r, Field z, Field spare) {
     Sweeps *sweeps = context;
     if (sweeps->polynomial.degree <= 1)
         return apply_jacobi(context, reduction, r, z, spare);
-    const int degree = choose_degree(&sweeps->polynomial, reduction);
+    const int degree = sweeps->last_degree = choose_degree(sweeps, reduction);
     queue_graded(sweeps, degree, true, r, (const Field[]){degree % 2 ? spare : z, degree % 2 ? z : spare},
                  grade(sweeps, degree, reduction, r));
     return degree;
+}
+
+static void review(void *context, double reduction) {
+    Sweeps *sweeps = context;
+    const Polynomial *polynomial = &sweeps->polynomial;
+    const double seen = gain_for(polynomial, reduction) - polynomial->rate * sweeps->last_degree;
+    if (sweeps->is_first && polynomial->degree > 1 && isfinite(seen))
+        sweeps->head_start +=
+            (seen > sweeps->head_start ? HEAD_START_RISE : HEAD_START_FALL) * (seen - sweeps->head_start);
+    sweeps->is_first = false;
+}
+
+efr_status sweeps_pass_state(Sweeps *sweeps, const Route *route, const char *name) {
+    if (route_has(route, name, sweeps->head_start != 0))
+        return route_values(route, name, &sweeps->head_start, 1);
+    sweeps->head_start = 0;
+    return EFR_OK;
 }
 
 static bool halve_degree(void *context) {
@@ -238,15 +277,18 @@ static bool halve_degree(void *context) {
 
 Preconditioner jacobi_preconditioner(Sweeps *sweeps) {
     return (Preconditioner){
-        .apply = apply_jacobi, .weaken = halve_degree, .context = sweeps, .slow_cycle = 1};
+        .apply = apply_jacobi, .weaken = halve_degree, .context = sweeps, .reach = SWEEPS_REACH, .slow_cycle = 1};
 }
 
 Preconditioner polynomial_preconditioner(Sweeps *sweeps) {
+    sweeps->is_first = true;
     return (Preconditioner){.apply = apply_polynomial,
                             .preview = preview,
+                            .review = review,
                             .weaken = halve_degree,
                             .context = sweeps,
                             .is_single = true,
+.reach = SWEEPS_REACH,
                             .most_growth = MOST_GROWTH,
                             .slow_cycle = SLOW_WITH_SWEEPS};
 }

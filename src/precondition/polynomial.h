@@ -3,6 +3,7 @@
 #ifndef EFR_PRECONDITION_POLYNOMIAL_H
 #define EFR_PRECONDITION_POLYNOMIAL_H
 
+#include "field/route.h"
 #include "krylov/system.h"
 
 enum { MAX_DEGREE = 32, LEARNING_FIELDS = 4 };
@@ -25,11 +26,20 @@ typedef struct {
     Activity *activity; /* lets the preconditioner work only where the residual is; may be null */
     bool was_graded;    /* the last polynomial used it */
     bool is_measured;   /* it describes the next r already */
+    /* What a guess leaves of the residual is mostly rough, and falls faster than the lasting rate says. The
+     * first polynomial of a solve is expected to leave exp(-rate degree - head_start) of it, as in the last
+     * solves. */
+    double head_start;
+    bool is_first;
+    int last_degree;
 } Sweeps;
 
 /* For a real spectrum of D^-1 A within [low, high].
  * Y. Saad, Iterative Methods for Sparse Linear Systems, 2003, section 12.3. */
 Polynomial polynomial_chebyshev(double low, double high);
+
+/* Those of the third kind, which are smaller towards `high`. That suits what a good guess leaves. */
+Polynomial polynomial_for_rough_residual(double low, double high);
 
 /* For any spectrum: up to `degree` sweeps on random noise, each with the momentum and step that shrink it
  * most. Overwrites the fields, which are in single precision. */
@@ -38,7 +48,10 @@ void sweeps_learn(Sweeps *sweeps, int degree, const Field work[LEARNING_FIELDS])
 /* Queues `count` sweeps on turn[0], or from z = 0. The two fields take turns: z ends in turn[count % 2]. */
 void sweeps_queue(const Sweeps *sweeps, int count, bool from_zero, Field r, const Field turn[2]);
 
-/* These keep the pointer. Jacobi needs no polynomial, and works in either precision. */
+/* What the sweeps have learned from earlier solves. */
+efr_status sweeps_pass_state(Sweeps *sweeps, const Route *route, const char *name);
+
+/* For one solve. These keep the pointer. Jacobi needs no polynomial, and works in either precision. */
 Preconditioner jacobi_preconditioner(Sweeps *sweeps);
 Preconditioner polynomial_preconditioner(Sweeps *sweeps);
 

@@ -102,9 +102,9 @@ static efr_status request_sweeps(System *system, SolveRequest *request, efr_erro
         return EFR_OK;
     }
     if (system->solver == SOLVER_CG) {
-        system->sweeps.polynomial =
-            polynomial_chebyshev(ABOVE_LEAST_EIGENVALUE * spectrum_low(&system->spectrum, stiffness(system)),
-                                 system->widening * system->spectrum.high);
+        system->sweeps.polynomial = polynomial_for_rough_residual(
+            ABOVE_LEAST_EIGENVALUE * spectrum_low(&system->spectrum, stiffness(system)),
+            system->widening * system->spectrum.high);
     } else if (system->polynomial_age >= (system->has_drifted ? POLYNOMIAL_LIFETIME : HUGE_VAL)) {
         TRY(workspace_reserve(workspace, SINGLE_PRECISION, LEARNING_FIELDS, error));
         sweeps_learn(&system->sweeps, MAX_DEGREE, workspace->vector[SINGLE_PRECISION]);
@@ -240,7 +240,8 @@ static efr_status pass_polynomial(System *system, const Route *route) {
     TRY(route_values(route, "polynomial.rate", &polynomial->rate, 1));
     TRY(route_values(route, "polynomial.age", &system->polynomial_age, 1));
     TRY(route_values(route, "polynomial.momentum", polynomial->momentum, (size_t)degree));
-    return route_values(route, "polynomial.step", polynomial->step, (size_t)degree);
+    TRY(route_values(route, "polynomial.step", polynomial->step, (size_t)degree));
+    return sweeps_pass_state(&system->sweeps, route, "polynomial.head_start");
 }
 
 /* The levels themselves follow from the operator, once the way of coarsening is known. */
