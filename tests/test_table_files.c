@@ -317,6 +317,7 @@ static void a_bad_table_is_refused_with_its_line(void **state) {
         {"t,c\n2029-02-28,1\n2029-02-29,2", "", "a.csv:3: this date does not exist"},
         {"t,c\n2029-06-02T08:00Z,1\n2029-06-02T09:00,2", "",
          "a.csv:3: only one of this row and line 2 has a time zone"},
+        {"Date,c\n47271.5,1\n47272,2", "", "'47271.5' in the column 'Date' may be a spreadsheet's number"},
         {"t,c\n8:00,1\n12:00,2\n9:00,3", "", "a.csv:4: the clock goes back here"},
         {"t,c\n0,1\n1,2\n0,3", "", "a.csv:4: the point t = 0 is repeated; it is first on line 2"},
         {"t,c\n0,1\n0,2\n0,3", "", "a.csv:4: the point t = 0 is repeated"},

@@ -292,6 +292,20 @@ static int rank(const Column *column) {
     return 3 * (int)column->claim.claim + (column->claim.claim == CLAIM_FAINT ? weight : 0);
 }
 
+/* A spreadsheet that has lost its format writes a date as the days since 1900. */
+static efr_status refuse_serial_date(const Chooser *chooser, const Column *column) {
+    Numeral first;
+    if (chooser->chosen->time != TIME_NUMBER || !heading_says_date(column->heading) ||
+        !numeral_read(column->first, &first) || first.value < 20000 || first.value > 80000 ||
+        !span_is_empty(chooser->reading->options.start))
+        return EFR_OK;
+    return FAIL_LINE(chooser->reading, chooser->layout->header_line,
+                     "'%s' in the column '%s' may be a spreadsheet's number for a date; save the column as "
+                     "dates, or add start=%s to count days from there",
+                     span_show(column->first).text, span_show(column->heading).text,
+                     span_show(column->first).text);
+}
+
 static efr_status assign_by_claim(const Chooser *chooser, int axis, Claim least) {
     const Column *best = NULL;
     for (const Column *column = chooser->all; column < chooser->all + chooser->count; column++)
@@ -301,8 +315,10 @@ static efr_status assign_by_claim(const Chooser *chooser, int axis, Claim least)
     if (!best)
         return EFR_OK;
     assign(chooser, axis, (int)(best - chooser->all));
-    if (axis == VAR_T)
+    if (axis == VAR_T) {
         complete_time(chooser);
+        TRY(refuse_serial_date(chooser, best));
+    }
     for (const Column *column = chooser->all; column < chooser->all + chooser->count; column++) {
         if (column->has_role || column->claim.axis != axis || rank(column) != rank(best))
             continue;

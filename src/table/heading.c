@@ -108,6 +108,8 @@ static int space_axis(TextSpan name) {
 }
 
 AxisClaim heading_claim(TextSpan heading, TextSpan unit) {
+    if (span_is_empty(heading))
+        return (AxisClaim){CLAIM_NONE, -1};
     const TextSpan name = without_unit(heading);
     if (unit_start(heading) != heading.end)
         unit = unit_of(heading);
@@ -121,9 +123,11 @@ AxisClaim heading_claim(TextSpan heading, TextSpan unit) {
     const Claim of_time = time_claim(name);
     if (of_time != CLAIM_NONE)
         return (AxisClaim){of_time, VAR_T};
-    const int axis = space_axis((TextSpan){heading.start, span_find(heading, "(")});
-    if (axis >= 0 || space_axis(name) >= 0)
-        return (AxisClaim){CLAIM_USUAL, axis >= 0 ? axis : space_axis(name)};
+    int axis = space_axis(name);
+    if (axis < 0 && name.end != heading.end) /* Position[X] (m) */
+        axis = space_axis((TextSpan){heading.start, span_find(heading, "(")});
+    if (axis >= 0)
+        return (AxisClaim){CLAIM_USUAL, axis};
     /* S is siemens, and H henry */
     return !span_is_empty(unit) && is_time_unit(unit) && !is_capital(unit.end[-1])
                ? (AxisClaim){CLAIM_FAINT, VAR_T}
@@ -150,6 +154,16 @@ bool heading_is_label(TextSpan heading) {
                heading, "#|no.|nr.|nr|record|row|step|timestep|time step|nodenumber|cellnumber|unnamed: 0") ||
            span_is_one_of(heading, "id|index") ||
            (words > 1 && span_is_one_of(last, "id|no") && !is_capital(last.end[-1]));
+}
+
+bool heading_says_date(TextSpan heading) {
+    bool says = false;
+    for (TextSpan word; next_word(&heading, &word);) {
+        if (is_time_unit(word))
+            return false;
+        says |= span_is_one_of(word, "date|datetime|timestamp|datum|fecha");
+    }
+    return says;
 }
 
 bool heading_says_minutes(TextSpan heading) {

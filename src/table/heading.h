@@ -28,6 +28,9 @@ Fit heading_fit(TextSpan heading, TextSpan name);
 /* It heads a count of rows or a label, such as "#", "RECORD" or "site_no". */
 bool heading_is_label(TextSpan heading);
 
+/* It promises dates, and names no unit. */
+bool heading_says_date(TextSpan heading);
+
 /* Its unit says that 08:15 is minutes and seconds. */
 bool heading_says_minutes(TextSpan heading);
 

@@ -5,7 +5,9 @@
 
 #include "table/numeral.h"
 
-enum { LONGEST_PREAMBLE = 10000 }; /* in lines, comments apart */
+/* In lines: all that may stand above the data, comments apart; and how far up headings that name no axis are
+ * sought. */
+enum { LONGEST_PREAMBLE = 10000, NEAR_DATA = 200 };
 
 /* In the order of trial. A comma comes late, since a name or a title may hold one. */
 static const char SEPARATORS[] = "\t;|, ";
@@ -48,6 +50,10 @@ static TextSpan headings_in(TextSpan line, char separator) {
     return *after.start == '"' || heading_claim(first, (TextSpan){0}).claim >= CLAIM_USUAL ? after : line;
 }
 
+static bool may_separate(TextSpan line, char separator) {
+    return separator == BY_BLANKS || memchr(line.start, separator, span_length(line));
+}
+
 /* A line that may be the header. */
 typedef struct {
     Layout layout;
@@ -79,6 +85,8 @@ static bool names_an_axis(const Search *search, Candidate *candidate) {
 
 static bool could_be_header(const Search *search, const Lines *lines, Candidate *candidate) {
     for (const char *separator = SEPARATORS; *separator; separator++) {
+        if (!may_separate(lines->line, *separator))
+            continue;
         *candidate = (Candidate){.layout = {.headings = headings_in(lines->line, *separator),
                                             .of_headings = {*separator, true},
                                             .header_line = lines->number,
@@ -116,7 +124,7 @@ static TextSpan find_named_header(const Search *search, Candidate *header) {
 
 typedef struct {
     int cells;
-    int filled, data; /* the columns up to the last cell that is not empty, and up to the last datum */
+    int data; /* the columns up to the last datum */
     int datum_count, word_count;
 } Census;
 
@@ -126,7 +134,7 @@ static Census take_census(TextSpan line, Dialect dialect) {
     for (TextSpan cell; cells_next(&cells, &cell);) {
         const bool is_datum = layout_is_datum(cell);
         census.cells++;
-        census.filled = span_is_empty(cell) ? census.filled : census.cells;
+
         census.data = is_datum ? census.cells : census.data;
         census.datum_count += is_datum;
         census.word_count += !is_datum && !numeral_is_missing(cell);
@@ -147,20 +155,37 @@ static bool starts_with_name(TextSpan row, Dialect dialect) {
     return false;
 }
 
-/* Whether there is a heading for each of the row's columns. Settles how the row is to be split for that. */
-static bool fit_to_row(Layout *layout, TextSpan row) {
-    const int headings = take_census(layout->headings, layout->of_headings).filled;
-    for (int way = 0; way < 4; way++) {
-        const Dialect dialect = {layout->dialect.separator, way & 1};
-        const Census census = take_census(row, dialect);
-        const int unnamed = way / 2;
-        if (census.data <= unnamed + headings && unnamed + headings <= census.cells &&
-            (!unnamed || starts_with_name(row, dialect))) {
-            layout->dialect = dialect;
-            layout->unnamed = unnamed;
-            return true;
-        }
+/* The first row of data, split without and with joining its words. */
+typedef struct {
+    Census census[2];
+    bool starts_with_name[2];
+} FirstRow;
+
+static FirstRow examine_row(TextSpan line, char separator) {
+    FirstRow row = {0};
+    for (int joins = 0; joins < 2; joins++) {
+        row.census[joins] = take_census(line, (Dialect){separator, joins});
+        row.starts_with_name[joins] = starts_with_name(line, (Dialect){separator, joins});
     }
+    return row;
+}
+
+/* Whether there is a heading for each of the row's columns. Settles how the row is to be split for that. */
+static bool fit_to_row(Layout *layout, const FirstRow *row) {
+    int headings = 0;
+    Cells cells = {.rest = layout->headings, .dialect = layout->of_headings};
+    TextSpan cell;
+    for (int count = 1; cells_next(&cells, &cell); count++)
+        headings = span_is_empty(cell) ? headings : count;
+    for (int unnamed = 0; unnamed < 2; unnamed++)
+        for (int joins = 0; joins < 2; joins++)
+            if (row->census[joins].data <= unnamed + headings &&
+                unnamed + headings <= row->census[joins].cells &&
+                (!unnamed || row->starts_with_name[joins])) {
+                layout->dialect.joins = joins;
+                layout->unnamed = unnamed;
+                return true;
+            }
     return false;
 }
 
@@ -185,6 +210,8 @@ static char separator_of_row(const Lines *lines) {
     char best = 0;
     int fewest = INT32_MAX;
     for (const char *separator = SEPARATORS; *separator; separator++) {
+        if (!may_separate(lines->line, *separator))
+            continue;
         const Dialect dialect = {*separator, false};
         const Census census = take_census(lines->line, dialect);
         if (census.cells >= 2 && census.datum_count > 0 && census.word_count < fewest &&
@@ -229,7 +256,7 @@ static Lines past_quoted_names(Lines lines, int end_line) {
 
 enum { SCORE_FITS = 1, SCORE_OWN_SEPARATOR = 2, SCORE_NAMES = 4 };
 
-static int score_headings(const Search *search, Layout *layout, TextSpan row) {
+static int score_headings(const Search *search, Layout *layout, const FirstRow *row) {
     if (span_is_empty(layout->headings) || !fit_to_row(layout, row))
         return 0;
     int score =
@@ -252,10 +279,12 @@ static int find_headings(const Search *search, Layout *layout, TextSpan row) {
         {'\t', false},           {';', false},      {'|', false},       {',', false},
         {BY_WIDE_BLANKS, false}, {BY_BLANKS, true}, {BY_BLANKS, false}, {BY_QUOTES, false}};
     const Layout bare = *layout;
+    const FirstRow first = examine_row(row, bare.dialect.separator);
     int best = 0, before = 0;
     for (Lines lines = {.rest = search->text}; lines_next(&lines) && lines.number <= bare.data.passed;) {
         int of_line = 0;
-        for (size_t way = 0; way < sizeof WAYS / sizeof *WAYS; way++) {
+        for (size_t way = 0; way < sizeof WAYS / sizeof *WAYS && lines.number > bare.data.passed - NEAR_DATA;
+             way++) {
             Layout trial = bare;
             trial.of_headings = WAYS[way];
             trial.header_line = lines.number;
@@ -263,7 +292,7 @@ static int find_headings(const Search *search, Layout *layout, TextSpan row) {
                 WAYS[way].separator == BY_QUOTES ? past_quoted_names(lines, bare.data.passed) : lines;
             trial.headings =
                 (TextSpan){headings_in(lines.line, WAYS[way].separator).start, trial.body.line.end};
-            const int score = score_headings(search, &trial, row);
+            const int score = score_headings(search, &trial, &first);
             if (score > of_line && (score > best || (score == best && before < best))) {
                 *layout = trial;
                 best = score;
@@ -280,8 +309,11 @@ efr_status layout_find(const Reading *reading, TextSpan text, Claim least, Layou
     Candidate named;
     const TextSpan named_row = find_named_header(&search, &named);
     *layout = named.layout;
-    if (!span_is_empty(named_row) && fit_to_row(layout, named_row))
-        return EFR_OK;
+    if (!span_is_empty(named_row)) {
+        const FirstRow first = examine_row(named_row, layout->dialect.separator);
+        if (fit_to_row(layout, &first))
+            return EFR_OK;
+    }
     const TextSpan row = find_first_row(&search, layout);
     const int score = span_is_empty(row) ? 0 : find_headings(&search, layout, row);
     const bool is_numbered =

@@ -41,15 +41,18 @@ bool span_is_like(TextSpan a, TextSpan b) {
     return span_is_empty(a) && span_is_empty(b);
 }
 
+/* Most words fail at their first letter, whose case is one bit. */
 int span_among(TextSpan span, const char *words) {
-    for (int place = 0;; place++) {
-        const char *end = words + strcspn(words, "|");
-        if (span_is_like(span, (TextSpan){words, end}))
+    for (int place = 0; !span_is_empty(span); place++) {
+        if ((*words | 0x20) == (*span.start | 0x20) &&
+            span_is_like(span, (TextSpan){words, words + strcspn(words, "|")}))
             return place;
-        if (!*end)
-            return -1;
-        words = end + 1;
+        words = strchr(words, '|');
+        if (!words)
+            break;
+        words++;
     }
+    return -1;
 }
 
 Shown span_show(TextSpan span) {

@@ -185,7 +185,7 @@ bool stamp_read(TextSpan cell, Stamp *stamp) {
         return true;
     *stamp = (Stamp){0};
     StampReader reader = {.rest = cell, .stamp = stamp};
-    if (span_length(cell) > LONGEST_STAMP)
+    if (span_length(cell) > LONGEST_STAMP || span_find(cell, "0123456789") == cell.end)
         return false;
     while (!span_is_empty(reader.rest))
         if (!take_part(&reader))

@@ -8,6 +8,8 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
+enum { LONGEST_INPUT = 500 }; /* short ones reach every rule, and far more of them are tried */
+
 static void check_table(const Table *table, const TableAccount *account) {
     if (isnan(table_value_at(&(Lookup){table, 0}, (const double[]){-1e308, -1e308, -1e308, -1e308})) &&
         isfinite(table->range.high - table->range.low))
@@ -45,11 +47,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                                           "between=nearest, missing=skip, outside=hold",
                                           "start=01/02/2031 8:00"};
     const char *bytes = (const char *)data;
-    for (size_t i = 0; i < sizeof CHOICES / sizeof *CHOICES; i++)
-        check_choice(bytes, size, span_of(CHOICES[i]));
-    size_t length = 0; /* the first line is a choice too */
+    size = size < LONGEST_INPUT ? size : LONGEST_INPUT;
+    check_choice(bytes, size, span_of(CHOICES[size % (sizeof CHOICES / sizeof *CHOICES)]));
+    size_t length = 0; /* a first line with an option is a choice too */
     while (length < size && bytes[length] >= ' ')
         length++;
-    check_choice(bytes + length, size - length, (TextSpan){bytes, bytes + length});
+    if (memchr(bytes, '=', length))
+        check_choice(bytes + length, size - length, (TextSpan){bytes, bytes + length});
     return 0;
 }
