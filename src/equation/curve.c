@@ -2,6 +2,7 @@
 
 #include "base/status.h"
 #include "base/team.h"
+#include "equation/envelope.h"
 #include "field/join.h"
 
 #include <math.h>
@@ -43,9 +44,9 @@ void curve_evaluate(const Curve *curve, const FormulaInput *input, size_t count,
     formula_evaluate(curve->derivative, &clamped, count, mirror_slope);
     for (size_t i = 0; i < count; i++) {
         const double beyond = u[i] - inside[i], turned = 2 * at_end[i] - at_mirror[i];
-        if (beyond == 0 || (value[i] - at_end[i]) * beyond <= 0)
-            continue;
         const bool is_turned = (turned - at_end[i]) * beyond < 0 && isfinite(turned);
+        if (!is_turned && (beyond == 0 || (value[i] - at_end[i]) * beyond <= 0))
+            continue;
         value[i] = is_turned ? turned : at_end[i];
         if (slope)
             slope[i] = is_turned ? mirror_slope[i] : 0;
@@ -99,8 +100,7 @@ typedef struct {
 
 static void evaluate(Curve curve, FormulaInput input, size_t count, CurvePoints *points) {
     input.array[VAR_U] = points->u;
-    formula_evaluate(curve.value, &input, count, points->value);
-    formula_evaluate(curve.derivative, &input, count, points->slope);
+    curve_evaluate(&curve, &input, count, points->value, points->slope);
 }
 
 /* Across a pole the chord rises where both tangents fall, or the reverse. */
@@ -159,8 +159,14 @@ static void keep_batches(void *context, Seat seat) {
             job->has_moved = true;
 }
 
+static bool is_finite_in_range(Curve curve, const Moment *moment) {
+    Envelope envelope = envelope_of(moment->problem, curve.value, VAR_U);
+    const Interval values = envelope_over(&envelope, curve.range.lower, curve.range.upper);
+    return isfinite(values.high - values.low);
+}
+
 bool curve_keep_branch(Curve curve, const Moment *moment, Field from, Field v) {
-    if (!curve.value || !formula_divides_by_u(curve.value))
+    if (!curve.value || !formula_divides_by_u(curve.value) || is_finite_in_range(curve, moment))
         return false;
     BranchJob job = {.curve = curve, .moment = moment, .from = from, .v = v};
     team_run(moment->threads, keep_batches, &job);

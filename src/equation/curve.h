@@ -28,10 +28,10 @@ static inline bool has_curved_terms(const Problem *problem) {
     return !curve_is_straight(reaction_of(problem)) || !curve_is_straight(exchange_of(problem));
 }
 
-/* The curve and its derivative at up to SURVEY_BATCH points. Only ripples leave the range, and the term must
- * not feed them: where it is undefined there, or pushes further out than at the range's end, it is mirrored
- * in that end, so that -u^2 becomes -u |u|. If that does not push back either, it keeps the end's value. The
- * slope may be null. */
+/* The curve and its derivative at up to SURVEY_BATCH points. The slope may be null. Only ripples leave the
+ * range, and the term must not feed them, nor meet a pole there. So beyond an end it is mirrored in that end,
+ * and -u^2 becomes -u |u|. Where that would push further out it stays as it is, or if that would too, keeps
+ * the end's value. */
 void curve_evaluate(const Curve *curve, const FormulaInput *input, size_t count, double *value,
                     double *slope);
 
