@@ -60,10 +60,10 @@ static void queue(Pipeline *pipeline, const Stage *stage, int flops_per_node) {
 static void combine_slab(const Stage *stage, const Turn *turn) {
     for (size_t at = slab_begin(turn), end = slab_end(turn); at < end; at += BLOCK) {
         lookahead_fetch(turn->lookahead, FETCHED_PER_BLOCK * (stage->inputs + 1));
-                Block sum = {0};
+        Block sum = {0};
         for (int k = 0; k < stage->inputs; k++)
             add_block(&sum, stage->weight[k], stage->in[k], at);
-store(stage->out, at, &sum);
+        store(stage->out, at, &sum);
     }
 }
 
@@ -140,11 +140,12 @@ void vector_add(Pipeline *pipeline, Field out, double a, Field x, double b, Fiel
 
 static void multiply_slab(const Stage *stage, const Turn *turn) {
     for (size_t at = slab_begin(turn), end = slab_end(turn); at < end; at += BLOCK) {
-                Block product;
+        Block product;
         UNROLL
         for (size_t v = 0; v < BLOCK_VECTORS; v++)
-            product.part[v] = field_lanes(stage->in[0], at + v * DOUBLE_LANES) * (stage->weight[0] * field_lanes(stage->in[1], at + v * DOUBLE_LANES));
-store(stage->out, at, &product);
+            product.part[v] = field_lanes(stage->in[0], at + v * DOUBLE_LANES) *
+                              (stage->weight[0] * field_lanes(stage->in[1], at + v * DOUBLE_LANES));
+        store(stage->out, at, &product);
     }
 }
 
@@ -183,7 +184,8 @@ INLINE void dot_and_square(const Turn *turn, Field x, Field y, double *dot, doub
 }
 
 INLINE void take_dots(const Stage *stage, const Turn *turn, bool is_single, double *dots) {
-    const Field x = {stage->in[0].data, is_single ? SINGLE_PRECISION : stage->in[0].precision}, *others = stage->in + 1;
+    const Field x = {stage->in[0].data, is_single ? SINGLE_PRECISION : stage->in[0].precision},
+                *others = stage->in + 1;
     for (int k = 0; k < stage->results; k++) {
         const Field y = {others[k].data, is_single ? SINGLE_PRECISION : others[k].precision};
         if (y.data == x.data) {
@@ -204,7 +206,7 @@ static void dots_slab(const Stage *stage, const Turn *turn) {
         take_dots(stage, turn, true, dots);
     else
         take_dots(stage, turn, false, dots);
-for (int k = 0; k < stage->results; k++) {
+    for (int k = 0; k < stage->results; k++) {
         if (grid_is_periodic(turn->grid))
             dots[k] -= field_repeated_dot(turn->grid, turn->slab, x, others[k]);
         turn->partial[k * turn->grid->slabs + turn->slab] = dots[k];

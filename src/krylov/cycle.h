@@ -18,11 +18,11 @@ typedef struct {
     int marked_iterations; /* an earlier point of the solve, to measure progress from */
     double marked_residual;
     SolveReport *report;
-        /* The sum of |dx| over the cycle's steps, whose products err by FLT_EPSILON row |dx|. Infinite after more than
-     * KEPT_PRODUCTS steps, which forces a fresh residual. */
+    /* The sum of |dx| over the cycle's steps, whose products err by FLT_EPSILON row |dx|. Infinite after more
+     * than KEPT_PRODUCTS steps, which forces a fresh residual. */
     double path_length;
     double input_square[KEPT_PRODUCTS]; /* |x|^2 of each kept product A x */
-    double estimate_error; /* the true residual is at most hypot(residual, estimate_error) */
+    double estimate_error;              /* the true residual is at most hypot(residual, estimate_error) */
 } Cycle;
 
 /* Applies the preconditioner to fields of the cycle's precision. Returns the iterations that it counts for.

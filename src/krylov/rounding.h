@@ -26,8 +26,8 @@ bool rounding_may_matter(const Gauge *gauge, double rtol);
 /* Whether the residual is noise, and so near the tolerance that no further cycle is worth trying. */
 bool rounding_is_reached(const Accuracy *accuracy);
 
-/* After a cycle that has gained less than its own `estimate` of the residual says. STOP_RESTART if rounding is
- * not the cause, STOP_ROUNDING if it could hide a large error, and else STOP_CONVERGED. The estimate is
+/* After a cycle that has gained less than its own `estimate` of the residual says. STOP_RESTART if rounding
+ * is not the cause, STOP_ROUNDING if it could hide a large error, and else STOP_CONVERGED. The estimate is
  * infinite unless the cycle ran in double. */
 StopReason rounding_judge_stall(const Accuracy *accuracy, double estimate);
 

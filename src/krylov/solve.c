@@ -69,7 +69,8 @@ static efr_status compute_residual(Solve *solve, efr_error *error) {
 static void set_tolerance(Solve *solve) {
     const Gauge *gauge = &solve->cycle.system->gauge;
     const bool by_solution = gauge->weight.data && solve->solution > 0;
-    solve->reference = by_solution ? fmin(solve->most_load, gauge->response * solve->solution) : solve->least_load;
+    solve->reference =
+        by_solution ? fmin(solve->most_load, gauge->response * solve->solution) : solve->least_load;
     solve->cycle.tolerance = solve->request->rtol * solve->reference;
 }
 
@@ -118,8 +119,12 @@ static efr_status begin(Solve *solve, efr_error *error) {
 
 static Accuracy accuracy_of(const Solve *solve) {
     const Cycle *cycle = &solve->cycle;
-    return (Accuracy){.gauge = &cycle->system->gauge, .residual = cycle->residual, .tolerance = cycle->tolerance,
-    .reference = solve->reference, .load = solve->most_load, .solution = solve->solution};
+    return (Accuracy){.gauge = &cycle->system->gauge,
+                      .residual = cycle->residual,
+                      .tolerance = cycle->tolerance,
+                      .reference = solve->reference,
+                      .load = solve->most_load,
+                      .solution = solve->solution};
 }
 
 /* For a solve that has stopped gaining: ends it if rounding in A x is the cause. */
@@ -132,7 +137,8 @@ static void stop_if_rounding(Solve *solve, double estimate) {
         solve->solution = sqrt(square) * cycle->scale;
     }
     const Accuracy accuracy = accuracy_of(solve);
-    const StopReason reason = rounding_judge_stall(&accuracy, cycle->precision == DOUBLE_PRECISION ? estimate : HUGE_VAL);
+    const StopReason reason =
+        rounding_judge_stall(&accuracy, cycle->precision == DOUBLE_PRECISION ? estimate : HUGE_VAL);
     if (reason != STOP_RESTART)
         cycle->report->reason = reason;
 }
@@ -169,7 +175,7 @@ static efr_status run_cycle(Solve *solve, efr_error *error) {
     const double start = cycle->residual;
     const bool uses_cg = solve->request->solver == SOLVER_CG && !report->handed_over;
     const double reach = cycle->precision == DOUBLE_PRECISION ? DOUBLE_REACH : cycle->preconditioner->reach;
-cycle->target = fmax(AIM * cycle->tolerance, reach * start);
+    cycle->target = fmax(AIM * cycle->tolerance, reach * start);
     cycle->path_length = cycle->estimate_error = 0;
     TRY((uses_cg ? cg_cycle : gmres_cycle)(cycle, error));
     if (is_estimate_sure(solve, start))
@@ -224,8 +230,7 @@ efr_status krylov_solve(Workspace *workspace, const LinearSystem *system, const 
                              .report = report},
                    .request = request,
                    .b = b,
-                   .watches_x = gauge->weight.data ||
-                                rounding_may_matter(gauge, request->rtol),
+                   .watches_x = gauge->weight.data || rounding_may_matter(gauge, request->rtol),
                    .is_plain = request->starts_plain};
     TRY(workspace_reserve(workspace, solve.cycle.precision, 1, error));
     TRY(workspace_reserve(workspace, SINGLE_PRECISION, preconditioner->is_single ? 3 : 0, error));

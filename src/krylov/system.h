@@ -32,8 +32,8 @@ typedef struct {
     bool (*weaken)(void *context);
     void *context;
     bool is_single;     /* it takes fields in single precision only */
-    double reach; /* rounding lets a cycle in single precision shrink a residual by about this factor */
-double most_growth; /* it does not fit the system if |A z| exceeds |r| by this factor */
+    double reach;       /* rounding lets a cycle in single precision shrink a residual by about this factor */
+    double most_growth; /* it does not fit the system if |A z| exceeds |r| by this factor */
     double slow_cycle;  /* a full GMRES cycle that leaves this share of its residual should be longer */
 } Preconditioner;
 

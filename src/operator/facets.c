@@ -219,7 +219,7 @@ INLINE void add_on_slab(int dim, const FacetTerm *term, int slab, Field x, doubl
     for (size_t k = term->slab_start[slab > 0 ? slab - 1 : 0]; k < term->slab_start[slab + 1]; k++) {
         const ActiveFacet *active = &term->facet[k];
         Trace v = {0};
- if (x.data)
+        if (x.data)
             trace_of(dim, term, active, x, &v);
         UNROLL
         for (int node = 0; node < nodes_per_simplex(dim); node++) {

@@ -168,7 +168,7 @@ Preconditioner multigrid_preconditioner(Multigrid *multigrid) {
                             .weaken = weaken,
                             .context = multigrid,
                             .is_single = true,
-.reach = MULTIGRID_REACH,
+                            .reach = MULTIGRID_REACH,
                             .most_growth = MOST_GROWTH};
 }
 

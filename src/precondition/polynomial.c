@@ -38,8 +38,10 @@ enum { LEAST_GRADED_DEGREE = 6 };
 /* The kinds of Chebyshev's polynomials differ only in the first: its root, and its weight in the second. */
 static Polynomial chebyshev_from(double low, double high, double first_root, double first_weight) {
     const double centre = (high + low) / 2, radius = (high - low) / 2;
-    Polynomial polynomial = {
-        .degree = MAX_DEGREE - 1, .is_chebyshev = true, .rate = acosh(centre / radius), .step = {1 / first_root}};
+    Polynomial polynomial = {.degree = MAX_DEGREE - 1,
+                             .is_chebyshev = true,
+                             .rate = acosh(centre / radius),
+                             .step = {1 / first_root}};
     double step = first_weight / first_root;
     for (int k = 1; k < MAX_DEGREE; k++) {
         step = 1 / (centre - radius * radius * step / 4);
@@ -232,13 +234,14 @@ static double gain_for(const Polynomial *polynomial, double reduction) {
 }
 
 /* Enough sweeps to get there, in as few equal portions as the degree allows.
- * Chebyshev's polynomials of odd degree stay positive beyond their interval too, as CG needs if it goes on. */
+ * Chebyshev's polynomials of odd degree stay positive beyond their interval too, as CG needs if it goes on.
+ */
 static int choose_degree(const Sweeps *sweeps, double reduction) {
     const Polynomial *polynomial = &sweeps->polynomial;
     const double gain = gain_for(polynomial, reduction) - head_start(sweeps);
     const double needed = fmax(1, ceil(gain / polynomial->rate));
     const int degree = (int)ceil(needed / ceil(needed / polynomial->degree));
- return polynomial->is_chebyshev && !sweeps->is_first ? degree | 1 : degree;
+    return polynomial->is_chebyshev && !sweeps->is_first ? degree | 1 : degree;
 }
 
 static int apply_polynomial(void *context, double reduction, Field r, Field z, Field spare) {
@@ -276,8 +279,11 @@ static bool halve_degree(void *context) {
 }
 
 Preconditioner jacobi_preconditioner(Sweeps *sweeps) {
-    return (Preconditioner){
-        .apply = apply_jacobi, .weaken = halve_degree, .context = sweeps, .reach = SWEEPS_REACH, .slow_cycle = 1};
+    return (Preconditioner){.apply = apply_jacobi,
+                            .weaken = halve_degree,
+                            .context = sweeps,
+                            .reach = SWEEPS_REACH,
+                            .slow_cycle = 1};
 }
 
 Preconditioner polynomial_preconditioner(Sweeps *sweeps) {
@@ -288,7 +294,7 @@ Preconditioner polynomial_preconditioner(Sweeps *sweeps) {
                             .weaken = halve_degree,
                             .context = sweeps,
                             .is_single = true,
-.reach = SWEEPS_REACH,
+                            .reach = SWEEPS_REACH,
                             .most_growth = MOST_GROWTH,
                             .slow_cycle = SLOW_WITH_SWEEPS};
 }
