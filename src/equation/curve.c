@@ -45,7 +45,7 @@ void curve_evaluate(const Curve *curve, const FormulaInput *input, size_t count,
     for (size_t i = 0; i < count; i++) {
         const double beyond = u[i] - inside[i], turned = 2 * at_end[i] - at_mirror[i];
         const bool is_turned = (turned - at_end[i]) * beyond < 0 && isfinite(turned);
-        if (!is_turned && (beyond == 0 || (value[i] - at_end[i]) * beyond <= 0))
+        if (beyond == 0 || value[i] == at_end[i] || (!is_turned && (value[i] - at_end[i]) * beyond < 0))
             continue;
         value[i] = is_turned ? turned : at_end[i];
         if (slope)
