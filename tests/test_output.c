@@ -61,7 +61,8 @@ static void the_history_adds_up_to_the_result(void **state) {
     assert_ok(run("", "history", false, TO_THE_END), error);
     const char *history = scratch_read("history/history.csv", NULL);
     const char *json = scratch_read("history/result.json", NULL);
-    assert_contains(history, "step,time,min,max,integral,evolve,helmholtz,filter\n0,0,");
+    assert_contains(history, "step,time,min,max,integral,evolve,helmholtz,filter,dt,"
+                             "inflow_left,inflow_right,inflow_bottom,inflow_top\n0,0,");
     assert_true(isnan(cell(history, SMALL_STEPS + 1, 0)));
     assert_close(cell(history, SMALL_STEPS, 1), 0.3, 0);
     static const char *const COLUMNS[] = {"min", "max", "integral", "evolve", "helmholtz", "filter"};
@@ -158,7 +159,7 @@ static void without_gnuplot_there_are_scripts_and_a_note(void **state) {
     assert_ok(efr_output_open(solver, scratch_path("scripts").text, false, &output, &error), error);
     assert_ok(drive(solver, output, TO_THE_END, &error), error);
     assert_contains(efr_output_note(output), "gnuplot");
-    assert_int_equal(scratch_count("scripts", ".gp"), 3);
+    assert_int_equal(scratch_count("scripts", ".gp"), 4);
     assert_int_equal(run("", "scripts", false, TO_THE_END), EFR_IO_ERROR);
     assert_contains(error.message, "another run");
     efr_output_close(output);
@@ -434,6 +435,63 @@ static void a_finished_run_goes_on_to_a_later_end(void **state) {
     assert_refused("speed=t_end t_end=0.5", "dependent", true, "no other setting depends on t_end");
 }
 
+/* With u = 1 at the left of a rod, what leaves at the right is 1 + 2 sum (-1)^n exp(-n^2 pi^2 t). */
+static void the_history_has_the_steps_and_the_flux_at_the_saved_times(void **state) {
+    (void)state;
+    efr_solver *solver =
+        solver_from_text("dim = 1\ncells = 16\nmu = 1\nu_d = left\nt_end = 0.5\ntolerance = 1e-5\n"
+                         "save_at = 0.1, 0.25\n",
+                         "", "");
+    assert_ok(record(solver, "rod", false, TO_THE_END, &error), error);
+    efr_solver_destroy(solver);
+    const char *history = scratch_read("rod/history.csv", NULL);
+    assert_contains(history, ",dt,inflow_left,inflow_right\n");
+    assert_contains(history, ",0,nan,nan\n1,");
+    int found = 0;
+    for (int row = 1; !isnan(cell(history, row, 0)); row++) {
+        const double time = cell(history, row, 1), decay = exp(-M_PI * M_PI * time);
+        assert_close(cell(history, row, 8), time - cell(history, row - 1, 1), 1e-15);
+        if (time != 0.1 && time != 0.25 && time != 0.5)
+            continue;
+        found++;
+        assert_close(cell(history, row, 9), 1 + 2 * (decay + pow(decay, 4) + pow(decay, 9)), 2e-4);
+        assert_close(cell(history, row, 10), -1 + 2 * (decay - pow(decay, 4) + pow(decay, 9)), 2e-4);
+    }
+    assert_int_equal(found, 3);
+    assert_int_equal(scratch_count("rod", ".vtu"), 3);
+    assert_contains(scratch_read("rod/fields.pvd", NULL), "timestep=\"0.25\"");
+    assert_contains(scratch_read("rod/solution.gp", NULL), "\"t = 0.25\"");
+    assert_contains(scratch_read("rod/history.gp", NULL), "title \"right\"");
+}
+
+static void automatic_steps_resume_to_the_same_files(void **state) {
+    (void)state;
+    const char *overrides =
+        "dt=auto scheme=esdirk method=auto tolerance=1e-5 save_at=0.1 checkpoint_every=2 probes=(1,0.5)";
+    assert_ok(run(overrides, "straight", false, TO_THE_END), error);
+    assert_true(json_number(scratch_read("straight/result.json", NULL), NULL, "steps") > 5);
+    assert_contains(scratch_read("straight/probes.gp", NULL), "yerrorbars");
+    assert_ok(run(overrides, "stopped", false, 3), error);
+    assert_ok(run(overrides, "stopped", true, 5), error);
+    for (const char *const *folder = WORDS("straight", "stopped"); *folder; folder++) {
+        Path mine;
+        assert_ok(path_join(&mine, *folder, "fields-202401.vtu", &error), error);
+        scratch_write(mine.text, "mine");
+    }
+    for (int again = 0; again < 2; again++) {
+        assert_ok(run(overrides, "stopped", true, TO_THE_END), error);
+        for (const char *const *name =
+                 WORDS("result.json", "history.csv", "probes.csv", "line-profiles.csv", "fields.pvd",
+                       "animation-1.bin", "checkpoint.efr", "fields-202401.vtu");
+             *name; name++) {
+            Path names[2];
+            assert_ok(path_join(&names[0], "straight", *name, &error), error);
+            assert_ok(path_join(&names[1], "stopped", *name, &error), error);
+            assert_same_files(names[0].text, names[1].text);
+        }
+    }
+}
+
 int main(void) {
     setenv("PATH", "/nowhere", 1);
     const struct CMUnitTest tests[] = {
@@ -457,6 +515,8 @@ int main(void) {
         cmocka_unit_test(a_body_is_cut_through_its_peak_or_its_only_dip),
         cmocka_unit_test(an_extra_yields_to_a_file_of_the_users),
         cmocka_unit_test(a_finished_run_goes_on_to_a_later_end),
+        cmocka_unit_test(the_history_has_the_steps_and_the_flux_at_the_saved_times),
+        cmocka_unit_test(automatic_steps_resume_to_the_same_files),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

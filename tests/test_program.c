@@ -318,6 +318,56 @@ static void an_interrupt_without_a_directory_exits_130(void **state) {
     assert_string_equal(outcome.out, "");
 }
 
+/* A rod that is heated at its left end. Its sine series gives the probe's values. */
+static const char ROD[] = "dim = 1\nmu = 0.01\nu_d = left\nt_end = 10\nprobes = (0.25)\ntolerance = 1e-6\n";
+static const double ROD_AT_10 = 0.5760595, ROD_AT_20 = 0.6873495;
+
+static double first_probe(const char *json) {
+    assert_contains(json, "\"probes\": [");
+    return strtod(strstr(json, "\"probes\": [") + strlen("\"probes\": ["), NULL);
+}
+
+static void a_case_without_cells_and_steps_states_its_error(void **state) {
+    (void)state;
+    scratch_write("rod.ini", ROD);
+    const Path rod = scratch_path("rod.ini");
+    const char *json = RUN_EFR("run", rod.text, "--json").out;
+    assert_contains(json, "\"estimate\"");
+    assert_close(first_probe(json), ROD_AT_10, 2e-6);
+    assert_close(first_probe(strstr(json, "\"estimate\"")), 0.5e-6, 0.499e-6);
+    assert_true(json_number(strstr(json, "\"estimate\""), "inflow", "right") > 0);
+    const char *summary = RUN_EFR("run", rod.text, "--profile").out;
+    for (const char *const *part = WORDS(" cells (auto)", " (auto), to t = 10", "probes      0.5760", " +- ",
+                                         "budget      initial 0", "\nevolve ");
+         *part; part++)
+        assert_contains(summary, *part);
+    assert_null(strstr(RUN_EFR("run", rod.text, "estimate=off", "--json").out, "\"estimate\": {"));
+
+    const Outcome checked = RUN_EFR("check", rod.text);
+    assert_contains(checked.out, "# mesh        auto, starting from ");
+    scratch_write("rod-checked.ini", checked.out);
+    assert_close(first_probe(RUN_EFR("run", scratch_path("rod-checked.ini").text, "--json").out),
+                 first_probe(json), 0);
+}
+
+static void chosen_cells_run_again_and_go_on_to_a_later_end(void **state) {
+    (void)state;
+    scratch_write("rod.ini", ROD);
+    const Path rod = scratch_path("rod.ini"), out = scratch_path("rod");
+    const char *json = RUN_EFR("run", rod.text, "--json", "--out", out.text).out;
+    const char *again = RUN_EFR("run", scratch_path("rod/resolved.ini").text, "--json").out;
+    assert_close(first_probe(again), first_probe(json), 0);
+    assert_close(json_number(again, "estimate", "mean"), json_number(json, "estimate", "mean"), 0);
+
+    assert_outcome(RUN_EFR("run", rod.text, "xmax=2", "--resume", "--out", out.text), 2, "different case");
+    const Outcome later =
+        RUN_EFR("run", rod.text, "t_end=20", "save_at=15", "--json", "--resume", "--out", out.text);
+    assert_outcome(later, 0, "resuming after step");
+    assert_close(json_number(later.out, NULL, "dofs"), json_number(json, NULL, "dofs"), 0);
+    assert_close(first_probe(later.out), ROD_AT_20, 2e-6);
+    assert_int_equal(scratch_count("rod", ".vtu"), 3);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(help_and_version_go_to_standard_output),
@@ -338,6 +388,8 @@ int main(void) {
         cmocka_unit_test(an_unwritable_directory_is_found_before_the_solve),
         cmocka_unit_test(signalled_runs_resume_to_the_same_end),
         cmocka_unit_test(an_interrupt_without_a_directory_exits_130),
+        cmocka_unit_test(a_case_without_cells_and_steps_states_its_error),
+        cmocka_unit_test(chosen_cells_run_again_and_go_on_to_a_later_end),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

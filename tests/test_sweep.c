@@ -327,6 +327,26 @@ static void lost_output_ends_the_sweep(void **state) {
     assert_int_equal(scratch_count("full/runs", ".ini"), 0);
 }
 
+static void chosen_cells_and_errors_have_columns_also_from_the_record(void **state) {
+    (void)state;
+    scratch_write("rod.ini", "dim = 1\nmu = 1\nu_d = left\nt_end = 0.01\nprobes = (0.1)\n");
+    const Path rod = scratch_path("rod.ini");
+    const char *json = RUN_EFR("run", rod.text, "tolerance=1e-5", "--json").out;
+    for (int again = 0; again < 2; again++) {
+        const Outcome sweep = RUN_EFR("sweep", rod.text, "tolerance=1e-3,1e-5", OUT("chosen"));
+        assert_outcome(sweep, 0, again ? "skipping 2 of 2" : "");
+        assert_close(cell(sweep.out, "1e-5", "dofs"), json_number(json, NULL, "dofs"), 0);
+        assert_close(2 * cell(sweep.out, "1e-5", "chosen_cells_x") + 1, json_number(json, NULL, "dofs"), 0);
+        assert_close(cell(sweep.out, "1e-5", "mean_error"), json_number(json, "estimate", "mean"), 0);
+        assert_close(cell(sweep.out, "1e-5", "integral_error"), json_number(json, "estimate", "integral"), 0);
+        assert_close(cell(sweep.out, "1e-5", "probe_1"), erfc(0.5), 2e-5);
+        assert_close(cell(sweep.out, "1e-5", "probe_1_error"), 0.5e-5, 0.499e-5);
+    }
+    scratch_write("rod.study", "case rod.ini\nmap rods tolerance=1e-3,1e-5\n");
+    assert_outcome(RUN_EFR("report", scratch_path("rod.study").text, OUT("chosen")), 0, "");
+    assert_contains(scratch_read("chosen/rod-rods.gp", NULL), "\n1 0\nEND");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_equal_single_runs_on_any_number_of_threads),
@@ -347,6 +367,7 @@ int main(void) {
         cmocka_unit_test(shards_share_the_runs_and_one_table),
         cmocka_unit_test(rows_stream_and_an_interrupt_loses_none),
         cmocka_unit_test(lost_output_ends_the_sweep),
+        cmocka_unit_test(chosen_cells_and_errors_have_columns_also_from_the_record),
     };
     return cmocka_run_group_tests(tests, write_case, NULL);
 }

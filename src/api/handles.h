@@ -26,6 +26,16 @@ struct efr_solver {
     double created;      /* on the wall clock */
 };
 
+/* What the program knows of a run, and a host does not say. It spares cells = auto some of its work. */
+typedef struct {
+    enum { NEEDS_EVERY_STEP, NEEDS_TIME_STEPS, NEEDS_END } needs; /* of the run; else it may come finished */
+    const char *resumed; /* a directory whose mesh is taken if it was chosen for this case, or null */
+} Purpose;
+
+/* efr_solver_create, for a purpose. */
+efr_status api_solver_create(const efr_case *input, int threads, Purpose purpose, efr_solver **created,
+                             efr_error *error);
+
 /* Switches a host's floating-point traps off until the calling function returns. */
 #define HOLD_TRAPS()                                                                                         \
     __attribute__((cleanup(floating_restore), unused)) const FloatingState held = floating_hold()

@@ -1,5 +1,6 @@
 #include "api/handles.h"
 #include "base/memory.h"
+#include "output/series.h"
 
 #include <stdlib.h>
 
@@ -17,17 +18,12 @@ static efr_status reserve_row(Rows *rows, double **row, efr_error *error) {
     return EFR_OK;
 }
 
-static bool is_saved(const Simulation *simulation) {
-    const int64_t every = simulation_problem(simulation)->recording.save_every;
-    return every > 0 && simulation_steps_done(simulation) % every == 0;
-}
-
 efr_status kept_history_update(KeptHistory *history, Simulation *simulation, efr_error *error) {
     const int64_t step = simulation_steps_done(simulation);
     if (!history->is_kept || step == history->last_step)
         return EFR_OK;
     double *row = NULL, *saved = NULL;
-    if (is_saved(simulation)) {
+    if (series_is_due(simulation)) {
         TRY(reserve_row(&history->saved, &saved, error));
         saved[0] = simulation_time(simulation);
         TRY(simulation_get(simulation, EFR_SOLUTION, saved + 1, error));

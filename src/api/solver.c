@@ -1,28 +1,62 @@
+#include "accuracy/refine.h"
 #include "api/handles.h"
 #include "base/memory.h"
 #include "base/spelling.h"
 #include "base/team.h"
+#include "case/identity.h"
 #include "equation/data.h"
 #include "measure/budget.h"
+#include "output/directory.h"
 #include "output/mesh.h"
 #include "output/messages.h"
-#include "accuracy/refine.h"
 
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
 
-static efr_status set_up(efr_solver *solver, const Case *keys, int threads, efr_error *error) {
+static efr_status take_resumed_mesh(Problem **problem, const char *directory, efr_error *error) {
+    Problem *chosen = NULL, *taken = NULL;
+    TRY(directory_chosen_case(directory, problem_endless_identity(*problem), &chosen, error));
+    const efr_status status = chosen ? problem_take_mesh(*problem, chosen, &taken, error) : EFR_OK;
+    problem_destroy(chosen);
+    if (taken) {
+        problem_destroy(*problem);
+        *problem = taken;
+    }
+    return status;
+}
+
+static efr_status choose_cells(efr_solver *solver, int threads, Purpose purpose, efr_error *error) {
+    const uint64_t asked = problem_endless_identity(solver->problem);
+    const bool takes_finished = purpose.needs == NEEDS_END || (purpose.needs == NEEDS_TIME_STEPS &&
+                                                               solver->problem->scheme == SCHEME_STEADY);
+    if (purpose.resumed)
+        TRY(take_resumed_mesh(&solver->problem, purpose.resumed, error));
+    TRY(refine_choose_cells(&solver->problem, threads, takes_finished ? &solver->simulation : NULL, error));
+    solver->problem->chosen_for = asked;
+    return EFR_OK;
+}
+
+static efr_status set_up(efr_solver *solver, const Case *keys, int threads, Purpose purpose,
+                         efr_error *error) {
     TRY(case_resolve(keys, &solver->problem, error));
     TRY(callback_check(error));
-TRY(refine_choose_cells(&solver->problem, threads, NULL, error));
-return simulation_create(solver->problem, simulation_useful_threads(solver->problem, threads),
-                             &solver->simulation, error);
+    if (solver->problem->has_auto_cells)
+        TRY(choose_cells(solver, threads, purpose, error));
+    return solver->simulation
+               ? EFR_OK
+               : simulation_create(solver->problem, simulation_useful_threads(solver->problem, threads),
+                                   &solver->simulation, error);
 }
 
 efr_status efr_solver_create(const efr_case *input, int threads, efr_solver **created, efr_error *error) {
     CLEAR(created);
     ENTER(input, created);
+    return api_solver_create(input, threads, (Purpose){.needs = NEEDS_EVERY_STEP}, created, error);
+}
+
+efr_status api_solver_create(const efr_case *input, int threads, Purpose purpose, efr_solver **created,
+                             efr_error *error) {
     if (threads < 0)
         return FAIL(error, EFR_BAD_INPUT, "the number of threads is %d, but must be 0 or more", threads);
     efr_solver *solver = memory_allocate(1, sizeof *solver, error);
@@ -33,7 +67,7 @@ efr_status efr_solver_create(const efr_case *input, int threads, efr_solver **cr
     solver->callback.last_call = solver->created;
     callback_begin(&solver->callback);
     const efr_status status =
-        callback_end(&solver->callback, set_up(solver, input->keys, threads, error), error);
+        callback_end(&solver->callback, set_up(solver, input->keys, threads, purpose, error), error);
     if (status == EFR_OK)
         *created = solver;
     else

@@ -94,7 +94,6 @@ efr_status identify_problem(Resolver *resolver, const Problem *problem) {
          k++) { /* the steps land on them */
         const Expr time = graph_constant(&resolver->graph, problem->recording.save_at[k]);
         hash = add_key(hash, resolver, KEY_SAVE_AT, time);
-        endless = add_key(endless, resolver, KEY_SAVE_AT, time);
     }
     problem->record->endless_identity = endless;
     problem->record->identity = hash;

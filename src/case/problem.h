@@ -96,6 +96,7 @@ typedef struct {
     bool periodic[3];
     bool has_auto_cells;       /* the cells are only a first try: see accuracy/refine.h */
     bool has_chosen_cells;     /* they are what that search has found */
+    uint64_t chosen_for;       /* then: problem_endless_identity of the case that asked for them */
     const Spacing *spacing[3]; /* as in a Grid */
     Geometry geometry;
     int pinned_faces[3]; /* those of faces_* inside the box: an axis needs more cells than that */

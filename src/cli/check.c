@@ -1,3 +1,4 @@
+#include "api/handles.h"
 #include "base/status.h"
 #include "cli/cli.h"
 #include "cli/summary.h"
@@ -20,11 +21,11 @@ static efr_status describe(const efr_case *input, efr_error *error) {
     TRY(print_notes(input, error));
     efr_plan plan;
     TRY(efr_case_check(input, &plan, error));
-    char *resolved = NULL;
-    TRY(efr_case_resolved(input, &resolved, error));
-    puts(resolved);
-    free(resolved);
-    summary_print_plan(&plan, "# ");
+    Problem *problem = NULL;
+    TRY(case_resolve(input->keys, &problem, error));
+    puts(problem_text(problem));
+    summary_print_plan(problem, &plan, 0, "# ");
+    problem_destroy(problem);
     return EFR_OK;
 }
 

@@ -74,6 +74,8 @@ bool interrupt_requested(void);
 
 /* ---- progress.c ---- */
 
+static const double PROGRESS_SECONDS = 0.1; /* between two drawings */
+
 /* A bar with the time left, on standard error if that is a terminal. One thread at a time may use it. */
 typedef struct {
     double first;          /* the share that was done at the start */
@@ -87,6 +89,9 @@ Progress progress_start(double share, bool quiet);
 /* The words follow the bar, as in "step 3 of 12". */
 void progress_update(Progress *progress, double share, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* The share of one of the runs by which cells = auto chooses. How many will follow is not known. */
+void progress_show_search(Progress *progress, double share, int64_t dofs);
 
 /* Wipes the bar before other text is printed, and at the end. The next update draws it again. */
 void progress_clear(Progress *progress);

@@ -1,3 +1,4 @@
+#include "api/handles.h"
 #include "base/status.h"
 #include "base/team.h"
 #include "cli/cli.h"
@@ -34,12 +35,32 @@ static efr_status open_output(RunState *run, efr_error *error) {
     return EFR_OK;
 }
 
+static int show_search(const efr_progress *trial, void *progress) {
+    if (trial->dofs > 0)
+        progress_show_search(progress, trial->t_end > 0 ? trial->time / trial->t_end : 0, trial->dofs);
+    return 0;
+}
+
+static efr_status create_solver(RunState *run, efr_case *input, efr_error *error) {
+    const Arguments *arguments = run->arguments;
+    run->progress = progress_start(0, arguments->quiet);
+    if (run->progress.enabled)
+        TRY(efr_case_set_callback(input, show_search, &run->progress, PROGRESS_SECONDS, error));
+    const Purpose purpose = {arguments->out ? NEEDS_TIME_STEPS : NEEDS_END,
+                             arguments->resume ? arguments->out : NULL};
+    const efr_status status = api_solver_create(input, arguments->threads, purpose, &run->solver, error);
+    progress_clear(&run->progress);
+    if (status == EFR_OK)
+        run->solver->callback.function = NULL;
+    return status;
+}
+
 static efr_status start(RunState *run, efr_error *error) {
     if (run->arguments->resume && !run->arguments->out)
         return FAIL(error, EFR_BAD_INPUT, "--resume needs --out DIR, the directory of the run to continue");
     efr_case *input = NULL;
     TRY(arguments_load_case(run->arguments, &input, error));
-    const efr_status status = efr_solver_create(input, run->arguments->threads, &run->solver, error);
+    const efr_status status = create_solver(run, input, error);
     efr_case_destroy(input);
     TRY(status);
     print_warnings(run);

@@ -2,6 +2,7 @@
 
 #include "api/handles.h"
 #include "base/memory.h"
+#include "base/number.h"
 #include "field/survey.h"
 
 #include <inttypes.h>
@@ -19,30 +20,65 @@ static void print_bytes(double bytes) {
     printf("%.1f %s\n", amount, UNITS[unit]);
 }
 
-void summary_print_plan(const efr_plan *plan, const char *margin) {
-    printf("%smesh        %d", margin, plan->cells[0]);
+void summary_print_plan(const Problem *problem, const efr_plan *plan, int64_t steps, const char *margin) {
+    printf("%smesh        %s%d", margin, problem->has_auto_cells ? "auto, starting from " : "",
+           plan->cells[0]);
     for (int axis = 1; axis < plan->dim; axis++)
         printf(" x %d", plan->cells[axis]);
-    printf(" cells, %" PRId64 " unknowns\n", plan->dofs);
+    printf(" cells%s, %" PRId64 " unknowns\n", problem->has_chosen_cells ? " (auto)" : "", plan->dofs);
     if (plan->steps > 0)
         printf("%ssteps       %" PRId64 " of dt = %g, to t = %g\n", margin, plan->steps, plan->dt,
                plan->t_end);
-    else
+    else if (!problem->has_auto_dt)
         printf("%ssteps       none: the problem is steady\n", margin);
+    else if (steps > 0)
+        printf("%ssteps       %" PRId64 " (auto), to t = %g\n", margin, steps, plan->t_end);
+    else
+        printf("%ssteps       auto, to t = %g\n", margin, plan->t_end);
     printf("%sPe_h        %g\n", margin, plan->peclet);
     if (plan->steps > 0)
         printf("%sCourant     %g\n", margin, plan->courant);
-    printf("%smemory      at most ", margin);
+    printf("%smemory      %sat most ", margin, problem->has_auto_cells ? "on that mesh " : "");
     print_bytes(plan->bytes);
 }
 
-static void print_measures(const char *name, const efr_measures *measures, bool has_exact) {
-    const efr_statistics *statistics = &measures->statistics;
-    printf("%-12s%-14.6g%-14.6g", name, statistics->min, statistics->max);
-    if (has_exact)
-        printf("%-14.6g%-14.6g%.6g\n", statistics->integral, measures->errors.l2, measures->errors.h1);
+/* A value, with its error if that is estimated. */
+typedef struct {
+    char text[48];
+} Figure;
+
+static Figure figure_of(double value, const double *error) {
+    Figure figure;
+    if (!error || (value == 0 && *error == 0))
+        number_format(figure.text, sizeof figure.text, "%.6g", value);
+    else if (isnan(*error))
+        number_format(figure.text, sizeof figure.text, "%.6g +- ?", value);
     else
-        printf("%.6g\n", statistics->integral);
+        number_format(figure.text, sizeof figure.text, "%.6g +- %.2g", value, *error);
+    return figure;
+}
+
+/* Of a column whose values may have errors. */
+static int width_for(const Estimate *estimate) {
+    return estimate ? 25 : 14;
+}
+
+static void print_measures(const char *name, const efr_measures *measures, bool has_exact,
+                           const double *error, int width) {
+    const efr_statistics *statistics = &measures->statistics;
+    printf("%-12s%-14.6g%-14.6g%-*s", name, statistics->min, statistics->max, has_exact ? width : 0,
+           figure_of(statistics->integral, error).text);
+    if (has_exact)
+        printf("%-14.6g%.6g", measures->errors.l2, measures->errors.h1);
+    putchar('\n');
+}
+
+static void print_estimate(const Problem *problem, const Estimate *estimate) {
+    if (isnan(estimate->relative))
+        puts("error       unknown");
+    else
+        printf("error       %.2g in the mean; at worst %.2g of the range of u, for a tolerance of %g\n",
+               estimate->mean, estimate->relative, problem->numerics.tolerance);
 }
 
 static int64_t iterations(const efr_solver *solver, efr_region region) {
@@ -56,12 +92,13 @@ static efr_status print_unbounded(efr_solver *solver, efr_error *error) {
     return EFR_OK;
 }
 
-static efr_status print_probes(efr_solver *solver, efr_error *error) {
+static efr_status print_probes(efr_solver *solver, const Estimate *estimate, efr_error *error) {
     const Problem *problem = solver->problem;
     double *values = memory_allocate(problem->recording.probe_count, sizeof *values, error);
     const efr_status status = values ? efr_solver_probes(solver, values, error) : EFR_NO_MEMORY;
     for (size_t i = 0; i < problem->recording.probe_count && i < MOST_PROBES_SHOWN && status == EFR_OK; i++)
-        printf("%s%-14.6gat %s\n", i == 0 ? "\nprobes      " : "            ", values[i],
+        printf("%s%-*sat %s\n", i == 0 ? "\nprobes      " : "            ", width_for(estimate),
+               figure_of(values[i], estimate ? &estimate->probes[i] : NULL).text,
                point_text(problem->dim, problem->recording.probes[i]).text);
     if (problem->recording.probe_count > MOST_PROBES_SHOWN && status == EFR_OK)
         printf("            and %zu more, which --json and --out give\n",
@@ -70,7 +107,7 @@ static efr_status print_probes(efr_solver *solver, efr_error *error) {
     return status;
 }
 
-static efr_status print_budget(efr_solver *solver, efr_error *error) {
+static efr_status print_budget(efr_solver *solver, const Estimate *estimate, efr_error *error) {
     const efr_plan *plan = efr_solver_plan(solver);
     efr_budget budget;
     TRY(efr_solver_budget(solver, &budget, error));
@@ -78,20 +115,23 @@ static efr_status print_budget(efr_solver *solver, efr_error *error) {
         puts("\nbudget      unknown, as the checkpoint had none");
         return EFR_OK;
     }
-    if (plan->steps > 0)
+    if (plan->t_end > 0)
         printf("\nbudget      initial %.6g, final %.6g, ", budget.initial, budget.final);
     else
         printf("\nbudget      as rates: ");
     printf("source %.6g, reaction %.6g, defect %.2g\n", budget.source, budget.reaction, budget.defect);
     for (int side = 0; side < 2 * plan->dim; side++)
-        printf("%s%s %.6g", side == 0 ? "inflow      " : ", ", efr_side_name(side), budget.inflow[side]);
+        printf("%s%s %s", side == 0 ? "inflow      " : ", ", efr_side_name(side),
+               figure_of(budget.inflow[side], estimate ? &estimate->inflow[side] : NULL).text);
     putchar('\n');
     return EFR_OK;
 }
 
 efr_status summary_print(efr_solver *solver, const efr_result *result, efr_error *error) {
     const efr_plan *plan = efr_solver_plan(solver);
-    summary_print_plan(plan, "");
+    const Estimate *estimate = NULL;
+    TRY(simulation_estimate(solver->simulation, &estimate, error));
+    summary_print_plan(solver->problem, plan, result->steps, "");
     printf("iterations  %" PRId64 " evolve", iterations(solver, EFR_REGION_EVOLVE));
     if (plan->has_filter && solver->problem->numerics.filter == FILTER_NONLINEAR)
         printf(", %" PRId64 " helmholtz", iterations(solver, EFR_REGION_INDICATOR));
@@ -103,15 +143,19 @@ efr_status summary_print(efr_solver *solver, const efr_result *result, efr_error
     if (mean < 0.9 * threads)
         printf(", but only %.1f on average: the cores were busy", mean);
     printf("\n\n");
-    printf("            min           max           integral%s\n",
-           plan->has_exact ? "      L2 error      H1 error" : "");
-    print_measures("solution", &result->solution, plan->has_exact);
+    const int width = width_for(estimate);
+    printf("            min           max           %-*s%s\n", plan->has_exact ? width : 0, "integral",
+           plan->has_exact ? "L2 error      H1 error" : "");
+    print_measures("solution", &result->solution, plan->has_exact, estimate ? &estimate->integral : NULL,
+                   width);
     if (plan->has_filter)
-        print_measures("filtered", &result->filtered, plan->has_exact);
+        print_measures("filtered", &result->filtered, plan->has_exact, NULL, width);
     if (efr_solver_has_bounds(solver))
         TRY(print_unbounded(solver, error));
-    TRY(print_probes(solver, error));
-    return print_budget(solver, error);
+    if (estimate)
+        print_estimate(solver->problem, estimate);
+    TRY(print_probes(solver, estimate, error));
+    return print_budget(solver, estimate, error);
 }
 
 static void print_time(FILE *stream, const char *name, double seconds, const efr_result *result) {
@@ -134,5 +178,9 @@ void summary_print_profile(FILE *stream, const efr_solver *solver, const efr_res
         elsewhere -= profile.seconds;
     }
     print_time(stream, "other", elsewhere, result);
-    fputs("   set-up, measures and files\n", stream);
+    const Problem *problem = solver->problem;
+    fprintf(stream, "   set-up, %smeasures and files\n",
+            problem->has_chosen_cells     ? "other meshes, "
+            : problem->numerics.estimates ? "the estimate, "
+                                          : "");
 }

@@ -2,12 +2,13 @@
 #ifndef EFR_CLI_SUMMARY_H
 #define EFR_CLI_SUMMARY_H
 
-#include "efr.h"
+#include "case/problem.h"
 
 #include <stdio.h>
 
-/* The mesh, the unknowns, the steps, Pe_h, the Courant number and the memory, on standard output. */
-void summary_print_plan(const efr_plan *plan, const char *margin);
+/* The mesh, the unknowns, the steps, Pe_h, the Courant number and the memory, on standard output.
+ * `steps` are those that were taken, or 0 before the run. */
+void summary_print_plan(const Problem *problem, const efr_plan *plan, int64_t steps, const char *margin);
 
 /* The plan, the result, the probes and the budget, on standard output. */
 efr_status summary_print(efr_solver *solver, const efr_result *result, efr_error *error);

@@ -5,6 +5,7 @@
 #include "base/spelling.h"
 #include "case/case.h"
 #include "case/identity.h"
+#include "output/series.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -19,6 +20,9 @@ static const char STAMP[] = "# Resolved by efr. Case identity: ";
 
 /* The next line, if there are extras: this, and the first name of each. */
 static const char EXTRAS[] = "\n# With";
+
+/* A line after those, if cells = auto has chosen the mesh, with the problem's chosen_for. */
+#define CHOSEN_FORMAT "\n# The mesh was chosen by cells = auto, for the case %016" PRIx64 "."
 
 enum { NAME_CAPACITY = 256 };
 
@@ -64,10 +68,10 @@ static FileRole role_of(const RunDirectory *directory, const char *name) {
         if (strcmp(name, NAMED_FILES[i].name) == 0)
             return NAMED_FILES[i].role;
     const int64_t step = strtoll(name + strcspn(name, "0123456789"), NULL, 10);
-    const int64_t last_step = directory->problem->steps > 0 ? directory->problem->steps : 1;
+
     char frame[NAME_CAPACITY];
     number_format(frame, sizeof frame, FRAME_FORMAT, step);
-    return (FileRole){step <= last_step && strcmp(name, frame) == 0 ? PART_COMMON : 0, step};
+    return (FileRole){step <= directory->last_step && strcmp(name, frame) == 0 ? PART_COMMON : 0, step};
 }
 
 /* A killed run leaves a draft, whose name is a result's, a dot, a tag and the suffix. */
@@ -121,8 +125,10 @@ static unsigned extras_of(const Problem *problem) {
     const Recording *recording = &problem->recording;
     if (problem->scheme == SCHEME_STEADY)
         return 0;
-    return (problem->dim == 1 ? PART_PROFILES : 0) | (recording->line_points > 0 ? PART_LINE_PROFILES : 0) |
-           (problem->dim == 2 && recording->save_every > 0 ? PART_ANIMATION : 0);
+    return PART_HISTORY_CHART | (problem->dim == 1 ? PART_PROFILES : 0) |
+           (recording->line_points > 0 ? PART_LINE_PROFILES : 0) |
+           (problem->dim == 2 && (recording->save_every > 0 || recording->save_count > 0) ? PART_ANIMATION
+                                                                                          : 0);
 }
 
 static unsigned parts_of(const Problem *problem) {
@@ -205,22 +211,44 @@ static void compare_ends(RunDirectory *directory, const Problem *earlier, Takeov
         takeover->is_other_case = false;
 }
 
+/* The problem is null, without a failure, if the file is no valid case. */
+static efr_status resolve_earlier(const char *path, Problem **earlier, efr_error *error) {
+    efr_error failure;
+    Case *input = NULL;
+    efr_status status = case_read(path, &input, &failure);
+    if (status == EFR_OK)
+        status = case_resolve(input, earlier, &failure);
+    case_destroy(input);
+    return status == EFR_NO_MEMORY ? FAIL(error, status, "%s", failure.message) : EFR_OK;
+}
+
 /* A case file that no longer resolves to its stamp is another case's. */
 static efr_status try_to_continue(RunDirectory *directory, const char *path, uint64_t stamp,
                                   Takeover *takeover, efr_error *error) {
-    efr_error failure;
-    Case *input = NULL;
     Problem *earlier = NULL;
-    efr_status status = case_read(path, &input, &failure);
-    if (status == EFR_OK)
-        status = case_resolve(input, &earlier, &failure);
-    if (status == EFR_OK && problem_identity(earlier) == stamp)
+    TRY(resolve_earlier(path, &earlier, error));
+    if (earlier && problem_identity(earlier) == stamp)
         compare_ends(directory, earlier, takeover);
     if (!takeover->is_other_case)
         directory->continued_identity = stamp;
     problem_destroy(earlier);
-    case_destroy(input);
-    return status == EFR_NO_MEMORY ? FAIL(error, status, "%s", failure.message) : EFR_OK;
+    return EFR_OK;
+}
+
+efr_status directory_chosen_case(const char *directory, uint64_t asked, Problem **chosen, efr_error *error) {
+    *chosen = NULL;
+    Path path;
+    TRY(path_join(&path, directory, CASE_FILE, error));
+    if (!file_exists(path.text))
+        return EFR_OK;
+    char *content = NULL;
+    size_t size = 0;
+    TRY(file_read(path.text, &content, &size, error));
+    char mark[100];
+    number_format(mark, sizeof mark, CHOSEN_FORMAT, asked);
+    const bool is_chosen = strstr(content, mark) != NULL;
+    free(content);
+    return is_chosen ? resolve_earlier(path.text, chosen, error) : EFR_OK;
 }
 
 static efr_status read_earlier_case(RunDirectory *directory, Takeover *takeover, efr_error *error) {
@@ -261,16 +289,31 @@ static efr_status refuse_foreign(const RunDirectory *directory, const char *name
     return EFR_OK;
 }
 
+/* Automatic steps have no known number. Any frame is then in a first run's way, and later those are the
+ * user's that lie beyond the series. */
+static efr_status find_last_step(RunDirectory *directory, efr_error *error) {
+    if (!directory->problem->has_auto_dt || !directory->earlier_parts)
+        return EFR_OK;
+    Journal series = series_journal();
+    TRY(path_join(&series.path, directory->path.text, SERIES_FILE, error));
+    const efr_status status = journal_recover(&series, INT64_MAX, error);
+    directory->last_step = series.last_step;
+    text_free(&series.entries);
+    return status;
+}
+
 efr_status directory_open(RunDirectory *directory, const char *path, const Problem *problem, bool resume,
                           efr_error *error) {
     *directory = (RunDirectory){.problem = problem,
                                 .lock = -1,
                                 .parts = parts_of(problem),
                                 .continued_identity = problem_identity(problem)};
+    directory->last_step = problem->has_auto_dt ? INT64_MAX : problem->steps > 0 ? problem->steps : 1;
     Takeover takeover = {.resume = resume};
     TRY(path_join(&directory->path, "", path, error));
     TRY(lock(directory, error));
     TRY(read_earlier_case(directory, &takeover, error));
+    TRY(find_last_step(directory, error));
     leave_out_taken_extras(directory);
     TRY(visit_files(directory, refuse_foreign, &takeover, error));
     if (!resume && holds(directory, CHECKPOINT_FILE) && !holds(directory, RESULT_FILE))
@@ -311,6 +354,8 @@ efr_status directory_write_case(const RunDirectory *directory, const char *remar
     Text text = {0};
     text_format(&text, "%s%016" PRIx64, STAMP, problem_identity(directory->problem));
     append_extras(&text, directory->parts);
+    if (directory->problem->has_chosen_cells)
+        text_format(&text, CHOSEN_FORMAT, directory->problem->chosen_for);
     text_format(&text, "\n%s%s", remark, problem_folder_text(directory->problem));
     return file_write_text(directory->path.text, CASE_FILE, &text, error);
 }

@@ -45,6 +45,7 @@ typedef struct {
     int lock;                    /* a descriptor, or -1 */
     unsigned parts;              /* of this run */
     unsigned earlier_parts;      /* of the run that wrote the directory's CASE_FILE, or 0 */
+    int64_t last_step;           /* of which a frame can be a run's */
     uint64_t continued_identity; /* of the shorter run that this one continues, or else the problem's */
     char remark[200];            /* on an extra that is left out, or empty */
 } RunDirectory;
@@ -55,6 +56,10 @@ typedef struct {
 efr_status directory_open(RunDirectory *directory, const char *path, const Problem *problem, bool resume,
                           efr_error *error);
 void directory_close(const RunDirectory *directory);
+
+/* The case of the run in a directory if cells = auto chose its mesh for this endless identity, and else null.
+ */
+efr_status directory_chosen_case(const char *directory, uint64_t asked, Problem **chosen, efr_error *error);
 
 /* Removes what an earlier run of this case wrote after its step kept_step, or all of it when that is -1.
  * Then writes the case and its tables. */

@@ -2,6 +2,8 @@
 #ifndef EFR_OUTPUT_HISTORY_H
 #define EFR_OUTPUT_HISTORY_H
 
+#include "output/journal.h"
+#include "plot/chart.h"
 #include "scheme/simulation.h"
 
 enum { HISTORY_MAX_COLUMNS = 32 };
@@ -22,5 +24,11 @@ efr_status history_row(Simulation *simulation, HistoryMark *mark, double *row, e
 /* Lines of a CSV file. */
 void history_append_heading(Text *text, const Problem *problem);
 void history_append_row(Text *text, const Problem *problem, const double *row);
+
+/* Sets a chart's x axis to the times in a table's second column. It may drop the row at t = 0. */
+void history_chart_times(JournalTable *table, Chart *chart);
+
+/* Draws the rates of inflow, the integral, and automatic steps against time. */
+efr_status history_draw(const Journal *history, const Problem *problem, Picture *picture, efr_error *error);
 
 #endif

@@ -48,7 +48,7 @@ efr_status journal_recover(Journal *journal, int64_t kept_step, efr_error *error
             continue;
         text_append(&journal->entries, line);
         for (size_t field = count_of(',', line); field < commas; field++)
-            text_append(&journal->entries, ",");
+            text_append(&journal->entries, ",nan");
         text_append(&journal->entries, "\n");
         journal->last_step = step;
     }
@@ -69,6 +69,7 @@ efr_status journal_write(const Journal *journal, efr_error *error) {
 efr_status journal_read_table(const Journal *journal, size_t columns, JournalTable *table, efr_error *error) {
     const char *line = text_string(&journal->entries);
     table->rows = count_of('\n', line);
+    table->columns = columns;
     table->values = memory_allocate(table->rows, columns * sizeof *table->values, error);
     if (!table->values)
         return EFR_NO_MEMORY;
@@ -81,4 +82,11 @@ efr_status journal_read_table(const Journal *journal, size_t columns, JournalTab
         }
     }
     return EFR_OK;
+}
+
+void journal_drop_first_row(JournalTable *table) {
+    const size_t before = table->rows--;
+    for (size_t column = 0; column < table->columns; column++)
+        memmove(journal_column(table, column), table->values + column * before + 1,
+                table->rows * sizeof *table->values);
 }

@@ -1,5 +1,6 @@
 #include "output/json.h"
 
+#include "base/number.h"
 #include "base/utf8.h"
 #include "measure/budget.h"
 #include "output/messages.h"
@@ -46,12 +47,13 @@ static void append_key(Text *json, const char *before, const char *key) {
     text_append(json, ": ");
 }
 
+static void append_value(Text *json, double value) {
+    text_append(json, isfinite(value) ? number_text(value).text : "null");
+}
+
 static void append_number(Text *json, const char *before, const char *key, double value) {
     append_key(json, before, key);
-    if (isfinite(value))
-        text_append_number(json, value);
-    else
-        text_append(json, "null");
+    append_value(json, value);
 }
 
 static void append_integer(Text *json, const char *before, const char *key, int64_t value) {
@@ -91,6 +93,35 @@ static efr_status append_probes(Text *json, Simulation *simulation, efr_error *e
     return EFR_OK;
 }
 
+static void append_sides(Text *json, const char *key, const double *values, int dim) {
+    append_key(json, ",\n    ", key);
+    for (int side = 0; side < 2 * dim; side++)
+        append_number(json, side == 0 ? "{" : ", ", budget_side_name(side), values[side]);
+    text_append(json, "}");
+}
+
+static efr_status append_estimate(Text *json, Simulation *simulation, efr_error *error) {
+    const Problem *problem = simulation_problem(simulation);
+    const Estimate *estimate = NULL;
+    TRY(simulation_estimate(simulation, &estimate, error));
+    if (!estimate)
+        return EFR_OK;
+    append_key(json, NEXT_LINE, "estimate");
+    append_number(json, "{\n    ", "mean", estimate->mean);
+    append_number(json, ", ", "integral", estimate->integral);
+    append_number(json, ", ", "relative", estimate->relative);
+    append_key(json, ",\n    ", "probes");
+    text_append(json, "[");
+    for (size_t i = 0; i < problem->recording.probe_count; i++) {
+        text_append(json, i > 0 ? ", " : "");
+        append_value(json, estimate->probes[i]);
+    }
+    text_append(json, "]");
+    append_sides(json, "inflow", estimate->inflow, problem->dim);
+    text_append(json, "\n  }");
+    return EFR_OK;
+}
+
 static efr_status append_budget(Text *json, Simulation *simulation, efr_error *error) {
     efr_budget budget;
     TRY(simulation_budget(simulation, &budget, error));
@@ -99,10 +130,8 @@ static efr_status append_budget(Text *json, Simulation *simulation, efr_error *e
     append_number(json, ", ", "final", budget.final);
     append_number(json, ", ", "source", budget.source);
     append_number(json, ", ", "reaction", budget.reaction);
-    append_key(json, ",\n    ", "inflow");
-    for (int side = 0; side < 2 * simulation_problem(simulation)->dim; side++)
-        append_number(json, side == 0 ? "{" : ", ", budget_side_name(side), budget.inflow[side]);
-    append_number(json, "},\n    ", "defect", budget.defect);
+    append_sides(json, "inflow", budget.inflow, simulation_problem(simulation)->dim);
+    append_number(json, ",\n    ", "defect", budget.defect);
     text_append(json, "\n  }");
     return EFR_OK;
 }
@@ -184,6 +213,7 @@ static efr_status append_result(Text *json, Simulation *simulation, const efr_re
     if (simulation_problem(simulation)->recording.probe_count > 0)
         TRY(append_probes(json, simulation, error));
     TRY(append_budget(json, simulation, error));
+    TRY(append_estimate(json, simulation, error));
     append_messages(json, "warnings", simulation, true); /* after the measures, which may add one */
     append_messages(json, "notes", simulation, false);
     append_iterations(json, simulation);

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "field/survey.h"
-#include "plot/chart.h"
+#include "output/history.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -62,7 +62,7 @@ efr_status probes_add(Journal *table, Simulation *simulation, efr_error *error) 
 efr_status probes_draw(const Journal *table, const Problem *problem, const double *errors, Picture *picture,
                        efr_error *error) {
     const size_t count = problem->recording.probe_count;
-    Chart chart = {.x_label = "time", .panel_count = 1};
+    Chart chart = {.panel_count = 1};
     chart.series_count = count < CHART_MAX_SERIES ? count : CHART_MAX_SERIES;
     chart.title = chart.series_count < count ? "the first probes" : "probes";
     char names[CHART_MAX_SERIES][sizeof(PointText) + 8];
@@ -73,9 +73,10 @@ efr_status probes_draw(const Journal *table, const Problem *problem, const doubl
     }
     JournalTable columns;
     TRY(journal_read_table(table, 2 + chart.series_count, &columns, error));
-    chart.points = columns.rows;
-    chart.curves = chart.points > 1;
-    chart.x = journal_column(&columns, 1);
+    history_chart_times(&columns, &chart);
+    static const char *const STEADY[] = {"steady"};
+    if (problem->scheme == SCHEME_STEADY)
+        chart.ticks = STEADY;
     chart.panels[0] = (ChartPanel){.label = "solution", .y = journal_column(&columns, 2), .errors = errors};
     const efr_status status = chart_draw(&chart, picture, error);
     free(columns.values);

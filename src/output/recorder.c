@@ -18,7 +18,7 @@ static const struct {
                           [CSV_PROFILES] = {PROFILES_FILE, PART_PROFILES},
                           [CSV_LINE_PROFILES] = {LINE_PROFILES_FILE, PART_LINE_PROFILES}};
 
-/* A profile is kept at the start, and as each of so many equal parts of the run ends. */
+/* Without save_at, a profile is kept at the start, and as each of so many equal parts of the run ends. */
 enum { PROFILE_INTERVALS = 5 };
 
 static bool writes(const Recorder *recorder, unsigned part) {
@@ -54,10 +54,6 @@ static efr_status add_frame(Recorder *recorder, efr_error *error) {
     return series_add(&recorder->series, recorder->simulation, recorder->directory.path.text, error);
 }
 
-static bool is_due(const Recorder *recorder, int64_t every) {
-    return every > 0 && simulation_steps_done(recorder->simulation) % every == 0;
-}
-
 /* A time that misses an interval's end by rounding has reached it. */
 static double intervals_done(const Problem *problem, double time) {
     return floor(PROFILE_INTERVALS * time / problem->t_end + 1e-9);
@@ -66,14 +62,14 @@ static double intervals_done(const Problem *problem, double time) {
 static bool is_profile_due(const Recorder *recorder) {
     const Problem *problem = simulation_problem(recorder->simulation);
     const double time = simulation_time(recorder->simulation);
+    if (problem->recording.save_count > 0)
+        return time == 0 || simulation_is_save_time(recorder->simulation);
     return time == 0 || intervals_done(problem, time) > intervals_done(problem, recorder->last_time);
 }
 
 static efr_status record_state(Recorder *recorder, efr_error *error) {
     TRY(add_rows(recorder, is_profile_due(recorder), error));
-    return is_due(recorder, simulation_problem(recorder->simulation)->recording.save_every)
-               ? add_frame(recorder, error)
-               : EFR_OK;
+    return series_is_due(recorder->simulation) ? add_frame(recorder, error) : EFR_OK;
 }
 
 /* The history of an earlier release has fewer columns. The profiles along another line are dropped. */
@@ -159,7 +155,8 @@ efr_status recorder_checkpoint(Recorder *recorder, efr_error *error) {
 
 efr_status recorder_record(Recorder *recorder, efr_error *error) {
     TRY(record_state(recorder, error));
-    return is_due(recorder, simulation_problem(recorder->simulation)->recording.checkpoint_every)
+    const int64_t every = simulation_problem(recorder->simulation)->recording.checkpoint_every;
+    return every > 0 && simulation_steps_done(recorder->simulation) % every == 0
                ? recorder_checkpoint(recorder, error)
                : EFR_OK;
 }
@@ -171,6 +168,7 @@ static const struct {
                 {INDICATOR_PICTURE, PART_INDICATOR},
                 {LINE_PICTURE, PART_LINE},
                 {PROBES_PICTURE, PART_PROBES},
+                {HISTORY_PICTURE, PART_HISTORY_CHART},
                 {ANIMATION_PICTURE, PART_ANIMATION}};
 enum { PICTURE_COUNT = sizeof PICTURES / sizeof *PICTURES };
 
@@ -178,13 +176,17 @@ static efr_status start_picture(Recorder *recorder, unsigned part, Picture *pict
     Simulation *simulation = recorder->simulation;
     const Problem *problem = simulation_problem(simulation);
     const Journal *csv = recorder->csv;
+    const Estimate *estimate = NULL;
     switch (part) {
     case PART_INDICATOR:
         return plot_field(simulation, EFR_INDICATOR, picture, error);
     case PART_LINE:
         return profiles_draw(&csv[CSV_LINE_PROFILES], simulation, LINE_OF_CASE, picture, error);
     case PART_PROBES:
-        return probes_draw(&csv[CSV_PROBES], problem, NULL, picture, error);
+        TRY(simulation_estimate(simulation, &estimate, error));
+        return probes_draw(&csv[CSV_PROBES], problem, estimate ? estimate->probes : NULL, picture, error);
+    case PART_HISTORY_CHART:
+        return history_draw(&csv[CSV_HISTORY], problem, picture, error);
     case PART_ANIMATION:
         return plot_animation(&recorder->series, problem, picture, error);
     default:

@@ -15,6 +15,12 @@ Journal series_journal(void) {
         .last_step = -1};
 }
 
+bool series_is_due(const Simulation *simulation) {
+    const int64_t every = simulation_problem(simulation)->recording.save_every;
+    return (every > 0 && simulation_steps_done(simulation) % every == 0) ||
+           simulation_is_save_time(simulation);
+}
+
 static SeriesFrame frame_of(int64_t step, double time) {
     SeriesFrame frame = {.time = time};
     number_format(frame.name, sizeof frame.name, FRAME_FORMAT, step);

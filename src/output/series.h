@@ -13,6 +13,9 @@ typedef struct {
 /* An empty list, which still needs its path. */
 Journal series_journal(void);
 
+/* Whether save_every or save_at asks for the present fields. */
+bool series_is_due(const Simulation *simulation);
+
 /* Saves the present fields in the directory, unless they are already in the list, and writes the list. */
 efr_status series_add(Journal *series, Simulation *simulation, const char *directory, efr_error *error);
 

@@ -15,6 +15,9 @@
 /* In unknowns. A tiny run gains little from threads; large ones would crowd each other out of the cache. */
 enum { TINY_RUN = 20000, LARGE_RUN = 200000 };
 
+/* Of a run with automatic steps. */
+enum { TYPICAL_SOLVES = 500 };
+
 static const double STOP_CHECK_SECONDS = 0.05;
 
 /* While runs go side by side, all but `stopped` is written only in the critical section. */
@@ -46,11 +49,11 @@ static efr_status announce(Runner *runner, Trial *first, efr_error *error) {
     return EFR_OK;
 }
 
-static efr_status conclude(Runner *runner, Trial *trial, const TrialOutcome *outcome, const char *remark,
-                           efr_error *error) {
+static efr_status conclude(Runner *runner, Trial *trial, const efr_solver *solver,
+                           const TrialOutcome *outcome, const char *remark, efr_error *error) {
     TRY(trial_finish(trial, outcome, remark, error));
     const char *directory = runner->job->directory;
-    const efr_status saved = directory ? store_save(directory, trial, error) : EFR_OK;
+    const efr_status saved = directory ? store_save(directory, trial, solver, error) : EFR_OK;
     TRY(announce(runner, trial, error)); /* a full disk does not cost the row too */
     return saved;
 }
@@ -79,7 +82,7 @@ static efr_status solve(Runner *runner, const Trial *trial, int threads, efr_sol
     if (status == EFR_OK)
         status = efr_case_set_callback(input, hear_solver, runner, STOP_CHECK_SECONDS, error);
     if (status == EFR_OK)
-        status = efr_solver_create(input, threads, solver, error);
+        status = api_solver_create(input, threads, (Purpose){.needs = NEEDS_END}, solver, error);
     efr_case_destroy(input);
     return status == EFR_OK ? efr_solver_run(*solver, error) : status;
 }
@@ -92,8 +95,8 @@ static efr_status file_run(Runner *runner, Trial *trial, efr_solver *solver, con
         TRY(store_save_fields(runner->job->directory, trial, solver, error));
     trial->solved = true;
     const bool has_succeeded = solver && outcome->status == EFR_OK;
-    TRY(conclude(runner, trial, outcome, has_succeeded ? messages_first_warning(solver->simulation) : reason,
-                 error));
+    TRY(conclude(runner, trial, solver, outcome,
+                 has_succeeded ? messages_first_warning(solver->simulation) : reason, error));
     runner->job->audience.progress(runner->job->audience.context, ++runner->done, runner->pending_count);
     return EFR_OK;
 }
@@ -123,7 +126,10 @@ static void run_trial(Runner *runner, Trial *trial, int threads) {
 }
 
 static double cost_of(const Trial *trial) {
-    return (double)trial->plan.dofs * fmax((double)trial->plan.steps, 1);
+    const efr_plan *plan = &trial->plan;
+    return (double)plan->dofs * (plan->steps > 0   ? (double)plan->steps
+                                 : plan->t_end > 0 ? TYPICAL_SOLVES
+                                                   : 1);
 }
 
 static bool is_small(const Trial *trial, double most_cost) {
@@ -212,7 +218,7 @@ static efr_status settle(Runner *runner, Trial *trial, efr_error *error) {
         return announce(runner, trial, error);
     }
     const TrialOutcome outcome = outcome_unknown(planned);
-    return planned == EFR_OK ? EFR_OK : conclude(runner, trial, &outcome, refusal.message, error);
+    return planned == EFR_OK ? EFR_OK : conclude(runner, trial, NULL, &outcome, refusal.message, error);
 }
 
 static efr_status find_pending(Runner *runner, efr_error *error) {

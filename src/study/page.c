@@ -171,11 +171,13 @@ static efr_status draw_fields(const Item *item, Picture *picture, efr_error *err
         lists_describe(&item->set.lists, i, LISTS_ALL, NULL, &titles[i]);
         status = text_status(&titles[i], error);
         if (status == EFR_OK)
-            status = store_load_field(picture->directory, trial, item->field, &values[i], error);
-        if (status == EFR_OK)
-            status = trial_problem(trial, &problems[i], error);
-        if (status == EFR_OK)
+            status = store_load_problem(picture->directory, trial, &problems[i], error);
+        if (status == EFR_OK) {
             grids[i] = data_grid(problems[i]);
+            status = store_load_field(picture->directory, trial, item->field, (size_t)grids[i].nodes,
+                                      &values[i], error);
+        }
+
         plot.panels[i] = (FieldPanel){text_string(&titles[i]), &grids[i], values[i]};
     }
     if (status == EFR_OK)

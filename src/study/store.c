@@ -1,5 +1,6 @@
 #include "study/store.h"
 
+#include "api/handles.h"
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/number.h"
@@ -11,8 +12,8 @@
 #include <sys/stat.h>
 
 /* A record is OPENING, the version, HEADING, the numbers, REMARK, a line of text, and the resolved case.
- * The text is the reason of a failure, the first warning, or ALL_WELL. With bounds or probes, EXTRAS and
- * further numbers come before the case. */
+ * The text is the reason of a failure, the first warning, or ALL_WELL. With bounds, probes, an estimate or
+ * chosen cells, EXTRAS and further numbers come before the case. */
 #define OPENING "# A run of efr "
 static const char HEADING[] = ": status, dofs, h, seconds, then l2, h1, min, max and integral\n"
                               "# of the solution and of the filtered field.\n#";
@@ -50,13 +51,23 @@ static double *number_of(TrialOutcome *outcome, int index) {
     return &(index < 3 + MEASURE_COUNT ? outcome->solution : outcome->filtered)[(index - 3) % MEASURE_COUNT];
 }
 
-static size_t count_extras(const Trial *trial, const TrialOutcome *outcome) {
-    return outcome->status == EFR_OK && (trial->has_bounds || trial->probe_count > 0) ? 2 + trial->probe_count
-                                                                                      : 0;
-}
-
-static double *extra_of(TrialOutcome *outcome, size_t index) {
-    return index < 2 ? &outcome->unbounded[index] : &outcome->probes[index - 2];
+/* Null past the last one. */
+static double *extra_of(const Trial *trial, TrialOutcome *outcome, size_t index) {
+    const size_t estimates = trial->has_estimate;
+    const struct {
+        double *first;
+        size_t count;
+    } lists[] = {{outcome->unbounded, 2},
+                 {outcome->probes, (1 + estimates) * trial->probe_count},
+                 {outcome->errors, 2 * estimates},
+                 {outcome->cells, (size_t)trial->chosen_axes}};
+    if (outcome->status != EFR_OK ||
+        !(trial->has_bounds || lists[1].count + lists[2].count + lists[3].count > 0))
+        return NULL;
+    for (size_t k = 0; k < sizeof lists / sizeof *lists; index -= lists[k++].count)
+        if (index < lists[k].count)
+            return lists[k].first + index;
+    return NULL;
 }
 
 static efr_status write_record(const char *directory, const Trial *trial, const Problem *problem,
@@ -72,13 +83,16 @@ static efr_status write_record(const char *directory, const Trial *trial, const 
     text_append(&record, REMARK);
     for (const char *next = trial_remark(trial) ? trial_remark(trial) : ALL_WELL; *next; next++)
         text_append_bytes(&record, strchr("\r\n", *next) ? " " : next, 1);
-    for (size_t index = 0; index < count_extras(trial, &outcome); index++)
-        text_format(&record, "%s %s", index == 0 ? EXTRAS : "", number_text(*extra_of(&outcome, index)).text);
+    for (size_t index = 0; extra_of(trial, &outcome, index); index++)
+        text_format(&record, "%s %s", index == 0 ? EXTRAS : "",
+                    number_text(*extra_of(trial, &outcome, index)).text);
     text_format(&record, "\n\n%s", problem_folder_text(problem));
     return file_write_text(directory, name_of(trial->identity, "ini").text, &record, error);
 }
 
-efr_status store_save(const char *directory, const Trial *trial, efr_error *error) {
+efr_status store_save(const char *directory, const Trial *trial, const efr_solver *solver, efr_error *error) {
+    if (solver)
+        return write_record(directory, trial, solver->problem, error);
     Problem *problem = NULL;
     efr_status status = trial_problem(trial, &problem, error);
     if (status == EFR_OK)
@@ -119,20 +133,20 @@ static const char *parse_record(char *record, Trial *trial, TrialOutcome *outcom
         return NULL;
     char *remark = record + (next - record);
     next += strcspn(next, "\n");
-    for (size_t index = 0; index < count_extras(trial, outcome); index++)
-        if ((index == 0 && !take_text(&next, EXTRAS)) || !take_number(&next, extra_of(outcome, index)))
+    for (size_t index = 0; extra_of(trial, outcome, index); index++)
+        if ((index == 0 && !take_text(&next, EXTRAS)) || !take_number(&next, extra_of(trial, outcome, index)))
             return NULL;
     remark[strcspn(remark, "\n")] = '\0';
     return remark;
 }
 
-static bool has_fields(const char *directory, const Trial *trial) {
+static bool has_fields(const char *directory, const Trial *trial, double dofs) {
     for (unsigned field = 0; field < KEPT_FIELDS; field++) {
         Path path;
         struct stat file;
         if ((trial->kept_fields >> field & 1) &&
             (path_of(directory, trial, FIELD_NAMES[field], &path, NULL) != EFR_OK ||
-             stat(path.text, &file) != 0 || file.st_size != trial->plan.dofs * (int64_t)sizeof(double)))
+             stat(path.text, &file) != 0 || (double)file.st_size != dofs * sizeof(double)))
             return false;
     }
     return true;
@@ -157,11 +171,11 @@ static efr_status load_record(const char *directory, Trial *trial, uint64_t iden
     size_t size = 0;
     TRY(file_read(path.text, &record, &size, error));
     TrialOutcome outcome = outcome_unknown(EFR_OK);
-    outcome.probes = memory_allocate(trial->probe_count, sizeof *outcome.probes, error);
+    outcome.probes = memory_allocate(2 * trial->probe_count, sizeof *outcome.probes, error);
     efr_status status = outcome.probes ? EFR_OK : EFR_NO_MEMORY;
     const char *remark =
         outcome.probes && is_record_of(record, trial) ? parse_record(record, trial, &outcome) : NULL;
-    if (remark && (failures_too || outcome.status == EFR_OK))
+    if (remark && has_fields(directory, trial, outcome.dofs) && (failures_too || outcome.status == EFR_OK))
         status =
             trial_finish(trial, &outcome,
                          outcome.status == EFR_OK && strcmp(remark, ALL_WELL) == 0 ? NULL : remark, error);
@@ -171,8 +185,7 @@ static efr_status load_record(const char *directory, Trial *trial, uint64_t iden
 }
 
 efr_status store_load(const char *directory, Trial *trial, bool failures_too, efr_error *error) {
-    if (!has_fields(directory, trial))
-        return EFR_OK;
+
     TRY(load_record(directory, trial, trial->identity, failures_too, error));
     return trial->finished || trial->former_identity == trial->identity
                ? EFR_OK
@@ -183,7 +196,7 @@ static efr_status save_field(const char *directory, const Trial *trial, efr_solv
                              efr_error *error) {
     Path path;
     TRY(path_of(directory, trial, FIELD_NAMES[field], &path, error));
-    const size_t count = (size_t)trial->plan.dofs;
+    const size_t count = (size_t)efr_solver_plan(solver)->dofs;
     double *values = memory_allocate(count, sizeof *values, error);
     const efr_field source = field == EFR_FILTERED && !trial->plan.has_filter ? EFR_SOLUTION : field;
     efr_status status = values ? efr_solver_get(solver, source, values, error) : EFR_NO_MEMORY;
@@ -201,15 +214,28 @@ efr_status store_save_fields(const char *directory, const Trial *trial, efr_solv
     return EFR_OK;
 }
 
-efr_status store_load_field(const char *directory, const Trial *trial, efr_field field, double **values,
-                            efr_error *error) {
+efr_status store_load_field(const char *directory, const Trial *trial, efr_field field, size_t count,
+                            double **values, efr_error *error) {
     Path path;
     char *bytes = NULL;
     size_t size = 0;
     TRY(path_of(directory, trial, FIELD_NAMES[field], &path, error));
     TRY(file_read(path.text, &bytes, &size, error));
     *values = (void *)bytes;
-    if (size != (size_t)trial->plan.dofs * sizeof **values)
+    if (size != count * sizeof **values)
         return FAIL(error, EFR_IO_ERROR, "%.800s does not fit its mesh; remove it and run again", path.text);
     return EFR_OK;
+}
+
+efr_status store_load_problem(const char *directory, const Trial *trial, Problem **problem,
+                              efr_error *error) {
+    if (trial->chosen_axes == 0)
+        return trial_problem(trial, problem, error);
+    Path path;
+    Case *input = NULL;
+    TRY(path_of(directory, trial, "ini", &path, error));
+    TRY(case_read(path.text, &input, error));
+    const efr_status status = case_resolve(input, problem, error);
+    case_destroy(input);
+    return status;
 }

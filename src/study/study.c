@@ -292,7 +292,7 @@ efr_status study_quantity(const Item *item, const Trial *trial, const char *name
     } else if (spelling_equal(name, "h")) {
         *value = trial->outcome.h;
     } else if (spelling_equal(name, "peclet")) {
-        *value = trial->plan.dim > 0 ? trial->plan.peclet : NAN;
+        *value = trial->plan.dim > 0 && trial->chosen_axes == 0 ? trial->plan.peclet : NAN;
     } else {
         efr_case *input = NULL;
         efr_status status = trial_case(trial, &input, error);

@@ -72,7 +72,21 @@ void sweep_csv_header(const TrialSet *set, Text *text) {
     text_append(text, set->has_bounds ? "reason,unbounded_min,unbounded_max" : "reason");
     for (size_t i = 0; i < set->most_probes; i++)
         text_format(text, ",probe_%zu", i + 1);
-    text_append(text, ",warning\n");
+    text_append(text, set->has_estimate ? ",warning,mean_error,integral_error" : ",warning");
+    for (size_t i = 0; set->has_estimate && i < set->most_probes; i++)
+        text_format(text, ",probe_%zu_error", i + 1);
+    for (int axis = 0; axis < set->chosen_axes; axis++)
+        text_format(text, ",chosen_cells_%c", "xyz"[axis]);
+    text_append(text, "\n");
+}
+
+static void append_errors(Text *text, const Trial *trial) {
+    const TrialOutcome *outcome = &trial->outcome;
+    append_later_column(text, outcome->errors[0]);
+    append_later_column(text, outcome->errors[1]);
+    const size_t known = outcome->probes && trial->has_estimate ? trial->probe_count : 0;
+    for (size_t i = 0; i < trial->set->most_probes; i++)
+        append_later_column(text, i < known ? outcome->probes[known + i] : NAN);
 }
 
 void sweep_csv_row(const Trial *trial, Text *text) {
@@ -98,5 +112,9 @@ void sweep_csv_row(const Trial *trial, Text *text) {
         append_later_column(text, outcome->probes && i < trial->probe_count ? outcome->probes[i] : NAN);
     text_append(text, ",");
     append_field(text, trial->warning ? trial->warning : "");
+    if (trial->set->has_estimate)
+        append_errors(text, trial);
+    for (int axis = 0; axis < trial->set->chosen_axes; axis++)
+        append_later_column(text, axis < trial->chosen_axes ? outcome->cells[axis] : NAN);
     text_append(text, "\n");
 }

@@ -65,6 +65,8 @@ static uint64_t add_probes(uint64_t identity, const Problem *problem) {
 static void describe(Trial *trial, const Problem *problem) {
     trial->has_bounds =
         problem->equation.lower.kind != BOUND_NONE || problem->equation.upper.kind != BOUND_NONE;
+    trial->has_estimate = problem->numerics.estimates;
+    trial->chosen_axes = problem->has_auto_cells ? problem->dim : 0;
     trial->probe_count = problem->recording.probe_count;
     trial->preconditioner = problem->numerics.preconditioner;
     trial->identity = add_probes(problem_report_identity(problem), problem);
@@ -95,6 +97,9 @@ efr_status trial_set_prepare(TrialSet *set, efr_error *error) {
         TRY(identify(&set->trials[i], error));
         any_accepted |= set->trials[i].accepted;
         set->has_bounds |= set->trials[i].has_bounds;
+        set->has_estimate |= set->trials[i].has_estimate;
+        if (set->trials[i].chosen_axes > set->chosen_axes)
+            set->chosen_axes = set->trials[i].chosen_axes;
         if (set->trials[i].probe_count > set->most_probes)
             set->most_probes = set->trials[i].probe_count;
     }
@@ -117,14 +122,14 @@ void trial_set_free(TrialSet *set) {
 efr_status trial_finish(Trial *trial, const TrialOutcome *outcome, const char *remark, efr_error *error) {
     const bool failed = outcome->status != EFR_OK, has_probes = !failed && outcome->probes;
     char *copy = remark ? text_duplicate(remark, error) : NULL;
-    double *probes = has_probes ? memory_allocate(trial->probe_count, sizeof *probes, error) : NULL;
+    double *probes = has_probes ? memory_allocate(2 * trial->probe_count, sizeof *probes, error) : NULL;
     if ((remark && !copy) || (has_probes && !probes)) {
         free(copy);
         free(probes);
         return EFR_NO_MEMORY;
     }
     if (probes)
-        memcpy(probes, outcome->probes, trial->probe_count * sizeof *probes);
+        memcpy(probes, outcome->probes, 2 * trial->probe_count * sizeof *probes);
     free(trial->reason);
     free(trial->warning);
     free(trial->outcome.probes);
@@ -137,7 +142,13 @@ efr_status trial_finish(Trial *trial, const TrialOutcome *outcome, const char *r
 }
 
 TrialOutcome outcome_unknown(efr_status status) {
-    TrialOutcome outcome = {.status = status, .dofs = NAN, .h = NAN, .seconds = NAN, .unbounded = {NAN, NAN}};
+    TrialOutcome outcome = {.status = status,
+                            .dofs = NAN,
+                            .h = NAN,
+                            .seconds = NAN,
+                            .unbounded = {NAN, NAN},
+                            .cells = {NAN, NAN, NAN},
+                            .errors = {NAN, NAN}};
     for (int measure = 0; measure < MEASURE_COUNT; measure++)
         outcome.solution[measure] = outcome.filtered[measure] = NAN;
     return outcome;
@@ -165,8 +176,19 @@ efr_status outcome_measure(efr_solver *solver, TrialOutcome *outcome, efr_error 
         outcome->unbounded[0] = unbounded.min;
         outcome->unbounded[1] = unbounded.max;
     }
-    outcome->probes = memory_allocate(efr_solver_probe_count(solver), sizeof *outcome->probes, error);
-    return outcome->probes ? efr_solver_probes(solver, outcome->probes, error) : EFR_NO_MEMORY;
+    for (int axis = 0; axis < 3; axis++)
+        outcome->cells[axis] = plan->cells[axis];
+    const Estimate *estimate = NULL;
+    TRY(simulation_estimate(solver->simulation, &estimate, error));
+    outcome->errors[0] = estimate ? estimate->mean : NAN;
+    outcome->errors[1] = estimate ? estimate->integral : NAN;
+    const size_t count = efr_solver_probe_count(solver);
+    outcome->probes = memory_allocate(2 * count, sizeof *outcome->probes, error);
+    if (!outcome->probes)
+        return EFR_NO_MEMORY;
+    for (size_t i = 0; i < count; i++)
+        outcome->probes[count + i] = estimate ? estimate->probes[i] : NAN;
+    return efr_solver_probes(solver, outcome->probes, error);
 }
 
 double trial_measure(const Trial *trial, Measure measure, bool filtered) {

@@ -27,7 +27,9 @@ typedef struct {
     double dofs, h, seconds;
     double solution[MEASURE_COUNT], filtered[MEASURE_COUNT];
     double unbounded[2]; /* the least and the largest value, before the bounds were applied */
-    double *probes;      /* [probe_count] of the trial, or null */
+    double cells[3];     /* that auto chose */
+    double errors[2];    /* estimated, of the mean and of the integral */
+    double *probes;      /* [2][probe_count] of the trial: the values, then their estimated errors; or null */
 } TrialOutcome;
 
 typedef struct TrialSet TrialSet;
@@ -39,7 +41,8 @@ typedef struct Trial {
     uint64_t identity; /* equal for settings that give equal results */
     uint64_t former_identity; /* the same as releases up to 0.2.0 had it */
     PreconditionerKind preconditioner;
-    bool has_bounds;
+    bool has_bounds, has_estimate;
+    int chosen_axes; /* dim with cells = auto, and else 0 */
     size_t probe_count;
     efr_plan plan;
     unsigned kept_fields; /* bit f: the store must hold the values of efr_field f */
@@ -58,8 +61,9 @@ struct TrialSet {
     Lists lists;
     Trial *trials; /* [count] */
     size_t count;
-    bool has_bounds; /* any of them */
+    bool has_bounds, has_estimate; /* any of them */
     size_t most_probes;
+    int chosen_axes; /* the largest dim of those with cells = auto, or 0 */
 };
 
 /* Makes the trials from base and lists. Fails if the settings of none of them are valid. */
