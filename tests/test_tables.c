@@ -273,6 +273,23 @@ static void a_table_from_memory_is_its_file(void **state) {
     problem_destroy(problem);
 }
 
+static void only_a_table_that_was_read_ahead_is_not_read_again(void **state) {
+    (void)state;
+    const uint64_t identity = problem_identity(problem_with("t,c\n0,3\n1,5", "f=a"));
+    efr_error error;
+    Case *input = NULL, *copy = NULL;
+    Problem *problem = NULL;
+    assert_ok(case_read(scratch_path("case.ini").text, &input, &error), error);
+    assert_ok(case_read_ahead(input, "a", "a.csv,c", &error), error);
+    scratch_write("a.csv", "gone");
+    assert_ok(case_copy(input, &copy, &error), error);
+    assert_int_equal(resolve_with(input, "f=a a=a.csv", &problem, &error), EFR_BAD_INPUT);
+    assert_ok(resolve_with(copy, "f=a a=a.csv,c", &problem, &error), error);
+    assert_int_equal(problem_identity(problem), identity);
+    assert_true(problem_table_bytes(problem, false) == 4 * sizeof(double));
+    problem_destroy(problem);
+}
+
 static efr_status resolve_with_table(void *context, efr_error *error) {
     return resolve_file(context, "u_d=a dirichlet=left a=a.csv probes=0,0", error);
 }
@@ -297,6 +314,7 @@ int main(void) {
         cmocka_unit_test(the_identity_follows_the_contents),
         cmocka_unit_test(the_resolved_case_runs_from_any_folder),
         cmocka_unit_test(a_table_from_memory_is_its_file),
+        cmocka_unit_test(only_a_table_that_was_read_ahead_is_not_read_again),
         cmocka_unit_test(any_allocation_may_fail),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -31,22 +31,36 @@ efr_status case_create(Case **created, efr_error *error) {
     return case_create_named("case", KEY_COUNT, created, error);
 }
 
+static efr_status keep_ahead(Case *input, TableFile *const *files, int count, efr_error *error) {
+    if (count == 0)
+        return EFR_OK;
+    TableFile **ahead =
+        memory_resize(input->ahead, (size_t)input->ahead_count + (size_t)count, sizeof(TableFile *), error);
+    if (!ahead)
+        return EFR_NO_MEMORY;
+    input->ahead = ahead;
+    for (int i = 0; i < count; i++)
+        ahead[input->ahead_count++] = table_file_share(files[i]);
+    return EFR_OK;
+}
+
 efr_status case_copy(const Case *original, Case **created, efr_error *error) {
     TRY(case_create_named(original->name, original->count, created, error));
     Case *copy = *created;
     copy->count = original->count;
+    efr_status status = keep_ahead(copy, original->ahead, original->ahead_count, error);
     for (int i = 0; i < original->count; i++) {
         const char *text = original->entries[i].text;
         copy->entries[i] = original->entries[i];
         table_file_share(copy->entries[i].file);
         copy->entries[i].text = text ? text_duplicate(text, error) : NULL;
-        if (text && !copy->entries[i].text) {
-            case_destroy(copy);
-            *created = NULL;
-            return EFR_NO_MEMORY;
-        }
+        status = text && !copy->entries[i].text ? EFR_NO_MEMORY : status;
     }
-    return EFR_OK;
+    if (status != EFR_OK) {
+        case_destroy(copy);
+        *created = NULL;
+    }
+    return status;
 }
 
 void case_destroy(Case *input) {
@@ -54,6 +68,9 @@ void case_destroy(Case *input) {
         return;
     for (int i = 0; i < input->count; i++)
         entry_free(&input->entries[i]);
+    for (int i = 0; i < input->ahead_count; i++)
+        table_file_release(input->ahead[i]);
+    free(input->ahead);
     free(input->entries);
     free(input->name);
     free(input);
@@ -151,6 +168,20 @@ efr_status case_set_table(Case *input, const char *name, const TableArrays *arra
 
 efr_status case_set_data(Case *input, const char *name, const char *value, efr_error *error) {
     return assign_table(input, name, value, NULL, error);
+}
+
+efr_status case_read_ahead(Case *input, const char *name, const char *value, efr_error *error) {
+    char lower[NAME_SIZE];
+    const int index = spelling_lower(name, strlen(name), lower) ? entry_find(input, lower) : -1;
+    if (index < 0 || !input->entries[index].is_table)
+        return EFR_OK;
+    Case *copy = NULL;
+    TRY(case_copy(input, &copy, error));
+    efr_status status = case_set(copy, name, value, error);
+    if (status == EFR_OK && copy->entries[index].file)
+        status = keep_ahead(input, &copy->entries[index].file, 1, error);
+    case_destroy(copy);
+    return status == EFR_BAD_INPUT ? EFR_OK : status;
 }
 
 efr_status case_check_name(const Case *input, const char *name, efr_error *error) {

@@ -32,6 +32,10 @@ efr_status case_set_table(Case *input, const char *name, const TableArrays *arra
 /* The same with a file: value is "FILE, COLUMN, option=value". The file is checked by case_resolve. */
 efr_status case_set_data(Case *input, const char *name, const char *value, efr_error *error);
 
+/* If the name is a table's, reads now what case_set with this value would read, for this case and its later
+ * copies. A fault in the name or the table waits for that call. */
+efr_status case_read_ahead(Case *input, const char *name, const char *value, efr_error *error);
+
 /* Succeeds for a key or a defined name, in any letter case. Otherwise the error suggests the nearest one. */
 efr_status case_check_name(const Case *input, const char *name, efr_error *error);
 

@@ -151,6 +151,11 @@ efr_status entry_for_definition(const Case *input, const Assignment *assignment,
 static efr_status load_table(const Case *input, Entry *entry, efr_error *error) {
     if (!entry->is_table || entry->file)
         return EFR_OK;
+    for (int i = 0; i < input->ahead_count && entry->line == 0; i++)
+        if (strcmp(input->ahead[i]->source.data, entry->text) == 0) {
+            entry->file = table_file_share(input->ahead[i]);
+            return EFR_OK;
+        }
     const SourceText source = source_of(input, entry);
     return table_file_load(&source, input->name, entry->line == 0, &entry->file, error);
 }

@@ -25,6 +25,8 @@ struct Case {
     char *name;
     Entry *entries; /* [capacity]: the keys by KeyId, then the names of [define] and [data] */
     int count, capacity;
+    TableFile **ahead; /* [ahead_count]: those of case_read_ahead */
+    int ahead_count;
 };
 
 /* capacity is at least KEY_COUNT. */

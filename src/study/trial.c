@@ -86,6 +86,10 @@ static efr_status identify(Trial *trial, efr_error *error) {
 }
 
 efr_status trial_set_prepare(TrialSet *set, efr_error *error) {
+    for (size_t k = 0; k < set->lists.count; k++)
+        for (size_t i = 0; i < set->lists.items[k].count; i++)
+            TRY(case_read_ahead(set->base->keys, set->lists.items[k].key, set->lists.items[k].values[i],
+                                error));
     const size_t count = lists_combinations(&set->lists);
     set->trials = memory_allocate(count, sizeof *set->trials, error);
     if (!set->trials)

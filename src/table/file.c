@@ -147,6 +147,8 @@ static efr_status read_table(const Request *request, TableFile *file, const Text
 
 static efr_status load(const Request *request, TableFile *file) {
     const char *value = request->source->text;
+    text_append(&file->source, value);
+    TRY(text_status(&file->source, request->error));
     Text plain = {0};
     Text choice = {0};
     TextSpan typed;
@@ -240,6 +242,7 @@ void table_file_release(TableFile *file) {
     if (!file || atomic_fetch_sub(&file->users, 1) > 1)
         return;
     table_free(&file->table);
+    text_free(&file->source);
     text_free(&file->path);
     text_free(&file->absolute);
     text_free(&file->in_folder);

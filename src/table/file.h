@@ -11,6 +11,7 @@
 typedef struct TableFile {
     Table table;
     TableAccount account;
+    Text source;        /* the entry that it was read for */
     Text path;          /* by which it was opened */
     Text absolute;      /* "FILE, COLUMN, ...", to be read from any folder */
     Text in_folder;     /* the same for the copy */
