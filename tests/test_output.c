@@ -447,6 +447,7 @@ static void the_history_has_the_steps_and_the_flux_at_the_saved_times(void **sta
     const char *history = scratch_read("rod/history.csv", NULL);
     assert_contains(history, ",dt,inflow_left,inflow_right\n");
     assert_contains(history, ",0,nan,nan\n1,");
+    assert_close(cell(history, 1, 9) * cell(history, 1, 8), cell(history, 1, 4), 0.1 * cell(history, 1, 4));
     int found = 0;
     for (int row = 1; !isnan(cell(history, row, 0)); row++) {
         const double time = cell(history, row, 1), decay = exp(-M_PI * M_PI * time);

@@ -44,8 +44,9 @@ static int longest(const char *const *strings, size_t count) {
 }
 
 static ChartLayout lay_out(const Chart *chart) {
-    ChartLayout layout = {.columns = chart->panel_count > 1 ? 2 : 1, .bottom = BOTTOM};
-    layout.rows = ((int)chart->panel_count + 1) / 2;
+    const int count = (int)chart->panel_count;
+    ChartLayout layout = {.columns = count <= 1 ? 1 : count == 3 ? 3 : 2, .bottom = BOTTOM};
+    layout.rows = (count - 1) / layout.columns + 1;
     layout.top = *chart->title ? LINE + 8 : 0;
 
     const int tick = chart->ticks ? (int)fmin(longest(chart->ticks, chart->points), MAX_TICK_LETTERS) : 0;
@@ -251,6 +252,7 @@ static double write_slopes(Script *script, const Chart *chart, const ChartPanel 
 
 static void write_axes(Script *script, const Chart *chart, const ChartPanel *panel, bool slanted) {
     text_append(&script->text, "set grid linetype 1 linecolor rgb \"#e4e4e4\"\nset format \"%g\"\n");
+    text_append(&script->text, panel->errors ? "set pointintervalbox 0\n" : "");
     gnuplot_set(script, "xlabel", chart->x_label);
     gnuplot_set(script, "ylabel", panel->label);
     const Limits x = x_axis_of(chart), y = y_axis_of(chart, panel, write_slopes(script, chart, panel));

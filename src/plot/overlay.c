@@ -71,7 +71,7 @@ static void write_arrows(const Overlay *overlay, const MapView *view, double top
         text_format(plots,
                     ", \\\n    $flow with vectors head size screen 6./%d,25 fixed linewidth %s "
                     "linecolor rgb \"%s\" notitle",
-                    script->width, is_rim ? "2" : "1", is_rim ? "#a0202020" : "#ffffff");
+                    script->width, is_rim ? "2.4" : "1", is_rim ? "#70202020" : "#ffffff");
 }
 
 /* A mark that lies before or behind the plane is hollow. Its number stands towards the map's middle. */

@@ -10,7 +10,8 @@ static efr_status try_one_solve(Simulation *sim, Step step, Outcome *outcome, ef
     *outcome = (Outcome){.step = step, .data_time = step.time};
     if (step.order == 2)
         vector_add(&sim->space.pipeline, sim->v, 2, sim->u, -0.5, sim->u_before);
-    TRY(simulation_solve(sim, step, step.order == 2 ? sim->v : sim->u, outcome->end_rates, outcome->passed, error));
+    TRY(simulation_solve(sim, step, step.order == 2 ? sim->v : sim->u, outcome->end_rates, outcome->passed,
+                         error));
     memcpy(outcome->mean_rates, outcome->end_rates, sizeof outcome->end_rates);
     return EFR_OK;
 }
@@ -32,11 +33,11 @@ static bool past_overshoots(const Simulation *sim) {
     return beyond > change / 20;
 }
 
-
 /* Euler's step has a solution within the range where BDF2's may have none. */
 static efr_status try_multistep(Simulation *sim, Step step, Outcome *outcome, efr_error *error) {
     const bool may_fall_back = step.order == 2 && !sim->evolve.tangent.is_exact;
-    const efr_status status = may_fall_back && past_overshoots(sim) ? EFR_NOT_CONVERGED : try_one_solve(sim, step, outcome, error);
+    const efr_status status =
+        may_fall_back && past_overshoots(sim) ? EFR_NOT_CONVERGED : try_one_solve(sim, step, outcome, error);
     if (status != EFR_NOT_CONVERGED || !may_fall_back)
         return status;
     TRY(try_one_solve(sim, step_make(sim->problem, step.number, step.number - 1), outcome, error));
@@ -53,16 +54,19 @@ static efr_status try_step(Simulation *sim, Outcome *outcome, efr_error *error) 
         return try_multistep(sim, step, outcome, error);
     const Events *events = &sim->control.events;
     const double data_end = step.time - (events_switch_at(events, step.time) ? events_blur(step.time) : 0);
-    return esdirk_try(sim, (Span){step.dt, step.time, data_end, events_switch_at(events, step.start)}, outcome, error);
+    return esdirk_try(sim, (Span){step.dt, step.time, data_end, events_switch_at(events, step.start)},
+                      outcome, error);
 }
 
 static void advise(Simulation *sim, const Moment *moment, Step step) {
     const Evolve *evolve = &sim->evolve;
     const Limits data = sim->principle.data;
-    advice_on_fast_reaction(&sim->advice, sim->problem, &sim->space, step, data.upper - data.lower, sim->u, sim->v);
+    advice_on_fast_reaction(&sim->advice, sim->problem, &sim->space, step, data.upper - data.lower, sim->u,
+                            sim->v);
     if (evolve->velocity.stray > 0) {
         const Limits range = limits_join(level_range(&sim->space.sample, sim->v), data);
-        advice_on_stray_flow(&sim->advice, sim->problem, fabs(evolve->level) * evolve->velocity.stray, range.upper - range.lower);
+        advice_on_stray_flow(&sim->advice, sim->problem, fabs(evolve->level) * evolve->velocity.stray,
+                             range.upper - range.lower);
     }
     advice_on_reaction(&sim->advice, step, evolve->tangent.reaction.of_f.range, &sim->space.pipeline, sim->v);
     advice_pass_on(&sim->advice, ADVICE_GROWTH, evolve->warning);
@@ -84,6 +88,8 @@ static efr_status commit(Simulation *sim, const Outcome *outcome, efr_error *err
     memcpy(sim->rates, outcome->end_rates, sizeof sim->rates);
     for (int side = 0; side < MAX_SIDES; side++)
         sim->rates[GAIN_INFLOW + side] += step.rate * outcome->passed[side];
+    memcpy(sim->shown_inflow, (outcome->may_follow_jump ? outcome->mean_rates : sim->rates) + GAIN_INFLOW,
+           sizeof sim->shown_inflow);
     advise(sim, &moment, step);
     if (sim->problem->scheme == SCHEME_ESDIRK)
         esdirk_keep(&sim->esdirk, step.dt);

@@ -131,7 +131,8 @@ efr_status esdirk_try(Simulation *sim, Span span, Outcome *outcome, efr_error *e
                                   .order = 1,
                                   .rate = 1 / (GAMMA * span.dt),
                                   .is_last = span.end >= sim->problem->t_end},
-                         .data_time = span.data_end};
+                         .data_time = span.data_end,
+                         .may_follow_jump = is_opening && !sim->is_hosted};
     for (int k = 0; k < GAINS && !is_opening; k++)
         outcome->mean_rates[k] = weight[0] * sim->rates[k];
     for (int stage = 1; stage < STAGES; stage++) {

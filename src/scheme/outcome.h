@@ -8,6 +8,7 @@ typedef struct {
     double data_time;         /* at which its end has read the data */
     double mean_rates[GAINS]; /* with the scheme's weights */
     double end_rates[GAINS];
+    bool may_follow_jump;     /* its end rates then still ring with the jump, at up to ten times their size */
     double passed[MAX_SIDES]; /* what a filter has let in besides */
 } Outcome;
 

@@ -3,10 +3,10 @@
 #include "base/team.h"
 #include "bounds/peaks.h"
 #include "field/join.h"
+#include "scheme/initial.h"
 #include "scheme/plan.h"
 #include "scheme/state.h"
 #include "validate/checks.h"
-#include "scheme/initial.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -22,8 +22,8 @@ static efr_status rehearse(Simulation *sim, efr_error *error) {
     TRY(evolve_rehearse(&sim->evolve, step_make(problem, 1, 0), sim->u, sim->rhs, sim->v, error));
     if (planned_steps(problem) <= 1 || !sim->evolve.tangent.is_exact)
         return EFR_OK;
-    return evolve_rehearse(&sim->evolve, step_make(problem, planned_steps(problem), 0), sim->u, sim->rhs, sim->v,
-                           error);
+    return evolve_rehearse(&sim->evolve, step_make(problem, planned_steps(problem), 0), sim->u, sim->rhs,
+                           sim->v, error);
 }
 
 static efr_status check_space(const Problem *problem, bool whole_run, Space *space, efr_plan *plan,
@@ -62,9 +62,10 @@ efr_status simulation_start(Simulation *sim, Limits range, efr_error *error) {
     sim->start = sim->steps_done;
     principle_start(&sim->principle, sim->problem, range);
     reported_forget(&sim->reported);
-sim->covered = LIMITS_EMPTY;
-if (sim->problem->scheme != SCHEME_STEADY) simulation_cover(sim);
-if (sim->steps_done > 0)
+    sim->covered = LIMITS_EMPTY;
+    if (sim->problem->scheme != SCHEME_STEADY)
+        simulation_cover(sim);
+    if (sim->steps_done > 0)
         return EFR_OK;
     double content;
     TRY(mass_content(&sim->mass, sim->u, &content, error));
@@ -87,9 +88,10 @@ static efr_status start_from_u0(Simulation *sim, efr_error *error) {
         range = peaks_of_lattice(grid, values, problem->equation.u0);
         free(values);
     }
-    if (problem->numerics.initial == INITIAL_PROJECTED && problem->scheme != SCHEME_STEADY && formula_varies_in_space(problem->equation.u0))
-TRY(initial_project(problem, &sim->mass, &sim->workspace, sim->u, sim->rhs, &range, error));
-TRY(simulation_start(sim, range, error));
+    if (problem->numerics.initial == INITIAL_PROJECTED && problem->scheme != SCHEME_STEADY &&
+        formula_varies_in_space(problem->equation.u0))
+        TRY(initial_project(problem, &sim->mass, &sim->workspace, sim->u, sim->rhs, &range, error));
+    TRY(simulation_start(sim, range, error));
     return reported_check_room(&sim->reported, &(Request){.raw = sim->u}, sim->u, error);
 }
 
@@ -107,10 +109,10 @@ static efr_status set_up(Simulation *sim, const Problem *problem, int threads, e
             TRY(pipeline_new_field(pipeline, DOUBLE_PRECISION, fields[k], error));
     TRY(evolve_init(&sim->evolve, problem, space, &sim->workspace, error));
     if (problem->scheme == SCHEME_ESDIRK) {
-TRY(esdirk_init(&sim->esdirk, space, error));
-events_init(&sim->control.events, problem);
-}
-mass_init(&sim->mass, space, evolve_capacity(&sim->evolve), sim->evolve.medium.capacity_unit);
+        TRY(esdirk_init(&sim->esdirk, space, error));
+        events_init(&sim->control.events, problem);
+    }
+    mass_init(&sim->mass, space, evolve_capacity(&sim->evolve), sim->evolve.medium.capacity_unit);
     if (problem->numerics.method->filters)
         TRY(filter_init(&sim->filter, problem, &sim->mass, &sim->workspace, error));
     TRY(reported_init(&sim->reported, problem, &sim->principle, &sim->mass, error));
@@ -139,8 +141,8 @@ void simulation_destroy(Simulation *sim) {
     if (!sim)
         return;
     arena_release(&sim->space.arena);
-free(sim->control.ends);
-free(sim);
+    free(sim->control.ends);
+    free(sim);
 }
 
 const Problem *simulation_problem(const Simulation *sim) {
@@ -168,25 +170,27 @@ double simulation_time(const Simulation *sim) {
 }
 
 double simulation_last_dt(const Simulation *sim) {
-return sim->last_dt;
+    return sim->last_dt;
 }
 
 bool simulation_is_save_time(const Simulation *sim) {
-const Recording *recording = &sim->problem->recording;
-const double now = sim->time + 1e-9 * sim->last_dt + events_blur(sim->time);
-for (size_t k = 0; k < recording->save_count; k++)
-if (recording->save_at[k] <= now && (sim->steps_done == 0 || recording->save_at[k] > now - sim->last_dt))
-return true;
-return false;
+    const Recording *recording = &sim->problem->recording;
+    const double now = sim->time + 1e-9 * sim->last_dt + events_blur(sim->time);
+    for (size_t k = 0; k < recording->save_count; k++)
+        if (recording->save_at[k] <= now &&
+            (sim->steps_done == 0 || recording->save_at[k] > now - sim->last_dt))
+            return true;
+    return false;
 }
 
 void simulation_inflow_rates(const Simulation *sim, double rates[6]) {
-memcpy(rates, sim->rates + GAIN_INFLOW, MAX_SIDES * sizeof *rates);
+    memcpy(rates, sim->shown_inflow, MAX_SIDES * sizeof *rates);
 }
 
 bool simulation_finished(const Simulation *sim) {
     const Problem *problem = sim->problem;
-return sim->steps_done > 0 && (problem->has_auto_dt ? sim->time >= problem->t_end : sim->steps_done >= problem->steps);
+    return sim->steps_done > 0 &&
+           (problem->has_auto_dt ? sim->time >= problem->t_end : sim->steps_done >= problem->steps);
 }
 
 efr_profile simulation_profile(const Simulation *sim, efr_region region) {

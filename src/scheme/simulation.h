@@ -4,9 +4,9 @@
 #ifndef EFR_SCHEME_SIMULATION_H
 #define EFR_SCHEME_SIMULATION_H
 
+#include "accuracy/estimate.h"
 #include "case/problem.h"
 #include "field/route.h"
-#include "accuracy/estimate.h"
 
 typedef struct Simulation Simulation;
 
@@ -30,7 +30,7 @@ int simulation_threads(const Simulation *sim);
 double simulation_mean_threads(const Simulation *sim); /* fewer while the cores were busy */
 int64_t simulation_steps_done(const Simulation *sim);
 double simulation_time(const Simulation *sim);
-double simulation_last_dt(const Simulation *sim); /* 0 before the first step, and when steady */
+double simulation_last_dt(const Simulation *sim);    /* 0 before the first step, and when steady */
 bool simulation_is_save_time(const Simulation *sim); /* the last step has reached a time of save_at */
 bool simulation_finished(const Simulation *sim);
 efr_profile simulation_profile(const Simulation *sim, efr_region region);
@@ -67,10 +67,12 @@ efr_status simulation_errors(Simulation *sim, efr_field which, efr_norms *norms,
 efr_status simulation_probes(Simulation *sim, double *values, efr_error *error);
 efr_status simulation_budget(Simulation *sim, efr_budget *budget, efr_error *error);
 
-/* What enters through each side in a unit of time, at the end of the last step. */
+/* What enters through each side in a unit of time, at the end of the last step. For ESDIRK's first step, and
+ * its first after a switch of the data, it is the mean over that step. */
 void simulation_inflow_rates(const Simulation *sim, double rates[6]);
 
-/* The errors of a finished run, or null: before the end, with estimate = off, and after a host has changed the run. */
+/* The errors of a finished run, or null: before the end, with estimate = off, and after a host has changed
+ * the run. */
 efr_status simulation_estimate(Simulation *sim, const Estimate **estimate, efr_error *error);
 
 /* Whether the case asks for a bound, and the bounds in force, which are infinite where there is none. */

@@ -34,6 +34,8 @@ static efr_status pass_clock(Simulation *sim, const Route *route) {
 static efr_status pass_latest(Simulation *sim, const Route *route) {
     if (route_has(route, "rates", true))
         TRY(route_values(route, "rates", sim->rates, GAINS));
+    if (route_has(route, "rates.shown", true))
+        TRY(route_values(route, "rates.shown", sim->shown_inflow, MAX_SIDES));
     double covered[] = {sim->covered.lower, sim->covered.upper};
     if (route_has(route, "covered", covered[0] <= covered[1]))
         TRY(route_values(route, "covered", covered, 2));
@@ -53,7 +55,11 @@ static efr_status pass_host(Simulation *sim, const Route *route) {
 
 static efr_status pass_all(Simulation *sim, const Route *route) {
     const Problem *problem = sim->problem;
-    TRY(route_count(route, "steps", problem->has_auto_dt ? MOST_AUTO_STEPS : problem->steps > 0 ? problem->steps : 1, &sim->steps_done));
+    TRY(route_count(route, "steps",
+                    problem->has_auto_dt ? MOST_AUTO_STEPS
+                    : problem->steps > 0 ? problem->steps
+                                         : 1,
+                    &sim->steps_done));
     for (int region = EFR_REGION_EVOLVE; region <= EFR_REGION_FILTER; region++) {
         char name[32];
         efr_profile *profile = &sim->regions.profile[region];
@@ -68,10 +74,11 @@ static efr_status pass_all(Simulation *sim, const Route *route) {
         TRY(filter_pass_state(&sim->filter, route));
     TRY(pass_host(sim, route));
     TRY(pass_clock(sim, route));
-TRY(budget_pass_state(&sim->budget, route));
-    TRY(reported_pass_state(&sim->reported, route, (Step){.number = sim->steps_done, .time = sim->data_time}, sim->is_hosted));
+    TRY(budget_pass_state(&sim->budget, route));
+    TRY(reported_pass_state(&sim->reported, route, (Step){.number = sim->steps_done, .time = sim->data_time},
+                            sim->is_hosted));
     TRY(advice_pass_state(&sim->advice, route));
-return pass_latest(sim, route);
+    return pass_latest(sim, route);
 }
 
 efr_status simulation_pass_state(Simulation *sim, Archive archive, efr_error *error) {

@@ -2,14 +2,14 @@
 #ifndef EFR_SCHEME_STATE_H
 #define EFR_SCHEME_STATE_H
 
+#include "accuracy/estimate.h"
 #include "bounds/reported.h"
 #include "filter/filter.h"
 #include "measure/budget.h"
+#include "scheme/control.h"
 #include "scheme/evolve.h"
 #include "scheme/simulation.h"
 #include "validate/advice.h"
-#include "scheme/control.h"
-#include "accuracy/estimate.h"
 
 struct Simulation {
     const Problem *problem;
@@ -21,23 +21,24 @@ struct Simulation {
     /* The time step. */
     int64_t steps_done;
     double time, last_dt;
-double data_time; /* at which the last step read the data */
-int64_t start;  /* the step after which the scheme last started */
-    bool is_hosted; /* a host has changed the solution or the data */
+    double data_time; /* at which the last step read the data */
+    int64_t start;    /* the step after which the scheme last started */
+    bool is_hosted;   /* a host has changed the solution or the data */
     Principle principle;
     Evolve evolve;
     Filter filter;
-Esdirk esdirk;
-Control control;
+    Esdirk esdirk;
+    Control control;
     Field u, u_before; /* the solution, and for BDF2 the one before it */
     Field v, rhs;      /* within a step: the next solution, and the right-hand side of each solve */
 
     /* What is reported. */
     Mass mass;
     Budget budget;
-double rates[GAINS]; /* at the present time */
-Limits covered; /* the range of u so far, if that is needed */
-Estimate estimate; /* without probes until it has been made */
+    double rates[GAINS];            /* at the present time */
+    double shown_inflow[MAX_SIDES]; /* the rates that are reported */
+    Limits covered;                 /* the range of u so far, if that is needed */
+    Estimate estimate;              /* without probes until it has been made */
     Reported reported;
     Advice advice;
     Field view; /* the exact solution or the indicator; allocated on first use */
@@ -48,9 +49,10 @@ static inline Moment simulation_moment(const Simulation *sim, double time, efr_s
     return (Moment){sim->problem, &sim->space.grid, sim->space.pipeline.threads, time, fault};
 }
 
-/* Evolve, filter and relax: leaves in sim->v the solution of one implicit solve from `past`. Gives its rates, and
- * adds what the filter has let in. */
-efr_status simulation_solve(Simulation *sim, Step step, Field past, double rates[GAINS], double passed[MAX_SIDES], efr_error *error);
+/* Evolve, filter and relax: leaves in sim->v the solution of one implicit solve from `past`. Gives its rates,
+ * and adds what the filter has let in. */
+efr_status simulation_solve(Simulation *sim, Step step, Field past, double rates[GAINS],
+                            double passed[MAX_SIDES], efr_error *error);
 
 /* esdirk_error, as a timed region. */
 efr_status simulation_step_error(Simulation *sim, const Outcome *outcome, efr_error *error);
