@@ -6,6 +6,7 @@
 
 #include <fcntl.h>
 #include <glob.h>
+#include <math.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,6 +16,11 @@
 #include <unistd.h>
 
 static efr_error error;
+
+static double first_probe(const char *json) {
+    assert_contains(json, "\"probes\": [");
+    return strtod(strstr(json, "\"probes\": [") + strlen("\"probes\": ["), NULL);
+}
 
 static void help_and_version_go_to_standard_output(void **state) {
     (void)state;
@@ -193,6 +199,15 @@ static void the_manuals_examples_give_what_it_says(void **state) {
     assert_string_equal(outcome.err, "");
     assert_close(json_number(outcome.out, "inflow", "left"), 11.5, 0.002);
     assert_close(json_number(outcome.out, "inflow", "bottom"), -0.43, 0.005);
+
+    /* The solution of Ogata and Banks. */
+    scratch_copy("README.md", "README.md");
+    char *pipe = strstr(scratch_read("README.md", NULL), "dim = 1");
+    pipe[strstr(pipe, "```") - pipe] = '\0';
+    scratch_write("pipe.ini", pipe);
+    const char *json = RUN_EFR("run", scratch_path("pipe.ini").text, "--json").out;
+    assert_close(first_probe(json), (1 + exp(50) * erfc(sqrt(50))) / 2,
+                 first_probe(strstr(json, "\"estimate\"")));
 }
 
 static void a_terminal_gets_a_progress_bar(void **state) {
@@ -321,11 +336,6 @@ static void an_interrupt_without_a_directory_exits_130(void **state) {
 /* A rod that is heated at its left end. Its sine series gives the probe's values. */
 static const char ROD[] = "dim = 1\nmu = 0.01\nu_d = left\nt_end = 10\nprobes = (0.25)\ntolerance = 1e-6\n";
 static const double ROD_AT_10 = 0.5760595, ROD_AT_20 = 0.6873495;
-
-static double first_probe(const char *json) {
-    assert_contains(json, "\"probes\": [");
-    return strtod(strstr(json, "\"probes\": [") + strlen("\"probes\": ["), NULL);
-}
 
 static void a_case_without_cells_and_steps_states_its_error(void **state) {
     (void)state;

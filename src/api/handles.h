@@ -29,7 +29,8 @@ struct efr_solver {
 /* What the program knows of a run, and a host does not say. It spares cells = auto some of its work. */
 typedef struct {
     enum { NEEDS_EVERY_STEP, NEEDS_TIME_STEPS, NEEDS_END } needs; /* of the run; else it may come finished */
-    const char *resumed; /* a directory whose mesh is taken if it was chosen for this case, or null */
+    const char *directory;                                        /* that will record it, or null */
+    bool resumes; /* the mesh is then taken from there, if it was chosen for this case */
 } Purpose;
 
 /* efr_solver_create, for a purpose. */

@@ -30,8 +30,10 @@ static efr_status choose_cells(efr_solver *solver, int threads, Purpose purpose,
     const uint64_t asked = problem_endless_identity(solver->problem);
     const bool takes_finished = purpose.needs == NEEDS_END || (purpose.needs == NEEDS_TIME_STEPS &&
                                                                solver->problem->scheme == SCHEME_STEADY);
-    if (purpose.resumed)
-        TRY(take_resumed_mesh(&solver->problem, purpose.resumed, error));
+    if (purpose.directory) /* a long search must not end at a directory that cannot be written */
+        TRY(file_make_directory(purpose.directory, error));
+    if (purpose.resumes)
+        TRY(take_resumed_mesh(&solver->problem, purpose.directory, error));
     TRY(refine_choose_cells(&solver->problem, threads, takes_finished ? &solver->simulation : NULL, error));
     solver->problem->chosen_for = asked;
     return EFR_OK;

@@ -46,8 +46,8 @@ static efr_status create_solver(RunState *run, efr_case *input, efr_error *error
     run->progress = progress_start(0, arguments->quiet);
     if (run->progress.enabled)
         TRY(efr_case_set_callback(input, show_search, &run->progress, PROGRESS_SECONDS, error));
-    const Purpose purpose = {arguments->out ? NEEDS_TIME_STEPS : NEEDS_END,
-                             arguments->resume ? arguments->out : NULL};
+    const Purpose purpose = {arguments->out ? NEEDS_TIME_STEPS : NEEDS_END, arguments->out,
+                             arguments->resume};
     const efr_status status = api_solver_create(input, arguments->threads, purpose, &run->solver, error);
     progress_clear(&run->progress);
     if (status == EFR_OK)
@@ -195,7 +195,7 @@ const Command RUN_COMMAND = {
             "  --json       print the result as one JSON object\n"
             "  --out DIR    write the result, the history, the probes, VTK files and pictures into DIR;\n"
             "               SIGINT and SIGTERM then leave a checkpoint there\n"
-            "  --resume     continue from the checkpoint in DIR, if there is one\n"
+            "  --resume     continue from the checkpoint in DIR, if there is one; also to a later t_end\n"
             "  --threads N  use at most N threads (default: OMP_NUM_THREADS, else all cores)\n"
             "  --profile    add the time, the iterations, GFlop/s and GB/s of each region\n"
             "  --quiet      print no progress bar, notes or warnings\n\n"

@@ -202,6 +202,7 @@ static void write_colours(Script *script, const MapSet *set, const ColourBar *ba
         return;
     }
     gnuplot_set(script, "cblabel", set->quantity);
+    text_append(&script->text, "set cblabel offset 0.7\n");
     ticks_write(script, "cb", &bar->ticks);
     text_format(&script->text, "set colorbox user origin %d./%d, %d./%d size %d./%d, %d./%d\n",
                 bar->frame.left, script->width, BOTTOM, script->height, BAR, script->width, bar->frame.height,
