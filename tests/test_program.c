@@ -369,6 +369,9 @@ static void chosen_cells_run_again_and_go_on_to_a_later_end(void **state) {
     assert_close(first_probe(again), first_probe(json), 0);
     assert_close(json_number(again, "estimate", "mean"), json_number(json, "estimate", "mean"), 0);
 
+    const Outcome rough = RUN_EFR("run", rod.text, "probes=none", "save_at=5", "--json", "--out", out.text);
+    assert_true(json_number(rough.out, NULL, "dofs") != json_number(json, NULL, "dofs"));
+    assert_outcome(RUN_EFR("run", rod.text, "--out", out.text), 0, "");
     assert_outcome(RUN_EFR("run", rod.text, "xmax=2", "--resume", "--out", out.text), 2, "different case");
     const Outcome later =
         RUN_EFR("run", rod.text, "t_end=20", "save_at=15", "--json", "--resume", "--out", out.text);

@@ -142,7 +142,10 @@ static efr_status print_result(const RunState *run, const efr_result *result, ef
 static int finish(RunState *run) {
     efr_error error;
     efr_result result;
-    const efr_status measured = efr_solver_result(run->solver, &result, &error);
+    /* The estimate may warn, and is still to be made if the run was resumed at its end. */
+    efr_status measured = simulation_estimate(run->solver->simulation, &(const Estimate *){NULL}, &error);
+    if (measured == EFR_OK)
+        measured = efr_solver_result(run->solver, &result, &error);
     print_warnings(run);
     if (measured != EFR_OK)
         return give_up(run, measured, &error);

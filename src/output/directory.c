@@ -187,12 +187,18 @@ static unsigned earlier_parts_of(const RunDirectory *directory, const char *reso
 
 typedef struct {
     bool resume;
-    bool is_other_case; /* the directory's CASE_FILE is that of another */
-    char hint[300];     /* why that one cannot be continued to this case's t_end, or empty */
+    bool is_other_case;       /* the directory's CASE_FILE is that of another */
+    bool was_chosen_for_this; /* cells = auto chose its mesh for this case, perhaps with other probes */
+    char hint[300];           /* why that one cannot be continued to this case's t_end, or empty */
 } Takeover;
 
 static void compare_ends(RunDirectory *directory, const Problem *earlier, Takeover *takeover) {
     const Problem *problem = directory->problem;
+    /* Such a run differs only by what [output] has done to the mesh or the steps, and so can be replaced. */
+    if (problem->t_end == earlier->t_end && problem->dt == earlier->dt && !takeover->resume &&
+        (takeover->was_chosen_for_this ||
+         problem_endless_identity(problem) == problem_endless_identity(earlier)))
+        takeover->is_other_case = false;
     if (earlier->scheme == SCHEME_STEADY || problem->t_end <= earlier->t_end)
         return;
     char *hint = takeover->hint;
@@ -235,6 +241,12 @@ static efr_status try_to_continue(RunDirectory *directory, const char *path, uin
     return EFR_OK;
 }
 
+static bool is_chosen_for(const char *resolved, uint64_t asked) {
+    char mark[100];
+    number_format(mark, sizeof mark, CHOSEN_FORMAT, asked);
+    return strstr(resolved, mark) != NULL;
+}
+
 efr_status directory_chosen_case(const char *directory, uint64_t asked, Problem **chosen, efr_error *error) {
     *chosen = NULL;
     Path path;
@@ -244,9 +256,7 @@ efr_status directory_chosen_case(const char *directory, uint64_t asked, Problem 
     char *content = NULL;
     size_t size = 0;
     TRY(file_read(path.text, &content, &size, error));
-    char mark[100];
-    number_format(mark, sizeof mark, CHOSEN_FORMAT, asked);
-    const bool is_chosen = strstr(content, mark) != NULL;
+    const bool is_chosen = is_chosen_for(content, asked);
     free(content);
     return is_chosen ? resolve_earlier(path.text, chosen, error) : EFR_OK;
 }
@@ -263,6 +273,8 @@ static efr_status read_earlier_case(RunDirectory *directory, Takeover *takeover,
     if (strncmp(content, STAMP, strlen(STAMP)) == 0) {
         directory->earlier_parts = earlier_parts_of(directory, content);
         stamp = strtoull(content + strlen(STAMP), NULL, 16);
+        takeover->was_chosen_for_this =
+            directory->problem->has_chosen_cells && is_chosen_for(content, directory->problem->chosen_for);
     }
     free(content);
     takeover->is_other_case = stamp != problem_identity(directory->problem);
