@@ -148,6 +148,9 @@ static void programs_are_read(void **state) {
         {"TITLE = \"plate\"\nVARIABLES = \"X\"\n\"Y\"\n\"T\"\nZONE T=\"all\"\n STRANDID=0, SOLUTIONTIME=0\n "
          "I=2, J=2, K=1\n DT=(SINGLE SINGLE SINGLE )\n" SQUARE_ROWS,
          "", SQUARE},
+        {"TITLE=\"piv\" VARIABLES=\"X [m]\",\"Y [m]\",\"U\" ZONE I=2, J=2\n0, 0, 1\n1, 0, 2\n0, 1, 3\n1, 1, "
+         "6\n",
+         "", SQUARE},
         {"VARIABLES = X, Y, U\nZONE T = \"a\", I = 2, J = 2\n" SQUARE_ROWS, "", SQUARE},
         {"[Name]\nPlane 1\n\n[Data]\nX [ m ], Y [ m ], Velocity u [ m s^-1 ]\n0, 0, 1\n1, 0, 2\n0, 1, 3\n1, "
          "1, 6\n",
@@ -258,6 +261,7 @@ static void a_doubtful_table_is_warned_of(void **state) {
         {"t,c\n0,1\n1,-9999\n2,8000", "", "the value -9999 on line 3 is far from all others"},
         {"t,c\n0,-4\n1,999.9\n2,30", "", "add no_data=999.9"},
         {"t,c\n0,-4\n1,1e30\n2,30", "", "the value 1e+30"},
+        {"T,depth\n4,0\n6,1\n5,2", "", "the column T is taken as the time"},
         {"depth,T\n0,4\n1,5", "", "the column T is taken as the time"},
         {"time,x,c\n0,0,1\n1,5,2\n2,7,3", "c", "the column 'time' is not taken as an axis"},
     };
@@ -331,6 +335,9 @@ static void a_bad_table_is_refused_with_its_line(void **state) {
         {"ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2 3", "",
          "a.csv:6: the raster has 3 values"},
         {"ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\n1", "", "a cellsize above 0"},
+        {"VARIABLES = \"X\", \"U\"\nZONE I=2, F=BLOCK\n0 1\n4 6", "",
+         "a.csv:2: the values are packed in blocks"},
+        {"time,well,c\n0,A,1\n0,B,2\n1,A,3\n1,B,4\n2,A,5", "", "is repeated"},
         {"PK\3\4", "", "such as .xlsx"},
         {"\x93NUMPY\1", "", "numpy.savetxt"},
     };

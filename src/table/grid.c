@@ -110,11 +110,9 @@ static efr_status order_steps(GridBuilder *builder) {
     return rises && falls ? reject_repeat(builder, builder->step_row) : EFR_OK;
 }
 
-/* Two rows at each time, from the first to the last, are two series, unless each value lasts until the next
- * time. */
-static bool are_two_series(const GridBuilder *builder) {
-    if (!builder->rules.has_others || builder->slots[0].last == 0 ||
-        builder->slots[builder->size - 1].last == 0)
+/* Two rows at most of the times are two series, unless each value lasts until the next time. */
+static bool are_two_series(const GridBuilder *builder, int steps) {
+    if (!builder->rules.has_others || 2 * steps <= builder->lines.counts[VAR_T])
         return false;
     for (const Slot *slot = builder->slots; slot + builder->per_time < builder->slots + builder->size; slot++)
         if (value_of(builder, slot->last > 0 ? slot->last : slot->first) !=
@@ -135,7 +133,7 @@ static efr_status check_steps(GridBuilder *builder, int *steps) {
         }
         *steps += row > 0;
     }
-    return are_two_series(builder) ? reject_repeat(builder, builder->step_row) : EFR_OK;
+    return are_two_series(builder, *steps) ? reject_repeat(builder, builder->step_row) : EFR_OK;
 }
 
 static efr_status check_gaps(const GridBuilder *builder) {

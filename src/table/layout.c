@@ -33,21 +33,45 @@ static Claim claim_of(const Search *search, TextSpan heading) {
     return claim >= search->least ? claim : CLAIM_NONE;
 }
 
-/* Without the # that numpy puts first, or a %, or a label as in: VARIABLES = "X", "Y". */
+/* What follows a word and one of these signs, or nothing. */
+static TextSpan after_label(TextSpan text, const char *signs) {
+    const char *word = span_trim(text).start, *at = word;
+    while (at < text.end && is_letter(*at))
+        at++;
+    const TextSpan rest = span_trim((TextSpan){at, text.end});
+    return at - word >= 4 && span_length(rest) >= 2 && strchr(signs, *rest.start)
+               ? span_trim((TextSpan){rest.start + 1, rest.end})
+               : (TextSpan){0};
+}
+
+/* The names in quotes that the text starts with. */
+static TextSpan quoted_names(TextSpan text) {
+    const char *end = text.start;
+    bool is_inside = false;
+    for (const char *at = text.start; at < text.end && (is_inside || strchr("\",; \t", *at)); at++) {
+        is_inside ^= *at == '"';
+        end = *at == '"' ? at + 1 : end;
+    }
+    return (TextSpan){text.start, end};
+}
+
+/* Without the # that numpy puts first, or a %, or a label and other settings as in: TITLE = "a" VARIABLES =
+ * "X", "Y". */
 static TextSpan headings_in(TextSpan line, char separator) {
     const TextSpan trimmed = span_trim(line);
     if (line_is_comment(line) &&
         !(span_length(trimmed) > 1 && separator != BY_BLANKS && trimmed.start[1] == separator))
         line.start = trimmed.start + 1;
-    const char *at = span_trim(line).start, *word = at;
-    while (at < line.end && is_letter(*at))
-        at++;
-    const TextSpan rest = span_trim((TextSpan){at, line.end});
-    if (at - word < 4 || span_length(rest) < 2 || !strchr("=:", *rest.start))
+    TextSpan after = after_label(line, "=:");
+    if (span_is_empty(after))
         return line;
-    const TextSpan after = span_trim((TextSpan){rest.start + 1, rest.end});
-    const TextSpan first = cell_at(after, (Dialect){separator, true}, 0);
-    return *after.start == '"' || heading_claim(first, (TextSpan){0}).claim >= CLAIM_USUAL ? after : line;
+    if (*after.start != '"')
+        return heading_claim(cell_at(after, (Dialect){separator, true}, 0), (TextSpan){0}).claim >=
+                       CLAIM_USUAL
+                   ? after
+                   : line;
+    const TextSpan next = after_label((TextSpan){quoted_names(after).end, after.end}, "=");
+    return quoted_names(!span_is_empty(next) && *next.start == '"' ? next : after);
 }
 
 static bool may_separate(TextSpan line, char separator) {
@@ -290,8 +314,9 @@ static int find_headings(const Search *search, Layout *layout, TextSpan row) {
             trial.header_line = lines.number;
             trial.body =
                 WAYS[way].separator == BY_QUOTES ? past_quoted_names(lines, bare.data.passed) : lines;
-            trial.headings =
-                (TextSpan){headings_in(lines.line, WAYS[way].separator).start, trial.body.line.end};
+            trial.headings = headings_in(lines.line, WAYS[way].separator);
+            if (trial.body.number > lines.number)
+                trial.headings.end = trial.body.line.end;
             const int score = score_headings(search, &trial, &first);
             if (score > of_line && (score > best || (score == best && before < best))) {
                 *layout = trial;
@@ -304,8 +329,32 @@ static int find_headings(const Search *search, Layout *layout, TextSpan row) {
     return best;
 }
 
+/* Whether a line has "key = value" for one of these keys and values. */
+static bool has_setting(TextSpan line, const char *keys, const char *values) {
+    for (const char *equals = NULL; (equals = span_find(line, "=")) < line.end; line.start = equals + 1) {
+        TextSpan key = span_trim((TextSpan){line.start, equals});
+        const TextSpan after = span_trim((TextSpan){equals + 1, line.end});
+        for (key.start = key.end; key.start > line.start && is_letter(key.start[-1]);)
+            key.start--;
+        if (span_is_one_of(key, keys) &&
+            span_is_one_of((TextSpan){after.start, span_find(after, ", \t=")}, values))
+            return true;
+    }
+    return false;
+}
+
+/* With each variable's values in a block of their own, a line is no row, though it may look like one. */
+static efr_status refuse_blocks(const Search *search) {
+    for (Lines lines = {.rest = search->text}; lines_next(&lines) && lines.number < NEAR_DATA;)
+        if (!line_is_comment(lines.line) && has_setting(lines.line, "f|datapacking", "block|feblock"))
+            return FAIL_LINE(search->reading, lines.number,
+                             "the values are packed in blocks; save them with a row for each point (POINT)");
+    return EFR_OK;
+}
+
 efr_status layout_find(const Reading *reading, TextSpan text, Claim least, Layout *layout) {
     const Search search = {reading, text, least};
+    TRY(refuse_blocks(&search));
     Candidate named;
     const TextSpan named_row = find_named_header(&search, &named);
     *layout = named.layout;

@@ -39,19 +39,22 @@ static efr_status refuse_binary(const Reading *reading, const char *bytes, size_
     return EFR_OK;
 }
 
-static bool is_monotone(const double *numbers, size_t count) {
-    size_t rises = 0, falls = 0;
+static bool is_in_order(const double *numbers, size_t count) {
+    bool rises = false, falls = false;
     for (size_t i = 1; i < count; i++) {
-        rises += numbers[i] > numbers[i - 1];
-        falls += numbers[i] < numbers[i - 1];
+        rises |= numbers[i] > numbers[i - 1];
+        falls |= numbers[i] < numbers[i - 1];
     }
-    return rises == count - 1 || falls == count - 1;
+    return !rises || !falls;
 }
 
-/* In "depth,T" the values stand where an axis would, and look like one. */
+/* T is the only axis, but its rows are out of order; or as in "depth,T" the values stand where an axis would,
+ * and look like one. */
 static void doubt_capital_t(const Reading *reading, const Columns *columns, const Rows *rows) {
-    if (columns->has_capital_t && columns->of[ROLE_VALUE] < columns->of[VAR_T] &&
-        is_monotone(rows->numbers[ROLE_VALUE], rows->count))
+    if (!columns->has_capital_t || rows->numbers[VAR_X] || rows->numbers[VAR_Y] || rows->numbers[VAR_Z])
+        return;
+    if (!is_in_order(rows->numbers[VAR_T], rows->count) ||
+        (columns->of[ROLE_VALUE] < columns->of[VAR_T] && is_in_order(rows->numbers[ROLE_VALUE], rows->count)))
         reading_warn(reading,
                      "the column T is taken as the time, and '%s' as the values. If T is a temperature, name "
                      "the axis, as in x=%d; if not, add t=T",

@@ -88,6 +88,7 @@ static efr_status read_number(RowReader *reader, const Row *row, int role) {
             return EFR_OK;
         return reject_cell(reader, row, role, cell,
                            role == ROLE_VALUE ? "a finite number; no_data= would make it a missing value"
+                           : role == VAR_T    ? "a finite number, nor a date such as 2031-03-04 08:00"
                                               : "a finite number");
     }
     if (numeral.is_doubtful && numeral.mark == marks->thousands)
@@ -168,7 +169,7 @@ static efr_status read_row(RowReader *reader, const Row *row) {
                          columns->width,
                          reader->layout->dialect.separator == ','
                              ? "; with decimal commas, separate the columns by semicolons"
-                             : "");
+                             : "; if one has no heading, give the columns by number");
     if (row->has_stray_quote)
         return FAIL_LINE(reader->reading, row->line, "a quote does not close at the end of its cell");
     for (int role = 0; role < ROLES; role++)
