@@ -111,7 +111,7 @@ static void probes_have_a_row_for_each_step_also_after_a_kill(void **state) {
     }
     assert_true(isnan(cell(table, SMALL_STEPS + 1, 0)));
     char point[100]; /* from before the kill */
-    number_format(point, sizeof point, "\n0.05 %s\n", number_text(cell(table, 2, 3)).text);
+    number_format(point, sizeof point, "\n0.05 %.15g\n", cell(table, 2, 3));
     assert_contains(scratch_read("probed/probes.gp", NULL), point);
 
     assert_ok(run(PROBED "probes=none", "probed", false, TO_THE_END), error);

@@ -12,7 +12,7 @@ static const int DEPTHS[] = {0, 1, 1, 2, 3};
  * stop early when it would take less than NEGLIGIBLE. */
 static const double MOST_SHARED = 1e-3, NEGLIGIBLE = 1e-6;
 
-enum { VERTEX_ARRAYS = 5, LINES = 4 };
+enum { VERTEX_ARRAYS = 5, LINES = 6 };
 
 static inline double clamp(double value, double lower, double upper) {
     value = value > lower ? value : lower;
@@ -51,6 +51,13 @@ double clip_bytes(const Grid *grid) {
     return ((double)(grid->size + LINES * line_length(grid)) + VERTEX_ARRAYS * vertices) * sizeof(double);
 }
 
+static double sum_of(const double *values, size_t count) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += values[i];
+    return sum;
+}
+
 static void copy_weights(Clip *clip, const Mass *mass) {
     const Grid *grid = &mass->space->grid;
     const NodeList *given = &mass->space->boundary.given;
@@ -83,6 +90,7 @@ static efr_status prepare(Clip *clip, Mass *mass, efr_error *error) {
     for (size_t k = 0; k <= VERTEX_ARRAYS; k++)
         *each[k] = clip->weight + grid->size + k * clip->size;
     copy_weights(clip, mass);
+    clip->volume = sum_of(clip->weight, grid->size);
     return EFR_OK;
 }
 
@@ -92,23 +100,19 @@ static inline double distance_to_limit(double u, double weight, Limits limits) {
     return weight > 0 ? (below < above ? below : above) : 0;
 }
 
-/* The sums of the weights, and of those times u. */
-typedef struct {
-    double volume, content;
-} Totals;
+/* Lines are short, so sums over them are kept for each x apart until the end. These are two such sums. */
+static double *start_sums(const Clip *clip, const Grid *grid) {
+    return memset(clip->line + 4 * line_length(grid), 0, 2 * line_length(grid) * sizeof(double));
+}
 
 static void assess(const double *restrict u, const double *restrict weight, size_t count, Limits limits,
-                   double *restrict debt, double *restrict room, Totals *totals) {
-    double volume = 0, content = 0;
-#pragma omp simd reduction(+ : volume, content)
+                   double *restrict debt, double *restrict room, double *restrict content) {
     for (size_t i = 0; i < count; i++) {
         const double within = clamp(u[i], limits.lower, limits.upper);
         debt[i] = weight[i] * (within - u[i]);
         room[i] = weight[i] * distance_to_limit(within, weight[i], limits);
-        volume += weight[i];
-        content += weight[i] * u[i];
+        content[i] += weight[i] * u[i];
     }
-    *totals = (Totals){totals->volume + volume, totals->content + content};
 }
 
 /* Vertex i gets even[i], and half of odd[i] and odd[i + 1], which lie on either side of it. */
@@ -122,49 +126,48 @@ static void hand_to_vertices(const Clip *clip, const Line *line, const double *r
     }
 }
 
-static Totals open_accounts(Clip *clip, const Grid *grid, const double *u, Limits limits) {
+/* Returns the sum of the weights times u. */
+static double open_accounts(Clip *clip, const Grid *grid, const double *u, Limits limits) {
     const size_t cells = (size_t)grid->cells[0], length = line_length(grid);
     double *even_debt = clip->line, *even_room = even_debt + length;
     double *odd_debt = even_room + length, *odd_room = odd_debt + length;
     double *const zeroed[] = {clip->debt, clip->room, clip->paid};
     for (size_t k = 0; k < sizeof zeroed / sizeof *zeroed; k++)
         memset(zeroed[k], 0, clip->size * sizeof(double));
-    Totals totals = {0, 0};
+    double *content = start_sums(clip, grid);
     for (int number = 0; number < count_lines(grid); number++) {
         const Line line = line_at(clip, grid, number);
         const size_t even = line.offset, odd = even + grid->width;
-        assess(u + even, clip->weight + even, clip->vertices[0], limits, even_debt, even_room, &totals);
-        assess(u + odd, clip->weight + odd, cells, limits, odd_debt + 1, odd_room + 1, &totals);
+        assess(u + even, clip->weight + even, clip->vertices[0], limits, even_debt, even_room, content);
+        assess(u + odd, clip->weight + odd, cells, limits, odd_debt + 1, odd_room + 1, content);
         odd_debt[0] = grid->periodic[0] ? odd_debt[cells] : 0;
         odd_room[0] = grid->periodic[0] ? odd_room[cells] : 0;
         odd_debt[cells + 1] = odd_room[cells + 1] = 0;
         hand_to_vertices(clip, &line, even_debt, odd_debt, clip->debt);
         hand_to_vertices(clip, &line, even_room, odd_room, clip->room);
     }
-    return totals;
+    return sum_of(content, length);
 }
 
 /* A node gives the mean of the shares that its vertices have paid, paid[i] and paid[i + next]. */
 static void pay(double *restrict u, const double *restrict weight, size_t count, const double *restrict paid,
-                size_t next, Limits limits, double mean, Mending *sums) {
-    double change = 0, deviation = 0;
-#pragma omp simd reduction(+ : change, deviation)
+                size_t next, Limits limits, double mean, double *restrict change,
+                double *restrict deviation) {
     for (size_t i = 0; i < count; i++) {
         const double within = clamp(u[i], limits.lower, limits.upper);
         const double moved =
             within - 0.5 * (paid[i] + paid[i + next]) * distance_to_limit(within, weight[i], limits);
-        change += fabs(weight[i] * (moved - u[i]));
-        deviation += fabs(weight[i] * (u[i] - mean));
+        change[i] += fabs(weight[i] * (moved - u[i]));
+        deviation[i] += fabs(weight[i] * (u[i] - mean));
         u[i] = clamp(moved, limits.lower, limits.upper);
     }
-    *sums = (Mending){sums->change + change, sums->deviation + deviation};
 }
 
-static Mending settle_accounts(Clip *clip, const Grid *grid, double *u, Limits limits, Totals totals) {
+static Mending settle_accounts(Clip *clip, const Grid *grid, double *u, Limits limits, double content) {
     const size_t cells = (size_t)grid->cells[0];
-    const double mean = totals.volume > 0 ? totals.content / totals.volume : 0;
+    const double per_volume = clip->volume > 0 ? 1 / clip->volume : 0, mean = content * per_volume;
     double *restrict paid = clip->line;
-    Mending sums = {0, 0};
+    double *change = start_sums(clip, grid), *deviation = change + line_length(grid);
     for (int number = 0; number < count_lines(grid); number++) {
         const Line line = line_at(clip, grid, number);
         const double *beside[4];
@@ -174,11 +177,10 @@ static Mending settle_accounts(Clip *clip, const Grid *grid, double *u, Limits l
             paid[i] = 0.25 * ((beside[0][i] + beside[1][i]) + (beside[2][i] + beside[3][i]));
         paid[cells] = paid[grid->periodic[0] ? 0 : cells];
         const size_t even = line.offset, odd = even + grid->width;
-        pay(u + even, clip->weight + even, cells + 1, paid, 0, limits, mean, &sums);
-        pay(u + odd, clip->weight + odd, cells, paid, 1, limits, mean, &sums);
+        pay(u + even, clip->weight + even, cells + 1, paid, 0, limits, mean, change, deviation);
+        pay(u + odd, clip->weight + odd, cells, paid, 1, limits, mean, change, deviation);
     }
-    return totals.volume > 0 ? (Mending){sums.change / totals.volume, sums.deviation / totals.volume}
-                             : (Mending){0, 0};
+    return (Mending){per_volume * sum_of(change, cells + 1), per_volume * sum_of(deviation, cells + 1)};
 }
 
 /* ---- The rounds among the vertices ---- */
@@ -237,14 +239,35 @@ typedef struct {
 
 /* Also makes each vertex's share the room that it has left. */
 static Balance take_stock(Clip *clip) {
+    const double *restrict all_room = clip->room, *restrict paid = clip->paid, *restrict debts = clip->debt;
+    double *restrict share = clip->share;
+    const size_t size = clip->size;
     double room = 0, debt = 0, unsigned_debt = 0;
 #pragma omp simd reduction(+ : room, debt, unsigned_debt)
-    for (size_t i = 0; i < clip->size; i++) {
-        room += clip->share[i] = clip->room[i] * (1 - fabs(clip->paid[i]));
-        debt += clip->debt[i];
-        unsigned_debt += fabs(clip->debt[i]);
+    for (size_t i = 0; i < size; i++) {
+        share[i] = all_room[i] * (1 - fabs(paid[i]));
+        room += share[i];
+        debt += debts[i];
+        unsigned_debt += fabs(debts[i]);
     }
     return (Balance){room, debt, unsigned_debt};
+}
+
+static void divide_debts(double *restrict debt, double *restrict share, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        const bool has_room = share[i] > 1e-6 * fabs(debt[i]);
+        share[i] = has_room ? debt[i] / share[i] : 0;
+        debt[i] = has_room ? 0 : debt[i];
+    }
+}
+
+static void take_shares(const double *restrict share, const double *restrict room, double *restrict debt,
+                        double *restrict paid, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        const double left = 1 - fabs(paid[i]), given = clamp(share[i], -1, 1);
+        debt[i] += (share[i] - given) * left * room[i];
+        paid[i] += given * left;
+    }
 }
 
 /* With K the product of the spreads and r the room that is left, vertex j pays r_j K_ij debt_i / (K r)_i of
@@ -253,27 +276,17 @@ static void collect_debts(Clip *clip, const Grid *grid, int depth) {
     ptrdiff_t stride = 1;
     for (int k = 0; k < depth; k++, stride *= 3)
         spread(clip, grid, stride);
-#pragma omp simd
-    for (size_t i = 0; i < clip->size; i++) {
-        const bool has_room = clip->share[i] > 1e-6 * fabs(clip->debt[i]);
-        clip->share[i] = has_room ? clip->debt[i] / clip->share[i] : 0;
-        clip->debt[i] = has_room ? 0 : clip->debt[i];
-    }
+    divide_debts(clip->debt, clip->share, clip->size);
     while (stride /= 3)
         spread(clip, grid, stride);
-#pragma omp simd
-    for (size_t i = 0; i < clip->size; i++) {
-        const double left = 1 - fabs(clip->paid[i]), given = clamp(clip->share[i], -1, 1);
-        clip->debt[i] += (clip->share[i] - given) * left * clip->room[i];
-        clip->paid[i] += given * left;
-    }
+    take_shares(clip->share, clip->room, clip->debt, clip->paid, clip->size);
 }
 
 efr_status clip_field(Clip *clip, Mass *mass, Limits limits, Field u, Mending *mending, efr_error *error) {
     const Grid *grid = &mass->space->grid;
     if (!clip->weight)
         TRY(prepare(clip, mass, error));
-    const Totals totals = open_accounts(clip, grid, u.data, limits);
+    const double content = open_accounts(clip, grid, u.data, limits);
     Balance left = take_stock(clip);
     for (size_t round = 0;
          round < sizeof DEPTHS / sizeof *DEPTHS && left.unsigned_debt > NEGLIGIBLE * left.room; round++) {
@@ -283,7 +296,7 @@ efr_status clip_field(Clip *clip, Mass *mass, Limits limits, Field u, Mending *m
     const double shared = left.room > 0 ? clamp(left.debt / left.room, -MOST_SHARED, MOST_SHARED) : 0;
     for (size_t i = 0; i < clip->size; i++)
         clip->paid[i] += shared * (1 - fabs(clip->paid[i]));
-    *mending = settle_accounts(clip, grid, u.data, limits, totals);
+    *mending = settle_accounts(clip, grid, u.data, limits, content);
     field_wrap(grid, u);
     return EFR_OK;
 }

@@ -15,11 +15,12 @@
 /* Start from {0}. The arrays of vertices are in lattice order, without the high sides of periodic axes. */
 typedef struct {
     double *weight; /* a field: M 1, but 0 at a Dirichlet node and on the high side of a periodic axis */
+    double volume;  /* the sum of the weights */
     size_t size, vertices[MAX_DIM];
     double *debt, *room;
     double *paid;          /* the share of its room that a vertex has given, from -1 to 1 */
     double *share, *spare; /* work space */
-    double *line;          /* [4][cells[0] + 2], the same */
+    double *line;          /* [6][cells[0] + 2], the same */
 } Clip;
 
 /* How much had to be mended, as means over the box. */

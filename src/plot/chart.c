@@ -14,8 +14,8 @@ enum { WIDTH = 400, HEIGHT = 300, LEFT = 105, RIGHT = 25, TOP = 15, BOTTOM = 60,
 enum { Y_LABEL = 45 };
 enum { LEGEND_SAMPLE = 80, MAX_TICK_LETTERS = 24 };
 
-/* A long curve is cut into this many stretches, each narrower than a pixel. */
-enum { STRETCHES = 2 * WIDTH };
+/* A long curve is cut into this many stretches, each at most a pixel wide. */
+enum { STRETCHES = WIDTH };
 
 /* The palette of Okabe and Ito, which colour-blind readers can tell apart, with grey for its yellow. */
 static const char *const COLOURS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
@@ -73,9 +73,19 @@ static const double *x_of(const Chart *chart, size_t series) {
     return chart->x + (chart->x_for_each_series ? series * chart->points : 0);
 }
 
+/* Finding the shortest exact digits would take longer than drawing a curve. */
+static void write_point(Text *text, const Chart *chart, double x, double y) {
+    if (isnan(y))
+        text_format(text, "%.15g NaN\n", x);
+    else if (chart->curves)
+        text_format(text, "%.15g %.15g\n", x, y);
+    else
+        text_format(text, "%s %s\n", number_text(x).text, number_text(y).text);
+}
+
 /* Of a stretch of a curve, its ends and its extremes draw the same line as all of it. */
-static void write_stretch(Text *text, const ChartPanel *panel, const double *x, const double *y,
-                          size_t count) {
+static void write_stretch(Text *text, const Chart *chart, const ChartPanel *panel, const double *x,
+                          const double *y, size_t count) {
     size_t lowest = 0;
     size_t highest = 0;
     for (size_t i = 1; i < count; i++) {
@@ -84,8 +94,7 @@ static void write_stretch(Text *text, const ChartPanel *panel, const double *x, 
     }
     for (size_t i = 0; i < count; i++)
         if (i == 0 || i == lowest || i == highest || i + 1 == count)
-            text_format(text, "%s %s\n", number_text(x[i]).text,
-                        is_shown(panel, y[i]) ? number_text(y[i]).text : "NaN");
+            write_point(text, chart, x[i], is_shown(panel, y[i]) ? y[i] : NAN);
 }
 
 static size_t points_of(const Chart *chart, size_t series) {
@@ -103,7 +112,7 @@ static void write_data(Script *script, const Chart *chart, size_t index) {
         const size_t count = points_of(chart, series);
         const size_t stretch = chart->curves ? count / STRETCHES + 1 : 1;
         for (size_t first = 0; first < count; first += stretch)
-            write_stretch(&script->text, panel, x_of(chart, series) + first,
+            write_stretch(&script->text, chart, panel, x_of(chart, series) + first,
                           panel->y + series * chart->points + first,
                           count - first < stretch ? count - first : stretch);
         text_append(&script->text, series + 1 < series_of(chart, panel) ? "\n\n" : "END\n");
