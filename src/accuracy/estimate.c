@@ -9,13 +9,14 @@
 
 /* The fields are compared at up to this many nodes, and at SHIFTS points along each axis around a probe: a
  * difference can be 0 at the probe itself by chance. */
-enum { MOST_NODES = 40000, SHIFTS = 4 };
+enum { MOST_NODES = 10000, SHIFTS = 4 };
 
 /* Where u is within this share of its spread of its median, it does not vary. */
 static const double FLAT = 0.01;
 
-/* The error over the difference to half the cells. It is 1/7 where they resolve u, and 1 at order 1. */
-static const double CELLS_FACTOR = 0.6;
+/* The error is at most the difference to half the cells, if it falls at least as the cells' width does.
+ * Likewise it is at most twice the difference to twice the cells. */
+static const double CELLS_FACTOR[2] = {1, 2};
 
 /* The same for twice the step, by TimeScheme: at least 1 / (2^order - 1). */
 static const double STEPS_FACTOR[] = {[SCHEME_EULER] = 1, [SCHEME_BDF2] = 0.5, [SCHEME_ESDIRK] = 0.125};
@@ -131,6 +132,29 @@ static efr_status add_differences(const Comparison *comparison, const Reading *p
     return EFR_OK;
 }
 
+/* Whether mu jumps across an axis inside the cell that holds a point. */
+static bool is_in_cut_cell(const Problem *problem, const Grid *grid, int axis, double x) {
+    const Envelope mu = envelope_of(problem, problem->equation.mu, (Variable)(VAR_X + axis));
+    const double cell = fmin(floor(grid_position(grid, axis, x)), grid->cells[axis] - 1);
+    return formula_may_jump(mu.formula) &&
+           envelope_may_switch(&mu, grid_coordinate(grid, axis, cell + 1e-4), grid_coordinate(grid, axis, cell + 1 - 1e-4));
+}
+
+/* There u has a kink that neither mesh has. It may hold half of what u changes across the cell. */
+static void add_kinks(const Comparison *comparison) {
+    const Simulation *sim = comparison->sim;
+    const Recording *recording = &sim->problem->recording;
+    for (size_t probe = 0; probe < recording->probe_count; probe++) {
+        const double *shifted = comparison->reading[0].values + comparison->nodes + probe * comparison->per_probe + 1;
+        for (int axis = 0; axis < sim->problem->dim; axis++, shifted += SHIFTS) {
+            if (!is_in_cut_cell(sim->problem, &sim->space.grid, axis, recording->probes[probe][axis]))
+                continue;
+            const double error = sim->estimate.probes[probe] += fabs(shifted[1] - shifted[0]) / 2;
+            comparison->sim->estimate.of_cells = fmax(sim->estimate.of_cells, error);
+        }
+    }
+}
+
 static bool is_fatal(efr_status status) {
     return status == EFR_NO_MEMORY || status == EFR_INTERRUPTED;
 }
@@ -145,15 +169,16 @@ static efr_status compare(Comparison *comparison, efr_error *error) {
     /* Half of a very coarse mesh may not hold the problem. */
     comparison->is_finer = sim->space.grid.cell_count == 1;
     efr_status status = rerun(comparison, 1, error);
-    if (status != EFR_OK && !is_fatal(status) && sim->space.grid.nodes <= MOST_NODES) {
+    if (status != EFR_OK && !is_fatal(status) && sim->space.grid.nodes <= 4 * (int64_t)MOST_NODES) {
         comparison->is_finer = true;
         status = rerun(comparison, 1, error);
     }
     TRY(status);
-    TRY(add_differences(comparison, comparison->reading, comparison->is_finer ? 2 : CELLS_FACTOR,
+    TRY(add_differences(comparison, comparison->reading, CELLS_FACTOR[comparison->is_finer],
                         &estimate->of_cells, error));
-    if (problem->scheme != SCHEME_STEADY) {
-        TRY(rerun(comparison, 2, error));
+    add_kinks(comparison);
+if (problem->scheme != SCHEME_STEADY) {
+TRY(rerun(comparison, 2, error));
         const double factor = problem->steps == 1 ? 2 : STEPS_FACTOR[problem->scheme];
         TRY(add_differences(comparison, comparison->reading + 1, factor, &estimate->of_steps, error));
     }

@@ -113,3 +113,26 @@ void assert_same_state(efr_solver *solver, efr_solver *other) {
         assert_int_equal(efr_solver_profile(solver, (efr_region)region).iterations,
                          efr_solver_profile(other, (efr_region)region).iterations);
 }
+
+const char *solver_first_warning(const efr_solver *solver) {
+    int is_warning = 0;
+    const char *message = "";
+    for (size_t k = 0; message && !is_warning; k++)
+        message = efr_solver_message(solver, k, &is_warning);
+    return message;
+}
+
+double solver_probe(efr_solver *solver) {
+    efr_error error;
+    double values[16];
+    assert_in_range(efr_solver_probe_count(solver), 1, COUNT(values));
+    assert_ok(efr_solver_probes(solver, values, &error), error);
+    return values[0];
+}
+
+efr_budget solver_budget(efr_solver *solver) {
+    efr_error error;
+    efr_budget budget;
+    assert_ok(efr_solver_budget(solver, &budget, &error), error);
+    return budget;
+}

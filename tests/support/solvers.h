@@ -37,4 +37,12 @@ void solver_advance(efr_solver *solver, int steps);
 /* Bit for bit: the step, the time, the fields and the counts of iterations. */
 void assert_same_state(efr_solver *solver, efr_solver *other);
 
+/* The run's first warning, or null. Notes do not count. */
+const char *solver_first_warning(const efr_solver *solver);
+
+/* The value at the first probe. */
+double solver_probe(efr_solver *solver);
+
+efr_budget solver_budget(efr_solver *solver);
+
 #endif
