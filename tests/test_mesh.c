@@ -1,4 +1,6 @@
 /* Graded cells, cylinders and spheres: the faces, and whole runs against closed forms. */
+#include "accuracy/jumps.h"
+#include "api/handles.h"
 #include "equation/data.h"
 #include "support/problems.h"
 #include "support/runs.h"
@@ -250,6 +252,49 @@ static void multigrid_keeps_its_pace(void **state) {
     }
 }
 
+static void the_planes_of_jumps_are_found(void **state) {
+    (void)state;
+    const Problem *problem =
+        problem_from_text("xmin = -1\nmu = if(abs(x - 0.503) < 0.001 and y > 1/3, 1e-5, 1)\nf = (x > 0) + (x "
+                          "+ y < 0.7) + abs(x - 0.2)\n"
+                          "u_d = x < 1 - 1e-9\nsigma = x > 0.502\nscheme = steady\ncells = 4\n",
+                          NULL);
+    Jumps jumps;
+    jumps_find(problem, 0, MOST_JUMPS, &jumps);
+    assert_int_equal(jumps.count, 3);
+    assert_true(jumps.at[0] == 0 && jumps.at[1] == 0.502 && jumps.at[2] == 0.504);
+    jumps_find(problem, 1, MOST_JUMPS, &jumps);
+    assert_int_equal(jumps.count, 1);
+    assert_close(jumps.at[0], 1.0 / 3, 1e-15);
+    jumps_find(problem_from_text(STEADY, "mu=1+(sin(1e6*x)>0)"), 0, MOST_JUMPS, &jumps);
+    assert_int_equal(jumps.count, 0);
+}
+
+static void automatic_cells_find_the_layers(void **state) {
+    (void)state;
+    const struct {
+        const char *settings;
+        double probe;
+        int64_t most_unknowns;
+    } rows[] = {
+        {"dim=1 geometry=cylindrical xmin=1e-6 u_d=left probes=0.1", 1.0 / 6, 800},
+        {"mu=if(abs(x-0.503)<0.001,1e-5,1) dirichlet=left+right u_d=left faces_x=0.9 probes=0.5025,0.5",
+         150.496 / 200.998, 3000},
+        {"dim=1 xmax=1000 f=exp(-((x-317)/0.01)^2)/(0.01*sqrt(pi)) probes=100", 68.3, 500},
+        {"mu=1e-3 by=1 dirichlet=bottom+top u_d=top probes=0.5,0.999", exp(-1), 10000}};
+    for (size_t k = 0; k < COUNT(rows); k++) {
+        efr_solver *solver = solver_after_run("mu = 1\nscheme = steady\n", rows[k].settings, "");
+        const Problem *chosen = solver->problem;
+        double probe;
+        assert_ok(simulation_probes(solver->simulation, &probe, &error), error);
+        assert_close(probe, rows[k].probe, 2e-3 * fmax(rows[k].probe, 1));
+        assert_in_range(simulation_get_plan(solver->simulation)->dofs, 1, rows[k].most_unknowns);
+        assert_null(efr_solver_next_warning(solver));
+        assert_true(run_distance(chosen, 1, problem_from_text(problem_text(chosen), NULL), 1) == 0);
+        efr_solver_destroy(solver);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(cells_are_as_wide_as_the_spacing),
@@ -263,6 +308,8 @@ int main(void) {
         cmocka_unit_test(a_hosts_field_lies_on_the_graded_nodes),
         cmocka_unit_test(threads_change_no_bit),
         cmocka_unit_test(multigrid_keeps_its_pace),
+        cmocka_unit_test(the_planes_of_jumps_are_found),
+        cmocka_unit_test(automatic_cells_find_the_layers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,11 +1,13 @@
 #ifndef EFR_ACCURACY_SIDE_RUN_H
 #define EFR_ACCURACY_SIDE_RUN_H
 /* A run of a problem with other cells or steps, which the user does not see. */
+#include "accuracy/face_errors.h"
 #include "scheme/simulation.h"
 
 typedef struct {
     Problem *problem;
     Simulation *sim;
+    FaceErrors errors; /* over the run, and at the times that are reported; only of a run that estimates */
 } SideRun;
 
 /* With at most this many threads. Call side_run_end also after a failure. */

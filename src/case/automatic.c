@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "base/spelling.h"
+#include "case/mesh.h"
 #include "case/record.h"
 
 #include <math.h>
@@ -51,8 +52,11 @@ efr_status automatic_first_count(Resolver *resolver, int axis, Expr *count) {
         TRY(resolve_number(resolver, KEY_XMAX + other, &length[other]));
         length[other] = length[other] > low ? length[other] - low : 1; /* refused later */
     }
-    *count = graph_constant(&resolver->graph, share_of(resolver->input, dim, length, axis < dim ? axis : 0,
-                                                       problem_first_cells(dim)));
+    int faces = 0;
+    if (axis < dim && mesh_has_faces(resolver->input, axis))
+        TRY(mesh_list_faces(resolver, axis, NULL, 0, &faces));
+    const int share = share_of(resolver->input, dim, length, axis < dim ? axis : 0, problem_first_cells(dim));
+    *count = graph_constant(&resolver->graph, fmax(share, faces + 1));
     return EFR_OK;
 }
 
@@ -65,6 +69,29 @@ void problem_share_cells(const Problem *problem, double cells, Variation *variat
     for (int axis = 0; axis < problem->dim; axis++)
         variation->cells[axis] =
             input->entries[KEY_CELLS_X + axis].text ? 0 : share_of(input, problem->dim, length, axis, cells);
+}
+
+/* A formula of h counts on cells that are all alike, and so does what reproduces the paper. */
+bool problem_leaves_faces(const Problem *problem, int axis) {
+    return !problem->record->input->entries[KEY_CELLS_X + axis].text &&
+           !problem->record->resolver.met_cell_size && !mesh_must_be_uniform(&problem->numerics);
+}
+
+bool problem_leaves_spacing(const Problem *problem, int axis) {
+    return problem_leaves_faces(problem, axis) &&
+           resolver_node(&problem->record->resolver, KEY_SPACING_X + axis)->op == OP_CONSTANT;
+}
+
+static efr_status add_faces(Case *input, int axis, const char *faces, efr_error *error) {
+    Text all = {0};
+    if (mesh_has_faces(input, axis))
+        text_format(&all, "%s, ", input->entries[KEY_FACES_X + axis].text);
+    text_append(&all, faces);
+    efr_status status = text_status(&all, error);
+    if (status == EFR_OK)
+        status = case_set_key(input, KEY_FACES_X + axis, all.data, error);
+    text_free(&all);
+    return status;
 }
 
 static efr_status set_number(Case *input, KeyId key, double value, efr_error *error) {
@@ -83,6 +110,12 @@ static efr_status vary(const Problem *problem, const Variation *variation, Case 
         if (variation->cells[axis] > 0 && variation->cells[axis] != variation->auto_cells)
             TRY(set_number(input, KEY_CELLS_X + axis,
                            fmax(variation->cells[axis], problem->pinned_faces[axis] + 1), error));
+    for (int axis = 0; axis < problem->dim; axis++) {
+        if (variation->spacing[axis])
+            TRY(case_set_key(input, KEY_SPACING_X + axis, variation->spacing[axis], error));
+        if (variation->faces[axis])
+            TRY(add_faces(input, axis, variation->faces[axis], error));
+    }
     TRY(set_number(input, KEY_DT, variation->dt, error));
     return set_number(input, KEY_STEP_TOLERANCE, variation->step_tolerance, error);
 }

@@ -13,8 +13,8 @@
 /* The smallest cell's volume over the mean one's, for single precision to hold both. */
 static const double LEAST_WEIGHT = 1e-25;
 
-static bool has_faces(const Resolver *resolver, int axis) {
-    const char *text = resolver->input->entries[KEY_FACES_X + axis].text;
+bool mesh_has_faces(const Case *input, int axis) {
+    const char *text = input->entries[KEY_FACES_X + axis].text;
     return text && !entry_is_word(text, "none");
 }
 
@@ -26,13 +26,13 @@ efr_status mesh_is_shaped(Resolver *resolver, bool *is_shaped) {
     for (int axis = 0; axis < dim; axis++) {
         Expr spacing = EXPR_ONE;
         TRY(resolve_entry(resolver, KEY_SPACING_X + axis, &spacing));
-        *is_shaped |= has_faces(resolver, axis) || !expr_is_constant(&resolver->graph, spacing);
+        *is_shaped |= mesh_has_faces(resolver->input, axis) || !expr_is_constant(&resolver->graph, spacing);
     }
     return EFR_OK;
 }
 
-/* resolve_list, from within another key's formula too. */
-static efr_status list_faces(Resolver *resolver, KeyId key, Expr *list, int capacity, int *count) {
+efr_status mesh_list_faces(Resolver *resolver, int axis, Expr *list, int capacity, int *count) {
+    const KeyId key = KEY_FACES_X + axis;
     const int user = resolver->current;
     if (resolver->values[key].state == VALUE_BUSY)
         return resolve_entry(resolver, key, &(Expr){0}); /* which reports the cycle */
@@ -68,12 +68,12 @@ static efr_status find_pins(Placing *placing) {
     const KeyId key = KEY_FACES_X + axis;
     const double low = placing->grid->low[axis], high = placing->grid->high[axis];
     int count = 0;
-    TRY(list_faces(resolver, key, NULL, 0, &count));
+    TRY(mesh_list_faces(resolver, axis, NULL, 0, &count));
     placing->list = memory_allocate((size_t)count + 1, sizeof *placing->list, resolver->error);
     double *pin = placing->pin = memory_allocate((size_t)count + 1, sizeof *pin, resolver->error);
     if (!placing->list || !pin)
         return EFR_NO_MEMORY;
-    TRY(list_faces(resolver, key, placing->list, count, &count));
+    TRY(mesh_list_faces(resolver, axis, placing->list, count, &count));
     for (int k = 0; k < count; k++) {
         pin[k] = resolver->graph.nodes[placing->list[k]].value;
         if (!(pin[k] >= low - 8 * DBL_EPSILON * fabs(low) && pin[k] <= high + 8 * DBL_EPSILON * fabs(high)))
@@ -138,7 +138,7 @@ static efr_status make_spacing(Placing *placing, const Spacing **spacing) {
     const Geometry geometry = axis == 0 ? grid->geometry : GEOMETRY_CARTESIAN;
     Expr formula = EXPR_ONE;
     TRY(resolve_entry(resolver, KEY_SPACING_X + axis, &formula));
-    if (has_faces(resolver, axis))
+    if (mesh_has_faces(resolver->input, axis))
         TRY(find_pins(placing));
     const bool is_constant = expr_is_constant(&resolver->graph, formula);
     if (is_constant && placing->pins == 0 && geometry == GEOMETRY_CARTESIAN)

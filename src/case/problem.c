@@ -145,15 +145,12 @@ static efr_status resolve_bounds(const Resolver *resolver, Problem *problem) {
     return EFR_OK;
 }
 
-/* What exists only to reproduce the paper is left to the paper's meshes. */
-static efr_status check_graded(const Resolver *resolver, const Numerics *numerics) {
-    if (numerics->method->filters && numerics->filter == FILTER_NONLINEAR)
-        return FAIL_ENTRY(resolver, KEY_METHOD,
-                          "the paper's filter has one radius, so it needs equal Cartesian cells; "
-                          "choose method = auto, or filter = high-order");
+static efr_status refuse_graded(const Resolver *resolver, const Numerics *numerics) {
     if (numerics->norms == NORMS_P5)
         return FAIL_ENTRY(resolver, KEY_NORMS, "norms = p5 needs equal Cartesian cells; choose adaptive");
-    return EFR_OK;
+    return FAIL_ENTRY(resolver, KEY_METHOD,
+                      "the paper's filter has one radius, so it needs equal Cartesian cells; "
+                      "choose method = auto, or filter = high-order");
 }
 
 static efr_status resolve_mesh(Resolver *resolver, Problem *problem) {
@@ -174,7 +171,9 @@ static efr_status resolve_mesh(Resolver *resolver, Problem *problem) {
                           key_choice(KEY_PERIODIC, joined), grid.dim);
     if (problem->periodic[0] && grid.geometry != GEOMETRY_CARTESIAN)
         return FAIL_ENTRY(resolver, KEY_PERIODIC, "x is the radius, so it cannot be periodic");
-    return grid_is_uniform(&grid) ? EFR_OK : check_graded(resolver, &problem->numerics);
+    return !grid_is_uniform(&grid) && mesh_must_be_uniform(&problem->numerics)
+               ? refuse_graded(resolver, &problem->numerics)
+               : EFR_OK;
 }
 
 static bool sets_unused_axis(const Resolver *resolver, int dim) {

@@ -119,6 +119,7 @@ void problem_destroy(Problem *problem);
 typedef struct {
     int auto_cells; /* takes the place of cells = auto */
     int cells[3];
+    const char *spacing[3], *faces[3]; /* null to stay. The faces are added to the case's own */
     double dt, step_tolerance;
 } Variation;
 
@@ -128,6 +129,10 @@ efr_status problem_vary(const Problem *problem, const Variation *variation, Prob
 
 /* For has_auto_cells: the variation with about this many cells along the longest axis that has no count. */
 void problem_share_cells(const Problem *problem, double cells, Variation *variation);
+
+/* For has_auto_cells: whether the solver may put faces along an axis, and whether it may also grade it. */
+bool problem_leaves_faces(const Problem *problem, int axis);
+bool problem_leaves_spacing(const Problem *problem, int axis);
 
 /* The count that the search starts from. */
 static inline int problem_first_cells(int dim) {

@@ -37,6 +37,7 @@ struct Resolver {
     int depth;
     Expr u0_in_time;      /* u0 before t becomes 0 */
     bool met_unused_axis; /* a formula used a coordinate, a normal or a side of an axis past dim */
+    bool met_cell_size;   /* one of the user's, other than tau, used h or hmin */
     efr_error *error;
 };
 
