@@ -42,17 +42,17 @@ typedef struct {
 /* What a case asks for, known before anything is solved. */
 typedef struct {
     int dim;
-    int cells[3];           /* 0 on an unused axis */
+    int cells[3]; /* 0 on an unused axis. With cells = auto, a first try until a solver has chosen */
     double low[3], high[3]; /* the box */
     int64_t dofs;           /* the product of 2 cells + 1 */
-    int64_t steps;          /* 0 for a steady problem, which still takes one call to step */
-    double dt, t_end;
-    double h, hmin; /* a cell's diagonal and shortest edge */
-    double peclet;  /* max |b_i| h / (2 mu) at t = 0; infinite where mu = 0 */
-    double courant; /* max |b| dt / hmin at t = 0 */
-    double bytes;   /* the most memory that a solver can take; an easy problem needs less */
-    int has_exact;  /* errors can be measured */
-    int has_filter; /* the method is efr */
+    int64_t steps;    /* 0 with dt = auto, and for a steady problem, which still takes one call to step */
+    double dt, t_end; /* dt is 0 where steps is, and t_end only for a steady problem */
+    double h, hmin;   /* a cell's diagonal and shortest edge */
+    double peclet;    /* max |b_i| h / (2 mu) at t = 0; infinite where mu = 0 */
+    double courant;   /* max |b| dt / hmin at t = 0 */
+    double bytes;     /* the most memory that a solver can take; an easy problem needs less */
+    int has_exact;    /* errors can be measured */
+    int has_filter;   /* the method is efr */
 } efr_plan;
 
 typedef enum {
@@ -120,6 +120,15 @@ typedef struct {
     double defect;    /* what the others leave unexplained: the solvers' error, and a host's changes */
 } efr_budget;
 
+/* Estimated absolute errors, of the mesh and the steps together. NaN if no run to compare with could be made.
+ */
+typedef struct {
+    double mean; /* of the error's size, where u varies */
+    double integral;
+    double inflow[6]; /* of efr_budget's */
+    double relative;  /* what `tolerance` is for: the largest of the mean's and the probes', over u's range */
+} efr_estimate;
+
 /* A key of the case files, as the help describes it. */
 typedef struct {
     const char *section, *name;
@@ -127,7 +136,8 @@ typedef struct {
     const char *help;
 } efr_key;
 
-/* What a callback hears. Later releases may add members at the end. */
+/* What a callback hears, also of the runs that choose the cells or make the estimate. It may grow at its end.
+ */
 typedef struct {
     double time, t_end; /* both 0 for a steady problem */
     int64_t steps, dofs;
@@ -233,17 +243,26 @@ efr_status efr_case_notes(const efr_case *input, char **text, efr_error *error);
  * keeps no pointer to it. Where sides are periodic, it reads the low side's values for both. */
 
 /* A solver at t = 0, with u0 for its solution. It uses at most `threads` threads, and 0 follows OpenMP. The
- * case may be changed or destroyed afterwards. Fails as efr_case_check may, and for threads below 0. */
+ * case may be changed or destroyed afterwards. Fails as efr_case_check may, and for threads below 0.
+ * With cells = auto it solves the case several times to choose them, and may also fail as a step does. */
 efr_status efr_solver_create(const efr_case *input, int threads, efr_solver **created, efr_error *error);
 
 void efr_solver_destroy(efr_solver *solver);
 
-/* Advances one step. EFR_NOT_CONVERGED or EFR_NOT_FINITE if that fails, and then the solution is still that
+/* Advances one step, with dt = auto of its own choosing. The last one also makes the estimate.
+ * EFR_NOT_CONVERGED or EFR_NOT_FINITE if that fails, and then the solution is still that
  * of the last good step. EFR_BAD_INPUT once the run has finished, or if u_d passes a bound. */
 efr_status efr_solver_step(efr_solver *solver, efr_error *error);
 
 /* Steps until the end time. Fails as efr_solver_step does. */
 efr_status efr_solver_run(efr_solver *solver, efr_error *error);
+
+/* Steps until `time` or the end, whichever comes first. With dt = auto the last step ends at `time`, and else
+ * it is the first to reach it. Does nothing if the solver is there already. EFR_BAD_INPUT for NaN. */
+efr_status efr_solver_run_until(efr_solver *solver, double time, efr_error *error);
+
+/* The first of those steps alone, if there is one. */
+efr_status efr_solver_step_towards(efr_solver *solver, double time, efr_error *error);
 
 /* 1 after the last step, and else 0. */
 int efr_solver_finished(const efr_solver *solver);
@@ -275,7 +294,9 @@ void efr_solver_coordinates(const efr_solver *solver, double *points);
 
 /* ---- Driving a solver ----
  * `values` are nodal values. If one is not finite, the call gives EFR_BAD_INPUT and changes nothing.
- * The case alone does not repeat a run that these have changed, and an output's resolved.ini then says so. */
+ * The case alone does not repeat a run that these have changed, and an output's resolved.ini then says so.
+ * Such a run has no estimate, and cells = auto knows nothing of the values, so it warns. With dt = auto, a
+ * step can be of any length: use efr_solver_run_until to change the values at times of your own. */
 
 /* Replaces the solution, and starts the scheme afresh from it at the current time: the next step is one of
  * Euler's, and derived bounds start from the new values. Calling it at every step makes BDF2 first order. */
@@ -333,6 +354,11 @@ void efr_solver_probe_points(const efr_solver *solver, double *points);
 
 /* The account from t = 0 until now. After a checkpoint of release 0.1.0, the gains and the defect are NaN. */
 efr_status efr_solver_budget(efr_solver *solver, efr_budget *budget, efr_error *error);
+
+/* The errors of a finished run, and in probes[count] those of its probes; `probes` may be null.
+ * EFR_BAD_INPUT before the end, with estimate = off, and after a host has changed the solution or the data.
+ */
+efr_status efr_solver_estimate(efr_solver *solver, efr_estimate *estimate, double *probes, efr_error *error);
 
 /* 1 unless `lower` and `upper` are both none. */
 int efr_solver_has_bounds(const efr_solver *solver);

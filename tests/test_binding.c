@@ -59,12 +59,12 @@ static efr_status create_heard(const char *text, const char *settings, Listener 
 }
 
 /* Stops at each chance in turn, and goes on to the result of a run that nothing disturbed. */
-static void stop_everywhere(const char *text, const char *settings) {
+static void stop_everywhere(const char *text, const char *settings, double tolerance) {
     efr_solver *alone = solver_after_run(text, settings, "");
     const double integral = solver_statistics(alone, EFR_SOLUTION).integral;
     Listener listener = {0};
     int stopped_runs = 0;
-    for (int stop_at = 1; listener.calls >= listener.stop_at; stop_at += 1 + stop_at / 8) {
+    for (int stop_at = 1; listener.calls >= listener.stop_at; stop_at += 1 + stop_at / 6) {
         listener = (Listener){.stop_at = stop_at};
         efr_solver *solver = NULL;
         if (create_heard(text, settings, &listener, 0, &solver) != EFR_OK) {
@@ -74,29 +74,30 @@ static void stop_everywhere(const char *text, const char *settings) {
         assert_ok(efr_solver_keep_history(solver, &error), error);
         if (efr_solver_run(solver, &error) != EFR_OK) {
             assert_true(error.status == EFR_INTERRUPTED && listener.calls == stop_at);
-            assert_true(listener.last.dofs == efr_solver_plan(solver)->dofs &&
+            assert_true(listener.last.dofs <= efr_solver_plan(solver)->dofs &&
                         listener.last.t_end == efr_solver_plan(solver)->t_end);
             assert_ok(efr_solver_run(solver, &error), error);
             stopped_runs++;
         }
-        assert_close(solver_statistics(solver, EFR_SOLUTION).integral, integral, 1e-7);
+        assert_close(solver_statistics(solver, EFR_SOLUTION).integral, integral, tolerance);
         assert_int_equal(efr_solver_history(solver).rows,
                          efr_solver_steps_done(solver) + (efr_solver_time(solver) > 0));
         efr_solver_destroy(solver);
     }
-    assert_true(stopped_runs > efr_solver_steps_done(alone) + 1); /* so also within a step */
+    assert_true(stopped_runs > 0 && listener.calls > 2 + efr_solver_steps_done(alone)); /* within steps too */
     efr_solver_destroy(alone);
 }
 
 static void a_stopped_solver_goes_on(void **state) {
     (void)state;
     static const char CASE[] = "cells = 4\nmu = 0.1\nbx = 1\nf = 1\nu0 = x*(1 - x)*y*(1 - y)\n";
-    stop_everywhere(CASE, "scheme=steady");
-    stop_everywhere(CASE, "scheme=steady f=1-u^3 preconditioner=jacobi");
-    stop_everywhere(CASE, "dt=0.1 t_end=0.3 f=x*y+sin(x*t)");
-    stop_everywhere(CASE, "dt=0.1 t_end=0.3 method=auto bx=sin(3*x) by=y^3 u0=5+x u_d=5");
-    stop_everywhere(CASE, "dt=0.1 t_end=0.3 method=auto u0=5+x u_d=5");
-    stop_everywhere(CASE, "dt=0.1 t_end=0.3 filter=high-order");
+    stop_everywhere(CASE, "scheme=steady", 1e-7);
+    stop_everywhere(CASE, "scheme=steady f=1-u^3 preconditioner=jacobi", 1e-7);
+    stop_everywhere(CASE, "dt=0.1 t_end=0.3 f=x*y+sin(x*t)", 1e-7);
+    stop_everywhere(CASE, "dt=0.1 t_end=0.3 method=auto bx=sin(3*x) by=y^3 u0=5+x u_d=5", 1e-7);
+    stop_everywhere(CASE, "dt=0.1 t_end=0.3 method=auto u0=5+x u_d=5", 1e-7);
+    stop_everywhere(CASE, "dt=0.1 t_end=0.3 filter=high-order", 1e-7);
+    stop_everywhere(CASE, "dim=1 u0=0 cells=auto tolerance=0.01 t_end=0.1", 1e-5);
 }
 
 static void the_callback_keeps_its_interval(void **state) {

@@ -131,6 +131,81 @@ static void the_record_of_a_driven_run_says_so(void **state) {
     efr_solver_destroy(solver);
 }
 
+/* A source that the host switches at its own times is integrated exactly, if the steps land on those. */
+static void automatic_steps_land_on_the_hosts_times(void **state) {
+    (void)state;
+    static const char CASE[] =
+        "cells = 4\nmu = 0.1\nsigma = 1\ndirichlet = none\nt_end = 2\ntolerance = 1e-6\n";
+    efr_solver *solver = solver_from_text(CASE, "", ""), *resumed = solver_from_text(CASE, "", "");
+    double values[DOFS], u = 0;
+    for (int k = 1; k <= 5; k++) {
+        fill(values, k % 2, 0);
+        assert_ok(efr_solver_set_nodal(solver, "f", values, &error), error);
+        assert_ok(efr_solver_run_until(solver, 0.3 * k, &error), error);
+        u = k % 2 + (u - k % 2) * exp(-0.3);
+        assert_close(efr_solver_time(solver), 0.3 * k, 0);
+        assert_close(solver_statistics(solver, EFR_SOLUTION).integral, u, 1e-6);
+    }
+    const int64_t steps = efr_solver_steps_done(solver);
+    assert_ok(efr_solver_step_towards(solver, 1.5 + 1e-15, &error), error);
+    assert_int_equal(efr_solver_steps_done(solver), steps);
+    assert_int_equal(efr_solver_run_until(solver, NAN, &error), EFR_BAD_INPUT);
+
+    assert_ok(efr_solver_write_checkpoint(solver, scratch_path("paused").text, &error), error);
+    assert_ok(efr_solver_read_checkpoint(resumed, scratch_path("paused").text, &error), error);
+    assert_ok(efr_solver_set_nodal(resumed, "f", values, &error), error);
+    assert_ok(efr_solver_run_until(solver, 7, &error), error);
+    assert_ok(efr_solver_run(resumed, &error), error);
+    assert_close(solver_statistics(solver, EFR_SOLUTION).integral, 1 + (u - 1) * exp(-0.5), 1e-6);
+    assert_close(solver_statistics(resumed, EFR_SOLUTION).integral, 1 + (u - 1) * exp(-0.5), 1e-6);
+    assert_int_equal(efr_solver_estimate(resumed, &(efr_estimate){0}, NULL, &error), EFR_BAD_INPUT);
+    assert_contains(error.message, "a host");
+    efr_solver_destroy(solver);
+    efr_solver_destroy(resumed);
+}
+
+static void fixed_steps_stop_once_they_reach_a_time(void **state) {
+    (void)state;
+    efr_solver *solver = solver_from_text(INSULATED, "", "");
+    assert_ok(efr_solver_run_until(solver, 0.05 + 0.05 + 0.05, &error), error);
+    assert_int_equal(efr_solver_steps_done(solver), 3);
+    assert_ok(efr_solver_step_towards(solver, 0.31, &error), error);
+    assert_int_equal(efr_solver_steps_done(solver), 4);
+    assert_ok(efr_solver_run_until(solver, 0.31, &error), error);
+    assert_int_equal(efr_solver_steps_done(solver), 7);
+    efr_solver_destroy(solver);
+}
+
+static const char SINE[] = "dim = 1\nmu = 1\nu0 = sin(pi*x)\nt_end = 0.1\nprobes = 0.5\n";
+
+static void the_estimate_is_near_the_error(void **state) {
+    (void)state;
+    efr_solver *solver = solver_from_text(SINE, "cells=8 dt=0.005 scheme=euler method=auto estimate=on", "");
+    efr_estimate estimate;
+    double probe, of_probe;
+    assert_int_equal(efr_solver_estimate(solver, &estimate, NULL, &error), EFR_BAD_INPUT);
+    assert_ok(efr_solver_run(solver, &error), error);
+    assert_ok(efr_solver_estimate(solver, &estimate, &of_probe, &error), error);
+    assert_ok(efr_solver_probes(solver, &probe, &error), error);
+    const double missed = fabs(probe - exp(-0.1 * M_PI * M_PI));
+    assert_close(of_probe / missed, 1.2, 0.5);
+    assert_close(estimate.relative / missed, 1.2, 0.5);
+    assert_close(estimate.integral / (2 / M_PI * missed), 1.2, 0.5);
+    assert_close(estimate.inflow[1] / (1 / M_PI * missed), 1.2, 0.5);
+    efr_solver_destroy(solver);
+}
+
+static void chosen_cells_warn_of_values_that_they_were_not_chosen_for(void **state) {
+    (void)state;
+    efr_solver *solver = solver_from_text(SINE, "", "");
+    assert_true(efr_solver_steps_done(solver) == 0 && !efr_solver_next_warning(solver));
+    double *values = solver_values(solver, EFR_SOLUTION);
+    assert_ok(efr_solver_set_nodal(solver, "f", values, &error), error);
+    assert_true(solver_warns(solver, "cells = auto chose the mesh"));
+    free(values);
+    efr_solver_destroy(solver);
+}
+
 static void warnings_are_told_from_notes(void **state) {
     (void)state;
     /* dt has to shrink, and the flow enters through a side that says nothing of what it carries. */
@@ -302,6 +377,10 @@ int main(void) {
         cmocka_unit_test(nodal_data_act_like_their_formulas),
         cmocka_unit_test(nodal_data_take_the_low_side_of_a_periodic_axis),
         cmocka_unit_test(the_record_of_a_driven_run_says_so),
+        cmocka_unit_test(automatic_steps_land_on_the_hosts_times),
+        cmocka_unit_test(fixed_steps_stop_once_they_reach_a_time),
+        cmocka_unit_test(the_estimate_is_near_the_error),
+        cmocka_unit_test(chosen_cells_warn_of_values_that_they_were_not_chosen_for),
         cmocka_unit_test(warnings_are_told_from_notes),
         cmocka_unit_test(a_field_of_any_size_is_filtered_and_a_failure_spoils_nothing),
         cmocka_unit_test(the_indicator_and_the_filtered_field_are_what_they_say),

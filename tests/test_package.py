@@ -64,6 +64,17 @@ class Solving(Case):
         self.assertAlmostEqual(run.budget["reaction"], decayed[-1] - 1)
         self.assertIsNone(run.estimate)
 
+    def test_cells_and_steps_are_chosen(self):
+        run = efr.solve(dim=1, mu=1, u0="sin(pi*x)", t_end=0.1, probes=0.5, save_at=[0.01, 0.05],
+                        tolerance=1e-5)
+        assert_array_equal(run.saved_times, [0.01, 0.05])
+        assert_allclose(run.saved[1], np.exp(-0.05 * np.pi ** 2) * np.sin(np.pi * run.x), atol=1e-5)
+        assert_allclose(run.probes[:, 0], np.exp(-run.times * np.pi ** 2), atol=1e-5)
+        assert_allclose(run.history["dt"][1:], np.diff(run.times))
+        assert run.estimate is not None
+        self.assertLess(run.estimate["probes"][0], 1e-5)
+        self.assertIsNone(efr.solve(dim=1, mu=1, t_end=1, estimate=False).estimate)
+
     def test_tables_from_arrays_and_files(self):
         x, y = np.array([0, 0.5, 1]), np.array([0, 1])
         table = efr.Table((2 * x[:, None] + 10 * y).T, x=x, y=y)
@@ -123,6 +134,16 @@ class Stepping(Case):
             self.assertEqual((resumed.steps, resumed.finished), (4, True))
             self.assertRaisesRegex(efr.Error, "end", solver.step)
         self.assertRaisesRegex(efr.Error, "closed", solver.step)
+
+    def test_automatic_steps_land_on_a_time(self):
+        for out in None, self.folder:
+            solver = efr.Solver(**dict(DECAY, dt="auto"), out=out)
+            solver.advance(0.3)
+            self.assertEqual(solver.time, 0.3)
+            assert_allclose(solver.u, np.exp(-0.6), rtol=1e-4)
+            run = solver.run()
+        written = np.genfromtxt(self.folder / "history.csv", delimiter=",", names=True)
+        assert_array_equal(written["time"], run.times)
 
     def test_arrays_go_in(self):
         solver = efr.Solver(cells_x=2, cells_y=3, mu=0, dirichlet="none", method="galerkin", dt=0.5, t_end=1)
@@ -198,6 +219,14 @@ class Working(Case):
             signal.setitimer(signal.ITIMER_REAL, 0.05)
             solver.run()
         self.assertEqual(solver.steps, 0)
+
+    def test_the_search_for_cells_can_be_stopped(self):
+        def stop(progress):
+            if progress.dofs > 1000:
+                raise TimeoutError
+
+        with mock.patch("efr.solver.SECONDS_BETWEEN_CALLS", 0), self.assertRaises(TimeoutError):
+            efr.Solver(mu=1e-6, bx=1, u0="x < 0.3", t_end=0.5, tolerance=1e-6, progress=stop)
 
     def test_progress_is_heard_and_may_not_use_the_solver(self):
         heard = []

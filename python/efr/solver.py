@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import json
+import math
 import numbers
 import sys
 import threading
@@ -107,17 +108,24 @@ class Solver:
         return self.field("solution")
 
     def step(self) -> None:
-        """Advances one step. A steady problem has one."""
+        """Advances one step, with dt = auto of its own choosing. A steady problem has one."""
         with self._working() as solver:
-            self._step(solver)
+            if not self._step_towards(solver, math.inf):
+                raise InputError("the run has already reached its end")
+
+    def advance(self, until: float) -> None:
+        """Steps until this time, or the end. dt = auto lands on it, and a fixed step may pass it."""
+        if not isinstance(until, numbers.Real):
+            raise InputError(f"until must be a time, not {type(until).__name__}")
+        with self._working() as solver:
+            if not self._output:
+                call("solver_run_until", solver, float(until))
+            while self._step_towards(solver, float(until)):
+                pass
 
     def run(self) -> Run:
         """Steps until the end, and returns the results."""
-        with self._working() as solver:
-            if not self._output:
-                call("solver_run", solver)
-            while not library.efr_solver_finished(solver):
-                self._step(solver)
+        self.advance(math.inf)
         return self.result()
 
     def result(self) -> Run:
@@ -223,18 +231,19 @@ class Solver:
         with self._working() as solver:
             call(name, solver, *arguments)
 
-    def _step(self, solver: Handle) -> None:
-        if not self._output:
-            return call("solver_step", solver)
+    def _step_towards(self, solver: Handle, time: float) -> bool:
+        """Takes a step and records it. False if there was none to take."""
         before = library.efr_solver_steps_done(solver)
         try:
-            call("solver_step", solver)
+            call("solver_step_towards", solver, time)
         except BaseException:
-            if library.efr_solver_steps_done(solver) > before:
-                record(solver, self._output)
-            call("output_flush", self._output)
+            if self._output:
+                record(solver, self._output, before)
+                call("output_flush", self._output)
             raise
-        record(solver, self._output)
+        if self._output:
+            record(solver, self._output, before)
+        return bool(library.efr_solver_steps_done(solver) > before)
 
     def _nodal(self, values: ArrayLike, what: str) -> Array:
         array = doubles(values, what)
@@ -307,7 +316,9 @@ def summary_of(solver: Handle) -> dict[str, Any]:
         library.efr_free(text)
 
 
-def record(solver: Handle, output: Handle) -> None:
+def record(solver: Handle, output: Handle, steps_before: int) -> None:
+    if library.efr_solver_steps_done(solver) == steps_before:
+        return
     call("output_record", output)
     if library.efr_solver_finished(solver):
         result = Result()

@@ -105,7 +105,7 @@ static efr_status step_and_keep(efr_solver *solver, efr_error *error) {
 
 typedef struct {
     efr_solver *solver;
-    bool to_the_end;
+    double until; /* it takes at least one step */
     efr_status status;
     efr_error *error;
 } Stepping;
@@ -113,23 +113,45 @@ typedef struct {
 static bool take_step(void *context) {
     Stepping *stepping = context;
     stepping->status = step_and_keep(stepping->solver, stepping->error);
-    return stepping->status == EFR_OK && stepping->to_the_end && !efr_solver_finished(stepping->solver);
+    return stepping->status == EFR_OK &&
+           !simulation_has_reached(stepping->solver->simulation, stepping->until);
 }
 
-static efr_status advance(efr_solver *solver, bool to_the_end, efr_error *error) {
-    Stepping stepping = {solver, to_the_end, EFR_OK, error};
+static efr_status advance(efr_solver *solver, double until, efr_error *error) {
+    Stepping stepping = {solver, until, EFR_OK, error};
     team_keep(simulation_threads(solver->simulation), take_step, &stepping);
     return stepping.status;
 }
 
+static efr_status approach(efr_solver *solver, double time, bool is_one_step, efr_error *error) {
+    if (isnan(time))
+        return FAIL(error, EFR_BAD_INPUT, "the time to step to is not a number");
+    if (simulation_has_reached(solver->simulation, time))
+        return EFR_OK;
+    simulation_pause_at(solver->simulation, time);
+    const efr_status status = advance(solver, is_one_step ? -HUGE_VAL : time, error);
+    simulation_pause_at(solver->simulation, 0);
+    return status;
+}
+
 efr_status efr_solver_step(efr_solver *solver, efr_error *error) {
     ENTER(solver);
-    return advance(solver, false, error);
+    return advance(solver, -HUGE_VAL, error);
 }
 
 efr_status efr_solver_run(efr_solver *solver, efr_error *error) {
     ENTER(solver);
-    return simulation_finished(solver->simulation) ? EFR_OK : advance(solver, true, error);
+    return approach(solver, HUGE_VAL, false, error);
+}
+
+efr_status efr_solver_run_until(efr_solver *solver, double time, efr_error *error) {
+    ENTER(solver);
+    return approach(solver, time, false, error);
+}
+
+efr_status efr_solver_step_towards(efr_solver *solver, double time, efr_error *error) {
+    ENTER(solver);
+    return approach(solver, time, true, error);
 }
 
 int efr_solver_finished(const efr_solver *solver) {
@@ -279,6 +301,23 @@ void efr_solver_probe_points(const efr_solver *solver, double *points) {
 efr_status efr_solver_budget(efr_solver *solver, efr_budget *budget, efr_error *error) {
     ENTER(solver, budget);
     return simulation_budget(solver->simulation, budget, error);
+}
+
+efr_status efr_solver_estimate(efr_solver *solver, efr_estimate *estimate, double *probes, efr_error *error) {
+    ENTER(solver, estimate);
+    const Estimate *made = NULL;
+    callback_begin(&solver->callback);
+    TRY(callback_end(&solver->callback, simulation_estimate(solver->simulation, &made, error), error));
+    if (!made)
+        return FAIL(error, EFR_BAD_INPUT, "there is no estimate: %s",
+                    !solver->problem->numerics.estimates       ? "the case has estimate = off"
+                    : simulation_is_hosted(solver->simulation) ? "a host has changed the run"
+                                                               : "the run has not reached its end");
+    *estimate = (efr_estimate){.mean = made->mean, .integral = made->integral, .relative = made->relative};
+    memcpy(estimate->inflow, made->inflow, sizeof estimate->inflow);
+    if (probes)
+        memcpy(probes, made->probes, efr_solver_probe_count(solver) * sizeof *probes);
+    return EFR_OK;
 }
 
 const char *efr_side_name(int side) {

@@ -7,8 +7,9 @@
 
 #include <math.h>
 
-/* A step's error may be tolerance size / max(LEAST_MARGIN, PER_TRAVEL (travel - 1)), with the travel in units of the
- * range. While u crosses its range only once, it relaxes and forgets its errors. Beyond that they add up. */
+/* A step's error may be tolerance size / max(LEAST_MARGIN, PER_TRAVEL (travel - 1)), with the travel in units
+ * of the range. While u crosses its range only once, it relaxes and forgets its errors. Beyond that they add
+ * up. */
 static const double LEAST_MARGIN = 3, PER_TRAVEL = 12;
 
 /* The size of u is at least this share of the range that it has covered. */
@@ -83,20 +84,25 @@ static efr_status judge(Simulation *sim, const Outcome *outcome, Verdict *verdic
         10 * problem->numerics.rtol * (limits_magnitude(now) - fabs(level_offset(now))) + 1e-13 * unit;
 
     const double travel = (sim->control.travel + verdict->travel) / (range + noise);
-const double allowed = problem->numerics.step_tolerance * size / fmax(LEAST_MARGIN, PER_TRAVEL * (travel - 1)) /
-fmin(1, events_share_so_far(problem, step.time) / QUIET_START);
-TRY(simulation_step_error(sim, outcome, error));
+    const double allowed = problem->numerics.step_tolerance * size /
+                           fmax(LEAST_MARGIN, PER_TRAVEL * (travel - 1)) /
+                           fmin(1, events_share_so_far(problem, step.time) / QUIET_START);
+    TRY(simulation_step_error(sim, outcome, error));
     verdict->excess =
         typical_size(pipeline, sim->esdirk.past, 0, sim->esdirk.past, unit) / (fmax(allowed, 0) + noise);
     return EFR_OK;
 }
 
+/* The next time at which the solution is asked for. */
 static double next_save_time(const Simulation *sim) {
     const Recording *recording = &sim->problem->recording;
+    const double now = sim->time + events_blur(sim->time), t_end = sim->problem->t_end,
+                 pause = sim->control.pause;
+    const double last = pause > now && pause < t_end - events_blur(t_end) ? pause : t_end;
     for (size_t k = 0; k < recording->save_count; k++)
-        if (recording->save_at[k] > sim->time + events_blur(sim->time))
-            return fmin(recording->save_at[k], sim->problem->t_end);
-    return sim->problem->t_end;
+        if (recording->save_at[k] > now)
+            return fmin(recording->save_at[k], last);
+    return last;
 }
 
 /* The end of the next of the given steps. */

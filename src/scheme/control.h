@@ -12,6 +12,7 @@ typedef struct {
     double crawled; /* tries in a row that were far too short to reach the end */
     double *ends;   /* [steps done]: the steps' times. From malloc */
     size_t capacity;
+    double pause; /* a host wants a step to end here, if that lies ahead */
 
     /* Another run's steps, which are then taken, `stride` at a time, with no regard to their error. */
     const double *given;

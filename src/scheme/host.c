@@ -18,11 +18,20 @@ static efr_status import(Simulation *sim, const double *values, efr_error *error
     return EFR_OK;
 }
 
+static void mark_hosted(Simulation *sim) {
+    sim->is_hosted = true;
+    if (sim->problem->has_chosen_cells)
+        advice_pass_on(
+            &sim->advice, ADVICE_ESTIMATE,
+            "cells = auto chose the mesh for the case alone, and not for the values that the host has "
+            "set since, so the error is unknown. Give the cells, or give the values as a table");
+}
+
 static void adopt_import(Simulation *sim) {
     const Field old = sim->u;
     sim->u = sim->v;
     sim->v = old;
-    sim->is_hosted = true;
+    mark_hosted(sim);
     reported_forget(&sim->reported);
 }
 
@@ -79,22 +88,31 @@ efr_status simulation_filter_relax(Simulation *sim, double *values, efr_error *e
     TRY(import(sim, values, error));
     /* The host's steps are taken to be the scheme's own, past their start. */
     Step step = step_make(problem, sim->steps_done + !simulation_finished(sim), -2);
-if (problem->has_auto_dt) {
-step.time = sim->time;
-step.rate = sim->last_dt > 0 ? 1 / sim->last_dt : step.rate;
-}
+    if (problem->has_auto_dt) {
+        step.time = sim->time;
+        step.rate = sim->last_dt > 0 ? 1 / sim->last_dt : step.rate;
+    }
     TRY(simulation_filter(sim, &(FilterCall){.step = step, .is_hosts = true}, error));
     field_export(&sim->space.grid, sim->v, values);
     return EFR_OK;
 }
 
 efr_status simulation_reread_data(Simulation *sim, efr_error *error) {
-    sim->is_hosted = true;
-events_init(&sim->control.events, sim->problem);
-sim->principle.is_current = false;
+    mark_hosted(sim);
+    events_init(&sim->control.events, sim->problem);
+    sim->principle.is_current = false;
     return evolve_forget(&sim->evolve, error);
 }
 
 bool simulation_is_hosted(const Simulation *sim) {
     return sim->is_hosted;
+}
+
+void simulation_pause_at(Simulation *sim, double time) {
+    sim->control.pause = time;
+}
+
+bool simulation_has_reached(const Simulation *sim, double time) {
+    return simulation_finished(sim) ||
+           (sim->problem->scheme != SCHEME_STEADY && sim->time + events_blur(sim->time) >= time);
 }

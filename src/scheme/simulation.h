@@ -48,6 +48,12 @@ efr_status simulation_set_solution(Simulation *sim, const double *values, efr_er
 efr_status simulation_restart(Simulation *sim, const double *values, efr_error *error);
 efr_status simulation_filter_relax(Simulation *sim, double *values, efr_error *error);
 
+/* Has the steps of dt = auto land on this time too. 0 takes that back. */
+void simulation_pause_at(Simulation *sim, double time);
+
+/* Whether it is at this time or past it, but for rounding, or else at its end. */
+bool simulation_has_reached(const Simulation *sim, double time);
+
 /* Whether a host has changed the solution or the data, also before a checkpoint. */
 bool simulation_is_hosted(const Simulation *sim);
 
