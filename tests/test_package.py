@@ -101,7 +101,7 @@ class Solving(Case):
         run = efr.solve(**DECAY, f=efr.Table([0, 1], t=[0, 1]), out=self.folder)
         result = json.loads((self.folder / "result.json").read_text())
         self.assertEqual(result["solution"], run.summary["solution"])
-        written = np.genfromtxt(self.folder / "history.csv", delimiter=",", names=True)
+        written: Any = np.genfromtxt(self.folder / "history.csv", delimiter=",", names=True)
         for name, column in run.history.items():
             assert_array_equal(column, written[name])
         assert_array_equal(efr.solve(self.folder / "resolved.ini").u, run.u)
@@ -142,7 +142,7 @@ class Stepping(Case):
             self.assertEqual(solver.time, 0.3)
             assert_allclose(solver.u, np.exp(-0.6), rtol=1e-4)
             run = solver.run()
-        written = np.genfromtxt(self.folder / "history.csv", delimiter=",", names=True)
+        written: Any = np.genfromtxt(self.folder / "history.csv", delimiter=",", names=True)
         assert_array_equal(written["time"], run.times)
 
     def test_arrays_go_in(self):
