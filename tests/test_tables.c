@@ -87,7 +87,7 @@ static void a_table_is_read_at_other_coordinates(void **state) {
     double slopes[2];
     formula_evaluate(problem->equation.reaction_slope,
                      &(FormulaInput){.array[VAR_U] = (const double[]){0.5, 2}}, 2, slopes);
-    assert_true(slopes[0] == -2 && isnan(slopes[1]));
+    assert_true(slopes[0] == -2 && isnan(slopes[1]) && formula_tabulates_u(problem->equation.reaction));
 }
 
 static void steps_nearest_points_and_edges_have_their_values(void **state) {
@@ -145,6 +145,24 @@ static void enclosures_hold_all_values_and_show_all_switches(void **state) {
                 assert_true(fabs(values[0] - 2 * values[1] + values[2]) < 1e-11);
         }
         assert_true(smooth > 100);
+    }
+}
+
+static void a_long_series_is_enclosed_tightly(void **state) {
+    (void)state;
+    enum { LAST = 1024 };
+    Text text = {0};
+    text_append(&text, "t,c\n");
+    for (int i = 0; i <= LAST; i++)
+        text_format(&text, "%.10f,%d\n", (double)i / LAST, i == 300 ? -7 : i == 800 ? 2000 : i);
+    const Formula *formula = problem_with(text.data, "sigma=a")->equation.sigma;
+    text_free(&text);
+    static const double ROWS[][4] = {
+        {10, 799, -7, 799}, {301, 801, 301, 2000}, {301, 799.5, 301, 1399.5}, {0, LAST, -7, 2000}};
+    for (size_t i = 0; i < COUNT(ROWS); i++) {
+        const Interval range =
+            formula_enclose(formula, (Interval[VAR_COUNT]){[VAR_T] = {ROWS[i][0] / LAST, ROWS[i][1] / LAST}});
+        assert_true(range.low == ROWS[i][2] && range.high == ROWS[i][3]);
     }
 }
 
@@ -308,6 +326,7 @@ int main(void) {
         cmocka_unit_test(a_table_is_read_at_other_coordinates),
         cmocka_unit_test(steps_nearest_points_and_edges_have_their_values),
         cmocka_unit_test(enclosures_hold_all_values_and_show_all_switches),
+        cmocka_unit_test(a_long_series_is_enclosed_tightly),
         cmocka_unit_test(doubts_about_tables_are_warnings),
         cmocka_unit_test(a_table_must_reach_where_it_is_needed),
         cmocka_unit_test(a_request_outside_is_nan_and_explained),

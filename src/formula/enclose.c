@@ -43,10 +43,13 @@ static int breaks_below(const Table *table, int axis, double coordinate) {
 
 /* The values at the nodes from `from` to `to` on each axis below `axes`. */
 static Interval range_of_nodes(const Table *table, const int *from, const int *to, int axes, size_t node) {
-    if (axes == 0)
-        return (Interval){table->values[node], table->values[node]};
     const int axis = axes - 1;
     const size_t start = table->counts[axis] > 0 ? node * (size_t)table->counts[axis] : node;
+    bool is_run = true; /* no axis below has points to choose from */
+    for (int below = 0; below < axis; below++)
+        is_run &= table->counts[below] < 2;
+    if (is_run)
+        return table_range(table, start + (size_t)from[axis], start + (size_t)(to[axis] + 1));
     Interval range = {INFINITY, -INFINITY};
     for (int k = from[axis]; k <= to[axis]; k++) {
         const Interval part = range_of_nodes(table, from, to, axis, start + (size_t)k);

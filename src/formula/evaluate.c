@@ -230,6 +230,10 @@ bool formula_divides_by_u(const Formula *formula) {
     return formula->shape.divides_by_u;
 }
 
+bool formula_tabulates_u(const Formula *formula) {
+    return formula->shape.tabulates_u;
+}
+
 bool formula_is_zero(const Formula *formula) {
     return !formula->result.variables && formula->constants[0][0] == 0;
 }

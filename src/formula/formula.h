@@ -81,6 +81,9 @@ bool formula_switches_with_u(const Formula *formula);
 /* True when a divisor uses u, so that it may have a pole. */
 bool formula_divides_by_u(const Formula *formula);
 
+/* True when it reads a table at u, and has no value beyond that table. */
+bool formula_tabulates_u(const Formula *formula);
+
 bool formula_is_zero(const Formula *formula);
 
 /* Operations that a point costs, a library function counting as one. */

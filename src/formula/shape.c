@@ -76,6 +76,8 @@ Shape expr_shape(Graph *graph, Expr e) {
         shape.is_affine &= keeps_affine(graph, node);
         shape.is_sampled |= node->op == OP_LOOKUP && !keeps_affine(graph, node);
         shape.switches_with_u |= switches_with_u(graph, node);
+        shape.tabulates_u |=
+            node->op == OP_LOOKUP && (node->variables & USES_U) && !node->lookup.table->holds_edges;
         shape.divides_by_u |= node->op == OP_DIVIDE && uses_u(graph, node->argument[1]);
     }
     walk_destroy(&walk);

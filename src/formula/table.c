@@ -23,13 +23,15 @@ efr_status table_allocate(Table *table, const int counts[TABLE_AXES], efr_error 
             return EFR_NO_MEMORY;
     }
     table->values = memory_allocate(table->size, sizeof(double), error);
-    return table->values ? EFR_OK : EFR_NO_MEMORY;
+    table->blocks = memory_allocate(table->size / TABLE_BLOCK, sizeof(Interval), error);
+    return table->values && table->blocks ? EFR_OK : EFR_NO_MEMORY;
 }
 
 void table_free(Table *table) {
     for (int axis = 0; axis < TABLE_AXES; axis++)
         free(table->points[axis]);
     free(table->values);
+    free(table->blocks);
     *table = (Table){0};
 }
 
@@ -63,6 +65,28 @@ static bool is_affine(const Table *table) {
     return true;
 }
 
+static Interval widened(Interval range, Interval by) {
+    return (Interval){by.low < range.low ? by.low : range.low, by.high > range.high ? by.high : range.high};
+}
+
+static Interval scan(const double *values, size_t first, size_t end) {
+    Interval range = {INFINITY, -INFINITY};
+    for (size_t i = first; i < end; i++)
+        range = widened(range, (Interval){values[i], values[i]});
+    return range;
+}
+
+Interval table_range(const Table *table, size_t first, size_t end) {
+    const size_t from = (first + TABLE_BLOCK - 1) / TABLE_BLOCK, to = end / TABLE_BLOCK;
+    if (from >= to)
+        return scan(table->values, first, end);
+    Interval range =
+        widened(scan(table->values, first, from * TABLE_BLOCK), scan(table->values, to * TABLE_BLOCK, end));
+    for (size_t block = from; block < to; block++)
+        range = widened(range, table->blocks[block]);
+    return range;
+}
+
 void table_complete(Table *table) {
     uint64_t hash = 0;
     for (int axis = 0; axis < TABLE_AXES; axis++) {
@@ -70,12 +94,11 @@ void table_complete(Table *table) {
         for (int i = 0; i < table->counts[axis]; i++)
             hash = hash_add_double(hash, table->points[axis][i]);
     }
-    table->range = (Interval){INFINITY, -INFINITY};
-    for (size_t i = 0; i < table->size; i++) {
+    for (size_t i = 0; i < table->size; i++)
         hash = hash_add_double(hash, table->values[i]);
-        table->range =
-            (Interval){fmin(table->range.low, table->values[i]), fmax(table->range.high, table->values[i])};
-    }
+    for (size_t block = 0; block < table->size / TABLE_BLOCK; block++)
+        table->blocks[block] = scan(table->values, block * TABLE_BLOCK, (block + 1) * TABLE_BLOCK);
+    table->range = table_range(table, 0, table->size);
     for (int i = 1; i < table->counts[VAR_T]; i++)
         table->has_steps |= table->points[VAR_T][i - 1] == table->points[VAR_T][i];
     table->hash = table->is_nearest ? hash_add(hash, 1) : hash;

@@ -7,6 +7,7 @@
 
 enum { TABLE_AXES = 4 }; /* axis a is Variable a */
 #define TABLE_AXIS_NAMES "xyzt"
+enum { TABLE_BLOCK = 256 };
 
 typedef struct {
     int counts[TABLE_AXES];     /* 0 for an axis that it does not have */
@@ -19,6 +20,7 @@ typedef struct {
     bool has_steps;
     bool is_affine;   /* in x, y and z, up to rounding */
     Interval range;   /* of the values */
+    Interval *blocks; /* the same for each run of TABLE_BLOCK values */
     uint64_t hash;    /* of the contents, and of how they are interpolated */
     const char *name; /* for messages */
 } Table;
@@ -34,8 +36,11 @@ typedef struct {
 efr_status table_allocate(Table *table, const int counts[TABLE_AXES], efr_error *error);
 void table_free(Table *table);
 
-/* Sets has_steps, is_affine, range and hash, once the points and the values are in. */
+/* Sets has_steps, is_affine, the ranges and hash, once the points and the values are in. */
 void table_complete(Table *table);
+
+/* Of the values from `first` up to `end`. */
+Interval table_range(const Table *table, size_t first, size_t end);
 
 /* How far a coordinate may go on one side (0 low, 1 high): to the last point, or with is_nearest half an
  * interval further, and by rounding. */

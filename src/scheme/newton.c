@@ -27,6 +27,9 @@ static efr_status linearize(Tangent *tangent, const Attempt *attempt, bool is_ne
 }
 
 static const char *newton_advice(const Problem *problem, Step step) {
+    if ((problem->equation.reaction && formula_tabulates_u(problem->equation.reaction)) ||
+        (problem->equation.exchange && formula_tabulates_u(problem->equation.exchange)))
+        return "u may have reached the end of the table that is read at u: extend that, or add outside=hold";
     if ((problem->equation.reaction && formula_switches_with_u(problem->equation.reaction)) ||
         (problem->equation.exchange && formula_switches_with_u(problem->equation.exchange)))
         return "A term that jumps with u can leave a step without a solution: smooth the switch, as (1 + "
