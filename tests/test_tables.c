@@ -1,6 +1,7 @@
 /* The tables of [data]: interpolated, called, enclosed, copied, and refused where they fall short. */
 #include "support/allocation.h"
 #include "support/problems.h"
+#include "support/runs.h"
 #include "support/scratch.h"
 #include "support/testing.h"
 
@@ -246,6 +247,16 @@ static void a_request_outside_is_nan_and_explained(void **state) {
     text_free(&why);
 }
 
+static void a_reaction_from_a_table_ends_with_the_table(void **state) {
+    (void)state;
+    efr_error error;
+    const char *settings = "dim=1 method=galerkin dirichlet=none f=a(u) u0=1";
+    assert_int_equal(run_failing(problem_with("x,c\n1,1\n3,1", settings), &error), EFR_OK);
+    assert_int_not_equal(run_failing(problem_with("x,c\n1,1\n1.5,1", settings), &error), EFR_OK);
+    assert_contains(error.message, "the table that is read at u");
+    assert_null(strstr(error.message, "x = 0 lies outside"));
+}
+
 static void the_identity_follows_the_contents(void **state) {
     (void)state;
     const uint64_t identity = problem_identity(problem_with("t,c\n0,3\n1,5", "f=a"));
@@ -330,6 +341,7 @@ int main(void) {
         cmocka_unit_test(doubts_about_tables_are_warnings),
         cmocka_unit_test(a_table_must_reach_where_it_is_needed),
         cmocka_unit_test(a_request_outside_is_nan_and_explained),
+        cmocka_unit_test(a_reaction_from_a_table_ends_with_the_table),
         cmocka_unit_test(the_identity_follows_the_contents),
         cmocka_unit_test(the_resolved_case_runs_from_any_folder),
         cmocka_unit_test(a_table_from_memory_is_its_file),

@@ -84,12 +84,14 @@ void curve_tangent(const Curve *curve, const FormulaInput *input, size_t count, 
 
 efr_status curve_refuse(const Moment *moment, const char *key, const Formula *formula, FormulaInput point,
                         efr_error *error) {
+    point.value[VAR_U] = NAN; /* not every caller knows it, and 0 might lie outside a table */
     const efr_status status = data_refuse_not_finite(moment, key, formula, point, error);
     if (error)
-        error_describe(error, status,
-                       "%s, for the u there. u can dip a little below its range, so guard a root or a "
-                       "logarithm, as sqrt(max(u, 0)) does",
-                       error->message);
+        error_describe(error, status, "%s, for the u there. %s", error->message,
+                       formula_tabulates_u(formula)
+                           ? "It may lie beyond the table that is read at u: extend that, or add outside=hold"
+                           : "u can dip a little below its range, so guard a root or a logarithm, as "
+                             "sqrt(max(u, 0)) does");
     return status;
 }
 
