@@ -1,6 +1,7 @@
 # The instruments in perf/. docs/performance.md describes them.
 
 MEASURE := $(BUILD)/perf/measure
+EXPLICIT := $(BUILD)/perf/explicit
 # Debian's modules are for Debian's Python, which need not be the first on the PATH.
 PYTHON ?= /usr/bin/python3
 export PYTHON
@@ -8,6 +9,9 @@ export PYTHON
 .PHONY: bench roofline counters peers scaling
 
 $(MEASURE): $(call objects,$(wildcard perf/*.c)) $(INTERNAL_LIBRARY)
+	$(link)
+
+$(EXPLICIT): $(call objects,$(wildcard perf/explicit/*.c))
 	$(link)
 
 bench roofline scaling: %: have-% $(MEASURE)
@@ -19,5 +23,5 @@ scaling: $(PROGRAM)
 counters: $(if $(HAS_LIKWID),have-counters) $(MEASURE)
 	@BUILD=$(BUILD) HAS_LIKWID=$(HAS_LIKWID) perf/counters.sh
 
-peers: have-peers $(MEASURE) $(PROGRAM)
+peers: have-peers $(MEASURE) $(EXPLICIT) $(PROGRAM)
 	@BUILD=$(BUILD) perf/peers.sh

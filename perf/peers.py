@@ -1,4 +1,4 @@
-"""Times efr beside FEniCS and PETSc, compares their results, and prints CSV. Exits 1 if any differ."""
+"""Times efr beside FEniCS, PETSc and explicit codes, compares their results, and prints CSV. Exits 1 if any differ."""
 import argparse
 import csv
 import json
@@ -11,7 +11,7 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Callable, Iterator
 
 RUN_TOLERANCE = 1e-6  # both sides solve iteratively
 PRODUCT_TOLERANCE = 1e-11  # only round-off may differ
@@ -38,6 +38,25 @@ JOBS = {
 
 
 @dataclass
+class Race:
+    """A case of jobs/ that efr and the codes of explicit/ solve to the same error, each on one thread."""
+    cells: int
+    peers: dict[str, int]  # the schemes, and about how many cells each needs
+
+
+RACES = {
+    "bodies": Race(192, {"mp5": 384, "split-superbee": 272}),
+    "blob": Race(96, {"upwind5": 120}),
+    "front": Race(160, {"rk4": 110}),
+}
+QUICK_RACE_SHRINKING = 6
+
+
+def ratio_text(ratio: float) -> str:
+    return f"{ratio:.1f}" if ratio >= 1 else f"{ratio:.2g}"
+
+
+@dataclass
 class Comparison:
     job: str
     peer: str
@@ -54,10 +73,10 @@ class Comparison:
         return self.difference <= self.tolerance
 
     def __str__(self) -> str:
-        peer_times = (f"{seconds:.4g},{seconds / self.our_seconds:.1f}"
+        peer_times = (f"{seconds:.4g},{ratio_text(seconds / self.our_seconds)}"
                       for seconds in (self.peer_seconds, self.peer_work_seconds))
         return (f"{self.job},{self.peer},{self.our_seconds:.4g},{','.join(peer_times)},"
-                f"{self.difference:.1e},{self.tolerance:.0e},{'same' if self.agrees() else 'DIFFERENT'}")
+                f"{self.difference:.1e},{self.tolerance:.1e},{'same' if self.agrees() else 'DIFFERENT'}")
 
 
 def run(*command: object, environment: dict[str, str] | None = None) -> tuple[str, float]:
@@ -90,9 +109,9 @@ def run_difference(ours: dict[str, Any], theirs: dict[str, dict[str, float]]) ->
     return math.inf if any(map(math.isnan, differences)) else max(differences)
 
 
-def time_efr(options: argparse.Namespace, *case: str) -> tuple[Any, float]:
+def time_efr(options: argparse.Namespace, *case: str, threads: int = 0) -> tuple[Any, float]:
     """A peer's long run averages over a machine's slow spells. Ours is short, so it takes a median."""
-    runs = [run(options.build / "efr", "run", *case, "--json", "--threads", options.threads)
+    runs = [run(options.build / "efr", "run", *case, "--json", "--threads", threads or options.threads)
             for _ in range(options.rounds)]
     return json.loads(runs[0][0]), statistics.median(seconds for _, seconds in runs)
 
@@ -122,6 +141,35 @@ def compare_job(options: argparse.Namespace, name: str) -> Comparison:
                       theirs["difference"], job.tolerance)
 
 
+def fewest_cells(solve: Callable[[int], float], cells: int, allowed: float) -> tuple[int, float]:
+    """Goes from `cells` in steps of 4 % to the coarsest mesh that meets the error. Returns it and its error."""
+    error = solve(cells)
+    while error > allowed:
+        cells += 2 * math.ceil(cells / 50)
+        error = solve(cells)
+    while cells > 8 and (coarser := solve(fewer := cells - 2 * math.ceil(cells / 50))) <= allowed:
+        cells, error = fewer, coarser
+    return cells, error
+
+
+def compare_race(options: argparse.Namespace, name: str) -> Iterator[Comparison]:
+    """A row's difference is the peer's error, and its tolerance is efr's."""
+    explicit = options.build / "perf/explicit"
+    shrinking = QUICK_RACE_SHRINKING if options.quick else 1
+    our_cells = RACES[name].cells // shrinking
+    case = [f"perf/jobs/{name}.ini", f"cells={our_cells}"]
+    with tempfile.TemporaryDirectory() as folder:
+        solution = Path(folder) / "solution"
+        run(options.build / "perf/measure", "solution", options.threads, solution, *case)
+        our_error = float(run(explicit, name, our_cells, "judge", solution)[0])
+    _, our_seconds = time_efr(options, *case, threads=1)
+    for scheme, guess in RACES[name].peers.items():
+        cells, error = fewest_cells(lambda count: float(run(explicit, name, count, scheme)[0]),
+                                    guess // shrinking, our_error)
+        seconds = statistics.median(run(explicit, name, cells, scheme)[1] for _ in range(options.rounds))
+        yield Comparison(name, f"{scheme} on {cells}^2", our_seconds, seconds, seconds, error, our_error)
+
+
 def compare_product(options: argparse.Namespace, kernel: str, dim: int, cells: int) -> Comparison:
     measure = options.build / "perf/measure"
     with tempfile.TemporaryDirectory() as folder:
@@ -149,12 +197,14 @@ def comparisons(options: argparse.Namespace) -> Iterator[Comparison]:
                     yield typical(rounds)
         elif name == "hump":
             yield from (compare_hump(options, cells) for cells in options.run_cells)
+        elif name in RACES:
+            yield from compare_race(options, name)
         else:
             yield compare_job(options, name)
 
 
 def main() -> None:
-    names = [*JOBS, "hump", "products"]
+    names = [*JOBS, "hump", "products", *RACES]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True)
     parser.add_argument("--threads", type=int, required=True, help="and as many MPI ranks")

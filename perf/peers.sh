@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# efr on THREADS threads beside FEniCS and PETSc on as many MPI ranks. Fails if their results differ.
+# efr on THREADS threads beside FEniCS and PETSc on as many MPI ranks, and on one thread beside explicit codes.
+# Fails if their results differ.
 # shellcheck source=perf/common.sh
 . perf/common.sh
 

@@ -62,7 +62,7 @@ expect "the real library is loaded when its tool asks for markers" \
 
 expect "the table of peers" "$(cd perf && "${PYTHON:-/usr/bin/python3}" -B -c 'from peers import Comparison
 print(Comparison("near", "peer", 2, 30, 20, 1e-7, 1e-6), Comparison("nan", "peer", 1, 1, 1, float("nan"), 1))')" \
-    "near,peer,2,30,15.0,20,10.0,1.0e-07,1e-06,same nan,peer,1,1,1.0,1,1.0,nan,1e+00,DIFFERENT"
+    "near,peer,2,30,15.0,20,10.0,1.0e-07,1.0e-06,same nan,peer,1,1,1.0,1,1.0,nan,1.0e+00,DIFFERENT"
 
 # stand_in NAME LINE...: a script that takes the place of a command.
 stand_in() {
