@@ -38,11 +38,16 @@ static void look_around(const Climb *climb, double point[AXES][STENCIL], double 
     FormulaInput input = climb->fixed;
     for (int axis = 0; axis < AXES; axis++) {
         input.array[VAR_X + axis] = point[axis];
-        for (int k = 0; k < STENCIL; k++) {
-            const double shift = k / PER_AXIS == axis ? STEPS[k % PER_AXIS] * climb->step[axis] : 0;
-            point[axis][k] = fmin(fmax(climb->at[axis] + shift, climb->low[axis]), climb->high[axis]);
+        for (int k = 0; k < STENCIL; k++)
+            point[axis][k] = climb->at[axis];
+        for (int k = 0; k < PER_AXIS; k++) {
+            const double moved = climb->at[axis] + STEPS[k] * climb->step[axis];
+            point[axis][axis * PER_AXIS + k] = moved < climb->low[axis]    ? climb->low[axis]
+                                               : moved > climb->high[axis] ? climb->high[axis]
+                                                                           : moved;
         }
     }
+
     formula_evaluate(climb->formula, &input, STENCIL, value);
     for (int k = 0; k < STENCIL; k++)
         value[k] *= climb->sign;
@@ -60,7 +65,7 @@ static double climb_peak(Climb climb, double known) {
             bool is_level = false;
             for (int k = axis * PER_AXIS; k < (axis + 1) * PER_AXIS; k++) {
                 best = value[k] > value[best] || isnan(value[best]) ? k : best;
-                drop = fmax(drop, climb.height - value[k]);
+                drop = climb.height - value[k] > drop ? climb.height - value[k] : drop;
                 is_level |= value[k] == climb.height && point[axis][k] != climb.at[axis];
             }
             /* Two equal values with a higher one between them would have shown at half a step. */

@@ -28,14 +28,13 @@ static void value_quantity(const void *curve, const FormulaInput *input, size_t 
     curve_evaluate(curve, input, count, values, NULL);
 }
 
-static void slope_quantity(const void *curve, const FormulaInput *input, size_t count, double *values) {
-    double intercept[SURVEY_BATCH];
+/* The slope, and second the intercept. Where that is not finite, the slope is not either. */
+static void tangent_quantity(const void *curve, const FormulaInput *input, size_t count, double *values) {
+    double *intercept = values + SURVEY_BATCH;
     curve_tangent(curve, input, count, intercept, values);
-}
-
-static void intercept_quantity(const void *curve, const FormulaInput *input, size_t count, double *values) {
-    double slope[SURVEY_BATCH];
-    curve_tangent(curve, input, count, values, slope);
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+        values[i] += 0 * intercept[i];
 }
 
 /* How fast a cell's neighbours can bring it what it consumes, in the case's units. */
@@ -79,50 +78,43 @@ static void limit_fixed_nodes(const Reaction *reaction, const Moment *moment, do
     }
 }
 
-/* Stores a quantity of f in `values`. */
-static efr_status sample_values(Reaction *reaction, const Moment *moment, Survey survey, Coefficient *values,
-                                efr_error *error) {
-    survey.sites = data_sites(moment->problem->equation.reaction);
-    survey.exponent = -reaction->medium->rate_exponent;
+/* Stores f in `values`, or with a `slope` its tangent. A slope without fields is the same everywhere. */
+static efr_status sample(Reaction *reaction, const Moment *moment, Field v, Coefficient *values,
+                         Coefficient *slope, efr_error *error) {
+    Survey survey = {.quantity = slope ? tangent_quantity : value_quantity,
+                     .context = &reaction->of_f,
+                     .sites = data_sites(moment->problem->equation.reaction),
+                     .u = v,
+                     .exponent = -reaction->medium->rate_exponent};
     TRY(storage_attach(&reaction->values, reaction->medium->space, survey.sites, 1, values, error));
-    survey.store[0] = values->field[DOUBLE_PRECISION];
+    const Field stored = values->field[DOUBLE_PRECISION];
+    survey.store[0] = slope ? slope->field[DOUBLE_PRECISION] : stored;
+    survey.store[1] = slope ? slope->field[SINGLE_PRECISION] : (Field){0};
+    survey.second = slope ? stored : (Field){0};
     const SurveyRange range = data_range(moment, survey, true);
+    const FormulaInput point = {.value = {range.where[0], range.where[1], range.where[2]}};
+    if (!range.finite)
+        return curve_refuse(moment, "f", moment->problem->equation.reaction, point, error);
     if (survey.sites == AT_NODES && problem_is_accurate(moment->problem) &&
         !curve_is_straight(reaction->of_f))
-        limit_fixed_nodes(reaction, moment, survey.store[0].data);
-    const FormulaInput point = {.value = {range.where[0], range.where[1], range.where[2]}};
-    return range.finite ? EFR_OK
-                        : curve_refuse(moment, "f", moment->problem->equation.reaction, point, error);
-}
-
-static efr_status sample_slope(Medium *medium, const Moment *moment, const Curve *curve, Field v,
-                               efr_error *error) {
-    Coefficient *slope = &medium->form.coefficient[SLOPE];
-    const Sites sites = data_sites(curve->value);
-    const bool varies = !curve_is_straight(*curve) || formula_varies_in_space(curve->derivative);
-    *slope = (Coefficient){0};
-    if (varies)
-        TRY(storage_attach(&medium->storage[SLOPE], medium->space, sites, 2, slope, error));
-    const Survey survey = {.quantity = slope_quantity,
-                           .context = curve,
-                           .sites = sites,
-                           .u = v,
-                           .store = {slope->field[0], slope->field[1]},
-                           .exponent = -medium->rate_exponent};
-    const SurveyRange range = data_range(moment, survey, varies);
-    slope->least = ldexp(range.min, survey.exponent);
-    slope->most = ldexp(range.max, survey.exponent);
-    slope->value = varies ? 1 : slope->least;
+        limit_fixed_nodes(reaction, moment, stored.data);
+    if (slope) {
+        slope->least = ldexp(range.min, survey.exponent);
+        slope->most = ldexp(range.max, survey.exponent);
+        slope->value = survey.store[0].data ? 1 : slope->least;
+    }
     return EFR_OK;
 }
 
 efr_status reaction_linearize(Reaction *reaction, const Moment *moment, Field v, efr_error *error) {
-    Space *space = reaction->medium->space;
+    Medium *medium = reaction->medium;
+    Space *space = medium->space;
     const Curve *curve = &reaction->of_f;
-    Coefficient intercept = {0};
-    TRY(sample_values(reaction, moment, (Survey){.quantity = intercept_quantity, .context = curve, .u = v},
-                      &intercept, error));
-    TRY(sample_slope(reaction->medium, moment, curve, v, error));
+    Coefficient intercept = {0}, slope = {0};
+    if (!curve_is_straight(*curve) || formula_varies_in_space(curve->derivative))
+        TRY(storage_attach(&medium->storage[SLOPE], space, data_sites(curve->value), 2, &slope, error));
+    TRY(sample(reaction, moment, v, &intercept, &slope, error));
+    medium->form.coefficient[SLOPE] = slope;
     if (intercept.sites == AT_NODES) {
         operator_multiply_all(&space->pipeline, reaction->test, intercept.field[DOUBLE_PRECISION],
                               reaction->load);
@@ -160,8 +152,7 @@ efr_status reaction_add_rates(Reaction *reaction, const Moment *moment, Field v,
         return EFR_OK;
     Pipeline *pipeline = &reaction->medium->space->pipeline;
     Coefficient f = {0};
-    TRY(sample_values(reaction, moment,
-                      (Survey){.quantity = value_quantity, .context = &reaction->of_f, .u = v}, &f, error));
+    TRY(sample(reaction, moment, v, &f, NULL, error));
     double integral = 0;
     if (f.sites == AT_NODES)
         vector_integral(pipeline, f.field[DOUBLE_PRECISION], &integral);

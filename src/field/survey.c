@@ -29,7 +29,8 @@ static double rank(double value) {
     return fabs(value) < HUGE_VAL ? value : -HUGE_VAL;
 }
 
-static Extremes batch_extremes(const FormulaInput *input, const double *values, size_t count, size_t offset) {
+static void merge_batch(Extremes *total, const FormulaInput *input, const double *values, size_t count,
+                        size_t offset) {
     double min = HUGE_VAL, max = -HUGE_VAL;
 #pragma omp simd reduction(min : min) reduction(max : max)
     for (size_t i = 0; i < count; i++) {
@@ -37,10 +38,12 @@ static Extremes batch_extremes(const FormulaInput *input, const double *values, 
         max = values[i] > max ? values[i] : max;
     }
     size_t least = 0;
-    while (least + 1 < count && rank(values[least]) != min)
+    while (min < total->min && least + 1 < count && rank(values[least]) != min)
         least++;
-    return (Extremes){
-        min, max, offset + least, {input->array[VAR_X][least], input->value[VAR_Y], input->value[VAR_Z]}};
+    merge(total, &(Extremes){min,
+                             max,
+                             offset + least,
+                             {input->array[VAR_X][least], input->value[VAR_Y], input->value[VAR_Z]}});
 }
 
 /* A point inside a cell stays clear of its faces, however thin the cell is. */
@@ -56,8 +59,17 @@ static double coordinate_in_cell(const Grid *grid, int axis, int cell, double po
 FormulaInput survey_points(const Grid *grid, const int cell[MAX_DIM], const double position[MAX_DIM],
                            size_t count, double *x) {
     FormulaInput input = {.array[VAR_X] = x};
-    for (int i = 0; i < (int)count; i++)
-        x[i] = coordinate_in_cell(grid, 0, cell[0] + i, position[0]);
+    const Grid own = *grid; /* which x cannot overlap, so that the loop for equal cells becomes SIMD */
+    const int first = cell[0];
+    const double within = position[0];
+    if (own.spacing[0]) {
+        for (int i = 0; i < (int)count; i++)
+            x[i] = coordinate_in_cell(&own, 0, first + i, within);
+    } else {
+#pragma omp simd
+        for (int i = 0; i < (int)count; i++)
+            x[i] = grid_coordinate(&own, 0, first + i + within);
+    }
     for (int axis = 1; axis < grid->dim; axis++)
         input.value[VAR_X + axis] = coordinate_in_cell(grid, axis, cell[axis], position[axis]);
     return input;
@@ -83,8 +95,15 @@ static size_t sites_in_line(const Grid *grid, Sites sites, const int cell[MAX_DI
 }
 
 static void store_values(Field field, size_t offset, double scale, const double *values, size_t count) {
-    for (size_t i = 0; field.data && i < count; i++)
-        field_set(field, offset + i, scale * values[i]);
+    if (field.data && field.precision == SINGLE_PRECISION) {
+#pragma omp simd
+        for (size_t i = 0; i < count; i++)
+            ((float *)field.data)[offset + i] = (float)(scale * values[i]);
+    } else if (field.data) {
+#pragma omp simd
+        for (size_t i = 0; i < count; i++)
+            ((double *)field.data)[offset + i] = scale * values[i];
+    }
 }
 
 /* The diagonals and the shortest edges of `count` cells from this one on. */
@@ -110,7 +129,7 @@ static void survey_line(const Grid *grid, const Survey *survey, size_t number, E
     grid_row_start(grid, (int)(row / (size_t)grid->rows_per_slab), (int)(row % (size_t)grid->rows_per_slab),
                    cell);
     const size_t sites = sites_in_line(grid, survey->sites, cell, line);
-    double x[SURVEY_BATCH], values[SURVEY_BATCH], position[MAX_DIM] = {0};
+    double x[SURVEY_BATCH], values[2 * SURVEY_BATCH], position[MAX_DIM] = {0};
     for (int axis = 0; axis < grid->dim && sites > 0; axis++)
         position[axis] = site_position(grid, survey->sites, line, axis);
     for (size_t first = 0; first < sites; first += SURVEY_BATCH, cell[0] += SURVEY_BATCH) {
@@ -130,10 +149,11 @@ static void survey_line(const Grid *grid, const Survey *survey, size_t number, E
                 (survey->sites == AT_NODES ? offset
                                            : simplex_node_offset(grid, cell, line / nodes, line % nodes));
         survey->quantity(survey->context, &input, count, values);
-        const Extremes batch = batch_extremes(&input, values, count, offset);
-        merge(extremes, &batch);
+        merge_batch(extremes, &input, values, count, offset);
+        const double scale = ldexp(1, survey->exponent);
         for (int k = 0; k < 2; k++)
-            store_values(survey->store[k], offset, ldexp(1, survey->exponent), values, count);
+            store_values(survey->store[k], offset, scale, values, count);
+        store_values(survey->second, offset, scale, values + SURVEY_BATCH, count);
     }
 }
 

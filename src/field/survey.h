@@ -22,6 +22,8 @@ typedef struct {
     double time;
     Field u;        /* the variable u, in double; not for PER_SIMPLEX */
     Field store[2]; /* fields of these sites that get the values, or none */
+    Field second;   /* the same for a quantity that also sets values[SURVEY_BATCH + i]. The range leaves them
+                       out */
     int exponent;   /* they are stored times 2^exponent */
 } Survey;
 

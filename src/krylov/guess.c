@@ -117,14 +117,37 @@ static int fit(const History *history, double weight[MAX_HISTORY]) {
     return history->recorded > 0;
 }
 
-void history_guess(const History *history, Pipeline *pipeline, Field base, Field x) {
-    double weight[MAX_HISTORY + 1] = {1};
+void history_combine(const History *history, Pipeline *pipeline, Field base, int count, const double *weight,
+                     Field x) {
+    double scaled[MAX_HISTORY + 1] = {1};
     Field in[MAX_HISTORY + 1] = {base};
-    const int terms = fit(history, weight + 1);
-    memcpy(in + 1, history->change, (size_t)terms * sizeof(Field));
-    for (int k = 0; k < terms; k++)
-        weight[k + 1] = ldexp(weight[k + 1], history->exponent[k]);
-    vector_combine(pipeline, x, terms + 1, weight, in);
+    int terms = base.data != NULL;
+    for (int k = 0; k < count; k++) {
+        if (weight[k] == 0)
+            continue;
+        in[terms] = history->change[k];
+        scaled[terms++] = ldexp(weight[k], history->exponent[k]);
+    }
+    vector_combine(pipeline, x, terms, scaled, in);
+}
+
+void history_guess(const History *history, Pipeline *pipeline, Field base, Field x) {
+    double weight[MAX_HISTORY];
+    const int terms = fit(history, weight);
+    history_combine(history, pipeline, base, terms, weight, x);
+}
+
+void history_rewind(History *history, int count) {
+    const int depth = history->depth;
+    const History before = *history;
+    for (int k = 0; k < depth; k++) {
+        history->change[k] = before.change[(k + count) % depth];
+        history->exponent[k] = before.exponent[(k + count) % depth];
+    }
+    if (count > 0)
+        history->recorded = (before.recorded < depth ? before.recorded : depth) - count;
+    memmove(history->sample, history->sample + (size_t)count * history->samples,
+            (size_t)history->recorded * history->samples * sizeof(double));
 }
 
 double history_last_size(const History *history) {

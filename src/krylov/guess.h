@@ -34,6 +34,14 @@ double history_bytes(const Grid *grid, int depth, Precision precision);
 /* The next guess is the base itself. */
 void history_forget(History *history);
 
+/* Takes back the newest changes. The oldest, which they have replaced, stay lost. */
+void history_rewind(History *history, int count);
+
+/* Queues x = base + the sum of weight[k] times the k-th newest change, for k < count. The base may have no
+ * data. */
+void history_combine(const History *history, Pipeline *pipeline, Field base, int count, const double *weight,
+                     Field x);
+
 /* Queues x = base + the predicted change. */
 void history_guess(const History *history, Pipeline *pipeline, Field base, Field x);
 

@@ -4,12 +4,12 @@ typedef struct {
     double entry[MAX_CELL_NODES][MAX_CELL_NODES];
 } CellMatrix;
 
-static CellMatrix sum_simplices(const Operator *op) {
+static CellMatrix sum_simplices(const Operator *op, const Form *form) {
     const int dim = op->grid->dim, origin[MAX_DIM] = {0};
     CellMatrix cell = {0};
     for (int simplex = 0; simplex < simplices_per_cell(dim); simplex++) {
         double element[MAX_NODES][MAX_NODES];
-        form_element_matrix(&op->form, op->grid, origin, simplex, element);
+        form_element_matrix(form, op->grid, origin, simplex, element);
         for (int i = 0; i < nodes_per_simplex(dim); i++)
             for (int j = 0; j < nodes_per_simplex(dim); j++)
                 cell.entry[cell_node(simplex, i)][cell_node(simplex, j)] += element[i][j];
@@ -32,9 +32,9 @@ static CellMatrix merge_face(const CellMatrix *cell, int nodes, int axis, int po
     return merged;
 }
 
-void cell_matrix_init(Operator *op) {
+void cell_matrix_init(Operator *op, const Form *form) {
     const int dim = op->grid->dim, nodes = nodes_per_cell(dim);
-    const CellMatrix cell = sum_simplices(op);
+    const CellMatrix cell = sum_simplices(op, form);
     for (int kind = 0; kind < nodes / 3; kind++) {
         CellMatrix merged = dim == 1 ? cell : merge_face(&cell, nodes, 1, kind % 3);
         if (dim == 3)

@@ -32,6 +32,6 @@ INLINE int row_kind(int dim, const Grid *grid, const int cell[MAX_DIM]) {
     return kind;
 }
 
-void cell_matrix_init(Operator *op);
+void cell_matrix_init(Operator *op, const Form *form);
 
 #endif

@@ -21,8 +21,12 @@ void operator_init(Operator *op, const Boundary *boundary, const Form *form) {
     op->kernel = exact_kernel(form, op->grid);
     op->sweep_kernel = sweep_kernel(form, op->grid);
     op->facets = NULL;
-    if (op->kernel == KERNEL_CONSTANT)
-        cell_matrix_init(op);
+    op->sweep_error =
+        op->sweep_kernel == KERNEL_CONSTANT && op->kernel != KERNEL_CONSTANT ? even_slope_error(form) : 0;
+    if (op->sweep_kernel == KERNEL_CONSTANT) {
+        const Form even = form_with_even_slope(form);
+        cell_matrix_init(op, &even);
+    }
 }
 
 /* Hands out the rows of the fixed nodes if they are asked for, and clears them. */
@@ -56,7 +60,7 @@ void product_close_slab(const Stage *stage, const Turn *turn) {
 
 /* A field of the ordinary size is an input of the stage, if there is room. The others are only counted. */
 static void add_coefficient_inputs(const Operator *op, Precision precision, Stage *stage, Work *work) {
-    for (CoefficientName name = 0; name < COEFFICIENTS && op->kernel != KERNEL_CONSTANT; name++) {
+    for (CoefficientName name = 0; name < COEFFICIENTS; name++) {
         const Coefficient *coefficient = &op->form.coefficient[name];
         if (!form_reads_field(&op->form, name))
             continue;
@@ -106,7 +110,8 @@ static void queue_kernel(Pipeline *pipeline, const Operator *op, KernelKind kern
     const int dim = op->grid->dim;
     const Precision precision = product_precision(product);
     Stage stage = product_stage(op, product, SLAB_KERNELS[kernel][dim - 1][precision]);
-    add_coefficient_inputs(op, precision, &stage, &pipeline->work);
+    if (kernel != KERNEL_CONSTANT)
+        add_coefficient_inputs(op, precision, &stage, &pipeline->work);
     pipeline_queue(pipeline, &stage);
     product_count(pipeline, product,
                   kernel_flops(kernel, &op->form, op->grid, product->kind == PRODUCT_DIAGONAL));

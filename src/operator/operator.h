@@ -25,6 +25,8 @@ typedef struct {
     double edge[MAX_DIM]; /* the mean cell's, in the form's unit of length */
     KernelKind kernel;
     KernelKind sweep_kernel; /* for sweeps and the diagonal: it may only come close to the form */
+    double
+        sweep_error; /* the share of a residual that any number of its sweeps may leave, if that is known */
     const FacetTerm *facets; /* adds to the form. operator_init clears it, and the caller may set it */
     /* For the constant kernel: [kind of row][test node][trial node] of a cell. See cell_matrix.h. */
     double cell_double[ROW_KINDS][MAX_CELL_NODES * MAX_CELL_NODES];

@@ -1,5 +1,9 @@
 #include "operator/variants.h"
 
+#include <math.h>
+
+static const double MOST_SLOPE_ERROR = 0.06;
+
 static bool varies(const Form *form, CoefficientName name) {
     return coefficient_varies(&form->coefficient[name]);
 }
@@ -74,8 +78,32 @@ KernelKind exact_kernel(const Form *form, const Grid *grid) {
     return collocation_is_exact(form, grid) ? collocated_kernel(form) : KERNEL_VARYING;
 }
 
+Form form_with_even_slope(const Form *form) {
+    Form even = *form;
+    const Coefficient *slope = &form->coefficient[SLOPE];
+    even.coefficient[SLOPE] =
+        (Coefficient){.value = (coefficient_least(slope) + coefficient_most(slope)) / 2};
+    return even;
+}
+
+double even_slope_error(const Form *form) {
+    const Coefficient *slope = &form->coefficient[SLOPE];
+    const double least = form->rate + form->coefficient[SIGMA].value + coefficient_least(slope);
+    return least > 0 ? (coefficient_most(slope) - coefficient_least(slope)) / 2 / least : HUGE_VAL;
+}
+
+/* In a short step a reaction is a small part of the form, and the constant kernel takes a third of the time.
+ */
+static bool may_even_slope(const Form *form, const Grid *grid) {
+    const Form even = form_with_even_slope(form);
+    const double error = even_slope_error(form);
+    return error > 0 && error <= MOST_SLOPE_ERROR && exact_kernel(&even, grid) == KERNEL_CONSTANT;
+}
+
 KernelKind sweep_kernel(const Form *form, const Grid *grid) {
     const KernelKind exact = exact_kernel(form, grid);
+    if (may_even_slope(form, grid))
+        return KERNEL_CONSTANT;
     if (grid->geometry != GEOMETRY_CARTESIAN)
         return exact;
     const bool is_supg = form->term == TERM_RESIDUAL && form->test.diffusion == 0 && form->test.reaction == 0;

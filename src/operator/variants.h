@@ -62,4 +62,9 @@ VaryingVariant varying_variant(const Form *form, const Grid *grid);
 /* For one cell: a product, or the diagonal. */
 int kernel_flops(KernelKind kernel, const Form *form, const Grid *grid, bool is_diagonal);
 
+/* The form with the middle of its SLOPE's range in place of it, and the share of the absorption by which that
+ * errs. */
+Form form_with_even_slope(const Form *form);
+double even_slope_error(const Form *form);
+
 #endif

@@ -22,6 +22,10 @@ static const double SWEEPS_REACH = 1e-6, MOST_GROWTH = 100, SLOW_WITH_SWEEPS = 0
  * so it falls faster than it rises. */
 static const double HEAD_START_RISE = 0.2, HEAD_START_FALL = 0.7;
 
+/* Sweeps with a kernel that only comes close to the operator reach a limit, which more of them do not pass.
+ */
+static const double LEAST_HEAD_START = -1;
+
 /* For graded sweeps. Chunks from this share of the peak on get all of them. */
 static const double FULL_SHARE = 0.02;
 
@@ -33,7 +37,7 @@ static const double LEAST_GRADED_GAIN = 1.5, FORESIGHT = 1.5;
 static const double SWEEPS_PER_CELL = 4;
 
 /* Measuring the residual takes a pass, which fewer sweeps do not repay. */
-enum { LEAST_GRADED_DEGREE = 6 };
+enum { LEAST_GRADED_DEGREE = 3 };
 
 /* The kinds of Chebyshev's polynomials differ only in the first: its root, and its weight in the second. */
 static Polynomial chebyshev_from(double low, double high, double first_root, double first_weight) {
@@ -153,7 +157,7 @@ void sweeps_learn(Sweeps *sweeps, int degree, const Field work[LEARNING_FIELDS])
             break;
     }
     sweeps->polynomial = polynomial;
-    sweeps->head_start = 0;
+    sweeps->head_start[0] = sweeps->head_start[1] = 0;
 }
 
 /* Where the residual is smaller than at its peak it needs fewer sweeps, so those chunks join in later. Sweep
@@ -175,14 +179,11 @@ static void preview(void *context, Field r) {
         queue_measure(sweeps, r);
 }
 
-static double head_start(const Sweeps *sweeps) {
-    return sweeps->is_first ? sweeps->head_start : 0;
-}
-
 /* A polynomial that is one of several takes the same chunks in all its sweeps, which suits GMRES better:
  * those that may matter for the next one. */
 static Grading grade(Sweeps *sweeps, int degree, double reduction, Field r) {
-    const double gain = sweeps->polynomial.rate * degree + head_start(sweeps), wanted = -log(reduction);
+    const double gain = sweeps->polynomial.rate * degree + sweeps->head_start[sweeps->is_first],
+                 wanted = -log(reduction);
     const bool is_measured = sweeps->is_measured;
     sweeps->is_measured = false;
     sweeps->was_graded =
@@ -238,7 +239,7 @@ static double gain_for(const Polynomial *polynomial, double reduction) {
  */
 static int choose_degree(const Sweeps *sweeps, double reduction) {
     const Polynomial *polynomial = &sweeps->polynomial;
-    const double gain = gain_for(polynomial, reduction) - head_start(sweeps);
+    const double gain = gain_for(polynomial, reduction) - sweeps->head_start[sweeps->is_first];
     const double needed = fmax(1, ceil(gain / polynomial->rate));
     const int degree = (int)ceil(needed / ceil(needed / polynomial->degree));
     return polynomial->is_chebyshev && !sweeps->is_first ? degree | 1 : degree;
@@ -248,6 +249,7 @@ static int apply_polynomial(void *context, double reduction, Field r, Field z, F
     Sweeps *sweeps = context;
     if (sweeps->polynomial.degree <= 1)
         return apply_jacobi(context, reduction, r, z, spare);
+    reduction = fmax(reduction, sweeps->least_reduction);
     const int degree = sweeps->last_degree = choose_degree(sweeps, reduction);
     queue_graded(sweeps, degree, true, r, (const Field[]){degree % 2 ? spare : z, degree % 2 ? z : spare},
                  grade(sweeps, degree, reduction, r));
@@ -257,17 +259,19 @@ static int apply_polynomial(void *context, double reduction, Field r, Field z, F
 static void review(void *context, double reduction) {
     Sweeps *sweeps = context;
     const Polynomial *polynomial = &sweeps->polynomial;
-    const double seen = gain_for(polynomial, reduction) - polynomial->rate * sweeps->last_degree;
-    if (sweeps->is_first && polynomial->degree > 1 && isfinite(seen))
-        sweeps->head_start +=
-            (seen > sweeps->head_start ? HEAD_START_RISE : HEAD_START_FALL) * (seen - sweeps->head_start);
+    const double seen =
+        fmax(gain_for(polynomial, reduction) - polynomial->rate * sweeps->last_degree, LEAST_HEAD_START);
+    double *head_start = &sweeps->head_start[sweeps->is_first];
+    if (polynomial->degree > 1 && isfinite(seen))
+        *head_start += (seen > *head_start ? HEAD_START_RISE : HEAD_START_FALL) * (seen - *head_start);
+    sweeps->head_start[0] = fmin(sweeps->head_start[0], 0);
     sweeps->is_first = false;
 }
 
 efr_status sweeps_pass_state(Sweeps *sweeps, const Route *route, const char *name) {
-    if (route_has(route, name, sweeps->head_start != 0))
-        return route_values(route, name, &sweeps->head_start, 1);
-    sweeps->head_start = 0;
+    if (route_has(route, name, sweeps->head_start[0] != 0 || sweeps->head_start[1] != 0))
+        return route_values(route, name, sweeps->head_start, 2);
+    sweeps->head_start[0] = sweeps->head_start[1] = 0;
     return EFR_OK;
 }
 

@@ -23,14 +23,15 @@ typedef struct {
     const LinearSystem *system;
     Field inverse_diagonal;
     Polynomial polynomial;
-    Activity *activity; /* lets the preconditioner work only where the residual is; may be null */
-    bool was_graded;    /* the last polynomial used it */
-    bool is_measured;   /* it describes the next r already */
-    /* What a guess leaves of the residual is mostly rough, and falls faster than the lasting rate says. The
-     * first polynomial of a solve is expected to leave exp(-rate degree - head_start) of it, as in the last
-     * solves. */
-    double head_start;
-    bool is_first;
+    double least_reduction; /* that one polynomial is asked for: see Operator.sweep_error */
+    Activity *activity;     /* lets the preconditioner work only where the residual is; may be null */
+    bool was_graded;        /* the last polynomial used it */
+    bool is_measured;       /* it describes the next r already */
+    /* A polynomial is expected to leave exp(-rate degree - head_start) of a residual, as in the last solves.
+     * What a guess leaves is mostly rough and falls faster than the lasting rate says; what is left then,
+     * more slowly. */
+    double head_start[2]; /* [is_first] */
+    bool is_first;        /* of a solve's polynomials */
     int last_degree;
 } Sweeps;
 

@@ -4,6 +4,7 @@
 #include "scheme/state.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The preconditioner is learned anew for a step that differs by this factor. */
 static const double OTHER_STEP = 1.5;
@@ -14,42 +15,45 @@ static const double ERROR_RTOL = 0.05;
 /* A row over its response to a constant, from which on restore_mass acts. */
 static const double ROUNDING_RULES = 1e6;
 
-enum { KEPT_STAGE = 3, GUESS_POINTS = 3 };
+/* Rounding a stage's change to single precision errs by less than a solve to this rtol does. */
+static const double LOOSE_RTOL = 1e-6;
 
-double esdirk_bytes(const Grid *grid) {
-    return (STAGES + 2) * (double)(grid->size * sizeof(double));
+/* Of a step's changes, the next needs those from EARLIER_STAGE on. */
+enum {
+    SOLVES = STAGES - 1,
+    EARLIER_STAGE = 3,
+    KEPT = STAGES - EARLIER_STAGE,
+    DEPTH = SOLVES + KEPT,
+    GUESS_POINTS = 3
+};
+
+static Precision change_precision(const Problem *problem) {
+    return problem->numerics.rtol >= LOOSE_RTOL ? SINGLE_PRECISION : DOUBLE_PRECISION;
 }
 
-efr_status esdirk_init(Esdirk *esdirk, Space *space, efr_error *error) {
-    for (int i = 0; i < STAGES; i++)
-        TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &esdirk->slope[i], error));
-    TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &esdirk->earlier, error));
+double esdirk_bytes(const Problem *problem, const Grid *grid) {
+    return history_bytes(grid, DEPTH, change_precision(problem)) + (double)(grid->size * sizeof(double));
+}
+
+efr_status esdirk_init(Esdirk *esdirk, const Problem *problem, Space *space, efr_error *error) {
+    TRY(history_init(&esdirk->changes, &space->pipeline, DEPTH, change_precision(problem), error));
     return pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &esdirk->past, error);
 }
 
-/* A sum of fields. */
-typedef struct {
-    int count;
-    double weight[STAGES + 2];
-    Field field[STAGES + 2];
-} Sum;
-
-static void add_term(Sum *sum, double weight, Field field) {
-    if (weight == 0)
-        return;
-    sum->weight[sum->count] = weight;
-    sum->field[sum->count++] = field;
+/* Adds factor h K_j to a combination of the changes. A j below 0 counts on into the step before. */
+static void add_slope(const Esdirk *esdirk, int j, double dt, double factor, double weight[MAX_HISTORY]) {
+    if (factor != 0)
+        weight[esdirk->tried - j] += factor / GAMMA * (j > 0 ? 1 : dt / esdirk->kept_dt);
 }
 
-/* Adds `factor` times the polynomial through the known slopes that are nearest in time to a stage. */
-static void add_guessed_slope(const Esdirk *esdirk, int stage, double dt, double factor, Sum *sum) {
+/* A stage's change, from the polynomial through the known slopes that are nearest in time. */
+static void extrapolate(const Esdirk *esdirk, int stage, double dt, double weight[MAX_HISTORY]) {
     const double *c = esdirk->tableau->c;
     double at[STAGES + 1];
-    Field known[STAGES + 1];
-    int count = 0;
+    int known[STAGES + 1], count = 0;
     for (int j = esdirk->tableau == &OPENING ? 1 : -1; j < stage; j++) {
         at[count] = j < 0 ? -esdirk->earlier_age / dt : c[j];
-        known[count++] = j < 0 ? esdirk->earlier : esdirk->slope[j];
+        known[count++] = j < 0 ? EARLIER_STAGE - SOLVES : j;
     }
     const int most = esdirk->tableau == &OPENING ? 1 : GUESS_POINTS;
     for (; count > most; count--) {
@@ -60,10 +64,10 @@ static void add_guessed_slope(const Esdirk *esdirk, int stage, double dt, double
         known[far] = known[count - 1];
     }
     for (int k = 0; k < count; k++) {
-        double weight = factor;
+        double factor = GAMMA;
         for (int other = 0; other < count; other++)
-            weight *= other == k ? 1 : (c[stage] - at[other]) / (at[k] - at[other]);
-        add_term(sum, weight, known[k]);
+            factor *= other == k ? 1 : (c[stage] - at[other]) / (at[k] - at[other]);
+        add_slope(esdirk, known[k], dt, factor, weight);
     }
 }
 
@@ -99,24 +103,31 @@ static efr_status solve_stage(Simulation *sim, int stage, double dt, Step step, 
                               efr_error *error) {
     Esdirk *esdirk = &sim->esdirk;
     Pipeline *pipeline = &sim->space.pipeline;
-    Sum past = {1, {1}, {sim->u}}, guess = {1, {1}, {esdirk->past}};
+    double weight[MAX_HISTORY] = {0}, guess[MAX_HISTORY] = {0};
     for (int j = 0; j < stage; j++)
-        add_term(&past, dt * esdirk->tableau->a[stage][j], esdirk->slope[j]);
-    add_guessed_slope(esdirk, stage, dt, step.dt, &guess);
-    vector_combine(pipeline, esdirk->past, past.count, past.weight, past.field);
-    vector_combine(pipeline, sim->v, guess.count, guess.weight, guess.field);
+        add_slope(esdirk, j, dt, esdirk->tableau->a[stage][j], weight);
+    history_combine(&esdirk->changes, pipeline, sim->u, DEPTH, weight, esdirk->past);
+    extrapolate(esdirk, stage, dt, guess);
+    history_combine(&esdirk->changes, pipeline, esdirk->past, DEPTH, guess, sim->v);
 
     double passed[MAX_SIDES] = {0};
     TRY(simulation_solve(sim, step, esdirk->past, rates, passed, error));
     for (int side = 0; side < MAX_SIDES; side++)
         rates[GAIN_INFLOW + side] += passed[side] / step.dt;
     TRY(restore_mass(sim, step, rates, error));
-    vector_add(pipeline, esdirk->slope[stage], step.rate, sim->v, -step.rate, esdirk->past);
+    history_record(&esdirk->changes, pipeline, esdirk->past, sim->v);
+    esdirk->tried++;
     return EFR_OK;
+}
+
+static void drop_try(Esdirk *esdirk) {
+    history_rewind(&esdirk->changes, esdirk->tried);
+    esdirk->tried = 0;
 }
 
 efr_status esdirk_try(Simulation *sim, Span span, Outcome *outcome, efr_error *error) {
     Esdirk *esdirk = &sim->esdirk;
+    drop_try(esdirk);
     const bool is_opening = !esdirk->has_slope || span.follows_switch || sim->is_hosted;
     const Tableau *tableau = esdirk->tableau = is_opening ? &OPENING : &ESDIRK;
     const double *weight = tableau->a[STAGES - 1];
@@ -148,46 +159,51 @@ efr_status esdirk_try(Simulation *sim, Span span, Outcome *outcome, efr_error *e
     return EFR_OK;
 }
 
+static void swap(double *first, double *second) {
+    const double kept = *first;
+    *first = *second;
+    *second = kept;
+}
+
 /* The embedded solution does not damp what is stiff, so the difference e gets the damping of one stage:
  * (capacity / (GAMMA h) + A) error = capacity e / (GAMMA h). */
 efr_status esdirk_error(Simulation *sim, const Outcome *outcome, efr_error *error) {
     Esdirk *esdirk = &sim->esdirk;
     Evolve *evolve = &sim->evolve;
     Pipeline *pipeline = &sim->space.pipeline;
-    double weights[STAGES];
-    Sum difference = {0};
-    tableau_error_weights(esdirk->tableau, weights);
+    double of_slopes[STAGES], weight[MAX_HISTORY] = {0};
+    tableau_error_weights(esdirk->tableau, of_slopes);
     for (int j = 0; j < STAGES; j++)
-        add_term(&difference, evolve->medium.form.rate * outcome->step.dt * weights[j], esdirk->slope[j]);
-    vector_combine(pipeline, esdirk->past, difference.count, difference.weight, difference.field);
+        add_slope(esdirk, j, outcome->step.dt, evolve->medium.form.rate * of_slopes[j], weight);
+    history_combine(&esdirk->changes, pipeline, (Field){0}, DEPTH, weight, esdirk->past);
     operator_multiply_all(pipeline, &evolve->mass, esdirk->past, sim->rhs);
     pipeline_run(pipeline);
     vector_scale(pipeline, esdirk->past, 0, esdirk->past);
 
     SolveReport report;
-    TRY(system_solve(&evolve->tangent.system, sim->rhs, esdirk->past, ERROR_RTOL, &report, error));
-    return system_check_evolve(&evolve->tangent.system, outcome->step, &report, error);
-}
-
-static void swap(Field *first, Field *second) {
-    const Field kept = *first;
-    *first = *second;
-    *second = kept;
+    System *system = &evolve->tangent.system;
+    swap(&system->sweeps.head_start[true], &esdirk->error_head_start);
+    const efr_status status = system_solve(system, sim->rhs, esdirk->past, ERROR_RTOL, &report, error);
+    swap(&system->sweeps.head_start[true], &esdirk->error_head_start);
+    return status != EFR_OK ? status : system_check_evolve(system, outcome->step, &report, error);
 }
 
 void esdirk_keep(Esdirk *esdirk, double dt) {
-    swap(&esdirk->slope[0], &esdirk->slope[STAGES - 1]);
-    swap(&esdirk->earlier, &esdirk->slope[KEPT_STAGE]);
-    esdirk->earlier_age = (1 - esdirk->tableau->c[KEPT_STAGE]) * dt;
+    esdirk->changes.recorded = KEPT;
+    esdirk->tried = 0;
+    esdirk->kept_dt = dt;
+    esdirk->earlier_age = (1 - esdirk->tableau->c[EARLIER_STAGE]) * dt;
     esdirk->has_slope = true;
 }
 
 efr_status esdirk_pass_state(Esdirk *esdirk, const Route *route) {
+    drop_try(esdirk);
     TRY(route_values(route, "esdirk.learned_dt", &esdirk->learned_dt, 1));
-    esdirk->has_slope = route_has(route, "esdirk.slope", esdirk->has_slope);
+    TRY(route_values(route, "esdirk.error_head_start", &esdirk->error_head_start, 1));
+    esdirk->has_slope = route_has(route, "esdirk.kept_dt", esdirk->has_slope);
     if (!esdirk->has_slope)
         return EFR_OK;
-    TRY(route_field(route, "esdirk.slope", esdirk->slope[0]));
-    TRY(route_field(route, "esdirk.earlier", esdirk->earlier));
-    return route_values(route, "esdirk.earlier_age", &esdirk->earlier_age, 1);
+    TRY(route_values(route, "esdirk.kept_dt", &esdirk->kept_dt, 1));
+    TRY(route_values(route, "esdirk.earlier_age", &esdirk->earlier_age, 1));
+    return history_pass_state(&esdirk->changes, route, "esdirk");
 }

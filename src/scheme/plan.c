@@ -4,9 +4,9 @@
 #include "bounds/reported.h"
 #include "filter/filter.h"
 #include "measure/norms.h"
+#include "scheme/esdirk.h"
 #include "scheme/evolve.h"
 #include "validate/checks.h"
-#include "scheme/esdirk.h"
 
 /* The program itself, and its formulas. */
 static const double FIXED_BYTES = 4e6;
@@ -40,14 +40,15 @@ static double bytes_needed(const Problem *problem, const Grid *grid, int threads
            systems_bytes(problem, grid,
                          spares_levels ? PRECONDITIONER_POLYNOMIAL : problem->numerics.preconditioner) +
            (is_most ? workspace_most_bytes : workspace_bytes)(grid, problem->numerics.restart, is_jacobi) +
-           (problem->scheme == SCHEME_ESDIRK ? esdirk_bytes(grid) : 0) + (problem->numerics.method->filters ? filter_bytes(problem, grid) : 0) +
+           (problem->scheme == SCHEME_ESDIRK ? esdirk_bytes(problem, grid) : 0) +
+           (problem->numerics.method->filters ? filter_bytes(problem, grid) : 0) +
            reported_bytes(problem, grid) + norms_bytes(problem, grid, threads);
 }
 
 efr_status plan_space(const Problem *problem, int threads, Space *space, efr_plan *plan, efr_error *error) {
     space->grid = data_grid(problem);
     const Grid *grid = &space->grid;
-node_sample_init(&space->sample, grid);
+    node_sample_init(&space->sample, grid);
     *plan = (efr_plan){.dim = problem->dim,
                        .dofs = grid->nodes,
                        .steps = problem->steps,

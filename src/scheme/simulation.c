@@ -109,7 +109,7 @@ static efr_status set_up(Simulation *sim, const Problem *problem, int threads, e
             TRY(pipeline_new_field(pipeline, DOUBLE_PRECISION, fields[k], error));
     TRY(evolve_init(&sim->evolve, problem, space, &sim->workspace, error));
     if (problem->scheme == SCHEME_ESDIRK) {
-        TRY(esdirk_init(&sim->esdirk, space, error));
+        TRY(esdirk_init(&sim->esdirk, problem, space, error));
         events_init(&sim->control.events, problem);
     }
     mass_init(&sim->mass, space, evolve_capacity(&sim->evolve), sim->evolve.medium.capacity_unit);

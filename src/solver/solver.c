@@ -111,6 +111,7 @@ static efr_status request_sweeps(System *system, SolveRequest *request, efr_erro
         system->polynomial_age = 0;
     }
     const bool can_skip = operator_skips_chunks(system->op) && !system->linear.gauge.weight.data;
+    system->sweeps.least_reduction = system->op->sweep_error / 3; /* which is a worst case */
     system->sweeps.activity = can_skip ? &system->activity : NULL;
     request->preconditioner = polynomial_preconditioner(&system->sweeps);
     return EFR_OK;
