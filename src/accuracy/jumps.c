@@ -15,7 +15,8 @@ enum { MOST_QUESTIONS = 300 * MOST_JUMPS };
  * against rounding, as in x < 1 - 1e-9. */
 static const double THINNEST_VALUE = 1e-5;
 
-typedef struct { Envelope envelope;
+typedef struct {
+    Envelope envelope;
     double length; /* of the axis */
     int questions; /* that are left */
     int count;
@@ -62,12 +63,13 @@ static void add_formula(const Problem *problem, const Formula *formula, int axis
         return;
     const double low = problem->low[axis], high = problem->high[axis];
     const bool is_value = formula == problem->equation.u0 || formula == problem->equation.u_d;
- Search search = {envelope_of(problem, formula, (Variable)(VAR_X + axis)), high - low,
+    Search search = {envelope_of(problem, formula, (Variable)(VAR_X + axis)), high - low,
                      .questions = MOST_QUESTIONS};
     bisect(&search, low, high);
     int count = jumps->count;
     for (int k = 0; k < search.count && search.questions > 0; k++) {
-        const double x = plainest(search.found[k]), gap = fmax(least_gap(x, high - low), is_value ? THINNEST_VALUE * (high - low) : 0);
+        const double x = plainest(search.found[k]),
+                     gap = fmax(least_gap(x, high - low), is_value ? THINNEST_VALUE * (high - low) : 0);
         bool is_new = x - low > gap && high - x > gap;
         for (int other = 0; other < jumps->count; other++)
             is_new &= fabs(x - jumps->at[other]) > gap;

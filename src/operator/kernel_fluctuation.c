@@ -66,10 +66,19 @@ INLINE void mean_of_row(const SlopeRule *stencil, size_t cells, const Real *u, R
 /* Turns the mean slopes of a row into those that a mean cell would have. */
 static void divide_by_widths(const Grid *grid, const VertexMean *mean, const int vertex[MAX_DIM],
                              Real *slopes) {
+    const int cells = grid->cells[0], inner[MAX_DIM] = {1, vertex[1], vertex[2]};
     for (int axis = 0; axis < DIM; axis++, slopes += grid->width) {
-        int at[MAX_DIM] = {0, vertex[1], vertex[2]};
-        for (; grid->spacing[axis] && at[0] <= grid->cells[0]; at[0]++)
-            slopes[at[0]] /= (Real)vertex_stretch(grid, mean, at, axis);
+        if (!grid->spacing[axis])
+            continue;
+        for (int end = 0; end <= cells; end += cells)
+            slopes[end] /= (Real)vertex_stretch(grid, mean, (const int[]){end, vertex[1], vertex[2]}, axis);
+        const Real *width = tables_of(grid->spacing[axis])[CELL_WIDTH];
+        const Real below = (Real)mean->stencil[vertex_kind(grid, inner)].below[0];
+        const Real across = (Real)vertex_stretch(grid, mean, inner, axis);
+        for (int i = 1; axis == 0 && i < cells; i++)
+            slopes[i] /= below * width[i - 1] + (1 - below) * width[i];
+        for (int i = 1; axis > 0 && i < cells; i++)
+            slopes[i] /= across;
     }
 }
 

@@ -166,8 +166,8 @@ VaryingVariant varying_variant(const Form *form, const Grid *grid) {
 /* The flops of the instructions that gcc 12 emits, an FMA counting as two. Each table is [dim - 1]. */
 static const int VARYING_FLOPS[MAX_DIM][VARYING_VARIANTS] =
     {/* for a simplex */
-     {104, 148, 140, 225, 225, 171, 244, 282, 119, 196, 92, 75, 1, 1, 1, 1},
-     {355, 514, 481, 763, 944, 564, 806, 1101, 390, 631, 322, 276, 1, 1, 1, 1},
+     {104, 148, 140, 225, 225, 171, 244, 282, 119, 196, 92, 75, 221, 270, 348, 228},
+     {355, 514, 481, 763, 944, 564, 806, 1101, 390, 631, 322, 276, 742, 921, 1343, 741},
      {1035, 1503, 1397, 2153, 3195, 1570, 2214, 3559, 1121, 1759, 1011, 893}};
 static const int LAYERED_FLOPS[MAX_DIM][LAYERED_VARIANTS] = {/* for a simplex */
                                                              {78, 105, 107, 30, 52},

@@ -59,10 +59,12 @@ static void weigh_graded_slab(const Stage *stage, const Turn *turn) {
         for (; cell[0] < (int)grid->width; cell[0]++) {
             double factor[MAX_DIM];
             const double volume = grid_cell_weight(grid, cell);
-            for (int axis = 0; axis < MAX_DIM; axis++) factor[axis] = volume * stage->weight[axis] / grid_stretch(grid, axis, cell[axis]);
+            for (int axis = 0; axis < MAX_DIM; axis++)
+                factor[axis] = volume * stage->weight[axis] / grid_stretch(grid, axis, cell[axis]);
             for (size_t at = start + (size_t)cell[0]; at < start + grid->stride[1]; at += grid->width) {
                 double advection = 0;
-                for (int axis = 0; axis < MAX_DIM; axis++) advection +=
+                for (int axis = 0; axis < MAX_DIM; axis++)
+                    advection +=
                         factor[axis] * (stage->in[axis].data ? fabs(field_get(stage->in[axis], at)) : 1);
                 const double size = fabs((double)inverse[at]);
                 field_set(stage->out, at, size / (1 + advection * size));
