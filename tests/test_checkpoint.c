@@ -44,6 +44,8 @@ static void every_kind_of_run_resumes(void **state) {
     assert_resumes("method=auto scheme=steady f=0", 1);
     assert_resumes("outflow=weak dirichlet=all speed=2-20*t", 6);
     assert_resumes("capacity=1+x*y", 5);
+    assert_resumes("scheme=esdirk method=auto rtol=1e-5", 3); /* with the slopes in single precision */
+    assert_resumes("scheme=esdirk filter=high-order", 3);
 }
 
 static efr_solver *solver_with_threads(int threads) {

@@ -113,6 +113,21 @@ static void test_cg_converges_as_fast_as_predicted(void **state) {
     }
 }
 
+/* The sweeps start by the lasting rate, and noise falls faster than that. */
+static void test_repeated_solves_stop_near_the_tolerance(void **state) {
+    (void)state;
+    pose("cells=12", &ADVECTION, 1);
+    learn();
+    SolveReport reports[20];
+    for (size_t k = 0; k < COUNT(reports); k++) {
+        vector_fill(&bench.rig->pipeline, bench.x, 0);
+        reports[k] = solve(SOLVER_GMRES, 0.02);
+        assert_true(reports[k].residual <= 0.02);
+    }
+    assert_true(reports[19].iterations < reports[0].iterations && reports[19].residual > 0.01);
+    assert_int_equal(reports[19].applications, 1);
+}
+
 static void test_a_wrong_polynomial_is_cut_back(void **state) {
     (void)state;
     for (SolverKind kind = SOLVER_GMRES; kind <= SOLVER_CG; kind++) {
@@ -253,10 +268,55 @@ static void test_a_long_gmres_stays_within_the_stated_memory(void **state) {
     assert_true(bytes > workspace_bytes(grid, 6, true) && bytes <= workspace_most_bytes(grid, 6, true));
 }
 
+/* Each change has a size of its own, and so an exponent of its own. */
+static void test_a_history_can_be_rewound(void **state) {
+    (void)state;
+    efr_error error;
+    History history;
+    pose("cells=8", &HELMHOLTZ, 1);
+    Pipeline *pipeline = &bench.rig->pipeline;
+    const Field zero = rig_field(bench.rig, DOUBLE_PRECISION);
+    assert_ok(history_init(&history, pipeline, 4, SINGLE_PRECISION, &error), error);
+    for (int n = 1; n <= 6; n++) {
+        vector_scale(pipeline, bench.x, pow(1e20, n), bench.solution);
+        history_record(&history, pipeline, zero, bench.x);
+        pipeline_run(pipeline);
+    }
+    history_rewind(&history, 2);
+    assert_int_equal(history.recorded, 2);
+    history_combine(&history, pipeline, (Field){0}, 2, (const double[]){3e-80, -2e-60}, bench.x);
+    pipeline_run(pipeline);
+    assert_close(rig_difference(bench.rig, bench.x, bench.solution), 0, 1e-6);
+}
+
+/* The solution is that of the true operator all the same. */
+static void test_a_weak_reaction_gets_the_constant_kernel_for_sweeps(void **state) {
+    (void)state;
+    for (int size = 1; size <= 5; size += 4) {
+        pose("cells=12", &ADVECTION, 1);
+        Pipeline *pipeline = &bench.rig->pipeline;
+        Form form = ADVECTION;
+        Coefficient *slope = &form.coefficient[SLOPE];
+        *slope = (Coefficient){.value = 1, .least = -size, .most = size};
+        for (Precision precision = DOUBLE_PRECISION; precision <= SINGLE_PRECISION; precision++) {
+            slope->field[precision] = rig_field(bench.rig, precision);
+            vector_scale(pipeline, slope->field[precision], size, bench.solution);
+        }
+        pipeline_run(pipeline);
+        operator_init(&bench.op, &bench.rig->boundary, &form);
+        assert_int_equal(bench.op.sweep_kernel == KERNEL_CONSTANT, size == 1);
+        operator_multiply(pipeline, &bench.op, bench.solution, bench.b);
+        learn();
+        bench.sweeps.least_reduction = bench.op.sweep_error;
+        assert_in_range(solve_and_compare(SOLVER_GMRES).iterations, 30, 250);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_gmres_converges_at_any_scale),
         cmocka_unit_test(test_cg_converges_as_fast_as_predicted),
+        cmocka_unit_test(test_repeated_solves_stop_near_the_tolerance),
         cmocka_unit_test(test_a_wrong_polynomial_is_cut_back),
         cmocka_unit_test(test_cg_survives_a_bound_that_is_slightly_low),
         cmocka_unit_test(test_cg_hands_an_indefinite_system_to_gmres),
@@ -268,6 +328,8 @@ int main(void) {
         cmocka_unit_test(test_a_long_gmres_stays_within_the_stated_memory),
         cmocka_unit_test(test_a_single_history_holds_any_size),
         cmocka_unit_test(test_the_guess_predicts_smooth_changes),
+        cmocka_unit_test(test_a_history_can_be_rewound),
+        cmocka_unit_test(test_a_weak_reaction_gets_the_constant_kernel_for_sweeps),
     };
     return cmocka_run_group_tests(tests, NULL, clean_up);
 }
