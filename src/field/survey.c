@@ -95,15 +95,12 @@ static size_t sites_in_line(const Grid *grid, Sites sites, const int cell[MAX_DI
 }
 
 static void store_values(Field field, size_t offset, double scale, const double *values, size_t count) {
-    if (field.data && field.precision == SINGLE_PRECISION) {
-#pragma omp simd
-        for (size_t i = 0; i < count; i++)
-            ((float *)field.data)[offset + i] = (float)(scale * values[i]);
-    } else if (field.data) {
-#pragma omp simd
-        for (size_t i = 0; i < count; i++)
-            ((double *)field.data)[offset + i] = scale * values[i];
-    }
+    float *in_single = field.precision == SINGLE_PRECISION ? field.data : NULL;
+    double *in_double = field.precision == DOUBLE_PRECISION ? field.data : NULL;
+    for (size_t i = 0; in_single && i < count; i++)
+        in_single[offset + i] = (float)(scale * values[i]);
+    for (size_t i = 0; in_double && i < count; i++)
+        in_double[offset + i] = scale * values[i];
 }
 
 /* The diagonals and the shortest edges of `count` cells from this one on. */
