@@ -6,8 +6,8 @@
 #ifndef EFR_OPERATOR_BY_SIMPLEX_H
 #define EFR_OPERATOR_BY_SIMPLEX_H
 
-#include "operator/quadratic.h"
 #include "operator/metric.h"
+#include "operator/quadratic.h"
 #include "operator/stream.h"
 
 typedef struct Cells Cells;
