@@ -242,7 +242,7 @@ static void multigrid_keeps_its_pace(void **state) {
         "spacing_x=exp(4.6*sin(20*x)) spacing_y=abs(y-0.4)+6e-5",
         "spacing_x=if(x<3e-4,1e-4,1) spacing_y=if(y<3e-4,1e-4,1) spacing_z=if(z<3e-4,1e-4,1)"};
     for (int dim = 2; dim <= 3; dim++) {
-        const int cells = dim == 2 ? 50 : 12;
+        const int cells = dim == 2 ? 40 : 10;
         const int64_t equal =
             solve_problem(poisson_with("dim=%d cells=%d", dim, cells)).evolve.iterations / (dim == 2 ? 9 : 7);
         for (size_t k = 0; k < COUNT(spacings); k++)

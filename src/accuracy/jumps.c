@@ -81,11 +81,6 @@ static void add_formula(const Problem *problem, const Formula *formula, int axis
     jumps->count = count;
 }
 
-static int compare_numbers(const void *first, const void *second) {
-    const double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
-
 void jumps_find(const Problem *problem, int axis, int most, Jumps *jumps) {
     const Equation *equation = &problem->equation;
     const Formula *const data[] = {
@@ -99,5 +94,5 @@ void jumps_find(const Problem *problem, int axis, int most, Jumps *jumps) {
             add_formula(problem, coefficient_formula(problem, name), axis, most, jumps);
     for (size_t k = 0; k < sizeof data / sizeof(const Formula *); k++)
         add_formula(problem, data[k], axis, most, jumps);
-    qsort(jumps->at, (size_t)jumps->count, sizeof *jumps->at, compare_numbers);
+    qsort(jumps->at, (size_t)jumps->count, sizeof *jumps->at, number_compare);
 }

@@ -80,6 +80,8 @@ static efr_status adopt(Layout *layout, Draft *draft, int axis, efr_error *error
 }
 
 void layout_apply(const Layout *layout, Variation *variation) {
+    int most = 0;
+    bool are_free = true;
     for (int axis = 0; axis < layout->asked->dim; axis++) {
         const AxisLayout *own = &layout->axis[axis];
         variation->faces[axis] = own->faces.data;
@@ -87,7 +89,10 @@ void layout_apply(const Layout *layout, Variation *variation) {
         if (own->has_faces)
             variation->cells[axis] =
                 own->is_free ? own->cells : whole_cells(variation->cells[axis], own, layout->asked, axis);
+        most = own->cells > most ? own->cells : most;
+        are_free &= own->is_free;
     }
+    variation->auto_cells = are_free ? most : variation->auto_cells;
 }
 
 /* ---- The first mesh ---- */

@@ -23,7 +23,7 @@ typedef struct {
     const Problem *asked;
     Variation next;
     Layout layout;
-    double cells;                  /* along the longest axis that has no count */
+    double cells;                  /* along the longest axis that has no count, if all were equal */
     SideRun best;                  /* the last that has finished */
     double work;                   /* so far */
     double last_cells, last_error; /* of the round before */
@@ -67,7 +67,7 @@ static double plan_round(Search *search, const Estimate *estimate, double work) 
     const double affordable =
         fmin(pow((MOST_WORK - search->work) / (work * more_steps), 1 / power),
              fmin(pow(MOST_NODES / (double)simulation_get_plan(search->best.sim)->dofs, 1.0 / problem->dim),
-                  MOST_CELLS / search->cells));
+                  MOST_CELLS / fmax(fmax(problem->cells[0], problem->cells[1]), problem->cells[2])));
     if (!(affordable >= fmin(factor, LEAST_FACTOR)) || (factor == 1 && more_steps == 1))
         return 0;
     return fmin(factor, affordable);
@@ -84,7 +84,7 @@ static efr_status refine(Search *search, const SideRun *run, double factor, bool
 static efr_status run_round(Search *search, int threads, bool *goes_on, efr_error *error) {
     SideRun run;
     const Estimate *estimate = NULL;
-    problem_share_cells(search->asked, search->cells, &search->next);
+    problem_share_cells(search->asked, fmin(search->cells, MOST_CELLS), &search->next);
     layout_apply(&search->layout, &search->next);
     efr_status status = side_run_start(&run, search->asked, &search->next, true, threads, error);
     if (status == EFR_OK)

@@ -52,3 +52,8 @@ NumberText number_text(double value) {
     }
     return number;
 }
+
+int number_compare(const void *first, const void *second) {
+    const double a = *(const double *)first, b = *(const double *)second;
+    return (a > b) - (a < b);
+}

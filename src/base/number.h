@@ -18,4 +18,7 @@ int number_format(char *buffer, size_t size, const char *format, ...) __attribut
 int number_vformat(char *buffer, size_t size, const char *format, va_list arguments)
     __attribute__((format(printf, 3, 0)));
 
+/* For qsort on doubles. */
+int number_compare(const void *first, const void *second);
+
 #endif

@@ -1,6 +1,7 @@
 #include "case/mesh.h"
 
 #include "base/memory.h"
+#include "base/number.h"
 #include "case/derived.h"
 #include "formula/compile.h"
 #include "formula/outside.h"
@@ -45,11 +46,6 @@ efr_status mesh_list_faces(Resolver *resolver, int axis, Expr *list, int capacit
     return EFR_OK;
 }
 
-static int compare_numbers(const void *first, const void *second) {
-    const double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
-
 /* What one axis needs while its faces are placed. */
 typedef struct {
     Resolver *resolver;
@@ -81,7 +77,7 @@ static efr_status find_pins(Placing *placing) {
                               "a face lies outside the box: %s = %.15g is not from %.15g to %.15g",
                               BUILTINS[axis], pin[k], low, high);
     }
-    qsort(pin, (size_t)count, sizeof *pin, compare_numbers);
+    qsort(pin, (size_t)count, sizeof *pin, number_compare);
     Expr all = EXPR_ZERO;
     for (int k = 0; k < count; k++) {
         const double rounding = 8 * DBL_EPSILON * fabs(pin[k]);

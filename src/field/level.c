@@ -1,5 +1,6 @@
 #include "field/level.h"
 #include "base/memory.h"
+#include "base/number.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -34,16 +35,11 @@ Limits level_range(const NodeSample *sample, Field field) {
     return range;
 }
 
-static int compare_values(const void *first, const void *second) {
-    const double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
-
 double level_median(const NodeSample *sample, Field field) {
     double values[MOST_SAMPLED_NODES];
     for (int k = 0; k < sample->count; k++)
         values[k] = field_get(field, sample->offset[k]);
-    qsort(values, (size_t)sample->count, sizeof *values, compare_values);
+    qsort(values, (size_t)sample->count, sizeof *values, number_compare);
     return values[sample->count / 2];
 }
 
@@ -51,7 +47,7 @@ efr_status level_of_values(const double *values, size_t count, double *median, e
     double *sorted = memory_allocate(count, sizeof *sorted, error);
     if (!sorted)
         return EFR_NO_MEMORY;
-    qsort(memcpy(sorted, values, count * sizeof *sorted), count, sizeof *sorted, compare_values);
+    qsort(memcpy(sorted, values, count * sizeof *sorted), count, sizeof *sorted, number_compare);
     *median = sorted[count / 2];
     free(sorted);
     return EFR_OK;
