@@ -1,6 +1,7 @@
 #include "base/crew.h"
 
 #include "base/floating.h"
+#include "base/platform.h"
 
 #include <omp.h>
 #include <stdatomic.h>
@@ -24,6 +25,12 @@ static void relax(void) {
 #endif
 }
 
+/* Spinning would then only keep the other thread from its work. */
+static bool shares_processor(const Mailbox *mailbox, bool with_filler) {
+    const int own = platform_processor();
+    return own >= 0 && own == atomic_load_explicit(&mailbox->processor[with_filler], memory_order_relaxed);
+}
+
 /* Returns once the mailbox holds an order, or with `filled` false once it is empty. */
 static void await(Mailbox *mailbox, bool filled, double spin_seconds) {
     const double start = omp_get_wtime();
@@ -33,7 +40,7 @@ static void await(Mailbox *mailbox, bool filled, double spin_seconds) {
                 return;
             relax();
         }
-    } while (omp_get_wtime() - start < spin_seconds);
+    } while (omp_get_wtime() - start < spin_seconds && !shares_processor(mailbox, filled));
     pthread_mutex_lock(&mailbox->lock);
     atomic_fetch_add(&mailbox->sleepers, 1);
     while ((atomic_load(&mailbox->order) != NULL) != filled)
@@ -44,6 +51,7 @@ static void await(Mailbox *mailbox, bool filled, double spin_seconds) {
 
 /* A sleeper is counted before it looks at the order, so either it sees this one or it is seen here. */
 static void post(Mailbox *mailbox, const Order *order) {
+    atomic_store_explicit(&mailbox->processor[order != NULL], platform_processor(), memory_order_relaxed);
     atomic_store(&mailbox->order, order);
     if (atomic_load(&mailbox->sleepers) == 0)
         return;
@@ -67,7 +75,8 @@ void crew_gather(int size, double spin_seconds, void (*lead)(const Crew *crew, v
                  void *context) {
     Mailbox mailbox[size];
     for (int thread = 1; thread < size; thread++)
-        mailbox[thread] = (Mailbox){.lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER};
+        mailbox[thread] = (Mailbox){
+            .processor = {-1, -1}, .lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER};
 #pragma omp parallel num_threads(size)
     {
         const FloatingState held = floating_hold();

@@ -24,6 +24,7 @@ typedef struct Order Order;
 typedef struct {
     _Alignas(2 * CACHE_LINE) const Order *_Atomic order; /* null when the last one has been carried out */
     _Atomic int sleepers;
+    _Atomic int processor[2]; /* on which it was last emptied, and last filled */
     pthread_mutex_t lock;
     pthread_cond_t changed;
 } Mailbox;

@@ -130,6 +130,14 @@ int platform_idle_processors(void) {
     return idle > 0 ? (int)idle : 0;
 }
 
+int platform_processor(void) {
+#ifdef __linux__
+    return sched_getcpu();
+#else
+    return -1;
+#endif
+}
+
 void platform_pin_thread(int processor) {
 #ifdef __linux__
     cpu_set_t only;

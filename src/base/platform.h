@@ -19,6 +19,9 @@ double platform_cpu_quota(const char *root);
  * if this thread may use only some of them. */
 int platform_idle_processors(void);
 
+/* The one that the calling thread runs on, or -1 if the system does not tell. */
+int platform_processor(void);
+
 /* Confines the calling thread to one processor, if the system allows that. */
 void platform_pin_thread(int processor);
 
