@@ -60,7 +60,7 @@ static bool is_near_side(const Grid *grid, int axis, int vertex) {
 /* The volume that a vertex's simplices count for: that of the smallest cell there. */
 static double vertex_weight(const Grid *grid, const int vertex[MAX_DIM]) {
     double weight = grid_radial_weight(grid, grid_coordinate(grid, 0, vertex[0] > 0 ? vertex[0] - 0.5 : 0.5));
-    for (int axis = 0; axis < grid->dim; axis++)
+    for (int axis = 0; axis < MAX_DIM; axis++)
         weight *= fmin(stretch_beside(grid, axis, vertex[axis], false),
                        stretch_beside(grid, axis, vertex[axis], true));
     return weight;
@@ -73,7 +73,7 @@ static double weigh_profile(const Grid *grid, const int row[MAX_DIM], int first,
     double top = 0;
     int vertex[MAX_DIM] = {first, row[1], row[2]};
     for (size_t i = 0; i < count; i++, vertex[0]++) {
-        for (int axis = 0; axis < grid->dim; axis++)
+        for (int axis = 0; axis < MAX_DIM; axis++)
             top = fmax(top, profile[i] / grid_stretch(grid, axis, vertex[axis]));
         profile[i] *= vertex_weight(grid, vertex);
         single[i] = (float)profile[i];
