@@ -5,11 +5,12 @@
 #include "base/team.h"
 #include "scheme/state.h"
 
-#include <math.h>
+    #include <math.h>
 
-/* What surrounds a step costs as much as this many iterations, and what starts an iteration as much as this
- * many nodes. */
-static const double ITERATIONS_PER_SOLVE = 20, NODES_PER_START = 600;
+    /* What surrounds a step costs as much as this many iterations, and what starts an iteration as much as
+     * this many nodes. */
+    static const double ITERATIONS_PER_SOLVE = 20,
+                        NODES_PER_START = 600;
 
 /* On graded cells a cycle has many levels, which its iterations do not show. */
 static const double FLOPS_PER_UNIT = 25;
@@ -21,7 +22,12 @@ efr_status side_run_start(SideRun *run, const Problem *problem, const Variation 
                           int threads, efr_error *error) {
     *run = (SideRun){0};
     TRY(problem_vary(problem, variation, &run->problem, error));
-    run->problem->numerics.estimates = estimates;
+    Numerics *numerics = &run->problem->numerics;
+    numerics->estimates = estimates;
+    if (!estimates) /* it is only compared with, so its solves may together err by a share of the tolerance */
+        numerics->rtol = fmax(numerics->rtol, problem->has_auto_dt ? numerics->step_tolerance / 200
+                                                                   : 1e-3 * numerics->tolerance /
+                                                                         (double)(problem->steps + 10));
     run->problem->has_chosen_cells = variation->auto_cells > 0;
     TRY(simulation_create(run->problem, simulation_useful_threads(run->problem, threads), &run->sim, error));
     return estimates ? face_errors_init(&run->errors, &run->sim->space.grid, error) : EFR_OK;

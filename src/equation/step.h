@@ -10,10 +10,11 @@ typedef struct {
     double start;   /* the time of the last solve before it */
     double time;    /* that of v */
     double dt;
-    int order;      /* 0 when steady, 1 for Euler or a stage, 2 for BDF2 */
+    int order; /* 0 when steady, 1 for Euler or a stage, 2 for BDF2 */
     double rate;
-    bool is_turn;   /* the rate is not that of the solve before, or there was none */
+    bool is_turn; /* the rate is not that of the solve before, or there was none */
     bool is_last;
+    const double *dirichlet; /* null, or what takes the place of u_d: see scheme/stage_values.h */
 } Step;
 
 static inline bool problem_flow_changes(const Problem *problem) {

@@ -7,10 +7,11 @@
 
 #include <math.h>
 
-/* A step's error may be tolerance size / max(LEAST_MARGIN, PER_TRAVEL (travel - 1)), with the travel in units
- * of the range. While u crosses its range only once, it relaxes and forgets its errors. Beyond that they add
- * up. */
-static const double LEAST_MARGIN = 3, PER_TRAVEL = 12;
+    /* A step's error may be tolerance size / max(LEAST_MARGIN, PER_TRAVEL (travel - 1)), with the travel in
+     * units of the range. While u crosses its range only once, it relaxes and forgets its errors. Beyond that
+     * they add up. */
+    static const double LEAST_MARGIN = 3,
+                        PER_TRAVEL = 20;
 
 /* The size of u is at least this share of the range that it has covered. */
 static const double LEAST_SIZE = 0.2;

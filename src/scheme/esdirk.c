@@ -146,10 +146,12 @@ efr_status esdirk_try(Simulation *sim, Span span, Outcome *outcome, efr_error *e
                          .may_follow_jump = is_opening && !sim->is_hosted};
     for (int k = 0; k < GAINS && !is_opening; k++)
         outcome->mean_rates[k] = weight[0] * sim->rates[k];
+    TRY(stage_values_sample(&esdirk->dirichlet, sim, span.data_end, error));
     for (int stage = 1; stage < STAGES; stage++) {
         Step step = outcome->step;
         step.time = stage == STAGES - 1 ? span.data_end : sim->time + tableau->c[stage] * span.dt;
         step.dt *= GAMMA;
+        step.dirichlet = stage_values_for(&esdirk->dirichlet, tableau, stage);
         step.is_turn = is_other && stage == 1;
         TRY(solve_stage(sim, stage, span.dt, step, outcome->end_rates, error));
         for (int k = 0; k < GAINS; k++)

@@ -6,6 +6,7 @@
 #include "krylov/guess.h"
 #include "scheme/outcome.h"
 #include "scheme/simulation.h"
+#include "scheme/stage_values.h"
 #include "scheme/tableau.h"
 
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
     double earlier_age;      /* how long before this step's start the EARLIER_STAGE of that step was */
     double error_head_start; /* see Sweeps: the error's solve starts from 0, unlike the others */
     Field past;
+    StageValues dirichlet;
     bool has_slope;         /* K_0 and the simulation's rates belong to the present solution */
     double learned_dt;      /* the step that the preconditioner has been learned for */
     const Tableau *tableau; /* of the last try */

@@ -7,6 +7,7 @@
 #include "scheme/newton.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A steady u that is absorbed may fall far below its data. Its level is then found to this share of its
  * spread. */
@@ -118,8 +119,10 @@ efr_status evolve_load(Evolve *evolve, Step step, Field u, Field past, Field rhs
     if (!evolve->is_ready || evolve->medium.changes || evolve->tangent.changes || step.is_turn ||
         step.rate != evolve->built_rate)
         TRY(build_operators(evolve, &moment, step, rhs, error));
-    else if (formula_varies_in_time(problem->equation.u_d))
+    else if (formula_varies_in_time(problem->equation.u_d) && !step.dirichlet)
         TRY(conditions_update_values(&moment, &space->boundary, error));
+    if (step.dirichlet)
+        memcpy(space->boundary.value, step.dirichlet, space->boundary.given.count * sizeof(double));
 
     if (step.order > 0)
         operator_multiply_all(pipeline, &evolve->mass, past, rhs);
@@ -168,8 +171,9 @@ static efr_status settle_rates(Evolve *evolve, const Moment *moment, Field v, ef
 static efr_status check_growth(Evolve *evolve, const Moment *moment, Step step, efr_error *error) {
     const Coefficient *slope = &evolve->medium.form.coefficient[SLOPE];
     const double unit = 1 / medium_rate_factor(&evolve->medium);
-    if (evolve->problem->has_auto_dt) return EFR_OK;
-const bool may_grow =
+    if (evolve->problem->has_auto_dt)
+        return EFR_OK;
+    const bool may_grow =
         coefficient_least(slope) < 0 && (evolve->tangent.system.has_drifted || step.is_turn);
     if (!evolve->medium.changes && !may_grow && !(evolve->problem->equation.reaction && step.is_turn))
         return EFR_OK;

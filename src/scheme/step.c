@@ -6,8 +6,8 @@
 /* Runs a call as a timed region, and returns from the calling function if it fails. */
 #define TRY_REGION(sim, region, call)                                                                        \
     do {                                                                                                     \
-        if ((sim)->space.pipeline.queued == 0) /* what was done between steps belongs to no region */ \
-(sim)->space.pipeline.work = (Work){0}; \
+        if ((sim)->space.pipeline.queued == 0) /* what was done between steps belongs to no region */        \
+            (sim)->space.pipeline.work = (Work){0};                                                          \
         region_start(&(sim)->regions, region);                                                               \
         TRY(finish_region(sim, region, call));                                                               \
     } while (0)
@@ -53,8 +53,10 @@ efr_status simulation_filter(Simulation *sim, const FilterCall *call, efr_error 
 static efr_status evolve(Simulation *sim, Step step, Field past, efr_error *error) {
     TRY_REGION(sim, EFR_REGION_LOAD, evolve_load(&sim->evolve, step, sim->u, past, sim->rhs, error));
     const Moment moment = simulation_moment(sim, step.time, EFR_NOT_FINITE);
-    principle_advance(&sim->principle, &moment, &sim->space, step);
-    TRY_REGION(sim, EFR_REGION_EVOLVE, evolve_solve(&sim->evolve, step, sim->principle.proven, sim->u, sim->v, error));
+    if (!step.dirichlet)
+        principle_advance(&sim->principle, &moment, &sim->space, step);
+    TRY_REGION(sim, EFR_REGION_EVOLVE,
+               evolve_solve(&sim->evolve, step, sim->principle.proven, sim->u, sim->v, error));
     principle_confirm(&sim->principle, &moment, sim->evolve.rates.source, sim->evolve.rates.given_flux);
     return EFR_OK;
 }
@@ -69,8 +71,8 @@ static efr_status blame_data(Simulation *sim, Step step, efr_status status, efr_
     return FAIL(error, status, "step %lld (t = %g): %s", (long long)step.number, step.time, cause.message);
 }
 
-
-efr_status simulation_solve(Simulation *sim, Step step, Field past, double rates[GAINS], double passed[MAX_SIDES], efr_error *error) {
+efr_status simulation_solve(Simulation *sim, Step step, Field past, double rates[GAINS],
+                            double passed[MAX_SIDES], efr_error *error) {
     /* Evolve: v solves the implicit step. */
     TRY(blame_data(sim, step, evolve(sim, step, past, error), error));
 
@@ -90,4 +92,3 @@ efr_status simulation_step_error(Simulation *sim, const Outcome *outcome, efr_er
     TRY_REGION(sim, EFR_REGION_EVOLVE, esdirk_error(sim, outcome, error));
     return EFR_OK;
 }
-
