@@ -182,14 +182,14 @@ efr_status control_step(Simulation *sim, Outcome *outcome, efr_error *error) {
     if (wanted == 0)
         wanted = FIRST_STEP * events_next_switch(&control->events, sim->time, next_save_time(sim));
 
-    for (double most_growth = MOST_GROWTH;; most_growth = 1) {
+    for (bool is_retry = false;; is_retry = true) {
         const Span span = plan_step(sim, wanted);
         Verdict verdict = {0};
         efr_error cause;
         efr_status status = esdirk_try(sim, span, outcome, &cause);
         if (status == EFR_OK && !control->given)
             status = judge(sim, outcome, &verdict, &cause);
-        const double factor = fmin(fmax(SAFETY * pow(verdict.excess, -0.25), MOST_SHRINKING), most_growth);
+        const double factor = fmin(fmax(SAFETY * pow(verdict.excess, -0.25), MOST_SHRINKING), is_retry ? 1 : MOST_GROWTH);
         if (status == EFR_OK && verdict.excess <= 1) {
             const bool changes = factor * span.dt > WORTHWHILE * wanted || verdict.excess > 0.8;
             control->wanted = changes ? factor * span.dt : fmin(wanted, 100 * span.dt + 1e-6 * sim->time);
