@@ -192,6 +192,23 @@ static void automatic_cells_meet_the_tolerance(void **state) {
     }
 }
 
+/* By the end the front has left, and any mesh is right. On the way, Ogata and Banks give its shape. */
+static void the_way_counts_for_the_tolerance(void **state) {
+    (void)state;
+    static const char *const WATCHED[] = {"probes=1", "save_at=1"};
+    for (size_t k = 0; k < COUNT(WATCHED); k++) {
+        efr_solver *solver =
+            solver_from_text(LINE, "xmax=2 bx=1 mu=3e-4 dirichlet=left u_d=1 t_end=4", WATCHED[k]);
+        while (efr_solver_time(solver) < 1)
+            solver_advance(solver, 1);
+        const double time = efr_solver_time(solver), width = sqrt(4 * 3e-4 * time), x = time + width;
+        double u;
+        assert_ok(efr_solver_sample(solver, EFR_SOLUTION, 1, (const double[]){x, 0, 0}, &u, &error), error);
+        assert_close(u, (erfc(1) + exp(-1) * width / (sqrt(M_PI) * (x + time))) / 2, 3e-3);
+        efr_solver_destroy(solver);
+    }
+}
+
 static void names_of_the_users_own_win(void **state) {
     (void)state;
     static const char OLD[] = "dim = 1\ncells = auto\nmu = tolerance\ndt = auto/100\nt_end = 1\n"
@@ -216,6 +233,7 @@ int main(void) {
         cmocka_unit_test(threads_and_a_resume_change_no_bit),
         cmocka_unit_test(the_estimate_shows_the_error_and_its_cause),
         cmocka_unit_test(automatic_cells_meet_the_tolerance),
+        cmocka_unit_test(the_way_counts_for_the_tolerance),
         cmocka_unit_test(names_of_the_users_own_win),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

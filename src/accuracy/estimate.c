@@ -11,12 +11,18 @@
  * difference can be 0 at the probe itself by chance. */
 enum { MOST_NODES = 10000, SHIFTS = 4 };
 
+/* Along the way, this many probes are followed, and this many nodes at the times of save_at. */
+enum { MOST_CURVES = 32, SAVED_NODES = 2000 };
+
+/* A probe's error that lasts less than this share of the run counts only in part. */
+static const double BRIEF = 0.05;
+
 /* Where u is within this share of its spread of its median, it does not vary. */
 static const double FLAT = 0.01;
 
-/* The error is at most the difference to half the cells, if it falls at least as the cells' width does.
- * Likewise it is at most twice the difference to twice the cells. */
-static const double CELLS_FACTOR[2] = {1, 2};
+/* The error over the difference to half the cells is 1 at order 1, and 1/3 at order 2. Smooth data give more
+ * than that order, once the difference is below the share RESOLVED of the range. */
+static const double SMOOTH_FACTOR = 1.0 / 3, RESOLVED = 0.01;
 
 /* The same for twice the step, by TimeScheme: at least 1 / (2^order - 1). */
 static const double STEPS_FACTOR[] = {[SCHEME_EULER] = 1, [SCHEME_BDF2] = 0.5, [SCHEME_ESDIRK] = 0.125};
@@ -26,6 +32,7 @@ typedef struct {
     double *values; /* [count] */
     double integral;
     efr_budget budget;
+    Trace curves, saved;
 } Reading;
 
 typedef struct {
@@ -36,16 +43,37 @@ typedef struct {
     bool is_finer;       /* the other mesh */
 } Comparison;
 
+static void place_nodes(const Grid *grid, size_t count, double (*points)[3]) {
+    for (int64_t k = 0; k < (int64_t)count; k++) {
+        int node[MAX_DIM];
+        grid_node_at(grid, grid->nodes > (int64_t)count ? grid_scatter(k, grid->nodes) : k, node);
+        for (int axis = 0; axis < MAX_DIM; axis++)
+            points[k][axis] = axis < grid->dim ? grid_coordinate(grid, axis, node[axis] / 2.0) : 0;
+    }
+}
+
+efr_status estimate_prepare(Simulation *sim, efr_error *error) {
+    const Recording *recording = &sim->problem->recording;
+    if (!sim->problem->numerics.estimates || sim->problem->scheme == SCHEME_STEADY)
+        return EFR_OK;
+    sim->curves =
+        (Trace){.points = (const double(*)[3])recording->probes,
+                .count = recording->probe_count < MOST_CURVES ? recording->probe_count : MOST_CURVES};
+    if (recording->save_count == 0)
+        return EFR_OK;
+    const size_t count = (size_t)fmin((double)sim->space.grid.nodes, SAVED_NODES);
+    double(*points)[3] = NULL;
+    TRY_ALLOCATE(points, count, &sim->space.arena, error);
+    place_nodes(&sim->space.grid, count, points);
+    sim->saved = (Trace){.points = (const double(*)[3])points, .count = count};
+    return EFR_OK;
+}
+
 static void place_points(Comparison *comparison) {
     const Problem *problem = comparison->sim->problem;
     const Grid *grid = &comparison->sim->space.grid;
-    double(*point)[3] = comparison->points;
-    for (int64_t k = 0; k < (int64_t)comparison->nodes; k++, point++) {
-        int node[MAX_DIM];
-        grid_node_at(grid, grid->nodes > MOST_NODES ? grid_scatter(k, grid->nodes) : k, node);
-        for (int axis = 0; axis < grid->dim; axis++)
-            (*point)[axis] = grid_coordinate(grid, axis, node[axis] / 2.0);
-    }
+    double(*point)[3] = comparison->points + comparison->nodes;
+    place_nodes(grid, comparison->nodes, comparison->points);
     for (size_t probe = 0; probe < problem->recording.probe_count; probe++) {
         for (int k = -1; k < SHIFTS * grid->dim; k++, point++) {
             for (int axis = 0; axis < grid->dim; axis++) {
@@ -69,6 +97,24 @@ static efr_status read_run(const Comparison *comparison, Simulation *sim, Readin
                              reading->values, error);
 }
 
+/* Takes the other run to its end, with the same points in its traces, and reads it. */
+static efr_status follow(Comparison *comparison, SideRun *run, int stride, efr_error *error) {
+    const Simulation *sim = comparison->sim;
+    Simulation *other = run->sim;
+    Reading *reading = &comparison->reading[stride];
+    other->control.given = sim->control.ends;
+    other->control.given_count = (size_t)sim->steps_done;
+    other->control.stride = (size_t)stride;
+    other->curves = (Trace){.points = sim->curves.points, .count = sim->curves.count};
+    other->saved = (Trace){.points = sim->saved.points, .count = sim->saved.count};
+    TRY(side_run_finish(run, HUGE_VAL, error));
+    TRY(read_run(comparison, other, reading, error));
+    reading->curves = other->curves;
+    reading->saved = other->saved;
+    other->curves = other->saved = (Trace){0};
+    return EFR_OK;
+}
+
 /* Runs the problem again on the other mesh, `stride` steps at a time. A single step is halved instead. */
 static efr_status rerun(Comparison *comparison, int stride, efr_error *error) {
     const Simulation *sim = comparison->sim;
@@ -82,62 +128,104 @@ static efr_status rerun(Comparison *comparison, int stride, efr_error *error) {
 
     SideRun run;
     efr_status status = side_run_start(&run, problem, &variation, false, simulation_threads(sim), error);
-    if (status == EFR_OK && problem->has_auto_dt) {
-        Control *control = &run.sim->control;
-        control->given = sim->control.ends;
-        control->given_count = (size_t)sim->steps_done;
-        control->stride = (size_t)stride;
-    }
     if (status == EFR_OK)
-        status = side_run_finish(&run, HUGE_VAL, error);
-    if (status == EFR_OK)
-        status = read_run(comparison, run.sim, &comparison->reading[stride], error);
+        status = follow(comparison, &run, stride, error);
     side_run_end(&run);
     return status;
 }
 
-/* The mean of |first - second| where u varies. */
-static efr_status mean_difference(const Comparison *comparison, const double *first, const double *second,
-                                  double *mean, efr_error *error) {
-    const double *u = comparison->reading[0].values;
-    const efr_statistics range = reported_statistics(&comparison->sim->reported);
-    double median, sum = 0, most = 0, varying = 0;
-    TRY(level_of_values(u, comparison->nodes, &median, error));
-    for (size_t k = 0; k < comparison->nodes; k++) {
+/* The mean of |first - second| where the first varies. */
+static efr_status mean_difference(const double *first, const double *second, size_t count, double *mean,
+                                  efr_error *error) {
+    double median, deviation = 0, sum = 0, most = 0, varying = 0;
+    TRY(level_of_values(first, count, &median, error));
+    for (size_t k = 0; k < count; k++)
+        deviation = fmax(deviation, fabs(first[k] - median));
+    for (size_t k = 0; k < count; k++) {
         sum += fabs(first[k] - second[k]);
         most = fmax(most, fabs(first[k] - second[k]));
-        varying += fabs(u[k] - median) > FLAT * (range.max - range.min);
+        varying += fabs(first[k] - median) > FLAT * deviation;
     }
     *mean = fmin(most, sum / fmax(varying, 1));
     return EFR_OK;
 }
 
-/* Adds factor times the differences between two readings, and gives the largest that the tolerance holds for.
- */
-static efr_status add_differences(const Comparison *comparison, const Reading *pair, double factor,
+/* Fixed steps of two lengths may reach a time of save_at at different times, which are then not compared. */
+static efr_status difference_on_the_way(const Reading *pair, double t_end, double *most, efr_error *error) {
+    *most = trace_difference(&pair[0].curves, &pair[1].curves, BRIEF * t_end);
+    for (size_t back = 1; back <= pair[0].saved.rows && back <= pair[1].saved.rows; back++) {
+        const double *first = trace_row(&pair[0].saved, pair[0].saved.rows - back),
+                     *second = trace_row(&pair[1].saved, pair[1].saved.rows - back);
+        double mean = 0;
+        if (fabs(first[0] - second[0]) <= 1e-9 * first[0])
+            TRY(mean_difference(first + 1, second + 1, pair[0].saved.count, &mean, error));
+        *most = fmax(*most, mean);
+    }
+    return EFR_OK;
+}
+
+/* A u that is uniform but for the solvers' errors has no range to speak of. */
+static double covered_range(const Simulation *sim) {
+    return fmax(sim->covered.upper - sim->covered.lower, 1e-7 * limits_magnitude(sim->covered)) + 1e-290;
+}
+
+static double probe_difference(const Comparison *comparison, const Reading *pair, size_t probe) {
+    const size_t first = comparison->nodes + probe * comparison->per_probe;
+    double most = 0;
+    for (size_t k = first; k < first + comparison->per_probe; k++)
+        most = fmax(most, fabs(pair[0].values[k] - pair[1].values[k]));
+    return most;
+}
+
+/* Adds a factor times the differences between two readings. It rises from the first to the second of
+ * `factors` as they grow to RESOLVED. `worst` gets the largest error that the tolerance holds for. */
+static efr_status add_differences(const Comparison *comparison, const Reading *pair, Limits factors,
                                   double *worst, efr_error *error) {
+    const Problem *problem = comparison->sim->problem;
     Estimate *estimate = &comparison->sim->estimate;
-    TRY(mean_difference(comparison, pair[0].values, pair[1].values, worst, error));
-    estimate->mean += *worst *= factor;
+    double mean, on_the_way;
+    TRY(mean_difference(pair[0].values, pair[1].values, comparison->nodes, &mean, error));
+    TRY(difference_on_the_way(pair, problem->t_end, &on_the_way, error));
+    *worst = fmax(mean, on_the_way);
+    for (size_t probe = 0; probe < problem->recording.probe_count; probe++)
+        *worst = fmax(*worst, probe_difference(comparison, pair, probe));
+    const double factor = factors.lower + (factors.upper - factors.lower) *
+                                              fmin(*worst / (RESOLVED * covered_range(comparison->sim)), 1);
+
+    *worst *= factor;
+    estimate->mean += factor * mean;
+    estimate->on_the_way += factor * on_the_way;
     estimate->integral += factor * fabs(pair[0].integral - pair[1].integral);
     for (int side = 0; side < MAX_SIDES; side++)
         estimate->inflow[side] += factor * fabs(pair[0].budget.inflow[side] - pair[1].budget.inflow[side]);
-    for (size_t probe = 0, k = comparison->nodes; k < comparison->count; probe++) {
-        double most = 0;
-        for (const size_t end = k + comparison->per_probe; k < end; k++)
-            most = fmax(most, factor * fabs(pair[0].values[k] - pair[1].values[k]));
-        estimate->probes[probe] += most;
-        *worst = fmax(*worst, most);
-    }
+    for (size_t probe = 0; probe < problem->recording.probe_count; probe++)
+        estimate->probes[probe] += factor * probe_difference(comparison, pair, probe);
     return EFR_OK;
+}
+
+/* Jumps in the coefficients or on the boundary can lower the order to 1, and so can other methods than auto.
+ */
+static Limits cells_factors(const Comparison *comparison) {
+    const Problem *problem = comparison->sim->problem;
+    const Equation *equation = &problem->equation;
+    const Formula *const others[] = {equation->reaction, equation->dirichlet, equation->total_flux,
+                                     equation->u_d,
+                                     problem->numerics.initial == INITIAL_PROJECTED ? NULL : equation->u0};
+    bool is_smooth = problem_is_accurate(problem);
+    for (CoefficientName name = 0; name < COEFFICIENTS; name++)
+        is_smooth &=
+            !coefficient_formula(problem, name) || !formula_may_jump(coefficient_formula(problem, name));
+    for (size_t k = 0; k < sizeof others / sizeof others[0]; k++)
+        is_smooth &= !others[k] || !formula_may_jump(others[k]);
+    return comparison->is_finer ? (Limits){2, 2} : (Limits){is_smooth ? SMOOTH_FACTOR : 1, 1};
 }
 
 /* Whether mu jumps across an axis inside the cell that holds a point. */
 static bool is_in_cut_cell(const Problem *problem, const Grid *grid, int axis, double x) {
     const Envelope mu = envelope_of(problem, problem->equation.mu, (Variable)(VAR_X + axis));
     const double cell = fmin(floor(grid_position(grid, axis, x)), grid->cells[axis] - 1);
-    return formula_may_jump(mu.formula) &&
-           envelope_may_switch(&mu, grid_coordinate(grid, axis, cell + 1e-4), grid_coordinate(grid, axis, cell + 1 - 1e-4));
+    return formula_may_jump(mu.formula) && envelope_may_switch(&mu, grid_coordinate(grid, axis, cell + 1e-4),
+                                                               grid_coordinate(grid, axis, cell + 1 - 1e-4));
 }
 
 /* There u has a kink that neither mesh has. It may hold half of what u changes across the cell. */
@@ -145,7 +233,8 @@ static void add_kinks(const Comparison *comparison) {
     const Simulation *sim = comparison->sim;
     const Recording *recording = &sim->problem->recording;
     for (size_t probe = 0; probe < recording->probe_count; probe++) {
-        const double *shifted = comparison->reading[0].values + comparison->nodes + probe * comparison->per_probe + 1;
+        const double *shifted =
+            comparison->reading[0].values + comparison->nodes + probe * comparison->per_probe + 1;
         for (int axis = 0; axis < sim->problem->dim; axis++, shifted += SHIFTS) {
             if (!is_in_cut_cell(sim->problem, &sim->space.grid, axis, recording->probes[probe][axis]))
                 continue;
@@ -165,6 +254,8 @@ static efr_status compare(Comparison *comparison, efr_error *error) {
     Estimate *estimate = &sim->estimate;
     place_points(comparison);
     TRY(read_run(comparison, sim, &comparison->reading[0], error));
+    comparison->reading[0].curves = sim->curves;
+    comparison->reading[0].saved = sim->saved;
 
     /* Half of a very coarse mesh may not hold the problem. */
     comparison->is_finer = sim->space.grid.cell_count == 1;
@@ -174,19 +265,18 @@ static efr_status compare(Comparison *comparison, efr_error *error) {
         status = rerun(comparison, 1, error);
     }
     TRY(status);
-    TRY(add_differences(comparison, comparison->reading, CELLS_FACTOR[comparison->is_finer],
-                        &estimate->of_cells, error));
+    TRY(add_differences(comparison, comparison->reading, cells_factors(comparison), &estimate->of_cells,
+                        error));
     add_kinks(comparison);
-if (problem->scheme != SCHEME_STEADY) {
-TRY(rerun(comparison, 2, error));
+    if (problem->scheme != SCHEME_STEADY) {
+        TRY(rerun(comparison, 2, error));
         const double factor = problem->steps == 1 ? 2 : STEPS_FACTOR[problem->scheme];
-        TRY(add_differences(comparison, comparison->reading + 1, factor, &estimate->of_steps, error));
+        TRY(add_differences(comparison, comparison->reading + 1, (Limits){factor, factor},
+                            &estimate->of_steps, error));
     }
 
-    /* A u that is uniform but for the solvers' errors has no range to speak of. */
-    const double range =
-        fmax(sim->covered.upper - sim->covered.lower, 1e-7 * limits_magnitude(sim->covered)) + 1e-290;
-    estimate->relative = estimate->mean;
+    const double range = covered_range(sim);
+    estimate->relative = fmax(estimate->mean, estimate->on_the_way);
     for (size_t probe = 0; probe < problem->recording.probe_count; probe++)
         estimate->relative = fmax(estimate->relative, estimate->probes[probe]);
     estimate->relative /= range;
@@ -199,6 +289,7 @@ static void fill(Estimate *estimate, size_t probes, double value) {
     *estimate = (Estimate){.mean = value,
                            .integral = value,
                            .probes = estimate->probes,
+                           .on_the_way = value,
                            .relative = value,
                            .of_cells = value,
                            .of_steps = value};
@@ -225,6 +316,10 @@ static efr_status make(Simulation *sim, efr_error *error) {
     efr_error cause;
     const efr_status status = compare(&comparison, &cause);
     free(comparison.points);
+    for (size_t k = 1; k < 3; k++) {
+        free(comparison.reading[k].curves.values);
+        free(comparison.reading[k].saved.values);
+    }
     if (is_fatal(status))
         return FAIL(error, status, "%s", cause.message);
     if (status != EFR_OK)

@@ -19,7 +19,7 @@ typedef struct {
 } Push;
 
 /* The Quantity of a Push. */
-void terms_push(const void *push, const FormulaInput *input, size_t count, double *values);
+void terms_push(const void *context, const FormulaInput *input, size_t count, double *values);
 
 /* Whether div b counts. A table or a host's field is not exactly free of divergence even where the flow is,
  * so one whose terms nearly cancel counts as that. */

@@ -105,7 +105,9 @@ static efr_status commit(Simulation *sim, const Outcome *outcome, efr_error *err
     sim->data_time = outcome->data_time;
     sim->last_dt = step.dt;
     simulation_cover(sim);
-    return EFR_OK;
+    TRY(trace_add(&sim->curves, moment.grid, sim->u, sim->time, error));
+    return simulation_is_save_time(sim) ? trace_add(&sim->saved, moment.grid, sim->u, sim->time, error)
+                                        : EFR_OK;
 }
 
 efr_status simulation_step(Simulation *sim, efr_error *error) {

@@ -7,11 +7,10 @@
 
 #include <math.h>
 
-    /* A step's error may be tolerance size / max(LEAST_MARGIN, PER_TRAVEL (travel - 1)), with the travel in
-     * units of the range. While u crosses its range only once, it relaxes and forgets its errors. Beyond that
-     * they add up. */
-    static const double LEAST_MARGIN = 3,
-                        PER_TRAVEL = 20;
+/* A step's error may be tolerance size / max(LEAST_MARGIN, PER_TRAVEL (travel - 1)), with the travel in
+ * units of the range. While u crosses its range only once, it relaxes and forgets its errors. Beyond that
+ * they add up. */
+static const double LEAST_MARGIN = 3, PER_TRAVEL = 20;
 
 /* The size of u is at least this share of the range that it has covered. */
 static const double LEAST_SIZE = 0.2;
@@ -124,7 +123,8 @@ static double next_given_end(const Control *control, double time) {
 static Span plan_step(const Simulation *sim, double wanted) {
     const Control *control = &sim->control;
     const Events *events = &control->events;
-    const double now = sim->time, last = control->given ? next_given_end(control, now) : next_save_time(sim);
+    const double now = sim->time,
+                 last = fmin(next_save_time(sim), control->given ? next_given_end(control, now) : HUGE_VAL);
     const double horizon = fmin(last, now + 3 * wanted), found = events_next_switch(events, now, horizon);
     const double stop = found < horizon ? found : last;
     const double steps = fmax(ceil((stop - now) / wanted - 1e-6), 1);
@@ -189,7 +189,8 @@ efr_status control_step(Simulation *sim, Outcome *outcome, efr_error *error) {
         efr_status status = esdirk_try(sim, span, outcome, &cause);
         if (status == EFR_OK && !control->given)
             status = judge(sim, outcome, &verdict, &cause);
-        const double factor = fmin(fmax(SAFETY * pow(verdict.excess, -0.25), MOST_SHRINKING), is_retry ? 1 : MOST_GROWTH);
+        const double factor =
+            fmin(fmax(SAFETY * pow(verdict.excess, -0.25), MOST_SHRINKING), is_retry ? 1 : MOST_GROWTH);
         if (status == EFR_OK && verdict.excess <= 1) {
             const bool changes = factor * span.dt > WORTHWHILE * wanted || verdict.excess > 0.8;
             control->wanted = changes ? factor * span.dt : fmin(wanted, 100 * span.dt + 1e-6 * sim->time);

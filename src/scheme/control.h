@@ -1,6 +1,6 @@
 #ifndef EFR_SCHEME_CONTROL_H
 #define EFR_SCHEME_CONTROL_H
-/* Chooses the steps of dt = auto. docs/method.md gives the rule. */
+/* Chooses the steps of dt = auto. docs/accuracy.md gives the rule. */
 #include "equation/events.h"
 #include "scheme/esdirk.h"
 

@@ -120,6 +120,7 @@ static efr_status set_up(Simulation *sim, const Problem *problem, int threads, e
     const Moment start = simulation_moment(sim, 0, EFR_BAD_INPUT);
     advice_at_start(&sim->advice, &start, &space->boundary, &sim->plan);
     advice_pass_on(&sim->advice, ADVICE_GROWTH, sim->evolve.warning);
+    TRY(estimate_prepare(sim, error));
     return start_from_u0(sim, error);
 }
 
@@ -142,6 +143,8 @@ void simulation_destroy(Simulation *sim) {
         return;
     arena_release(&sim->space.arena);
     free(sim->control.ends);
+    free(sim->curves.values);
+    free(sim->saved.values);
     free(sim);
 }
 

@@ -78,7 +78,9 @@ static efr_status pass_all(Simulation *sim, const Route *route) {
     TRY(reported_pass_state(&sim->reported, route, (Step){.number = sim->steps_done, .time = sim->data_time},
                             sim->is_hosted));
     TRY(advice_pass_state(&sim->advice, route));
-    return pass_latest(sim, route);
+    TRY(pass_latest(sim, route));
+    TRY(trace_pass_state(&sim->curves, route, "curves"));
+    return trace_pass_state(&sim->saved, route, "saved");
 }
 
 efr_status simulation_pass_state(Simulation *sim, Archive archive, efr_error *error) {

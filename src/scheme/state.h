@@ -6,6 +6,7 @@
 #include "bounds/reported.h"
 #include "filter/filter.h"
 #include "measure/budget.h"
+#include "measure/trace.h"
 #include "scheme/control.h"
 #include "scheme/evolve.h"
 #include "scheme/simulation.h"
@@ -38,7 +39,9 @@ struct Simulation {
     double rates[GAINS];            /* at the present time */
     double shown_inflow[MAX_SIDES]; /* the rates that are reported */
     Limits covered;                 /* the range of u so far, if that is needed */
-    Estimate estimate;              /* without probes until it has been made */
+    Trace curves,
+        saved;         /* for the estimate: the probes at each step, and some nodes at each time of save_at */
+    Estimate estimate; /* without probes until it has been made */
     Reported reported;
     Advice advice;
     Field view; /* the exact solution or the indicator; allocated on first use */
@@ -68,5 +71,8 @@ efr_status simulation_check_budget(Simulation *sim, efr_error *error);
 
 /* Widens sim->covered by the present solution. */
 void simulation_cover(Simulation *sim);
+
+/* Chooses the points of the traces. */
+efr_status estimate_prepare(Simulation *sim, efr_error *error);
 
 #endif

@@ -258,14 +258,18 @@ void advice_on_estimate(Advice *advice, const Problem *problem, const Estimate *
         : problem->has_chosen_cells
             ? "the mesh, and cells = auto can refine it no further within its limit of work: give more cells"
             : "the mesh: use more cells, or cells = auto";
+    bool is_on_the_way = estimate->on_the_way > estimate->mean;
+    for (size_t k = 0; k < problem->recording.probe_count; k++)
+        is_on_the_way &= estimate->on_the_way > estimate->probes[k];
     if (failure)
         GIVE(advice, ADVICE_ESTIMATE,
              "the error is unknown, as a run with other cells or steps has failed: %s", failure);
     else if (estimate->relative > (problem->has_chosen_cells ? 1 : FAR_ABOVE_TOLERANCE) * tolerance)
-        GIVE(advice, ADVICE_ESTIMATE,
-             "the estimated error is %.2g of the range of u, and the tolerance is %g. Most of it comes from "
-             "%s",
-             estimate->relative, tolerance, mend);
+        GIVE(
+            advice, ADVICE_ESTIMATE,
+            "the estimated error%s is %.2g of the range of u, and the tolerance is %g. Most of it comes from "
+            "%s",
+            is_on_the_way ? " on the way to the end" : "", estimate->relative, tolerance, mend);
 }
 
 void advice_on_euler_step(Advice *advice, Step step) {
