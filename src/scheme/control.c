@@ -31,6 +31,9 @@ static const double FIRST_STEP = 1e-3;
 static const double SHORTEST_STEP = 2e-11, CRAWL = 1e-7;
 enum { MOST_CRAWLED = 3000 };
 
+/* Within this share of the run any error passes. A flux such as 1 / sqrt(t) looks alike on all scales. */
+static const double INSTANT = 1e-20;
+
 enum { SUM_OF_SQUARES, SUM_OF_SIZES, SUMS };
 
 static void size_slab(const Stage *stage, const Turn *turn) {
@@ -191,8 +194,9 @@ efr_status control_step(Simulation *sim, Outcome *outcome, efr_error *error) {
             status = judge(sim, outcome, &verdict, &cause);
         const double factor =
             fmin(fmax(SAFETY * pow(verdict.excess, -0.25), MOST_SHRINKING), is_retry ? 1 : MOST_GROWTH);
-        if (status == EFR_OK && verdict.excess <= 1) {
-            const bool changes = factor * span.dt > WORTHWHILE * wanted || verdict.excess > 0.8;
+        if (status == EFR_OK && (verdict.excess <= 1 || span.end < INSTANT * sim->problem->t_end)) {
+            const bool changes =
+                factor * span.dt > WORTHWHILE * wanted || (verdict.excess > 0.8 && verdict.excess <= 1);
             control->wanted = changes ? factor * span.dt : fmin(wanted, 100 * span.dt + 1e-6 * sim->time);
             control->travel += verdict.travel;
             control->ends[sim->steps_done] = span.end;
