@@ -60,6 +60,7 @@ static void steps_miss_nothing(void **state) {
         {"u0=1 sigma=1e6*(abs(t-0.3)<5e-7)", exp(-1), 1e-3, 60},
         {"f=-5.67e-10*u^4 u0=2000 t_end=1000", pow(1 / 8e9 + 3 * 5.67e-7, -1.0 / 3), 0.1, 40},
         {"g=left/sqrt(t)", 2, 1e-3, 400},
+        {"f=(t-x>3) t_end=5", 1.5, 2e-3, 400},
         {"f=-3*u/(1e-3+u) u0=1", 0, 1e-4, 80},
         {"u0=exp(-(x-0.51)^2/1e-5)/sqrt(1e-5*pi)", 1, 1e-5, 80},
         /* Long after it has settled, the storage is lost in the rounding of the other terms. */

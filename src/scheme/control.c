@@ -31,8 +31,8 @@ static const double FIRST_STEP = 1e-3;
 static const double SHORTEST_STEP = 2e-11, CRAWL = 1e-7;
 enum { MOST_CRAWLED = 3000 };
 
-/* Within this share of the run any error passes. A flux such as 1 / sqrt(t) looks alike on all scales. */
-static const double INSTANT = 1e-20;
+/* An instant, as a share of the run at its start, and later as a share of the time. */
+static const double FIRST_INSTANT = 1e-20, INSTANT = 1e-8;
 
 enum { SUM_OF_SQUARES, SUM_OF_SIZES, SUMS };
 
@@ -146,6 +146,12 @@ static Span plan_step(const Simulation *sim, double wanted) {
     return span;
 }
 
+/* A u that starts from rest as a power of the time looks alike on all scales, so no step is short enough. The
+ * first instant passes, as what follows soon dwarfs it. */
+static bool is_onset(const Simulation *sim, Span span) {
+return span.end < (1 + INSTANT) * sim->control.rest + FIRST_INSTANT * sim->problem->t_end;
+}
+
 /* `cause` is that of the last try, if it failed. */
 static efr_status check_progress(Simulation *sim, double wanted, const efr_error *cause, efr_error *error) {
     Control *control = &sim->control;
@@ -194,11 +200,12 @@ efr_status control_step(Simulation *sim, Outcome *outcome, efr_error *error) {
             status = judge(sim, outcome, &verdict, &cause);
         const double factor =
             fmin(fmax(SAFETY * pow(verdict.excess, -0.25), MOST_SHRINKING), is_retry ? 1 : MOST_GROWTH);
-        if (status == EFR_OK && (verdict.excess <= 1 || span.end < INSTANT * sim->problem->t_end)) {
+        if (status == EFR_OK && (verdict.excess <= 1 || is_onset(sim, span))) {
             const bool changes =
                 factor * span.dt > WORTHWHILE * wanted || (verdict.excess > 0.8 && verdict.excess <= 1);
             control->wanted = changes ? factor * span.dt : fmin(wanted, 100 * span.dt + 1e-6 * sim->time);
             control->travel += verdict.travel;
+control->rest = control->travel == 0 ? span.end : control->rest;
             control->ends[sim->steps_done] = span.end;
             return check_progress(sim, control->wanted, NULL, error);
         }
@@ -212,13 +219,14 @@ efr_status control_step(Simulation *sim, Outcome *outcome, efr_error *error) {
 }
 
 efr_status control_pass_state(Control *control, const Route *route, int64_t steps) {
-    double values[] = {control->wanted, control->travel, control->crawled};
+    double values[] = {control->wanted, control->travel, control->crawled, control->rest};
     TRY(route_values(route, "control", values, sizeof values / sizeof *values));
     if (!(values[0] >= 0 && values[1] >= 0))
         return FAIL(route->error, EFR_BAD_INPUT, "the checkpoint is damaged: its step is negative");
     control->wanted = values[0];
     control->travel = values[1];
     control->crawled = values[2];
+control->rest = values[3];
     TRY(reserve_ends(control, (size_t)steps + 1, route->error));
     return route_values(route, "control.ends", control->ends, (size_t)steps);
 }
