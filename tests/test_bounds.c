@@ -58,7 +58,7 @@ static void derived_bounds_are_those_that_the_data_prove(void **state) {
         {"f=u*(4-u)", 1, 4},
         {"f=(300-u)*(x>0.3) u0=301 u_d=301", 300, 301},
         {"scheme=steady u0=301 u_d=301 f=-(u-300)^2", 300, 301},
-{"sigma=4*(x>0.3) f=8*(x>0.3)", 1, 3},
+        {"sigma=4*(x>0.3) f=8*(x>0.3)", 1, 3},
         {"bx=0.5-x advection=convective", 1, 3},
         {"scheme=steady dirichlet=none g=300+left-u", 300, 301},
         {"scheme=steady u0=2 f=-(u-0.5)/(u-0.45)", 0.5, 2},

@@ -24,7 +24,8 @@ static const char *pick(uint64_t *seed, const char *const *choices, size_t count
     return choices[(size_t)(random_uniform(seed) * (double)count)];
 }
 
-#define PICK(seed, ...) pick(seed, (const char *[]){__VA_ARGS__}, sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *))
+#define PICK(seed, ...)                                                                                      \
+    pick(seed, (const char *[]){__VA_ARGS__}, sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *))
 
 static void write_physics(uint64_t *seed, const Statement *how, Text *text) {
     const char p = "xy"[how->first_axis], q = "yx"[how->first_axis];
@@ -34,9 +35,9 @@ static void write_physics(uint64_t *seed, const Statement *how, Text *text) {
     text_format(text, "cells_%c = 10\ncells_%c = 8\n", p, q);
     text_format(text, "b%c = speed*%s\n", p, has_eddy ? "2*sin(pi*p)*cos(2*pi*q)" : "(0.2 + sin(pi*q))");
     text_format(text, "b%c = speed*%s\n", q, has_eddy ? "(-cos(pi*p))*sin(2*pi*q)" : "0");
-    const double mu = pow(10, -2.5 + 2 * random_uniform(seed)), rate = pow(10, -1 + 1.3 * random_uniform(seed));
-text_format(text, "mu = %g*length^2/time*%s\n", mu,
-                PICK(seed, "1", "(1 + 30*(p > 0.3))"));
+    const double mu = pow(10, -2.5 + 2 * random_uniform(seed)),
+                 rate = pow(10, -1 + 1.3 * random_uniform(seed));
+    text_format(text, "mu = %g*length^2/time*%s\n", mu, PICK(seed, "1", "(1 + 30*(p > 0.3))"));
     text_format(
         text, "f = %g*unit/time*%s\n", rate,
         PICK(seed, "0", "(-w)", "(-w^2)", "(-w)/(0.05 + w)", "w*(1 - w)", "(exp(-(q - 0.4)^2/0.04) - w)"));

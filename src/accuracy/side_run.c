@@ -5,12 +5,11 @@
 #include "base/team.h"
 #include "scheme/state.h"
 
-    #include <math.h>
+#include <math.h>
 
-    /* What surrounds a step costs as much as this many iterations, and what starts an iteration as much as
-     * this many nodes. */
-    static const double ITERATIONS_PER_SOLVE = 20,
-                        NODES_PER_START = 600;
+/* What surrounds a step costs as much as this many iterations, and what starts an iteration as much as
+ * this many nodes. */
+static const double ITERATIONS_PER_SOLVE = 20, NODES_PER_START = 600;
 
 /* On graded cells a cycle has many levels, which its iterations do not show. */
 static const double FLOPS_PER_UNIT = 25;

@@ -94,7 +94,9 @@ static double find_change(Search *search, double start, double unit, bool holds_
         if (seems_to_hold(search, k[2], 0) != holds_at_start)
             return holds_at_start ? bisect(search, k[1], k[2]) : bisect(search, k[2], k[1]);
         push[2] = most_push(search, k[2]);
-        const double touch = !holds_at_start && push[1] < push[0] && push[1] < push[2] ? least_push(search, k[0], k[2]) : (double)NAN;
+        const double touch = !holds_at_start && push[1] < push[0] && push[1] < push[2]
+                                 ? least_push(search, k[0], k[2])
+                                 : (double)NAN;
         if (!isnan(touch) && seems_to_hold(search, touch, 1))
             return touch;
         distance *= fabs(distance) < ldexp(fabs(unit), NEAR) ? STRIDE : 2;
@@ -104,7 +106,7 @@ static double find_change(Search *search, double start, double unit, bool holds_
 
 double barrier_find(const Barrier *barrier, double start, double unit, bool may_retreat) {
     const NodeSample *sample = &barrier->space->sample;
-    
+
     Search search = {.barrier = barrier,
                      .push = {barrier->moment, 0, barrier->sign, terms_has_divergence(barrier->moment)},
                      .count = (size_t)sample->count,

@@ -39,7 +39,8 @@ double reported_bytes(const Problem *problem, const Grid *grid);
 /* Refuses Dirichlet values that lie beyond a given bound. */
 efr_status reported_check_dirichlet(const Moment *moment, const Boundary *boundary, efr_error *error);
 
-efr_status reported_init(Reported *reported, const Problem *problem, Principle *principle, Mass *mass, efr_error *error);
+efr_status reported_init(Reported *reported, const Problem *problem, Principle *principle, Mass *mass,
+                         efr_error *error);
 
 /* Takes note of a step that has been solved. The moment and the boundary are those of its end. */
 efr_status reported_advance(Reported *reported, const Moment *moment, efr_error *error);

@@ -1,7 +1,7 @@
 #ifndef EFR_EQUATION_ENVELOPE_H
 #define EFR_EQUATION_ENVELOPE_H
-/* The envelope of a formula along one variable: an interval that holds its values for all the other variables.
- * It comes from interval arithmetic, so nothing can hide from it between two samples. */
+/* The envelope of a formula along one variable: an interval that holds its values for all the other
+ * variables. It comes from interval arithmetic, so nothing can hide from it between two samples. */
 #include "case/problem.h"
 
 typedef struct {

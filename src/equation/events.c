@@ -89,7 +89,8 @@ static double surprise_in(const Envelope *envelope, double from, double to, doub
 
 double events_next_pulse(const Events *events, double from, double to, double negligible) {
     for (int k = 0; k < events->count; k++) {
-        const double surprise = surprise_in(&events->envelope[k], from, to, negligible * events->variation[k]);
+        const double surprise =
+            surprise_in(&events->envelope[k], from, to, negligible * events->variation[k]);
         if (surprise < to)
             return events_next_pulse(events, from, surprise, negligible);
     }
@@ -98,7 +99,7 @@ double events_next_pulse(const Events *events, double from, double to, double ne
 
 double events_share_so_far(const Problem *problem, double time) {
     const Equation *equation = &problem->equation;
-    const Formula *const drivers[] = {equation->f.whole, equation->supply, equation->reaction, equation->g,
+    const Formula *const drivers[] = {equation->f.whole, equation->supply,   equation->reaction, equation->g,
                                       equation->g_total, equation->exchange, equation->u_d};
     double share = formula_is_zero(equation->u0) ? 0 : 1;
     for (size_t k = 0; k < sizeof drivers / sizeof drivers[0] && share < 1; k++) {

@@ -1,6 +1,7 @@
 #ifndef EFR_EQUATION_EVENTS_H
 #define EFR_EQUATION_EVENTS_H
-/* What the data ask of the steps: to end where a condition or a table switches, and not to jump over a pulse. */
+/* What the data ask of the steps: to end where a condition or a table switches, and not to jump over a pulse.
+ */
 #include "equation/envelope.h"
 
 typedef struct {
@@ -22,11 +23,12 @@ bool events_switch_at(const Events *events, double time);
 /* The first switch after `from` and before `to`, or else `to`. */
 double events_next_switch(const Events *events, double from, double to);
 
-/* `to`, or an earlier time at which the data do something that the stages of a step to `to` would not see. A share
- * `negligible` of their size does not count. */
+/* `to`, or an earlier time at which the data do something that the stages of a step to `to` would not see. A
+ * share `negligible` of their size does not count. */
 double events_next_pulse(const Events *events, double from, double to, double negligible);
 
-/* For a u that starts from 0: how much of the sources' and the boundary's size has shown by this time. Else 1. */
+/* For a u that starts from 0: how much of the sources' and the boundary's size has shown by this time.
+ * Else 1. */
 double events_share_so_far(const Problem *problem, double time);
 
 #endif

@@ -41,7 +41,8 @@ bool medium_changes(const Problem *problem);
 /* The form's value for 1 in the case's units, of a rate such as sigma or f. */
 double medium_rate_factor(const Medium *medium);
 
-/* The same form, but for the diffusion of the unknown. On a constant it gives the same, with less rounding. */
+/* The same form, but for the diffusion of the unknown. On a constant it gives the same, with less rounding.
+ */
 Form form_without_diffusion(const Form *form);
 
 #endif

@@ -11,8 +11,7 @@ void budget_start(Budget *budget, double content) {
     *budget = (Budget){.initial = content, .least = content, .greatest = content};
 }
 
-void budget_add(Budget *budget, Step step, const double rates[GAINS],
-                const double passed[MAX_SIDES]) {
+void budget_add(Budget *budget, Step step, const double rates[GAINS], const double passed[MAX_SIDES]) {
     double content = budget->initial;
     for (int k = 0; k < GAINS; k++) {
         /* BDF2 says that 3/2 of this step's gain, less 1/2 of the last one's, is dt times the rate. */

@@ -22,8 +22,7 @@ const char *budget_side_name(int side);
 void budget_start(Budget *budget, double content);
 
 /* Adds a step with these rates, after which the filter let `passed` in through the sides. */
-void budget_add(Budget *budget, Step step, const double rates[GAINS],
-                const double passed[MAX_SIDES]);
+void budget_add(Budget *budget, Step step, const double rates[GAINS], const double passed[MAX_SIDES]);
 
 /* The account of a field with this content, of which `imposed` came from setting its Dirichlet values. */
 efr_budget budget_close(const Budget *budget, bool is_steady, double content,

@@ -149,7 +149,7 @@ static Span plan_step(const Simulation *sim, double wanted) {
 /* A u that starts from rest as a power of the time looks alike on all scales, so no step is short enough. The
  * first instant passes, as what follows soon dwarfs it. */
 static bool is_onset(const Simulation *sim, Span span) {
-return span.end < (1 + INSTANT) * sim->control.rest + FIRST_INSTANT * sim->problem->t_end;
+    return span.end < (1 + INSTANT) * sim->control.rest + FIRST_INSTANT * sim->problem->t_end;
 }
 
 /* `cause` is that of the last try, if it failed. */
@@ -205,7 +205,7 @@ efr_status control_step(Simulation *sim, Outcome *outcome, efr_error *error) {
                 factor * span.dt > WORTHWHILE * wanted || (verdict.excess > 0.8 && verdict.excess <= 1);
             control->wanted = changes ? factor * span.dt : fmin(wanted, 100 * span.dt + 1e-6 * sim->time);
             control->travel += verdict.travel;
-control->rest = control->travel == 0 ? span.end : control->rest;
+            control->rest = control->travel == 0 ? span.end : control->rest;
             control->ends[sim->steps_done] = span.end;
             return check_progress(sim, control->wanted, NULL, error);
         }
@@ -226,7 +226,7 @@ efr_status control_pass_state(Control *control, const Route *route, int64_t step
     control->wanted = values[0];
     control->travel = values[1];
     control->crawled = values[2];
-control->rest = values[3];
+    control->rest = values[3];
     TRY(reserve_ends(control, (size_t)steps + 1, route->error));
     return route_values(route, "control.ends", control->ends, (size_t)steps);
 }

@@ -9,8 +9,8 @@ typedef struct {
     Events events;
     double wanted;  /* the next step's length, or 0 before the first */
     double travel;  /* how far u has moved so far */
-    double rest; /* the last time at which that was 0 */
-double crawled; /* tries in a row that were far too short to reach the end */
+    double rest;    /* the last time at which that was 0 */
+    double crawled; /* tries in a row that were far too short to reach the end */
     double *ends;   /* [steps done]: the steps' times. From malloc */
     size_t capacity;
     double pause; /* a host wants a step to end here, if that lies ahead */

@@ -19,7 +19,8 @@ typedef struct {
     System system;
 } Projection;
 
-static efr_status project(Projection *projection, const Problem *problem, Mass *mass, Workspace *workspace, Field u, Field load, efr_error *error) {
+static efr_status project(Projection *projection, const Problem *problem, Mass *mass, Workspace *workspace,
+                          Field u, Field load, efr_error *error) {
     Space *space = mass->space;
     Pipeline *pipeline = &space->pipeline;
     projection->boundary = space->boundary;
@@ -39,14 +40,16 @@ static efr_status project(Projection *projection, const Problem *problem, Mass *
     form.kind = FORM_TRANSPORT;
     form.rate = 1;
     operator_init(&projection->mass, &projection->boundary, &form);
-    TRY(system_init(&projection->system, workspace, &projection->mass, SOLVER_GMRES, PRECONDITIONER_POLYNOMIAL, error));
+    TRY(system_init(&projection->system, workspace, &projection->mass, SOLVER_GMRES,
+                    PRECONDITIONER_POLYNOMIAL, error));
     SolveReport report;
     TRY(system_solve(&projection->system, load, u, 1e-13, &report, error));
     pipeline_run(pipeline);
     return system_check((Step){0}, "projection of u0", &report, "Set initial = interpolated", error);
 }
 
-efr_status initial_project(const Problem *problem, Mass *mass, Workspace *workspace, Field u, Field spare, Limits *range, efr_error *error) {
+efr_status initial_project(const Problem *problem, Mass *mass, Workspace *workspace, Field u, Field spare,
+                           Limits *range, efr_error *error) {
     Projection *projection = memory_allocate(1, sizeof *projection, error);
     if (!projection)
         return EFR_NO_MEMORY;
@@ -56,7 +59,8 @@ efr_status initial_project(const Problem *problem, Mass *mass, Workspace *worksp
     TRY(status);
 
     const efr_statistics found = field_statistics(&mass->space->pipeline, u);
-    if (limits_excess(*range, (Limits){found.min, found.max}) > OVERSHOOT * (range->upper - range->lower) + 1e-9 * limits_magnitude(*range)) {
+    if (limits_excess(*range, (Limits){found.min, found.max}) >
+        OVERSHOOT * (range->upper - range->lower) + 1e-9 * limits_magnitude(*range)) {
         const Envelope envelope = envelope_of(problem, problem->equation.u0, VAR_T);
         const Interval all = envelope_at(&envelope, 0);
         *range = (Limits){isfinite(all.low) ? all.low : found.min, isfinite(all.high) ? all.high : found.max};

@@ -3,12 +3,12 @@
 #ifndef EFR_VALIDATE_ADVICE_H
 #define EFR_VALIDATE_ADVICE_H
 
+#include "accuracy/estimate.h"
 #include "base/limits.h"
 #include "equation/data.h"
 #include "field/pipeline.h"
 #include "field/route.h"
 #include "field/space.h"
-#include "accuracy/estimate.h"
 
 /* The numbers name the records of a checkpoint, so new kinds go last. */
 typedef enum {
@@ -23,13 +23,13 @@ typedef enum {
     ADVICE_INDEFINITE,
     ADVICE_SMOOTHING,
     ADVICE_MENDING,
-ADVICE_MISSED_IN_SPACE,
-ADVICE_MISSED_IN_TIME,
-ADVICE_FAST_REACTION,
-ADVICE_STRAY_FLOW,
-ADVICE_DEFECT,
-ADVICE_ESTIMATE,
-ADVICE_KINDS
+    ADVICE_MISSED_IN_SPACE,
+    ADVICE_MISSED_IN_TIME,
+    ADVICE_FAST_REACTION,
+    ADVICE_STRAY_FLOW,
+    ADVICE_DEFECT,
+    ADVICE_ESTIMATE,
+    ADVICE_KINDS
 } AdviceKind;
 
 /* Start from {0}. */
@@ -60,21 +60,23 @@ void advice_at_start(Advice *advice, const Moment *start, const Boundary *bounda
 void advice_on_inflow(Advice *advice, const Moment *moment, const Boundary *boundary, Step step);
 
 /* In some steps, looks whether v has strayed from the range that a reaction is known to keep to. */
-void advice_on_reaction(Advice *advice, Step step, Limits known, Pipeline *pipeline,
-                        Field v);
+void advice_on_reaction(Advice *advice, Step step, Limits known, Pipeline *pipeline, Field v);
 
-/* In some steps, looks whether a reaction has changed its rate too much between u and v. `span` is the width of the
- * data's range. */
-void advice_on_fast_reaction(Advice *advice, const Problem *problem, const Space *space, Step step, double span, Field u, Field v);
+/* In some steps, looks whether a reaction has changed its rate too much between u and v. `span` is the width
+ * of the data's range. */
+void advice_on_fast_reaction(Advice *advice, const Problem *problem, const Space *space, Step step,
+                             double span, Field u, Field v);
 
-/* A flow without a formula for div b changes u by `made` in each cell that it crosses, though u has only this spread. */
+/* A flow without a formula for div b changes u by `made` in each cell that it crosses, though u has only this
+ * spread. */
 void advice_on_stray_flow(Advice *advice, const Problem *problem, double made, double spread);
 
 /* `size` is the least amount that the defect is compared with. */
 void advice_on_defect(Advice *advice, const Problem *problem, const efr_budget *budget, double size);
 
 /* `failure` says why there is no estimate, or is null. */
-void advice_on_estimate(Advice *advice, const Problem *problem, const Estimate *estimate, const char *failure);
+void advice_on_estimate(Advice *advice, const Problem *problem, const Estimate *estimate,
+                        const char *failure);
 
 /* BDF2 had no solution, and this step of first order took its place. */
 void advice_on_euler_step(Advice *advice, Step step);

@@ -3,9 +3,9 @@
 #include "bounds/reported.h"
 #include "equation/conditions.h"
 #include "equation/medium.h"
+#include "equation/velocity.h"
 #include "validate/growth.h"
 #include "validate/steady.h"
-#include "equation/velocity.h"
 
 #include <math.h>
 
@@ -40,7 +40,7 @@ static efr_status check_flux(const Moment *moment, const Facet *facet, efr_error
 }
 
 efr_status validate_moment(const Moment *moment, Boundary *boundary, bool is_first, efr_error *error) {
-const Problem *problem = moment->problem;
+    const Problem *problem = moment->problem;
     if (is_first || medium_changes(problem)) {
         TRY(medium_check(moment, step_make(problem, planned_steps(problem), 0), error));
         TRY(velocity_check_periodic(moment, boundary, error));
@@ -61,8 +61,8 @@ const Problem *problem = moment->problem;
 }
 
 static efr_status validate_step(Moment moment, Boundary *boundary, int64_t number, efr_error *error) {
-moment.time = step_time(moment.problem, number);
-return validate_moment(&moment, boundary, number == 1, error);
+    moment.time = step_time(moment.problem, number);
+    return validate_moment(&moment, boundary, number == 1, error);
 }
 
 static efr_status check_capacity(const Moment *start, efr_error *error) {

@@ -1,7 +1,8 @@
 #ifndef EFR_VALIDATE_RESOLUTION_H
 #define EFR_VALIDATE_RESOLUTION_H
-/* Finds data that fall between the samples that the scheme takes: a pulse between two steps, a u0 or a layer that is
- * narrower than a cell. It compares the sum of an envelope's samples (equation/envelope.h) with its integral. */
+/* Finds data that fall between the samples that the scheme takes: a pulse between two steps, a u0 or a layer
+ * that is narrower than a cell. It compares the sum of an envelope's samples (equation/envelope.h) with its
+ * integral. */
 #include "equation/data.h"
 
 typedef struct {
