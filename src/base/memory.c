@@ -51,3 +51,14 @@ static double resource_limit(int resource) {
 double memory_limit(void) {
     return fmin(platform_memory_limit(""), fmin(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA)));
 }
+
+efr_status memory_reserve(double **values, size_t *capacity, size_t count, efr_error *error) {
+    if (count <= *capacity)
+        return EFR_OK;
+    double *grown = memory_resize(*values, 2 * count, sizeof *grown, error);
+    if (!grown)
+        return EFR_NO_MEMORY;
+    *values = grown;
+    *capacity = 2 * count;
+    return EFR_OK;
+}

@@ -19,4 +19,7 @@ void *memory_allocate_aligned(size_t bytes, efr_error *error);
 /* The bytes that this process may use: the least of physical memory, its cgroup's limit and its rlimits. */
 double memory_limit(void);
 
+/* Makes room for `count` values in an array from malloc, which may be null, and keeps its contents. */
+efr_status memory_reserve(double **values, size_t *capacity, size_t count, efr_error *error);
+
 #endif

@@ -92,8 +92,7 @@ static efr_status builtin_value(Resolver *resolver, const Parser *parser, int bu
     }
     if (builtin == BUILTIN_H || builtin == BUILTIN_HMIN) {
         Expr other = EXPR_ZERO;
-        resolver->met_cell_size |=
-            resolver->current != KEY_TAU && resolver_is_given(resolver, resolver->current);
+        resolver->met_cell_size |= resolver->current != KEY_TAU && resolver->current != KEY_DELTA;
         return resolver->derive->cell_size(resolver, builtin == BUILTIN_H ? value : &other,
                                            builtin == BUILTIN_H ? &other : value);
     }

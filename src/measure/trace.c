@@ -11,22 +11,11 @@
 
 enum { MOST_VALUES = 1 << 24 };
 
-static efr_status reserve(Trace *trace, size_t values, efr_error *error) {
-    if (values <= trace->capacity)
-        return EFR_OK;
-    double *grown = memory_resize(trace->values, 2 * values, sizeof *grown, error);
-    if (!grown)
-        return EFR_NO_MEMORY;
-    trace->values = grown;
-    trace->capacity = 2 * values;
-    return EFR_OK;
-}
-
 efr_status trace_add(Trace *trace, const Grid *grid, Field u, double time, efr_error *error) {
     const size_t used = trace->rows * (1 + trace->count);
     if (trace->count == 0 || used + 1 + trace->count > MOST_VALUES)
         return EFR_OK;
-    TRY(reserve(trace, used + 1 + trace->count, error));
+    TRY(memory_reserve(&trace->values, &trace->capacity, used + 1 + trace->count, error));
     trace->values[used] = time;
     TRY(field_sample(grid, u, trace->count, *trace->points, trace->values + used + 1, error));
     trace->rows++;
@@ -79,7 +68,7 @@ efr_status trace_pass_state(Trace *trace, const Route *route, const char *name) 
         return EFR_OK;
     TRY(route_count(route, name, MOST_VALUES, &size));
     TRY(route_count(route, points_name, INT64_C(1) << 53, &points));
-    TRY(reserve(trace, (size_t)size, route->error));
+    TRY(memory_reserve(&trace->values, &trace->capacity, (size_t)size, route->error));
     TRY(route_values(route, values_name, trace->values, (size_t)size));
     trace->rows = points == (int64_t)(hash >> 12) ? (size_t)size / (1 + trace->count) : 0;
     return EFR_OK;

@@ -172,21 +172,10 @@ static efr_status check_progress(Simulation *sim, double wanted, const efr_error
                 (long long)sim->steps_done + 1, sim->time, wanted, u.min, u.max);
 }
 
-static efr_status reserve_ends(Control *control, size_t count, efr_error *error) {
-    if (count <= control->capacity)
-        return EFR_OK;
-    double *grown = memory_resize(control->ends, 2 * count, sizeof *grown, error);
-    if (!grown)
-        return EFR_NO_MEMORY;
-    control->ends = grown;
-    control->capacity = 2 * count;
-    return EFR_OK;
-}
-
 efr_status control_step(Simulation *sim, Outcome *outcome, efr_error *error) {
     Control *control = &sim->control;
     const Principle principle = sim->principle;
-    TRY(reserve_ends(control, (size_t)sim->steps_done + 1, error));
+    TRY(memory_reserve(&control->ends, &control->capacity, (size_t)sim->steps_done + 1, error));
     double wanted = control->given ? sim->problem->t_end : control->wanted;
     if (wanted == 0)
         wanted = FIRST_STEP * events_next_switch(&control->events, sim->time, next_save_time(sim));
@@ -227,6 +216,6 @@ efr_status control_pass_state(Control *control, const Route *route, int64_t step
     control->travel = values[1];
     control->crawled = values[2];
     control->rest = values[3];
-    TRY(reserve_ends(control, (size_t)steps + 1, route->error));
+    TRY(memory_reserve(&control->ends, &control->capacity, (size_t)steps + 1, route->error));
     return route_values(route, "control.ends", control->ends, (size_t)steps);
 }

@@ -252,12 +252,11 @@ void advice_on_estimate(Advice *advice, const Problem *problem, const Estimate *
                         const char *failure) {
     const double tolerance = problem->numerics.tolerance;
     const bool blames_cells = estimate->of_cells >= estimate->of_steps;
-    const char *mend =
-        !blames_cells ? (problem->has_auto_dt ? "the steps: use a smaller step_tolerance"
-                                              : "the steps: use a smaller dt, or dt = auto")
-        : problem->has_chosen_cells
-            ? "the mesh, and cells = auto can refine it no further within its limit of work: give more cells"
-            : "the mesh: use more cells, or cells = auto";
+    const char *mend = !blames_cells ? (problem->has_auto_dt ? "the steps: use a smaller step_tolerance"
+                                                             : "the steps: use a smaller dt, or dt = auto")
+                       : problem->has_chosen_cells ? "the mesh, which cells = auto refines no further, at "
+                                                     "its limit of work or in a resumed run: give more cells"
+                                                   : "the mesh: use more cells, or cells = auto";
     bool is_on_the_way = estimate->on_the_way > estimate->mean;
     for (size_t k = 0; k < problem->recording.probe_count; k++)
         is_on_the_way &= estimate->on_the_way > estimate->probes[k];
