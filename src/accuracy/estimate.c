@@ -134,31 +134,57 @@ static efr_status rerun(Comparison *comparison, int stride, efr_error *error) {
     return status;
 }
 
-/* The mean of |first - second| where the first varies. */
-static efr_status mean_difference(const double *first, const double *second, size_t count, double *mean,
-                                  efr_error *error) {
+/* The size of the cell around a point, over that of the mean cell. */
+static double cell_share(const Grid *grid, const double point[3]) {
+    double share = 1;
+    for (int axis = 0; axis < grid->dim; axis++)
+        share *= grid_width_at(grid, axis, point[axis]) / grid->edge[axis];
+    return share;
+}
+
+/* On graded cells most nodes may lie in a layer, so each is picked as often as its cell is large. */
+static efr_status median_by_volume(const Grid *grid, const double (*nodes)[3], const double *values,
+                                   size_t count, double *median, efr_error *error) {
+    enum { PICKS = 1001 };
+    double picked[PICKS], total = 0, so_far = 0;
+    size_t picks = 0;
+    for (size_t k = 0; k < count; k++)
+        total += cell_share(grid, nodes[k]);
+    for (size_t k = 0; k < count; k++)
+        for (so_far += cell_share(grid, nodes[k]);
+             picks < PICKS && (double)picks + 0.5 < PICKS * so_far / total; picks++)
+            picked[picks] = values[k];
+    return level_of_values(picked, picks, median, error);
+}
+
+/* The mean of |first - second| where the first varies, from their values at some nodes. */
+static efr_status mean_difference(const Grid *grid, const double (*nodes)[3], const double *first,
+                                  const double *second, size_t count, double *mean, efr_error *error) {
     double median, deviation = 0, sum = 0, most = 0, varying = 0;
-    TRY(level_of_values(first, count, &median, error));
+    TRY(median_by_volume(grid, nodes, first, count, &median, error));
     for (size_t k = 0; k < count; k++)
         deviation = fmax(deviation, fabs(first[k] - median));
     for (size_t k = 0; k < count; k++) {
-        sum += fabs(first[k] - second[k]);
+        const double share = cell_share(grid, nodes[k]);
+        sum += share * fabs(first[k] - second[k]);
         most = fmax(most, fabs(first[k] - second[k]));
-        varying += fabs(first[k] - median) > FLAT * deviation;
+        varying += share * (fabs(first[k] - median) > FLAT * deviation);
     }
-    *mean = fmin(most, sum / fmax(varying, 1));
+    *mean = sum < most * varying ? sum / varying : most;
     return EFR_OK;
 }
 
 /* Fixed steps of two lengths may reach a time of save_at at different times, which are then not compared. */
-static efr_status difference_on_the_way(const Reading *pair, double t_end, double *most, efr_error *error) {
-    *most = trace_difference(&pair[0].curves, &pair[1].curves, BRIEF * t_end);
+static efr_status difference_on_the_way(const Simulation *sim, const Reading *pair, double *most,
+                                        efr_error *error) {
+    *most = trace_difference(&pair[0].curves, &pair[1].curves, BRIEF * sim->problem->t_end);
     for (size_t back = 1; back <= pair[0].saved.rows && back <= pair[1].saved.rows; back++) {
         const double *first = trace_row(&pair[0].saved, pair[0].saved.rows - back),
                      *second = trace_row(&pair[1].saved, pair[1].saved.rows - back);
         double mean = 0;
         if (fabs(first[0] - second[0]) <= 1e-9 * first[0])
-            TRY(mean_difference(first + 1, second + 1, pair[0].saved.count, &mean, error));
+            TRY(mean_difference(&sim->space.grid, sim->saved.points, first + 1, second + 1,
+                                pair[0].saved.count, &mean, error));
         *most = fmax(*most, mean);
     }
     return EFR_OK;
@@ -184,8 +210,9 @@ static efr_status add_differences(const Comparison *comparison, const Reading *p
     const Problem *problem = comparison->sim->problem;
     Estimate *estimate = &comparison->sim->estimate;
     double mean, on_the_way;
-    TRY(mean_difference(pair[0].values, pair[1].values, comparison->nodes, &mean, error));
-    TRY(difference_on_the_way(pair, problem->t_end, &on_the_way, error));
+    TRY(mean_difference(&comparison->sim->space.grid, (const double(*)[3])comparison->points, pair[0].values,
+                        pair[1].values, comparison->nodes, &mean, error));
+    TRY(difference_on_the_way(comparison->sim, pair, &on_the_way, error));
     *worst = fmax(mean, on_the_way);
     for (size_t probe = 0; probe < problem->recording.probe_count; probe++)
         *worst = fmax(*worst, probe_difference(comparison, pair, probe));

@@ -126,7 +126,7 @@ static int visit_cells(const Visit *visit, int cell[MAX_DIM], int simplex, int c
         patch->dim = visit->moment->grid->dim;
         patch->count = material->count;
         const bool is_rough =
-            patch_dips(patch, material->harmless) || (visit->may_jump && patch_is_cut(patch));
+            patch_dips(patch, material->allowed_dip) || (visit->may_jump && patch_is_cut(patch));
         if (is_rough && visit->stores)
             flatten(visit, cell, simplex, patch);
         if (visit->stores)
@@ -247,7 +247,7 @@ static efr_status attach(const Visit *visit, Space *space, Storage *storage, Sit
 static bool is_plainly_gentle(const Visit *visit) {
     const Coefficient *only = visit->coefficient;
     const double negligible =
-        ldexp(fmin(visit->material->negligible, visit->material->harmless), visit->material->exponent);
+        ldexp(fmin(visit->material->negligible, visit->material->allowed_dip), visit->material->exponent);
     return visit->material->count == 1 && 2 * (only->most - only->least) <= fmax(only->least, 0) + negligible;
 }
 

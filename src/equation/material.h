@@ -11,10 +11,10 @@
 
 typedef struct {
     CoefficientName first;
-    int count;         /* 1, or the tensor's entries, which only together have a sign */
-    int exponent;      /* the form has the values times 2^exponent */
-    double harmless;   /* how far below 0 an interpolant may dip, in the case's units; as is: */
-    double negligible; /* a size that is lost beside the mass term */
+    int count;          /* 1, or the tensor's entries, which only together have a sign */
+    int exponent;       /* the form has the values times 2^exponent */
+    double allowed_dip; /* how far below 0 an interpolant may dip, in the case's units; as is: */
+    double negligible;  /* a size that is lost beside the mass term */
 } Material;
 
 /* Sets coefficient[name] for the material's names, using storage[name]. */

@@ -123,7 +123,7 @@ static efr_status sample_materials(Medium *medium, const Moment *moment, efr_err
 
     Material mu = diffusivity_of(problem);
     mu.exponent = -medium->rate_exponent - 2 * form->length_exponent;
-    mu.harmless = per_run / quickest_mode;
+    mu.allowed_dip = per_run / quickest_mode;
     mu.negligible = per_step / quickest_mode;
     if (is_due(medium, mu.first, mu.count))
         TRY(material_sample(&mu, moment, medium->space, medium->storage, form->coefficient, error));

@@ -61,12 +61,12 @@ static double interpolant_at(const Patch *patch, int k, int q) {
     return value;
 }
 
-bool patch_dips(const Patch *patch, double harmless) {
+bool patch_dips(const Patch *patch, double allowed_dip) {
     const Span span = diagonal_span(patch);
     /* An interpolant dips below its least nodal value by less than half of its range. */
-    if (span.least < 0 || widest_change(patch) <= 2 * (harmless + (patch->count == 1 ? span.least : 0)))
+    if (span.least < 0 || widest_change(patch) <= 2 * (allowed_dip + (patch->count == 1 ? span.least : 0)))
         return false;
-    const double slack = harmless + (patch->count == 1 ? ROUNDING : TENSOR_SLACK) * span.most + DBL_MIN;
+    const double slack = allowed_dip + (patch->count == 1 ? ROUNDING : TENSOR_SLACK) * span.most + DBL_MIN;
     for (int q = 0; q < symmetric_points(patch->dim); q++) {
         double entry[TENSOR_ENTRIES] = {0};
         for (int k = 0; k < patch->count; k++)

@@ -18,8 +18,9 @@ bool patch_is_flat(const Patch *patch);
 /* Whether it changes by less than half of its least size plus `negligible`. */
 bool patch_is_gentle(const Patch *patch, double negligible);
 
-/* Whether its nodal values are not negative, but the interpolant is below -harmless at a quadrature point. */
-bool patch_dips(const Patch *patch, double harmless);
+/* Whether its nodal values are not negative, but the interpolant is below -allowed_dip at a quadrature point.
+ */
+bool patch_dips(const Patch *patch, double allowed_dip);
 
 /* Whether the interpolant misses the probed values as it does where a jump runs through the simplex. */
 bool patch_is_cut(const Patch *patch);

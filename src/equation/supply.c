@@ -7,7 +7,7 @@ static efr_status renew(Supply *supply, const Medium *medium, const Operator *te
                         efr_error *error) {
     Space *space = medium->space;
     const Material material = {
-        .first = SLOPE, .count = 1, .exponent = -medium->rate_exponent, .harmless = HUGE_VAL};
+        .first = SLOPE, .count = 1, .exponent = -medium->rate_exponent, .allowed_dip = HUGE_VAL};
     Coefficient sampled[COEFFICIENTS];
     if (!supply->load.data)
         TRY(pipeline_new_field(&space->pipeline, DOUBLE_PRECISION, &supply->load, error));

@@ -149,21 +149,21 @@ static double trial_sweeps(const System *system) {
     return fmax(usual, fmin(UNDAMPED_SWEEPS_PER_CELL * courant, system->workspace->max_iterations / 2.0));
 }
 
-/* A solve on one rung. Its iterations are added to those that the report already has. */
-static efr_status attempt(System *system, Rung rung, Field b, Field x, double rtol, SolveReport *report,
-                          efr_error *error) {
+/* A solve on one strategy. Its iterations are added to those that the report already has. */
+static efr_status attempt(System *system, Strategy strategy, Field b, Field x, double rtol,
+                          SolveReport *report, efr_error *error) {
     const int before = report->iterations;
     SolveRequest request = {.solver = system->solver,
                             .precision = SINGLE_PRECISION,
                             .rtol = rtol,
                             .max_iterations = system->workspace->max_iterations};
-    if (rung == RUNG_TRIAL_SWEEPS)
+    if (strategy == USE_TRIAL_SWEEPS)
         request.max_iterations = (int)fmin(request.max_iterations, trial_sweeps(system));
-    const bool uses_sweeps = rung == RUNG_TRIAL_SWEEPS || rung == RUNG_SWEEPS;
+    const bool uses_sweeps = strategy == USE_TRIAL_SWEEPS || strategy == USE_SWEEPS;
     if (uses_sweeps)
         TRY(request_sweeps(system, &request, error));
     else
-        TRY(request_multigrid(system, rung == RUNG_QUICK_CYCLES ? CYCLE_QUICK : CYCLE_CAREFUL, &request,
+        TRY(request_multigrid(system, strategy == USE_QUICK_CYCLES ? CYCLE_QUICK : CYCLE_CAREFUL, &request,
                               error));
     TRY(krylov_solve(system->workspace, &system->linear, &request, b, x, report, error));
     if (uses_sweeps)
@@ -183,43 +183,44 @@ static bool data_ask_for_multigrid(const System *system) {
     return step.diffusion >= refitting * MULTIGRID_DIFFUSION || step.crossings >= MULTIGRID_COURANT;
 }
 
-static Rung first_rung(const System *system) {
+static Strategy first_strategy(const System *system) {
     if (system->preconditioner == PRECONDITIONER_JACOBI ||
         system->preconditioner == PRECONDITIONER_POLYNOMIAL)
-        return RUNG_SWEEPS;
-    if (system->lowest_rung != RUNG_TRIAL_SWEEPS)
-        return system->lowest_rung;
+        return USE_SWEEPS;
+    if (system->first_useful != USE_TRIAL_SWEEPS)
+        return system->first_useful;
     return system->preconditioner == PRECONDITIONER_MULTIGRID || data_ask_for_multigrid(system)
-               ? RUNG_QUICK_CYCLES
-               : RUNG_TRIAL_SWEEPS;
+               ? USE_QUICK_CYCLES
+               : USE_TRIAL_SWEEPS;
 }
 
-/* max_iterations ends the climb, but the last rung always gets a turn after multigrid has failed: what sweeps
- * can solve must not depend on what was tried before them. */
-static Rung next_rung(const System *system, Rung rung, const SolveReport *report) {
+/* max_iterations ends the tries, but the last strategy always gets a turn after multigrid has failed: what
+ * sweeps can solve must not depend on what was tried before them. */
+static Strategy next_strategy(const System *system, Strategy strategy, const SolveReport *report) {
     if (report->reason != STOP_ITERATION_LIMIT && report->reason != STOP_HOPELESS)
-        return RUNGS;
+        return STRATEGIES;
     const bool is_spent = report->iterations >= system->workspace->max_iterations;
-    if (rung == RUNG_SWEEPS || (rung == RUNG_TRIAL_SWEEPS && is_spent))
-        return RUNGS;
-    if (rung == RUNG_CAREFUL_CYCLES || is_spent)
-        return system->preconditioner == PRECONDITIONER_AUTO ? RUNG_SWEEPS : RUNGS;
-    return rung + 1;
+    if (strategy == USE_SWEEPS || (strategy == USE_TRIAL_SWEEPS && is_spent))
+        return STRATEGIES;
+    if (strategy == USE_CAREFUL_CYCLES || is_spent)
+        return system->preconditioner == PRECONDITIONER_AUTO ? USE_SWEEPS : STRATEGIES;
+    return strategy + 1;
 }
 
-static efr_status climb(System *system, Field b, Field x, double rtol, SolveReport *report,
-                        efr_error *error) {
+static efr_status try_in_turn(System *system, Field b, Field x, double rtol, SolveReport *report,
+                              efr_error *error) {
     if (callback_stops()) { /* which may have left b incomplete */
         pipeline_run(system->workspace->pipeline);
         return callback_check(error);
     }
     if (!system->has_diagonal)
         TRY(prepare_diagonal(system, error));
-    const Rung first = first_rung(system);
-    for (Rung rung = first; rung != RUNGS; rung = next_rung(system, rung, report)) {
-        TRY(attempt(system, rung, b, x, rtol, report, error));
-        if (report->reason == STOP_CONVERGED && rung != first && system->solver == SOLVER_GMRES)
-            system->lowest_rung = rung;
+    const Strategy first = first_strategy(system);
+    for (Strategy strategy = first; strategy != STRATEGIES;
+         strategy = next_strategy(system, strategy, report)) {
+        TRY(attempt(system, strategy, b, x, rtol, report, error));
+        if (report->reason == STOP_CONVERGED && strategy != first && system->solver == SOLVER_GMRES)
+            system->first_useful = strategy;
     }
     return EFR_OK;
 }
@@ -227,7 +228,7 @@ static efr_status climb(System *system, Field b, Field x, double rtol, SolveRepo
 efr_status system_solve(System *system, Field b, Field x, double rtol, SolveReport *report,
                         efr_error *error) {
     *report = (SolveReport){0};
-    const efr_status status = climb(system, b, x, rtol, report, error);
+    const efr_status status = try_in_turn(system, b, x, rtol, report, error);
     if (status != EFR_OK || report->reason != STOP_CONVERGED)
         system_update(system, true);
     return status;
@@ -248,9 +249,9 @@ static efr_status pass_polynomial(System *system, const Route *route) {
 /* The levels themselves follow from the operator, once the way of coarsening is known. */
 efr_status system_pass_state(System *system, const Route *route) {
     TRY(pass_polynomial(system, route));
-    int64_t rung = route_restores(route) ? RUNG_TRIAL_SWEEPS : system->lowest_rung;
-    if (route_has(route, "preconditioner.rung", rung != RUNG_TRIAL_SWEEPS))
-        TRY(route_count(route, "preconditioner.rung", RUNGS - 1, &rung));
-    system->lowest_rung = (Rung)rung;
+    int64_t strategy = route_restores(route) ? USE_TRIAL_SWEEPS : system->first_useful;
+    if (route_has(route, "preconditioner.rung", strategy != USE_TRIAL_SWEEPS))
+        TRY(route_count(route, "preconditioner.rung", STRATEGIES - 1, &strategy));
+    system->first_useful = (Strategy)strategy;
     return multigrid_pass_state(&system->multigrid, route);
 }

@@ -9,9 +9,9 @@
 #include "precondition/multigrid.h"
 #include "precondition/spectrum.h"
 
-/* A solve climbs this ladder until it converges, each rung going on from the x that the last has left.
- * The case's `preconditioner` limits the rungs, and the data may skip the first. */
-typedef enum { RUNG_TRIAL_SWEEPS, RUNG_QUICK_CYCLES, RUNG_CAREFUL_CYCLES, RUNG_SWEEPS, RUNGS } Rung;
+/* A solve tries these in turn until it converges, each strategy going on from the x that the last has left.
+ * The case's `preconditioner` limits the strategies, and the data may skip the first. */
+typedef enum { USE_TRIAL_SWEEPS, USE_QUICK_CYCLES, USE_CAREFUL_CYCLES, USE_SWEEPS, STRATEGIES } Strategy;
 
 /* It points into itself, so it must not move. */
 typedef struct {
@@ -29,7 +29,7 @@ typedef struct {
     CycleKind levels;      /* what multigrid is set up for; CYCLE_KINDS if not for the present operator */
     double polynomial_age; /* GMRES: iterations since it was learned; infinite when it is due */
     bool has_drifted;      /* GMRES: the operator changes from step to step */
-    Rung lowest_rung;      /* GMRES: the ones below have proved too slow */
+    Strategy first_useful; /* GMRES: the ones before it have proved too slow */
     Spectrum spectrum;     /* CG */
     double widening;       /* CG: of the spectrum's upper bound, which a varying coefficient can exceed */
 } System;
