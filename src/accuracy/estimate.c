@@ -2,6 +2,7 @@
 
 #include "accuracy/side_run.h"
 #include "base/memory.h"
+#include "measure/sample.h"
 #include "scheme/state.h"
 
 #include <math.h>
@@ -93,8 +94,13 @@ static efr_status read_run(const Comparison *comparison, Simulation *sim, Readin
     TRY(simulation_statistics(sim, EFR_SOLUTION, &statistics, error));
     reading->integral = statistics.integral;
     TRY(simulation_budget(sim, &reading->budget, error));
-    return simulation_sample(sim, EFR_SOLUTION, comparison->count, (const double(*)[3])comparison->points,
-                             reading->values, error);
+    TRY(simulation_sample(sim, EFR_SOLUTION, comparison->count, (const double(*)[3])comparison->points,
+                          reading->values, error));
+    /* The layer at a weak outflow is left unresolved on purpose. Only a probe in it asks for more. */
+    if (comparison->sim->space.boundary.count[FACET_WEAK] > 0)
+        TRY(field_sample(&sim->space.grid, sim->u, comparison->nodes, *comparison->points, reading->values,
+                         error));
+    return EFR_OK;
 }
 
 /* Takes the other run to its end, with the same points in its traces, and reads it. */
