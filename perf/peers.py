@@ -1,4 +1,4 @@
-"""Times efr beside FEniCS, PETSc and explicit codes, compares their results, and prints CSV. Exits 1 if any differ."""
+"""Times efr beside FEniCS, PETSc and explicit codes, and prints CSV. Exits 1 if their results differ."""
 import argparse
 import csv
 import json
@@ -142,7 +142,7 @@ def compare_job(options: argparse.Namespace, name: str) -> Comparison:
 
 
 def fewest_cells(solve: Callable[[int], float], cells: int, allowed: float) -> tuple[int, float]:
-    """Goes from `cells` in steps of 4 % to the coarsest mesh that meets the error. Returns it and its error."""
+    """Goes from `cells` in steps of 4 % to the coarsest mesh that meets the error. Returns both."""
     error = solve(cells)
     while error > allowed:
         cells += 2 * math.ceil(cells / 50)
