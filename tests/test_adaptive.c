@@ -172,6 +172,7 @@ static void automatic_cells_meet_the_tolerance(void **state) {
         double probe, tolerance;
     } cases[] = {
         {"mu=1e-7 bx=1 dirichlet=all u_d=left t_end=3 probes=0.9 u0=1", 1, 1e-6},
+        {"scheme=steady f=u*(1-u)*(u-0.3) u0=0.8 probes=0", 1, 1e-8},
         {WAVE "tolerance=1e-6", wave_at_probe(), 2e-6},
         {"mu=1e-3 dirichlet=left u_d=1 probes=0.05", erfc(0.05 / sqrt(4e-3)), 1e-3},
         {"scheme=steady mu=if(abs(x-0.503)<0.001,1e-3,1) dirichlet=all u_d=left probes=0.75", 0.25 / 2.998,

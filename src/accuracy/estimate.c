@@ -103,11 +103,27 @@ static efr_status read_run(const Comparison *comparison, Simulation *sim, Readin
     return EFR_OK;
 }
 
+/* A u that is uniform but for the solvers' errors has no range to speak of. A share of its size stands in. */
+static double covered_range(const Simulation *sim) {
+    const double range = sim->covered.upper - sim->covered.lower, size = limits_magnitude(sim->covered);
+    return (range > 1e-7 * size ? range : 1e-3 * size) + 1e-290;
+}
+
+/* A run that is only compared with needs less: its solves may together err by a share of the tolerance. */
+static double comparison_rtol(const Simulation *sim, int stride) {
+    const Problem *problem = sim->problem;
+    const double share = problem->has_auto_dt
+                             ? problem->numerics.step_tolerance * stride * stride / 200
+                             : 1e-3 * problem->numerics.tolerance / (double)(problem->steps + 10);
+    return fmax(problem->numerics.rtol, share * fmin(covered_range(sim) / limits_magnitude(sim->covered), 1));
+}
+
 /* Takes the other run to its end, with the same points in its traces, and reads it. */
 static efr_status follow(Comparison *comparison, SideRun *run, int stride, efr_error *error) {
     const Simulation *sim = comparison->sim;
     Simulation *other = run->sim;
     Reading *reading = &comparison->reading[stride];
+    run->problem->numerics.rtol = comparison_rtol(sim, stride);
     other->control.given = sim->control.ends;
     other->control.given_count = (size_t)sim->steps_done;
     other->control.stride = (size_t)stride;
@@ -194,11 +210,6 @@ static efr_status difference_on_the_way(const Simulation *sim, const Reading *pa
         *most = fmax(*most, mean);
     }
     return EFR_OK;
-}
-
-/* A u that is uniform but for the solvers' errors has no range to speak of. */
-static double covered_range(const Simulation *sim) {
-    return fmax(sim->covered.upper - sim->covered.lower, 1e-7 * limits_magnitude(sim->covered)) + 1e-290;
 }
 
 static double probe_difference(const Comparison *comparison, const Reading *pair, size_t probe) {

@@ -54,7 +54,8 @@ static double plan_round(Search *search, const Estimate *estimate, double work) 
     const Problem *problem = search->best.problem;
     const double tolerance = problem->numerics.tolerance;
     const bool is_blind = misses_data(problem);
-    if (estimate->relative <= tolerance && !is_blind)
+    if ((estimate->relative <= tolerance && !is_blind) ||
+        (isnan(estimate->relative) && ++search->failures >= MOST_FAILURES))
         return 0;
     double factor = fmax(wanted_factor(search, estimate), is_blind ? 2 : 1), more_steps = 1;
     if (problem->has_auto_dt && estimate->of_steps > tolerance / 2) {

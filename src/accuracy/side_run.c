@@ -21,12 +21,7 @@ efr_status side_run_start(SideRun *run, const Problem *problem, const Variation 
                           int threads, efr_error *error) {
     *run = (SideRun){0};
     TRY(problem_vary(problem, variation, &run->problem, error));
-    Numerics *numerics = &run->problem->numerics;
-    numerics->estimates = estimates;
-    if (!estimates) /* it is only compared with, so its solves may together err by a share of the tolerance */
-        numerics->rtol = fmax(numerics->rtol, problem->has_auto_dt ? numerics->step_tolerance / 200
-                                                                   : 1e-3 * numerics->tolerance /
-                                                                         (double)(problem->steps + 10));
+    run->problem->numerics.estimates = estimates;
     run->problem->has_chosen_cells = variation->auto_cells > 0;
     TRY(simulation_create(run->problem, simulation_useful_threads(run->problem, threads), &run->sim, error));
     return estimates ? face_errors_init(&run->errors, &run->sim->space.grid, error) : EFR_OK;

@@ -36,6 +36,7 @@ void curve_evaluate(const Curve *curve, const FormulaInput *input, size_t count,
     FormulaInput clamped = *input;
     clamped.array[VAR_U] = inside;
     formula_evaluate(curve->value, &clamped, count, at_end);
+    const bool may_have_pole = formula_divides_by_u(curve->value);
     double mirrored[SURVEY_BATCH], at_mirror[SURVEY_BATCH], mirror_slope[SURVEY_BATCH];
     for (size_t i = 0; i < count; i++)
         mirrored[i] = 2 * inside[i] - u[i];
@@ -45,7 +46,8 @@ void curve_evaluate(const Curve *curve, const FormulaInput *input, size_t count,
     for (size_t i = 0; i < count; i++) {
         const double beyond = u[i] - inside[i], turned = 2 * at_end[i] - at_mirror[i];
         const bool is_turned = (turned - at_end[i]) * beyond < 0 && isfinite(turned);
-        if (beyond == 0 || value[i] == at_end[i] || (!is_turned && (value[i] - at_end[i]) * beyond < 0))
+        if (beyond == 0 || value[i] == at_end[i] ||
+            ((value[i] - at_end[i]) * beyond < 0 && !(is_turned && may_have_pole)))
             continue;
         value[i] = is_turned ? turned : at_end[i];
         if (slope)

@@ -29,9 +29,9 @@ static inline bool has_curved_terms(const Problem *problem) {
 }
 
 /* The curve and its derivative at up to SURVEY_BATCH points. The slope may be null. Only ripples leave the
- * range, and the term must not feed them, nor meet a pole there. So beyond an end it is mirrored in that end,
- * and -u^2 becomes -u |u|. Where that would push further out it stays as it is, or if that would too, keeps
- * the end's value. */
+ * range, and the term must not feed them, nor meet a pole there. So where it would push further out than at
+ * the range's end, or divides by u, it is mirrored in that end, and -u^2 becomes -u |u|. If that does not
+ * push back either, it keeps the end's value. */
 void curve_evaluate(const Curve *curve, const FormulaInput *input, size_t count, double *value,
                     double *slope);
 
