@@ -37,12 +37,26 @@ static void tangent_quantity(const void *curve, const FormulaInput *input, size_
         values[i] += 0 * intercept[i];
 }
 
+/* A node on a jump takes the larger side, so that rounding does not decide. */
+static double mu_around(const Moment *moment, FormulaInput point) {
+    double x[MAX_DIM][2], mu[2];
+    for (int axis = 0; axis < moment->grid->dim; axis++) {
+        const double at = point.value[VAR_X + axis], aside = 1e-4 * grid_width_at(moment->grid, axis, at);
+        x[axis][0] = fmax(at - aside, moment->grid->low[axis]);
+        x[axis][1] = fmin(at + aside, moment->grid->high[axis]);
+        point.array[VAR_X + axis] = x[axis];
+    }
+    formula_evaluate(moment->problem->equation.mu, &point, 2, mu);
+    return fmax(mu[0], mu[1]);
+}
+
 /* How fast a cell's neighbours can bring it what it consumes, in the case's units. */
 static double supply_rate(const Medium *medium, const Moment *moment, const FormulaInput *point) {
     const Equation *equation = &moment->problem->equation;
-    double mu, b,
+    const double mu = mu_around(moment, *point);
+    double b,
         rate = formula_varies_in_time(equation->u_d) ? medium->form.rate / medium_rate_factor(medium) : 0;
-    formula_evaluate(equation->mu, point, 1, &mu);
+
     for (int axis = 0; axis < moment->grid->dim; axis++) {
         const double h = grid_width_at(moment->grid, axis, point->value[VAR_X + axis]);
         formula_evaluate(equation->b[axis], point, 1, &b);
