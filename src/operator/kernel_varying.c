@@ -272,7 +272,7 @@ INLINE void simplex_product(Test test, Richness richness, bool is_curved, const 
     SimplexMedium medium;
     load_function(u, at, per_slope, &v);
     load_medium(richness, cells, i, simplex, per_slope, &v, &medium);
-    Curvature curvature;
+    Curvature curvature = {0};
     if (is_curved)
         load_curvature(cells, i, simplex, &curvature);
     UNROLL
