@@ -45,8 +45,9 @@ static void answers_are_right_and_quiet(void **state) {
          1, 0.01},
         /* The density settles to exp(-x^2 / 2), normalized. A flow that converges is no growth. */
         {"xmin=-6 xmax=6 bx=-x u0=1/12 total_flux=all dt=10 t_end=200 probes=0", 1 / sqrt(2 * M_PI), 1e-4},
-        {"cells=16 mu=1e-2 bx=1 capacity=x<0.5 dirichlet=left u_d=1 dt=0.02 method=efr filter=high-order "
-         "probes=0.75",
+        {"dim=2 cells=16 mu=1e-2 bx=1 capacity=x<0.5 dirichlet=left u_d=1 dt=0.02 method=efr "
+         "filter=high-order "
+         "probes=0.75,0.5",
          1, 0.01},
         /* Layers in series, far from the origin. */
         {STEADY "cells=10 xmin=5e5 xmax=5e5+1 mu=1+99*(x>5e5+0.3) dirichlet=all u_d=left probes=5e5+0.3",
