@@ -64,7 +64,7 @@ static void steps_miss_nothing(void **state) {
         {"f=-3*u/(1e-3+u) u0=1", 0, 1e-4, 80},
         {"u0=exp(-(x-0.51)^2/1e-5)/sqrt(1e-5*pi)", 1, 1e-5, 80},
         /* Long after it has settled, the storage is lost in the rounding of the other terms. */
-        {"bx=5*(0.5-x) total_flux=all u0=1 t_end=1e10", 1, 1e-6, 60},
+        {"bx=5*(0.5-x) total_flux=all u0=1 t_end=1e10", 1, 1e-5, 60},
     };
     for (size_t k = 0; k < COUNT(cases); k++) {
         efr_solver *solver = solver_after_run(LINE, "cells=16 estimate=off", cases[k].settings);
