@@ -31,7 +31,7 @@ static void find_tau(const Form *form, const Grid *grid, double factor, const in
         square[i] = 0;
         diffusive[i] = LEAST_RATE;
     }
-    for (int axis = 0; axis < grid->dim; axis++) {
+    for (int axis = 0; axis < grid->dim && axis < MAX_DIM; axis++) {
         const Coefficient *b = &form->coefficient[BX + axis],
                           *mu = &form->coefficient[form->has_tensor ? tensor_entry(axis, axis) : MU];
         const double per_edge =
