@@ -22,7 +22,7 @@ run_hump() {
 
 # only_public LIBRARY NM_OPTION: the library defines the functions of the header and nothing else.
 only_public() {
-    cc -E -P "$prefix/include/efr.h" | grep -o 'efr_[a-z0-9_]*(' | tr -d '(' | sort -u >declared
+    cc -E -P "$prefix/include/efr.h" | grep -v '^typedef' | grep -o 'efr_[a-z0-9_]*(' | tr -d '(' | sort -u >declared
     nm "$2" --defined-only "$1" | awk 'NF == 3 { print $3 }' | sort -u >defined
     diff declared defined || fail "$1 does not export exactly the header's functions"
 }
