@@ -1,6 +1,5 @@
 #include "accuracy/side_run.h"
 
-#include "base/callback.h"
 #include "base/status.h"
 #include "base/team.h"
 #include "scheme/state.h"
@@ -62,12 +61,8 @@ static efr_status watch_errors(SideRun *run, double time_before, efr_error *erro
 static bool take_step(void *context) {
     Stepping *stepping = context;
     Simulation *sim = stepping->run->sim;
-    callback_report((efr_progress){simulation_time(sim), stepping->run->problem->t_end,
-                                   simulation_steps_done(sim), simulation_get_plan(sim)->dofs});
-    stepping->status = callback_check(stepping->error);
     const double time_before = simulation_time(sim);
-    if (stepping->status == EFR_OK)
-        stepping->status = simulation_step(sim, stepping->error);
+    stepping->status = simulation_step_unless_stopped(sim, stepping->error);
     if (stepping->status == EFR_OK && stepping->run->errors.at[0])
         stepping->status = watch_errors(stepping->run, time_before, stepping->error);
     return stepping->status == EFR_OK && !simulation_finished(sim) &&

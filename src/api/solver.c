@@ -86,18 +86,10 @@ void efr_solver_destroy(efr_solver *solver) {
     free(solver);
 }
 
-static efr_status step_unless_stopped(Simulation *simulation, efr_error *error) {
-    const efr_plan *plan = simulation_get_plan(simulation);
-    callback_report((efr_progress){simulation_time(simulation), plan->t_end,
-                                   simulation_steps_done(simulation), plan->dofs});
-    TRY(callback_check(error));
-    return simulation_step(simulation, error);
-}
-
 static efr_status step_and_keep(efr_solver *solver, efr_error *error) {
     callback_begin(&solver->callback);
     const efr_status status =
-        callback_end(&solver->callback, step_unless_stopped(solver->simulation, error), error);
+        callback_end(&solver->callback, simulation_step_unless_stopped(solver->simulation, error), error);
     if (status == EFR_OK || status == EFR_INTERRUPTED) /* the step may be complete all the same */
         TRY(kept_history_update(&solver->history, solver->simulation, error));
     return status;

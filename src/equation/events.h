@@ -20,6 +20,11 @@ static inline double events_blur(double time) {
 /* Whether the data may switch at this time. */
 bool events_switch_at(const Events *events, double time);
 
+/* When a step that ends at this time reads the data: just before, if they may switch there. */
+static inline double events_read_time(const Events *events, double end) {
+    return end - (events_switch_at(events, end) ? events_blur(end) : 0);
+}
+
 /* The first switch after `from` and before `to`, or else `to`. */
 double events_next_switch(const Events *events, double from, double to);
 

@@ -35,20 +35,23 @@ Limits level_range(const NodeSample *sample, Field field) {
     return range;
 }
 
+static double sort_for_median(double *values, size_t count) {
+    qsort(values, count, sizeof *values, number_compare);
+    return values[count / 2];
+}
+
 double level_median(const NodeSample *sample, Field field) {
     double values[MOST_SAMPLED_NODES];
     for (int k = 0; k < sample->count; k++)
         values[k] = field_get(field, sample->offset[k]);
-    qsort(values, (size_t)sample->count, sizeof *values, number_compare);
-    return values[sample->count / 2];
+    return sort_for_median(values, (size_t)sample->count);
 }
 
 efr_status level_of_values(const double *values, size_t count, double *median, efr_error *error) {
     double *sorted = memory_allocate(count, sizeof *sorted, error);
     if (!sorted)
         return EFR_NO_MEMORY;
-    qsort(memcpy(sorted, values, count * sizeof *sorted), count, sizeof *sorted, number_compare);
-    *median = sorted[count / 2];
+    *median = sort_for_median(memcpy(sorted, values, count * sizeof *sorted), count);
     free(sorted);
     return EFR_OK;
 }

@@ -1,4 +1,5 @@
 /* Advances a simulation: a step is tried by its scheme, and only then entered into the run. */
+#include "base/callback.h"
 #include "field/vector.h"
 #include "measure/statistics.h"
 #include "scheme/state.h"
@@ -53,7 +54,7 @@ static efr_status try_step(Simulation *sim, Outcome *outcome, efr_error *error) 
     if (problem->scheme != SCHEME_ESDIRK)
         return try_multistep(sim, step, outcome, error);
     const Events *events = &sim->control.events;
-    const double data_end = step.time - (events_switch_at(events, step.time) ? events_blur(step.time) : 0);
+    const double data_end = events_read_time(events, step.time);
     return esdirk_try(sim, (Span){step.dt, step.time, data_end, events_switch_at(events, step.start)},
                       outcome, error);
 }
@@ -120,4 +121,10 @@ efr_status simulation_step(Simulation *sim, efr_error *error) {
         return EFR_OK;
     TRY(simulation_check_budget(sim, error));
     return simulation_estimate(sim, &(const Estimate *){NULL}, error);
+}
+
+efr_status simulation_step_unless_stopped(Simulation *sim, efr_error *error) {
+    callback_report((efr_progress){sim->time, sim->plan.t_end, sim->steps_done, sim->plan.dofs});
+    TRY(callback_check(error));
+    return simulation_step(sim, error);
 }

@@ -142,7 +142,7 @@ static Span plan_step(const Simulation *sim, double wanted) {
         span.end = pulse;
         span.dt = pulse - now;
     }
-    span.data_end = span.end - (events_switch_at(events, span.end) ? events_blur(span.end) : 0);
+    span.data_end = events_read_time(events, span.end);
     return span;
 }
 

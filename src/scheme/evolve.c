@@ -171,8 +171,6 @@ static efr_status settle_rates(Evolve *evolve, const Moment *moment, Field v, ef
 static efr_status check_growth(Evolve *evolve, const Moment *moment, Step step, efr_error *error) {
     const Coefficient *slope = &evolve->medium.form.coefficient[SLOPE];
     const double unit = 1 / medium_rate_factor(&evolve->medium);
-    if (evolve->problem->has_auto_dt)
-        return EFR_OK;
     const bool may_grow =
         coefficient_least(slope) < 0 && (evolve->tangent.system.has_drifted || step.is_turn);
     if (!evolve->medium.changes && !may_grow && !(evolve->problem->equation.reaction && step.is_turn))

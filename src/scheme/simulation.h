@@ -24,6 +24,9 @@ void simulation_destroy(Simulation *sim);
 /* Advances one step. After a failure the solution is still that of the last good step. */
 efr_status simulation_step(Simulation *sim, efr_error *error);
 
+/* The same, after a host's callback has heard of the progress and has not said stop. */
+efr_status simulation_step_unless_stopped(Simulation *sim, efr_error *error);
+
 const Problem *simulation_problem(const Simulation *sim);
 const efr_plan *simulation_get_plan(const Simulation *sim);
 int simulation_threads(const Simulation *sim);
